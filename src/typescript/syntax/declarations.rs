@@ -1,0 +1,65 @@
+//! Declarations and the scopes that hold them.
+
+use rustc_hash::FxHashMap;
+
+use super::{DeclarationId, Doc, ExpressionId, MemberId, Name, ScopeId, SignatureId, Span, TypeNodeId, TypeParameterId};
+
+#[derive(Debug)]
+pub struct Declaration {
+    /// `default` for an anonymous default export; empty for the file and for an anonymous class expression.
+    pub name: Name,
+    pub kind: DeclarationKind,
+    /// The scope that it is declared in.
+    pub scope: ScopeId,
+    /// Whether it is written with `export`.
+    pub exported: bool,
+    pub name_span: Span,
+    pub span: Span,
+    pub doc: Doc,
+}
+
+#[derive(Debug)]
+pub enum DeclarationKind {
+    Alias { type_parameters: Box<[TypeParameterId]>, ty: TypeNodeId },
+    /// Each of `extends` is a [`super::TypeKind::Reference`].
+    Interface { type_parameters: Box<[TypeParameterId]>, extends: Box<[TypeNodeId]>, members: Box<[MemberId]> },
+    Class(Box<Class>),
+    Enum { members: Box<[DeclarationId]>, body: ScopeId },
+    /// Without an initializer, it is one more than `previous`, or 0.
+    EnumMember { parent: DeclarationId, previous: Option<DeclarationId>, initializer: Option<ExpressionId> },
+    /// Also `export default <expression>` and the value of a JSON file. A destructured name gets a member
+    /// access as its initializer.
+    Variable(Variable),
+    /// One per overload. The implementation of an overloaded function is left out.
+    Function(SignatureId),
+    /// A namespace, a `declare module "…"` block, a `declare global` block, or the file.
+    Namespace { body: ScopeId },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Variable {
+    pub is_const: bool,
+    pub annotation: Option<TypeNodeId>,
+    pub initializer: Option<ExpressionId>,
+}
+
+#[derive(Debug)]
+pub struct Class {
+    pub type_parameters: Box<[TypeParameterId]>,
+    /// The base class is a value, so it may be a variable or a call.
+    pub extends: Option<ExpressionId>,
+    pub extends_arguments: Box<[TypeNodeId]>,
+    pub implements: Box<[TypeNodeId]>,
+    /// Static and instance members in source order. Constructors are [`super::MemberKind::Construct`], each followed
+    /// by its parameter properties. `#private` members and static blocks are left out.
+    pub members: Box<[MemberId]>,
+    pub is_abstract: bool,
+}
+
+/// The top level of a file, or the body of a namespace or an enum.
+#[derive(Debug)]
+pub struct Scope {
+    pub parent: Option<ScopeId>,
+    pub owner: DeclarationId,
+    pub(in crate::typescript) locals: FxHashMap<Name, Vec<DeclarationId>>,
+}
