@@ -1,0 +1,15 @@
+//! Keeps TypeScript types, JSON Schemas, validators, OpenAPI documents and API clients in step.
+//!
+//! The library is the program's insides, and exports nothing but [`run`]. `docs/architecture.md`
+//! has the map.
+
+mod cli;
+mod convert;
+mod data;
+mod diagnostic;
+mod emit;
+mod files;
+mod schema;
+mod typescript;
+
+pub use cli::run;

@@ -1,0 +1,233 @@
+//! Prints JSON as `JSON.stringify` does, and YAML that every parser reads alike.
+
+use std::fmt::Write;
+
+use serde_json::{Map, Number, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Indent {
+    /// All on one line.
+    None,
+    Tab,
+    Spaces(u8),
+}
+
+impl Default for Indent {
+    fn default() -> Self {
+        Self::Spaces(2)
+    }
+}
+
+impl Indent {
+    /// One level. `JSON.stringify` stops at ten spaces.
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::None => "",
+            Self::Tab => "\t",
+            Self::Spaces(count) => &"          "[..usize::from(count.min(10))],
+        }
+    }
+}
+
+/// A number as JavaScript spells it.
+pub fn format_number(number: f64) -> String {
+    ryu_js::Buffer::new().format(number).to_owned()
+}
+
+/// An object's members as JavaScript orders them: array indexes first, ascending.
+pub fn in_javascript_order(members: &Map<String, Value>) -> Vec<(&String, &Value)> {
+    let index = |key: &str| {
+        let canonical = key == "0" || key.starts_with(|first| matches!(first, '1'..='9'));
+        canonical.then(|| key.parse::<u32>().ok()).flatten().unwrap_or(u32::MAX)
+    };
+    let mut ordered: Vec<_> = members.iter().collect();
+    ordered.sort_by_key(|(key, _)| index(key));
+    ordered
+}
+
+/// With a final newline.
+pub fn to_json(value: &Value, indent: Indent) -> String {
+    let mut printer = Printer { out: String::with_capacity(1024), unit: indent.unit() };
+    printer.json(value, 0);
+    printer.out + "\n"
+}
+
+/// With a final newline. YAML has no tabs and no one-line form, so those indents give two spaces.
+pub fn to_yaml(value: &Value, indent: Indent) -> String {
+    let indent = if matches!(indent, Indent::Spaces(1..)) { indent } else { Indent::default() };
+    let mut printer = Printer { out: String::with_capacity(1024), unit: indent.unit() };
+    printer.yaml(value, 0);
+    printer.out + "\n"
+}
+
+struct Printer {
+    out: String,
+    unit: &'static str,
+}
+
+impl Printer {
+    fn json(&mut self, value: &Value, depth: usize) {
+        match value {
+            Value::Null => self.out.push_str("null"),
+            Value::Bool(value) => self.out.push_str(if *value { "true" } else { "false" }),
+            Value::Number(number) => self.out.push_str(&spell(number)),
+            Value::String(text) => self.quoted(text, |_| false),
+            Value::Array(items) => {
+                self.bracketed(['[', ']'], items, depth, |printer, item| printer.json(item, depth + 1))
+            }
+            Value::Object(members) => {
+                self.bracketed(['{', '}'], &in_javascript_order(members), depth, |printer, (key, value)| {
+                    printer.quoted(key, |_| false);
+                    printer.out.push_str(if printer.unit.is_empty() { ":" } else { ": " });
+                    printer.json(value, depth + 1);
+                });
+            }
+        }
+    }
+
+    fn bracketed<T>(
+        &mut self,
+        [open, close]: [char; 2],
+        items: &[T],
+        depth: usize,
+        print: impl Fn(&mut Self, &T),
+    ) {
+        self.out.push(open);
+        for (index, item) in items.iter().enumerate() {
+            if index > 0 {
+                self.out.push(',');
+            }
+            self.json_line(depth + 1);
+            print(self, item);
+        }
+        if !items.is_empty() {
+            self.json_line(depth);
+        }
+        self.out.push(close);
+    }
+
+    fn json_line(&mut self, depth: usize) {
+        if !self.unit.is_empty() {
+            self.out.push('\n');
+            (0..depth).for_each(|_| self.out.push_str(self.unit));
+        }
+    }
+
+    fn quoted(&mut self, text: &str, also_escape: impl Fn(char) -> bool) {
+        self.out.push('"');
+        let mut copied = 0;
+        for (at, special) in
+            text.char_indices().filter(|&(_, c)| c < ' ' || c == '"' || c == '\\' || also_escape(c))
+        {
+            self.out.push_str(&text[copied..at]);
+            copied = at + special.len_utf8();
+            match special {
+                '"' => self.out.push_str("\\\""),
+                '\\' => self.out.push_str("\\\\"),
+                '\n' => self.out.push_str("\\n"),
+                '\r' => self.out.push_str("\\r"),
+                '\t' => self.out.push_str("\\t"),
+                '\u{8}' => self.out.push_str("\\b"),
+                '\u{C}' => self.out.push_str("\\f"),
+                other => drop(write!(self.out, "\\u{:04x}", u32::from(other))),
+            }
+        }
+        self.out.push_str(&text[copied..]);
+        self.out.push('"');
+    }
+
+    /// Prints from the current position. Further lines start at `column`.
+    fn yaml(&mut self, value: &Value, column: usize) {
+        match value {
+            Value::Array(items) if !items.is_empty() => {
+                for (index, item) in items.iter().enumerate() {
+                    if index > 0 {
+                        self.yaml_line(column);
+                    }
+                    self.out.push_str("- ");
+                    self.yaml(item, column + 2);
+                }
+            }
+            Value::Object(members) if !members.is_empty() => {
+                for (index, (key, value)) in in_javascript_order(members).into_iter().enumerate() {
+                    if index > 0 {
+                        self.yaml_line(column);
+                    }
+                    self.yaml_member(key, value, column);
+                }
+            }
+            Value::String(text) if column > 0 && fits_a_block(text) => {
+                self.out.push_str(if text.ends_with('\n') { "|" } else { "|-" });
+                for line in text.lines() {
+                    self.yaml_line(if line.is_empty() { 0 } else { column });
+                    self.out.push_str(line);
+                }
+            }
+            Value::String(text) => self.yaml_text(text),
+            // YAML 1.1 takes an exponent for a number only after a decimal point.
+            Value::Number(number) => match spell(number) {
+                spelled if spelled.contains('.') => self.out.push_str(&spelled),
+                spelled => self.out.push_str(&spelled.replace('e', ".0e")),
+            },
+            _ => self.json(value, 0),
+        }
+    }
+
+    fn yaml_member(&mut self, key: &str, value: &Value, column: usize) {
+        // A key is recognised by itself only within 1,024 characters, escapes included.
+        let explicit = key.len() > 160;
+        if explicit {
+            self.out.push_str("? ");
+        }
+        self.yaml_text(key);
+        if explicit {
+            self.yaml_line(column);
+        }
+        self.out.push(':');
+        let inner = column + self.unit.len();
+        match value {
+            Value::Array(items) if !items.is_empty() => self.yaml_line(inner),
+            Value::Object(members) if !members.is_empty() => self.yaml_line(inner),
+            _ => self.out.push(' '),
+        }
+        self.yaml(value, inner);
+    }
+
+    fn yaml_line(&mut self, column: usize) {
+        self.out.push('\n');
+        self.out.extend(std::iter::repeat_n(' ', column));
+    }
+
+    fn yaml_text(&mut self, text: &str) {
+        if can_go_unquoted(text) { self.out.push_str(text) } else { self.quoted(text, is_unprintable) }
+    }
+}
+
+fn spell(number: &Number) -> String {
+    format_number(number.as_f64().unwrap_or_default())
+}
+
+fn is_unprintable(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{2028}' | '\u{2029}' | '\u{FEFF}' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// Whether YAML 1.1 and 1.2 both read the bare text as that text.
+fn can_go_unquoted(text: &str) -> bool {
+    const KEYWORDS: [&str; 9] = ["true", "false", "null", "yes", "no", "on", "off", "y", "n"];
+    text.starts_with(|first: char| first.is_alphabetic() || matches!(first, '$' | '/' | '_'))
+        && !text.ends_with([':', ' '])
+        && !text.contains(": ")
+        && !text.contains(" #")
+        && !text.contains(is_unprintable)
+        && !KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(text))
+}
+
+/// Whether a `|` block keeps the text as it is.
+fn fits_a_block(text: &str) -> bool {
+    text.contains('\n')
+        && !text.starts_with([' ', '\n'])
+        && !text.ends_with("\n\n")
+        && !text.lines().any(|line| line.ends_with(' '))
+        && !text.contains(|character| character != '\n' && is_unprintable(character))
+}

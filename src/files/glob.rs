@@ -1,0 +1,115 @@
+//! Paths and globs, as a config states them, and the files that they name.
+
+use std::path::{Path, PathBuf};
+
+use globset::{GlobBuilder, GlobMatcher};
+
+use super::{FileKind, Reader, paths};
+use crate::diagnostic::{Diagnostic, Kind, Result};
+
+/// A path or a glob, taken from a folder.
+#[derive(Clone, Debug)]
+pub struct Glob {
+    /// The whole pattern read as a path, for names such as `[id].ts`.
+    literal: PathBuf,
+    wild: Option<Wild>,
+}
+
+#[derive(Clone, Debug)]
+struct Wild {
+    /// The folder before the first wildcard.
+    root: PathBuf,
+    /// What follows that folder.
+    pattern: String,
+    matcher: GlobMatcher,
+}
+
+impl Glob {
+    pub fn new(base: &Path, pattern: &str) -> Result<Self> {
+        let literal = paths::join(base, pattern);
+        let Some(first_wildcard) = pattern.find(['*', '?', '[', '{']) else {
+            return Ok(Self { literal, wild: None });
+        };
+        let (folder, rest) = pattern.split_at(pattern[..first_wildcard].rfind('/').map_or(0, |at| at + 1));
+        let glob = GlobBuilder::new(rest).literal_separator(true).empty_alternates(true).build().map_err(
+            |error| {
+                Diagnostic::new(
+                    Kind::InvalidConfig,
+                    format!("`{pattern}` is not a valid glob: {}", error.kind()),
+                )
+            },
+        )?;
+        let wild = Wild {
+            root: paths::join(base, folder),
+            pattern: rest.to_owned(),
+            matcher: glob.compile_matcher(),
+        };
+        Ok(Self { literal, wild: Some(wild) })
+    }
+
+    /// The one file that a pattern with no wildcard names.
+    pub fn as_path(&self) -> Option<&Path> {
+        self.wild.is_none().then_some(&self.literal)
+    }
+
+    pub fn matches(&self, path: &Path) -> bool {
+        let wild_match =
+            |wild: &Wild| path.strip_prefix(&wild.root).is_ok_and(|rest| wild.matcher.is_match(rest));
+        path == self.literal || self.wild.as_ref().is_some_and(wild_match)
+    }
+
+    /// The files that it names, sorted. A plain path is given whether or not it exists.
+    ///
+    /// Wildcards pass over `node_modules` and hidden names unless the pattern spells them out, and
+    /// `**` does not enter symlinked folders.
+    pub fn expand(&self, reader: &Reader) -> Vec<PathBuf> {
+        let wild =
+            self.wild.as_ref().filter(|wild| wild.pattern.contains('*') || !reader.is_file(&self.literal));
+        let Some(wild) = wild else { return vec![self.literal.clone()] };
+        let endless = wild.pattern.contains("**");
+        let fixed_depth = wild.pattern.split("**").next().unwrap_or_default().matches('/').count();
+        let hidden =
+            wild.pattern.starts_with('.') || ["/.", "{.", ",."].iter().any(|dot| wild.pattern.contains(dot));
+        let installed = wild.pattern.contains("node_modules");
+
+        let mut found = Vec::new();
+        let mut folders = vec![(wild.root.clone(), 0)];
+        while let Some((folder, depth)) = folders.pop() {
+            for child in &reader.list(&folder).children {
+                let is_hidden = child.name.as_encoded_bytes().starts_with(b".");
+                if child.name == ".git"
+                    || (is_hidden && !hidden)
+                    || (child.name == "node_modules" && !installed)
+                {
+                    continue;
+                }
+                let path = folder.join(&child.name);
+                let linked = child.kind == FileKind::Symlink;
+                match if linked { reader.kind(&path) } else { Some(child.kind) } {
+                    Some(FileKind::Folder) if depth < fixed_depth || (endless && !linked) => {
+                        folders.push((path, depth + 1))
+                    }
+                    Some(FileKind::File) if self.matches(&path) => found.push(path),
+                    _ => {}
+                }
+            }
+        }
+        found.sort();
+        found
+    }
+
+    /// The files that a list of patterns names, in its order, less those that a `!pattern` names.
+    pub fn expand_all(reader: &Reader, base: &Path, patterns: &[String]) -> Result<Vec<PathBuf>> {
+        let mut found = indexmap::IndexSet::<PathBuf, rustc_hash::FxBuildHasher>::default();
+        let mut excluded = Vec::new();
+        for pattern in patterns {
+            match pattern.strip_prefix('!') {
+                Some(pattern) => excluded.push(Self::new(base, pattern)?),
+                None => found.extend(Self::new(base, pattern)?.expand(reader)),
+            }
+        }
+        let is_excluded =
+            |path: &Path| excluded.iter().any(|glob| path.ancestors().any(|part| glob.matches(part)));
+        Ok(found.into_iter().filter(|path| !is_excluded(path)).collect())
+    }
+}

@@ -1,0 +1,19 @@
+//! The only door to inputs. A [`Reader`] records every question that it answers, so that what was
+//! made from the answers can be found stale later.
+
+mod digest;
+mod glob;
+mod memo;
+pub mod paths;
+mod reader;
+mod text;
+mod tree;
+mod volume;
+
+pub use digest::Digest;
+pub use glob::Glob;
+pub use memo::Memo;
+pub use reader::{Aspect, Read, Reader, Reads};
+pub use text::Text;
+pub use tree::{Files, Listing, Node};
+pub use volume::{Child, Disk, Entry, FileKind, MAX_FILE_BYTES, Stamp, Volume};

@@ -1,0 +1,43 @@
+//! Arithmetic on paths, without looking at any file.
+
+use std::path::{Component, Path, PathBuf};
+
+/// `path` taken from the absolute folder `base`, with `.` and `..` worked out.
+pub fn join(base: &Path, path: impl AsRef<Path>) -> PathBuf {
+    let path = path.as_ref();
+    let mut joined = PathBuf::with_capacity(base.as_os_str().len() + path.as_os_str().len() + 1);
+    joined.push(base);
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir => drop(joined.pop()),
+            other => joined.push(other),
+        }
+    }
+    joined
+}
+
+/// The folder that holds `path`.
+pub fn folder(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+/// The way from the folder `base` to `path`, with `/` on every platform. Both are absolute.
+pub fn relative(base: &Path, path: &Path) -> String {
+    let shared = base.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+    if shared == 0 {
+        return path.to_string_lossy().into_owned();
+    }
+    let up = base.components().skip(shared).map(|_| "..".into());
+    let down = path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());
+    let parts: Vec<_> = up.chain(down).collect();
+    if parts.is_empty() { ".".to_owned() } else { parts.join("/") }
+}
+
+/// The file's name without its extension: `user.api` for both `user.api.ts` and `user.api.d.ts`.
+pub fn stem(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let declared = [".d.ts", ".d.mts", ".d.cts"].iter().find_map(|ending| name.strip_suffix(ending));
+    declared
+        .map_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), str::to_owned)
+}

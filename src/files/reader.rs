@@ -1,0 +1,177 @@
+//! Asks questions about files, and records the answers.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
+
+use super::{Digest, FileKind, Files, Listing, Node, Text};
+use crate::diagnostic::Result;
+
+/// The answer about the content of something that is no file, and about the kind of nothing.
+const ABSENT: Digest = Digest::marker(0);
+
+/// What was asked about a path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Aspect {
+    Content,
+    Kind,
+    Listing,
+    RealPath,
+}
+
+/// A question and the digest of its answer.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Read {
+    pub node: Node,
+    pub aspect: Aspect,
+    pub answer: Digest,
+}
+
+impl Read {
+    /// Whether the question still has the same answer.
+    pub fn holds(&self, files: &Files) -> bool {
+        answer(files, &self.node, self.aspect) == self.answer
+    }
+
+    /// Whether the answer was that nothing is there.
+    pub fn found_nothing(&self) -> bool {
+        self.answer == ABSENT && self.aspect != Aspect::RealPath
+    }
+}
+
+fn answer(files: &Files, node: &Node, aspect: Aspect) -> Digest {
+    match aspect {
+        Aspect::Content => files.digest(node).unwrap_or(ABSENT),
+        Aspect::Kind => kind_answer(files.kind(node)),
+        Aspect::Listing => files.list(node).digest,
+        Aspect::RealPath => real_path_answer(node, &files.real(node)),
+    }
+}
+
+fn kind_answer(kind: Option<FileKind>) -> Digest {
+    kind.map_or(ABSENT, |kind| Digest::marker(kind as u8 + 1))
+}
+
+fn real_path_answer(node: &Node, real: &Node) -> Digest {
+    if node == real { ABSENT } else { Digest::of_bytes(real.path().as_os_str().as_encoded_bytes()) }
+}
+
+/// All that some work consulted, each question once.
+#[derive(Clone, Default)]
+pub struct Reads(Arc<[Read]>);
+
+impl Reads {
+    pub fn hold(&self, files: &Files) -> bool {
+        self.iter().all(|read| read.holds(files))
+    }
+
+    /// In no meaningful order.
+    pub fn iter(&self) -> std::slice::Iter<'_, Read> {
+        self.0.iter()
+    }
+}
+
+impl From<Vec<Read>> for Reads {
+    fn from(mut reads: Vec<Read>) -> Self {
+        // Two answers to one question both stay: the file changed under the work, which is then stale.
+        reads.sort_unstable_by_key(|read| (read.node.address(), read.aspect, read.answer));
+        reads.dedup();
+        Self(reads.into())
+    }
+}
+
+/// All paths are absolute, and symlinks on them are followed.
+pub struct Reader<'f> {
+    files: &'f Files,
+    log: Mutex<Log>,
+}
+
+#[derive(Default)]
+struct Log {
+    own: Vec<Read>,
+    adopted: Vec<Reads>,
+}
+
+impl<'f> Reader<'f> {
+    pub fn new(files: &'f Files) -> Self {
+        Self { files, log: Mutex::default() }
+    }
+
+    pub(super) fn files(&self) -> &'f Files {
+        self.files
+    }
+
+    /// A reader of the same files that keeps a record of its own.
+    pub fn fork(&self) -> Self {
+        Self::new(self.files)
+    }
+
+    pub fn text(&self, path: &Path) -> Result<Arc<Text>> {
+        let node = self.files.node(path);
+        let text = self.files.text(&node);
+        let answer =
+            text.as_ref().map_or_else(|_| answer(self.files, &node, Aspect::Content), |text| text.digest);
+        self.record(node, Aspect::Content, answer);
+        text
+    }
+
+    /// The digest of a file of any content; None if there is no file.
+    pub fn digest(&self, path: &Path) -> Option<Digest> {
+        let node = self.files.node(path);
+        let digest = self.files.digest(&node);
+        self.record(node, Aspect::Content, digest.unwrap_or(ABSENT));
+        digest
+    }
+
+    /// `Symlink` only for a loop of them.
+    pub fn kind(&self, path: &Path) -> Option<FileKind> {
+        let node = self.files.node(path);
+        let kind = self.files.kind(&node);
+        self.record(node, Aspect::Kind, kind_answer(kind));
+        kind
+    }
+
+    pub fn is_file(&self, path: &Path) -> bool {
+        self.kind(path) == Some(FileKind::File)
+    }
+
+    pub fn is_folder(&self, path: &Path) -> bool {
+        self.kind(path) == Some(FileKind::Folder)
+    }
+
+    /// The path with its symlinks followed, as far as it exists.
+    pub fn real_path(&self, path: &Path) -> PathBuf {
+        let node = self.files.node(path);
+        let real = self.files.real(&node);
+        let answer = real_path_answer(&node, &real);
+        self.record(node, Aspect::RealPath, answer);
+        real.path().to_owned()
+    }
+
+    /// Empty for anything but a readable folder. Symlinks in it are listed as symlinks.
+    pub fn list(&self, folder: &Path) -> Arc<Listing> {
+        let node = self.files.node(folder);
+        let listing = self.files.list(&node);
+        self.record(node, Aspect::Listing, listing.digest);
+        listing
+    }
+
+    /// Records the reads of other work, whose result is used here.
+    pub fn adopt(&self, reads: &Reads) {
+        self.log.lock().adopted.push(reads.clone());
+    }
+
+    pub fn finish(self) -> Reads {
+        let Log { mut own, mut adopted } = self.log.into_inner();
+        adopted.sort_unstable_by_key(|reads| reads.0.as_ptr());
+        adopted.dedup_by_key(|reads| reads.0.as_ptr());
+        own.extend(adopted.iter().flat_map(Reads::iter).cloned());
+        own.into()
+    }
+
+    fn record(&self, node: Node, aspect: Aspect, answer: Digest) {
+        self.log.lock().own.push(Read { node, aspect, answer });
+    }
+}

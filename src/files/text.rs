@@ -1,0 +1,88 @@
+//! A file's bytes as text, however they were saved.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use super::Digest;
+use crate::diagnostic::{Diagnostic, Kind, Location, Result};
+
+/// How many bytes of a long line are shown on each side of a fault.
+const EXCERPT_REACH: usize = 160;
+
+/// UTF-8 with no byte-order mark and no CRLF.
+#[derive(Debug)]
+pub struct Text {
+    pub path: PathBuf,
+    pub content: String,
+    /// Of the bytes that `content` was decoded from.
+    pub digest: Digest,
+}
+
+impl Text {
+    /// Text that was made in memory.
+    pub fn new(path: PathBuf, content: String) -> Self {
+        Self { path, digest: Digest::of_file(content.as_bytes()), content }
+    }
+
+    /// Reads UTF-8, or UTF-16 of either byte order.
+    pub fn decode(path: PathBuf, bytes: Vec<u8>) -> Result<Self> {
+        let digest = Digest::of_file(&bytes);
+        Self::decode_hashed(path, bytes, digest)
+    }
+
+    pub(super) fn decode_hashed(path: PathBuf, bytes: Vec<u8>, digest: Digest) -> Result<Self> {
+        let decoded = match bytes[..] {
+            [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => from_utf16(&bytes, u16::from_le_bytes),
+            [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => from_utf16(&bytes, u16::from_be_bytes),
+            _ => from_utf8(bytes),
+        };
+        let mut content = decoded.map_err(|valid| {
+            let end = valid.len();
+            Diagnostic::new(Kind::Read, format!("{} is not valid UTF-8 or UTF-16", path.display()))
+                .at(Self::new(path.clone(), valid + "\u{FFFD}").locate(end..end + 3))
+                .help("save the file as UTF-8")
+        })?;
+        if content.starts_with('\u{FEFF}') {
+            content.remove(0);
+        }
+        if content.contains('\r') {
+            content = content.replace("\r\n", "\n");
+        }
+        Ok(Self { path, content, digest })
+    }
+
+    /// Where a range of bytes of `content` is.
+    pub fn locate(&self, range: Range<usize>) -> Location {
+        let content = &self.content;
+        let start = content.floor_char_boundary(range.start);
+        let line_start = content[..start].rfind('\n').map_or(0, |at| at + 1);
+        let line_end = content[start..].find('\n').map_or(content.len(), |at| start + at);
+        let from = content.floor_char_boundary(line_start.max(start.saturating_sub(EXCERPT_REACH)));
+        let to = content.floor_char_boundary(line_end.min(start + EXCERPT_REACH));
+        Location {
+            path: self.path.clone(),
+            line: memchr::memchr_iter(b'\n', &content.as_bytes()[..start]).count() + 1,
+            column: content[line_start..start].chars().count() + 1,
+            excerpt: content[from..to].to_owned(),
+            highlight: start - from..content.floor_char_boundary(range.end.clamp(start, to)) - from,
+        }
+    }
+}
+
+/// The error is the text before the fault.
+fn from_utf8(bytes: Vec<u8>) -> Result<String, String> {
+    String::from_utf8(bytes).map_err(|error| {
+        String::from_utf8_lossy(&error.as_bytes()[..error.utf8_error().valid_up_to()]).into_owned()
+    })
+}
+
+/// The error is the text before the fault.
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
+    let (pairs, rest) = bytes.as_chunks();
+    let mut text = String::with_capacity(pairs.len());
+    for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
+        let Ok(character) = character else { return Err(text) };
+        text.push(character);
+    }
+    if rest.is_empty() { Ok(text) } else { Err(text) }
+}

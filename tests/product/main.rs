@@ -1,0 +1,4 @@
+//! Runs the real binary on small projects, as a user would.
+
+mod node;
+mod project;
