@@ -1,12 +1,23 @@
-//! JSON Schema and API documents: drafts, `$ref` and operations.
+//! JSON Schema and API documents: drafts and references in, one id-indexed model out, and back to JSON.
 
-use std::path::PathBuf;
+mod dialect;
+mod export;
+mod graph;
+mod keywords;
+mod load;
+mod model;
+pub mod pointer;
+mod resolve;
+mod resources;
+mod source;
 
-/// An entry of a config's `references`.
-#[derive(Clone, Debug, Hash)]
-pub enum Reference {
-    /// Files that are known by their `$id`.
-    Glob { base: PathBuf, pattern: String },
-    /// A URL prefix and its folder, or a URL and its file.
-    Url { url: String, path: PathBuf },
-}
+pub use dialect::Dialect;
+pub use export::Exporter;
+pub use graph::{Graph, stem};
+pub use load::Loader;
+pub use model::{
+    ArrayRules, Condition, Contains, Discriminator, Notes, NumberRules, ObjectRules, Schema, SchemaId,
+    StringRules, Types, same_value,
+};
+pub use resolve::Reference;
+pub use source::{DocumentId, Documents, Place, Source};

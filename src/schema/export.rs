@@ -1,0 +1,390 @@
+//! Writes schemas back as JSON in a chosen dialect, with their references rewritten.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::{Map, Value, json};
+
+use super::{ArrayRules, Dialect, Graph, NumberRules, ObjectRules, Schema, SchemaId, Types, pointer};
+use crate::data::pointer_to;
+
+type Members = Map<String, Value>;
+
+/// The keywords that are written from the model, or that say where a schema stood. Others are copied.
+const REWRITTEN: &str = "$anchor $defs $dynamicAnchor $dynamicRef $id $recursiveAnchor $recursiveRef $ref $schema \
+    $vocabulary additionalItems additionalProperties allOf anyOf const contains definitions dependencies \
+    dependentRequired dependentSchemas discriminator else enum exclusiveMaximum exclusiveMinimum format id if items \
+    maxContains maxItems maxLength maxProperties maximum minContains minItems minLength minProperties minimum \
+    multipleOf not nullable oneOf pattern patternProperties prefixItems properties propertyNames required then type \
+    unevaluatedItems unevaluatedProperties uniqueItems x-nullable";
+
+/// Writes any number of schemas, and then the definitions that they refer to.
+pub struct Exporter<'g> {
+    graph: &'g Graph,
+    dialect: Dialect,
+    prefix: String,
+    legalize: fn(&str) -> String,
+    rewritten: FxHashSet<&'static str>,
+    /// The `$ref` of every schema that has one.
+    links: FxHashMap<SchemaId, String>,
+    taken: FxHashSet<String>,
+    waiting: VecDeque<(String, SchemaId)>,
+}
+
+impl<'g> Exporter<'g> {
+    /// References become `prefix` (such as `#/$defs/`) and a name. `legalize` makes a name of any text.
+    pub fn new(graph: &'g Graph, dialect: Dialect, prefix: &str, legalize: fn(&str) -> String) -> Self {
+        let (links, taken, waiting) = Default::default();
+        let (prefix, rewritten) = (prefix.to_owned(), REWRITTEN.split(' ').collect());
+        Self { graph, dialect, prefix, legalize, rewritten, links, taken, waiting }
+    }
+
+    /// Says that a schema is written elsewhere, and is referred to by `url`.
+    pub fn link(&mut self, id: SchemaId, url: String) {
+        self.links.insert(id, url);
+    }
+
+    /// Puts a schema among the definitions, under `name` if that is free, and returns its `$ref`.
+    pub fn define(&mut self, id: SchemaId, name: &str) -> String {
+        if let Some(url) = self.links.get(&id) {
+            return url.clone();
+        }
+        let legal = (self.legalize)(name);
+        let mut numbered = std::iter::once(legal.clone()).chain((2..).map(|n| format!("{legal}_{n}")));
+        let name = numbered.find(|name| !self.taken.contains(name)).unwrap_or_default();
+        let url = format!("{}{}", self.prefix, pointer::encode(&pointer_to("", &name)[1..]));
+        self.taken.insert(name.clone());
+        self.links.insert(id, url.clone());
+        self.waiting.push_back((name, id));
+        url
+    }
+
+    /// A `$ref` if the schema is linked or defined, and else its [`Self::body`].
+    pub fn schema(&mut self, id: SchemaId) -> Value {
+        self.links.get(&id).map(|url| json!({ "$ref": url })).unwrap_or_else(|| self.body(id))
+    }
+
+    /// A schema's own keywords, in the order in which they were written. The recursion is as deep as
+    /// its document.
+    pub fn body(&mut self, id: SchemaId) -> Value {
+        let (graph, schema) = (self.graph, &self.graph[id]);
+        let source = graph.source(id);
+        match source {
+            Some(flag @ Value::Bool(_)) if self.dialect >= Dialect::Draft6 => return flag.clone(),
+            _ if schema.is_never() => return json!({ "not": {} }),
+            _ => {}
+        }
+        let source = source.and_then(Value::as_object);
+        let mut rules = self.rules(schema, source);
+        if schema.nullable {
+            self.admit_null(&mut rules);
+        }
+        let mut out = Members::new();
+        for (key, value) in source.into_iter().flatten() {
+            match rules.get_mut(key) {
+                Some(rule) => drop(out.insert(key.clone(), rule.take())),
+                None if self.rewritten.contains(key.as_str()) => {}
+                None => self.copy(key, value, &mut out),
+            }
+        }
+        if let (None, Some(description)) = (source, schema.description()) {
+            out.insert("description".into(), description.into());
+        }
+        for (key, rule) in rules {
+            out.entry(key).or_insert(rule);
+        }
+        // OpenAPI 3.0 ignores even a description beside a reference.
+        if self.dialect == Dialect::OpenApi30 && out.len() > 1 {
+            hide_reference(&mut out);
+        }
+        Value::Object(out)
+    }
+
+    /// Every definition that was asked for or reached, by name.
+    pub fn definitions(mut self) -> Members {
+        let mut definitions = Members::new();
+        while let Some((name, id)) = self.waiting.pop_front() {
+            definitions.insert(name, self.body(id));
+        }
+        definitions
+    }
+
+    fn copy(&self, key: &str, value: &Value, out: &mut Members) {
+        let (key, value) = match (key, value) {
+            ("examples", Value::Array(examples)) if self.dialect == Dialect::OpenApi30 => {
+                ("example", examples.first())
+            }
+            ("$comment", _) if self.dialect == Dialect::OpenApi30 => (key, None),
+            _ => (key, Some(value)),
+        };
+        out.extend(value.map(|value| (key.to_owned(), value.clone())));
+    }
+
+    fn url(&mut self, id: SchemaId) -> String {
+        self.define(id, &self.graph.name_hint(id))
+    }
+
+    fn list(&mut self, ids: &[SchemaId]) -> Value {
+        ids.iter().map(|&id| self.schema(id)).collect()
+    }
+
+    /// For `additionalProperties` and `additionalItems`, which take a boolean in every dialect.
+    fn rest(&mut self, id: SchemaId) -> Value {
+        match self.graph.source(id) {
+            Some(flag @ Value::Bool(_)) => flag.clone(),
+            _ if self.graph[id].is_never() => Value::Bool(false),
+            _ => self.schema(id),
+        }
+    }
+
+    fn rules(&mut self, schema: &Schema, source: Option<&Members>) -> Members {
+        let mut out = Members::new();
+        self.types(schema, source, &mut out);
+        put(&mut out, "format", schema.format.as_deref());
+        schema.number.iter().for_each(|rules| self.numbers(rules, &mut out));
+        if let Some(rules) = &schema.string {
+            put(&mut out, "minLength", least(rules.min_length, source, "minLength"));
+            put(&mut out, "maxLength", rules.max_length);
+            put(&mut out, "pattern", rules.pattern.as_deref());
+        }
+        schema.array.iter().for_each(|rules| self.arrays(rules, source, &mut out));
+        schema.object.iter().for_each(|rules| self.objects(rules, source, &mut out));
+        for (key, ids) in [("allOf", &schema.all_of), ("anyOf", &schema.any_of), ("oneOf", &schema.one_of)] {
+            if !ids.is_empty() {
+                let list = self.list(ids);
+                conjoin(&mut out, key, list);
+            }
+        }
+        put(&mut out, "not", schema.not.map(|id| self.schema(id)));
+        if let Some(condition) = schema.condition {
+            let when = self.schema(condition.when);
+            let [then, otherwise] =
+                [condition.then, condition.otherwise].map(|id| id.map(|id| self.schema(id)));
+            if self.dialect >= Dialect::Draft7 {
+                put(&mut out, "if", Some(when));
+                put(&mut out, "then", then);
+                put(&mut out, "else", otherwise);
+            } else {
+                let branch =
+                    |test, rule: Option<Value>| json!({ "allOf": [test, rule.unwrap_or(json!({}))] });
+                let unless = json!({ "not": when });
+                conjoin(&mut out, "anyOf", json!([branch(when, then), branch(unless, otherwise)]));
+            }
+        }
+        if self.dialect == Dialect::OpenApi30 && out.get("type").is_some_and(|name| name == "array") {
+            out.entry("items").or_insert(json!({}));
+        }
+        if let Some(target) = schema.reference {
+            out.insert("$ref".into(), self.url(target).into());
+            if self.dialect < Dialect::Draft2019 && out.len() > 1 {
+                hide_reference(&mut out);
+            }
+        }
+        if let Some(discriminator) = &schema.discriminator {
+            let mut written = Members::new();
+            put(&mut written, "propertyName", Some(discriminator.property.as_str()));
+            let mapping: Members = discriminator
+                .mapping
+                .iter()
+                .map(|(tag, id)| (tag.to_string(), self.url(*id).into()))
+                .collect();
+            put(&mut written, "mapping", Some(mapping).filter(|mapping| !mapping.is_empty()));
+            put(&mut out, "discriminator", Some(written));
+        }
+        out
+    }
+
+    fn types(&self, schema: &Schema, source: Option<&Members>, out: &mut Members) {
+        let is_30 = self.dialect == Dialect::OpenApi30;
+        let stated = source.and_then(|source| source.get("type")?.as_array());
+        let mut names: Vec<_> = schema.types.names().filter(|name| !is_30 || *name != "null").collect();
+        names.sort_by_key(|name| stated.and_then(|stated| stated.iter().position(|word| word == name)));
+        let has_null = is_30 && schema.types.contains(Types::NULL);
+        match names.as_slice() {
+            _ if schema.types.is_all() => {}
+            [] => put(out, "enum", Some(json!([null]))),
+            [name] => put(out, "type", Some(*name)),
+            _ if is_30 => {
+                let branch = |name: &&str| match *name {
+                    "array" => json!({ "type": name, "items": {} }),
+                    _ => json!({ "type": name }),
+                };
+                let null = has_null.then(|| json!({ "enum": [null], "nullable": true }));
+                put(out, "anyOf", Some(names.iter().map(branch).chain(null).collect::<Value>()));
+            }
+            _ => put(out, "type", Some(names)),
+        }
+        put(out, "nullable", (has_null && !schema.types.is_all()).then_some(true));
+        let says_const =
+            self.dialect >= Dialect::Draft6 && source.is_some_and(|source| source.contains_key("const"));
+        match schema.values.as_deref() {
+            Some([value]) if says_const => put(out, "const", Some(value.clone())),
+            Some(values) => conjoin(out, "enum", values.into()),
+            None => {}
+        }
+    }
+
+    fn numbers(&self, rules: &NumberRules, out: &mut Members) {
+        let bounds = [
+            ("minimum", "exclusiveMinimum", rules.minimum, rules.exclusive_minimum, 1.0),
+            ("maximum", "exclusiveMaximum", rules.maximum, rules.exclusive_maximum, -1.0),
+        ];
+        for (key, exclusive_key, bound, exclusive, inward) in bounds {
+            put(out, key, bound);
+            if self.dialect >= Dialect::Draft6 {
+                put(out, exclusive_key, exclusive);
+            } else if let Some(exclusive) =
+                exclusive.filter(|e| bound.is_none_or(|b| e * inward >= b * inward))
+            {
+                put(out, key, Some(exclusive));
+                put(out, exclusive_key, Some(true));
+            }
+        }
+        put(out, "multipleOf", rules.multiple_of);
+    }
+
+    fn arrays(&mut self, rules: &ArrayRules, source: Option<&Members>, out: &mut Members) {
+        let is_closed = rules.rest.is_some_and(|rest| self.graph[rest].is_never());
+        let mut max_items = rules.max_items;
+        if rules.prefix.is_empty() {
+            put(out, "items", rules.rest.map(|id| self.schema(id)));
+        } else if self.dialect == Dialect::OpenApi30 {
+            // It has no tuples: each item may be any of them.
+            let length = rules.prefix.len() as u64;
+            max_items =
+                if is_closed { Some(max_items.map_or(length, |max| max.min(length))) } else { max_items };
+            let has_more = max_items.is_none_or(|max| max > length);
+            let mut items: Vec<Value> = Vec::new();
+            for &id in rules.prefix.iter().chain(rules.rest.iter().filter(|_| has_more)) {
+                items.extend(Some(self.schema(id)).filter(|item| !items.contains(item)));
+            }
+            let items = match items.as_mut_slice() {
+                _ if has_more && rules.rest.is_none() => json!({}),
+                [only] => only.take(),
+                _ => json!({ "anyOf": items }),
+            };
+            put(out, "items", Some(items));
+        } else {
+            let is_new = self.dialect >= Dialect::Draft2020;
+            put(out, if is_new { "prefixItems" } else { "items" }, Some(self.list(&rules.prefix)));
+            put(out, if is_new { "items" } else { "additionalItems" }, rules.rest.map(|id| self.rest(id)));
+        }
+        put(out, "minItems", least(rules.min_items, source, "minItems"));
+        put(out, "maxItems", max_items);
+        put(out, "uniqueItems", rules.unique.then_some(true));
+        if self.dialect == Dialect::OpenApi30 {
+            return;
+        }
+        put(out, "unevaluatedItems", rules.unevaluated.map(|id| self.schema(id)));
+        if let Some(contains) = rules.contains.filter(|c| c.min > 0 || self.dialect >= Dialect::Draft2019) {
+            put(out, "contains", Some(self.schema(contains.schema)));
+            put(out, "minContains", Some(contains.min).filter(|&min| min != 1));
+            put(out, "maxContains", contains.max);
+        }
+    }
+
+    fn objects(&mut self, rules: &ObjectRules, source: Option<&Members>, out: &mut Members) {
+        let is_30 = self.dialect == Dialect::OpenApi30;
+        let words =
+            |names: &[compact_str::CompactString]| names.iter().map(|name| name.as_str()).collect::<Value>();
+        let properties: Members =
+            rules.properties.iter().map(|(name, &id)| (name.to_string(), self.schema(id))).collect();
+        let is_stated = source.is_some_and(|source| source.contains_key("properties"));
+        put(out, "properties", Some(properties).filter(|properties| is_stated || !properties.is_empty()));
+        put(out, "required", (!rules.required.is_empty()).then(|| words(&rules.required)));
+        put(out, "minProperties", least(rules.min_properties, source, "minProperties"));
+        put(out, "maxProperties", rules.max_properties);
+        if is_30 && !rules.patterns.is_empty() {
+            // It has no patterns: any other key may hold what any of them allows.
+            let Some(additional) = rules.additional else { return };
+            let allowed = rules.patterns.iter().map(|(_, id)| *id).chain([additional]);
+            let allowed: Vec<_> = allowed.filter(|&id| !self.graph[id].is_never()).collect();
+            let values = match allowed.as_slice() {
+                [] => Value::Bool(false),
+                [only] => self.schema(*only),
+                _ => json!({ "anyOf": self.list(&allowed) }),
+            };
+            return put(out, "additionalProperties", Some(values));
+        }
+        put(out, "additionalProperties", rules.additional.map(|id| self.rest(id)));
+        if is_30 {
+            return;
+        }
+        let patterns: Members =
+            rules.patterns.iter().map(|(pattern, id)| (pattern.clone(), self.schema(*id))).collect();
+        put(out, "patternProperties", Some(patterns).filter(|patterns| !patterns.is_empty()));
+        put(out, "propertyNames", rules.names.map(|id| self.schema(id)));
+        put(out, "unevaluatedProperties", rules.unevaluated.map(|id| self.schema(id)));
+        let is_new = self.dialect >= Dialect::Draft2019;
+        let mut depend = |key: &str, name: &str, rule: Value| {
+            let key = if is_new { key } else { "dependencies" };
+            match out.entry(key).or_insert(json!({})).as_object_mut() {
+                Some(known) if !known.contains_key(name) => drop(known.insert(name.to_owned(), rule)),
+                _ => conjoin(out, key, json!({ name: rule })),
+            }
+        };
+        rules
+            .dependent_required
+            .iter()
+            .for_each(|(name, names)| depend("dependentRequired", name, words(names)));
+        rules
+            .dependent_schemas
+            .iter()
+            .for_each(|(name, id)| depend("dependentSchemas", name, self.schema(*id)));
+    }
+
+    /// Changes `rules` so that `null` passes them.
+    fn admit_null(&self, rules: &mut Members) {
+        let is_30 = self.dialect == Dialect::OpenApi30;
+        let is_opaque =
+            ["$ref", "allOf", "anyOf", "oneOf", "not", "if"].iter().any(|key| rules.contains_key(*key));
+        if is_opaque && !is_30 {
+            let rest = Value::Object(std::mem::take(rules));
+            return put(rules, "anyOf", Some(json!([rest, { "type": "null" }])));
+        }
+        if let Some(value) = rules.shift_remove("const") {
+            put(rules, "enum", Some(json!([value])));
+        }
+        if let Some(Value::Array(values)) =
+            rules.get_mut("enum").filter(|values| !holds(values, &Value::Null))
+        {
+            values.push(Value::Null);
+        }
+        match rules.get_mut("type") {
+            _ if is_30 => put(rules, "nullable", Some(true)),
+            Some(types) if holds(types, &json!("null")) => {}
+            Some(Value::Array(names)) => names.push("null".into()),
+            Some(name) => *name = json!([name.take(), "null"]),
+            None => {}
+        }
+    }
+}
+
+fn holds(list: &Value, item: &Value) -> bool {
+    list == item || list.as_array().is_some_and(|items| items.contains(item))
+}
+
+fn put(out: &mut Members, key: &str, value: Option<impl Into<Value>>) {
+    out.extend(value.map(|value| (key.to_owned(), value.into())));
+}
+
+/// A lower bound, unless it is a 0 that nobody wrote.
+fn least(bound: u64, source: Option<&Members>, key: &str) -> Option<u64> {
+    Some(bound).filter(|&bound| bound > 0 || source.is_some_and(|source| source.contains_key(key)))
+}
+
+/// Adds a keyword; under `allOf` if the schema has it already.
+fn conjoin(out: &mut Members, key: &str, value: Value) {
+    match (out.get_mut(key), value) {
+        (None, value) => put(out, key, Some(value)),
+        (Some(Value::Array(known)), Value::Array(parts)) if key == "allOf" => known.extend(parts),
+        (Some(_), value) => conjoin(out, "allOf", json!([{ key: value }])),
+    }
+}
+
+/// Moves `$ref` under `allOf`, where it does not hide its siblings.
+fn hide_reference(out: &mut Members) {
+    if let Some(url) = out.shift_remove("$ref") {
+        conjoin(out, "allOf", json!([{ "$ref": url }]));
+    }
+}

@@ -1,0 +1,122 @@
+//! The schemas of one conversion, indexed by id, with where each came from.
+
+use std::borrow::Cow;
+use std::ops::Index;
+
+use serde_json::Value;
+
+use super::{Dialect, DocumentId, Place, Schema, SchemaId, Source, pointer};
+use crate::diagnostic::{Diagnostic, Kind};
+
+/// Schemas that refer to each other by id. There may be cycles, even ones that consume no input (a parent
+/// whose `oneOf` lists children that `allOf` the parent), but none made of references alone.
+#[derive(Default)]
+pub struct Graph {
+    pub(super) schemas: Vec<Schema>,
+    /// `None` for a schema that was made rather than read.
+    pub(super) places: Vec<Option<Place>>,
+    pub(super) documents: Vec<(Source, Dialect)>,
+}
+
+impl Index<SchemaId> for Graph {
+    type Output = Schema;
+
+    fn index(&self, id: SchemaId) -> &Schema {
+        &self.schemas[id.index()]
+    }
+}
+
+impl Graph {
+    /// How many schemas there are; every [`SchemaId::index`] is below it.
+    pub fn size(&self) -> usize {
+        self.schemas.len()
+    }
+
+    /// Where a schema was read.
+    pub fn place(&self, id: SchemaId) -> Option<&Place> {
+        self.places[id.index()].as_ref()
+    }
+
+    pub fn document(&self, id: DocumentId) -> &Source {
+        &self.documents[id.0].0
+    }
+
+    pub fn dialect(&self, id: DocumentId) -> Dialect {
+        self.documents[id.0].1
+    }
+
+    /// A schema as it was written.
+    pub fn source(&self, id: SchemaId) -> Option<&Value> {
+        let place = self.place(id)?;
+        pointer::find(self.document(place.document).value(), &place.pointer)
+    }
+
+    /// The first schema from `id` on that is more than a reference.
+    pub fn unalias(&self, mut id: SchemaId) -> SchemaId {
+        while let Some(target) = self[id].alias() {
+            id = target;
+        }
+        id
+    }
+
+    /// The key of a schema under `definitions`, `$defs` or `components/schemas`.
+    pub fn definition_key(&self, id: SchemaId) -> Option<Cow<'_, str>> {
+        let mut keys = pointer::keys(&self.place(id)?.pointer).rev();
+        let (key, parent) = (keys.next()?, keys.next()?);
+        let is_definition = match parent.as_ref() {
+            "definitions" | "$defs" => keys.next().is_none_or(|above| above != "properties"),
+            "schemas" => keys.next().is_some_and(|above| above == "components"),
+            _ => false,
+        };
+        is_definition.then_some(key)
+    }
+
+    /// Text to make a name from: the definition's key, else the title, else the nearest key or the
+    /// file's name. It is neither unique nor an identifier.
+    pub fn name_hint(&self, id: SchemaId) -> Cow<'_, str> {
+        let title = self[id].title().filter(|title| title.chars().any(char::is_alphanumeric));
+        let stated = self.definition_key(id).or(title.map(Cow::Borrowed));
+        stated.or_else(|| self.nearest_keys(id).next()).unwrap_or(Cow::Borrowed("Schema"))
+    }
+
+    /// The keys that the author chose on the way to a schema, innermost first, and last the file's name.
+    pub fn nearest_keys(&self, id: SchemaId) -> impl Iterator<Item = Cow<'_, str>> {
+        let mut chosen = Vec::new();
+        if let Some(place) = self.place(id) {
+            let source = self.document(place.document);
+            let file = source.path().and_then(|path| path.file_name()?.to_str());
+            chosen.extend(file.map(|file| Cow::Borrowed(stem(file))));
+            let mut is_name = false;
+            for key in pointer::keys(&place.pointer) {
+                let holds_names =
+                    !is_name && matches!(&*key, "properties" | "definitions" | "$defs" | "schemas");
+                if is_name || !(holds_names || is_structural(&key)) {
+                    chosen.push(key);
+                }
+                is_name = holds_names;
+            }
+        }
+        chosen.into_iter().rev()
+    }
+
+    /// An error at the line of a schema, or of what `keys` lead to within it.
+    pub fn error(&self, id: SchemaId, keys: &[&str], message: impl Into<String>) -> Diagnostic {
+        let Some(place) = self.place(id) else { return Diagnostic::new(Kind::Generation, message) };
+        let mut at = place.pointer.clone();
+        keys.iter().for_each(|key| pointer::push(&mut at, key));
+        self.document(place.document).error(&at, message)
+    }
+}
+
+/// A file's name without `.json`, `.schema.json` and the like.
+pub fn stem(file: &str) -> &str {
+    let stem = file.rsplit_once('.').map_or(file, |(stem, _)| stem);
+    stem.strip_suffix(".schema").unwrap_or(stem)
+}
+
+fn is_structural(key: &str) -> bool {
+    const KEYWORDS: &str = "additionalItems additionalProperties allOf anyOf components contains content \
+        dependencies dependentSchemas else if items not oneOf paths patternProperties prefixItems propertyNames \
+        schema then unevaluatedItems unevaluatedProperties";
+    key.bytes().all(|byte| byte.is_ascii_digit()) || KEYWORDS.split(' ').any(|keyword| keyword == key)
+}

@@ -1,0 +1,243 @@
+//! Loads the schemas that a conversion reaches, and no others, into one graph.
+
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde_json::Value;
+
+use super::dialect::Reading;
+use super::keywords::Keywords;
+use super::resolve::{Dangling, Resolver};
+use super::resources::{ResourceId, address};
+use super::{DocumentId, Documents, Graph, Place, Reference, Schema, SchemaId, Source, Types, pointer};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::files::Reader;
+
+/// Each combination of dynamic anchors loads its own copy of what it reaches.
+const MAX_SCOPES: usize = 1000;
+
+/// For each dynamic anchor, the outermost resource entered so far that has it. Sorted.
+type Scope = Vec<(String, ResourceId)>;
+
+/// Where a schema stands: in which resource, and reached through which others.
+#[derive(Clone, Copy)]
+pub(super) struct Context {
+    pub resource: ResourceId,
+    scope: usize,
+}
+
+pub struct Loader<'a> {
+    pub(super) resolver: Resolver<'a>,
+    graph: Graph,
+    /// By the address of the value and the dynamic scope.
+    ids: FxHashMap<(usize, usize), SchemaId>,
+    scopes: IndexSet<Scope, FxBuildHasher>,
+    /// Targets of references that have an id and are not read yet. A queue, so that a long chain of
+    /// references takes no stack.
+    waiting: VecDeque<(SchemaId, Place, Context)>,
+}
+
+impl<'a> Loader<'a> {
+    /// `inputs` can be referred to by their `$id`, like the files of a glob in `references`.
+    pub fn new(
+        reader: &'a Reader<'a>,
+        files: &'a Documents,
+        references: &'a [Reference],
+        inputs: &'a [PathBuf],
+    ) -> Self {
+        Self {
+            resolver: Resolver::new(reader, files, references, inputs),
+            graph: Graph::default(),
+            ids: FxHashMap::default(),
+            scopes: IndexSet::from_iter([Scope::new()]),
+            waiting: VecDeque::new(),
+        }
+    }
+
+    /// Opens a JSON or YAML file.
+    pub fn open(&mut self, path: &Path) -> Result<DocumentId> {
+        self.resolver.open(path, None, Reading::UNSTATED)
+    }
+
+    /// Takes in what the TypeScript file at `path` was lowered to. Keywords beside a `$ref` count in it.
+    pub fn adopt(&mut self, value: Value, path: &Path) -> Result<DocumentId> {
+        self.resolver.adopt(value, path)
+    }
+
+    pub fn document(&self, id: DocumentId) -> Source {
+        self.resolver.source(id).clone()
+    }
+
+    /// An error at the line of `place`.
+    pub fn error(&self, place: &Place, message: impl Into<String>) -> Diagnostic {
+        self.resolver.source(place.document).error(&place.pointer, message)
+    }
+
+    /// What `reference`, the `$ref` of the object at `from`, leads to. The target need not be a schema.
+    pub fn resolve(&mut self, from: &Place, reference: &str) -> Result<Place> {
+        let source = self.document(from.document);
+        let entered = self.resolver.enter(source.value(), from);
+        let base = entered.map_or(self.resolver.root(from.document), |(_, resource)| resource);
+        self.resolver.resolve(base, reference).map_err(|fault| fault.at(&source, &from.join("$ref").pointer))
+    }
+
+    /// The place that a symbol such as `#/$defs/User` or `#anchor` names.
+    pub fn find(&mut self, document: DocumentId, fragment: &str) -> Result<Place> {
+        let root = self.resolver.root(document);
+        self.resolver.resolve(root, fragment).map_err(|fault| fault.at(self.resolver.source(document), ""))
+    }
+
+    /// Loads the schema at `place` and all that it reaches. The same place gives the same id.
+    pub fn schema(&mut self, place: &Place) -> Result<SchemaId> {
+        let first_new = self.graph.size();
+        let root = Context { resource: self.resolver.root(place.document), scope: 0 };
+        let outer = self.enter(root, root.resource, place)?;
+        let id = self.target(place.clone(), outer)?;
+        while let Some((id, place, context)) = self.waiting.pop_front() {
+            let source = self.document(place.document);
+            if let Some(value) = pointer::find(source.value(), &place.pointer) {
+                self.graph.schemas[id.index()] = self.read(&source, value, &place, context)?;
+            }
+        }
+        self.refuse_empty_cycles(first_new)?;
+        Ok(id)
+    }
+
+    /// Adds a schema that no document holds, such as the object of an operation's parameters.
+    pub fn add(&mut self, schema: Schema) -> SchemaId {
+        self.push(schema, None)
+    }
+
+    /// A schema that has been loaded.
+    pub fn get(&self, id: SchemaId) -> &Schema {
+        &self.graph[id]
+    }
+
+    pub fn finish(self) -> Graph {
+        let Resolver { documents, resources, .. } = self.resolver;
+        let documents = documents.into_iter().map(|(source, root)| (source, resources[root].reading.dialect));
+        Graph { documents: documents.collect(), ..self.graph }
+    }
+
+    fn push(&mut self, schema: Schema, place: Option<Place>) -> SchemaId {
+        // Memory runs out long before the ids do.
+        let id = SchemaId(self.graph.size() as u32);
+        self.graph.schemas.push(schema);
+        self.graph.places.push(place);
+        id
+    }
+
+    /// Reads a schema that stands inside another. The recursion is as deep as the document.
+    pub(super) fn inline(
+        &mut self,
+        source: &Source,
+        value: &Value,
+        place: Place,
+        outer: Context,
+    ) -> Result<SchemaId> {
+        let context = match self.resolver.resources.rooted_at(value) {
+            Some(resource) => self.enter(outer, resource, &place)?,
+            None => outer,
+        };
+        let next = SchemaId(self.graph.size() as u32);
+        let id = *self.ids.entry((address(value), context.scope)).or_insert(next);
+        if id == next {
+            self.push(Schema::default(), None);
+            self.graph.schemas[id.index()] = self.read(source, value, &place, context)?;
+            self.graph.places[id.index()] = Some(place);
+        }
+        Ok(id)
+    }
+
+    fn read(&mut self, source: &Source, value: &Value, place: &Place, context: Context) -> Result<Schema> {
+        match value {
+            Value::Bool(true) => Ok(Schema::default()),
+            Value::Bool(false) => Ok(Schema { types: Types::empty(), ..Schema::default() }),
+            Value::Object(members) => Keywords::new(self, source, place, context).read(members),
+            _ => Err(source
+                .error(
+                    &place.pointer,
+                    format!("expected a schema, found {}", super::keywords::describe(value)),
+                )
+                .help("a schema is an object, `true` or `false`")),
+        }
+    }
+
+    /// The id of what a reference leads to. `anchor` is set for a dynamic reference.
+    pub(super) fn refer(
+        &mut self,
+        reference: &str,
+        anchor: Option<&str>,
+        from: Context,
+    ) -> Result<SchemaId, Dangling> {
+        let mut place = self.resolver.resolve(from.resource, reference)?;
+        if let Some(anchor) = anchor {
+            let resources = &self.resolver.resources;
+            let root = self.resolver.source(place.document).value();
+            let is_dynamic = |(_, at)| resources[at].dynamic_anchors.iter().any(|known| known == anchor);
+            let outermost = self.scopes[from.scope].iter().find(|(known, _)| known == anchor);
+            if let Some(&(_, outermost)) = outermost
+                && self.resolver.enter(root, &place).is_some_and(is_dynamic)
+            {
+                place = self.resolver.within(outermost, anchor).unwrap_or(place);
+            }
+        }
+        Ok(self.target(place, from)?)
+    }
+
+    fn target(&mut self, place: Place, from: Context) -> Result<SchemaId> {
+        let root = self.resolver.source(place.document).value();
+        let Some((value, resource)) = self.resolver.enter(root, &place) else {
+            return Err(self.error(&place, format!("there is nothing at `#{}`", place.pointer)));
+        };
+        let address = address(value);
+        let context = self.enter(from, resource, &place)?;
+        if let Some(&id) = self.ids.get(&(address, context.scope)) {
+            return Ok(id);
+        }
+        let id = self.push(Schema::default(), Some(place.clone()));
+        self.ids.insert((address, context.scope), id);
+        self.waiting.push_back((id, place, context));
+        Ok(id)
+    }
+
+    /// The context after stepping into `resource`, at `place`.
+    fn enter(&mut self, outer: Context, resource: ResourceId, place: &Place) -> Result<Context> {
+        let anchors = &self.resolver.resources[resource].dynamic_anchors;
+        let known = &self.scopes[outer.scope];
+        let new = anchors.iter().filter(|anchor| known.iter().all(|(known, _)| known != *anchor));
+        let mut scope: Scope = new.map(|anchor| (anchor.clone(), resource)).collect();
+        if scope.is_empty() {
+            return Ok(Context { resource, scope: outer.scope });
+        }
+        if self.scopes.len() > MAX_SCOPES {
+            return Err(self.error(place, format!("dynamic anchors combine in more than {MAX_SCOPES} ways")));
+        }
+        scope.extend(known.iter().cloned());
+        scope.sort();
+        Ok(Context { resource, scope: self.scopes.insert_full(scope).0 })
+    }
+
+    /// A schema that is its own reference says nothing, and no validator would finish with it.
+    fn refuse_empty_cycles(&self, first_new: usize) -> Result<()> {
+        let mut reached_from = vec![None; self.graph.size() - first_new];
+        for start in first_new..self.graph.size() {
+            let mut next = self.graph.schemas[start].reference;
+            while let Some(id) = next.filter(|id| id.index() >= first_new) {
+                match (reached_from[id.index() - first_new].replace(start), self.graph.place(id)) {
+                    (None, _) => next = self.graph[id].reference,
+                    (Some(earlier), Some(place)) if earlier == start => {
+                        let help = "a cycle of references has to pass through a property or an item";
+                        return Err(self
+                            .error(&place.join("$ref"), "this `$ref` leads back to itself")
+                            .help(help));
+                    }
+                    (Some(_), _) => break,
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,281 @@
+//! One schema as every emitter sees it, with the differences between drafts gone.
+
+use bitflags::bitflags;
+use compact_str::CompactString;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use serde_json::Value;
+
+/// A schema's place in its [`Graph`](super::Graph).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SchemaId(pub(super) u32);
+
+impl SchemaId {
+    /// For tables as long as the graph.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+bitflags! {
+    /// A set of JSON types.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    pub struct Types: u8 {
+        const STRING = 1;
+        const INTEGER = 1 << 1;
+        /// Numbers that are not integers.
+        const FRACTION = 1 << 2;
+        const NUMBER = Self::INTEGER.bits() | Self::FRACTION.bits();
+        const BOOLEAN = 1 << 3;
+        const ARRAY = 1 << 4;
+        const OBJECT = 1 << 5;
+        const NULL = 1 << 6;
+    }
+}
+
+impl Default for Types {
+    fn default() -> Self {
+        Self::all()
+    }
+}
+
+impl Types {
+    const NAMES: [(&'static str, Self); 7] = [
+        ("string", Self::STRING),
+        ("number", Self::NUMBER),
+        ("integer", Self::INTEGER),
+        ("boolean", Self::BOOLEAN),
+        ("array", Self::ARRAY),
+        ("object", Self::OBJECT),
+        ("null", Self::NULL),
+    ];
+
+    /// The set that a word of the `type` keyword stands for.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::NAMES.iter().find(|(known, _)| *known == name).map(|(_, types)| *types)
+    }
+
+    /// The words of the `type` keyword for this set.
+    pub fn names(self) -> impl Iterator<Item = &'static str> {
+        let is_implied = move |types| types == Self::INTEGER && self.contains(Self::NUMBER);
+        Self::NAMES
+            .into_iter()
+            .filter(move |&(_, t)| self.contains(t) && !is_implied(t))
+            .map(|(name, _)| name)
+    }
+
+    /// The type of a value.
+    pub fn of(value: &Value) -> Self {
+        match value {
+            Value::Null => Self::NULL,
+            Value::Bool(_) => Self::BOOLEAN,
+            Value::Number(n) if n.as_f64().is_some_and(|n| n.fract() == 0.0) => Self::INTEGER,
+            Value::Number(_) => Self::FRACTION,
+            Value::String(_) => Self::STRING,
+            Value::Array(_) => Self::ARRAY,
+            Value::Object(_) => Self::OBJECT,
+        }
+    }
+}
+
+/// A value is valid if it is `null` and the schema is `nullable`, or if it meets every other field.
+/// The default accepts everything, like `true`. `false` has no `types`.
+#[derive(Clone, Debug, Default)]
+pub struct Schema {
+    /// `type`; all of them if it is absent.
+    pub types: Types,
+    /// `nullable: true`, which overrules everything beside it.
+    pub nullable: bool,
+    /// `enum` and `const`.
+    pub values: Option<Vec<Value>>,
+    /// `$ref`, `$dynamicRef` or `$recursiveRef`. A schema that is reached in several dynamic scopes is
+    /// loaded once for each, so every reference is static. Siblings that the draft ignores are gone.
+    pub reference: Option<SchemaId>,
+    pub all_of: Vec<SchemaId>,
+    /// Empty if absent.
+    pub any_of: Vec<SchemaId>,
+    /// Empty if absent.
+    pub one_of: Vec<SchemaId>,
+    pub not: Option<SchemaId>,
+    pub condition: Option<Condition>,
+    pub format: Option<CompactString>,
+    pub number: Option<Box<NumberRules>>,
+    pub string: Option<Box<StringRules>>,
+    pub array: Option<Box<ArrayRules>>,
+    pub object: Option<Box<ObjectRules>>,
+    pub discriminator: Option<Box<Discriminator>>,
+    pub notes: Option<Box<Notes>>,
+}
+
+/// `if`, `then` and `else`. A lone `if` is kept, since it can mark properties as evaluated.
+#[derive(Clone, Copy, Debug)]
+pub struct Condition {
+    pub when: SchemaId,
+    pub then: Option<SchemaId>,
+    pub otherwise: Option<SchemaId>,
+}
+
+/// The keywords that apply to numbers.
+#[derive(Clone, Debug, Default)]
+pub struct NumberRules {
+    pub minimum: Option<f64>,
+    pub exclusive_minimum: Option<f64>,
+    pub maximum: Option<f64>,
+    pub exclusive_maximum: Option<f64>,
+    pub multiple_of: Option<f64>,
+}
+
+/// The keywords that apply to strings. Lengths count code points.
+#[derive(Clone, Debug, Default)]
+pub struct StringRules {
+    pub min_length: u64,
+    pub max_length: Option<u64>,
+    /// As written: it has not been compiled.
+    pub pattern: Option<String>,
+}
+
+/// The keywords that apply to arrays.
+#[derive(Clone, Debug, Default)]
+pub struct ArrayRules {
+    /// `prefixItems`, or `items` as a list.
+    pub prefix: Vec<SchemaId>,
+    /// The items after the prefix: `items` as one schema, or `additionalItems`.
+    pub rest: Option<SchemaId>,
+    pub unevaluated: Option<SchemaId>,
+    pub contains: Option<Contains>,
+    pub min_items: u64,
+    pub max_items: Option<u64>,
+    pub unique: bool,
+}
+
+/// `contains`, `minContains` and `maxContains`.
+#[derive(Clone, Copy, Debug)]
+pub struct Contains {
+    pub schema: SchemaId,
+    pub min: u64,
+    pub max: Option<u64>,
+    /// Whether matching items count as evaluated, as they do from 2020-12 on.
+    pub evaluates: bool,
+}
+
+/// The keywords that apply to objects.
+#[derive(Clone, Debug, Default)]
+pub struct ObjectRules {
+    pub properties: IndexMap<CompactString, SchemaId, FxBuildHasher>,
+    /// Without repeats. A name need not be among the `properties`.
+    pub required: Vec<CompactString>,
+    /// `patternProperties`. The patterns have not been compiled.
+    pub patterns: Vec<(String, SchemaId)>,
+    pub additional: Option<SchemaId>,
+    pub unevaluated: Option<SchemaId>,
+    /// `propertyNames`.
+    pub names: Option<SchemaId>,
+    /// `dependentRequired`, and the lists in `dependencies`.
+    pub dependent_required: Vec<(CompactString, Vec<CompactString>)>,
+    /// `dependentSchemas`, and the schemas in `dependencies`.
+    pub dependent_schemas: Vec<(CompactString, SchemaId)>,
+    pub min_properties: u64,
+    pub max_properties: Option<u64>,
+}
+
+/// OpenAPI's hint of the property that tells the branches of a union apart.
+#[derive(Clone, Debug)]
+pub struct Discriminator {
+    pub property: CompactString,
+    /// The stated `mapping`, without the entries that lead nowhere.
+    pub mapping: Vec<(CompactString, SchemaId)>,
+}
+
+/// The keywords that do not bear on validity. Others are in [`Graph::source`](super::Graph::source).
+#[derive(Clone, Debug, Default)]
+pub struct Notes {
+    pub title: Option<String>,
+    pub description: Option<String>,
+    pub default: Option<Value>,
+    pub deprecated: bool,
+    pub read_only: bool,
+    pub write_only: bool,
+    /// `tsType`: TypeScript to write in place of the schema's own type.
+    pub ts_type: Option<String>,
+    /// `tsEnumNames`: a name for each of the `values`.
+    pub ts_enum_names: Vec<String>,
+}
+
+impl Schema {
+    /// The schema `false`.
+    pub fn never() -> Self {
+        Self { types: Types::empty(), ..Self::default() }
+    }
+
+    /// Whether this is `false`.
+    pub fn is_never(&self) -> bool {
+        self.types.is_empty() && !self.nullable
+    }
+
+    /// Whether this is `true`, or has annotations only.
+    pub fn is_any(&self) -> bool {
+        self.reference.is_none() && !self.constrains()
+    }
+
+    /// The target, if this schema accepts just what the target of its reference accepts.
+    pub fn alias(&self) -> Option<SchemaId> {
+        self.reference.filter(|_| !self.nullable && !self.constrains())
+    }
+
+    /// Whether any keyword but the reference can refuse a value.
+    pub fn constrains(&self) -> bool {
+        !self.types.is_all()
+            || self.values.is_some()
+            || !(self.all_of.is_empty() && self.any_of.is_empty() && self.one_of.is_empty())
+            || self.not.is_some()
+            || self.condition.is_some()
+            || self.format.is_some()
+            || self.number.is_some()
+            || self.string.is_some()
+            || self.array.is_some()
+            || self.object.is_some()
+    }
+
+    pub fn title(&self) -> Option<&str> {
+        self.notes.as_ref()?.title.as_deref()
+    }
+
+    pub fn description(&self) -> Option<&str> {
+        self.notes.as_ref()?.description.as_deref()
+    }
+
+    /// Calls `visit` with every schema that this one applies, its reference included.
+    pub fn for_each_child(&self, mut visit: impl FnMut(SchemaId)) {
+        let mut each = |ids: &[Option<SchemaId>]| ids.iter().flatten().copied().for_each(&mut visit);
+        each(&[self.reference]);
+        if let Some(object) = &self.object {
+            object.properties.values().for_each(|&id| each(&[Some(id)]));
+            object.patterns.iter().for_each(|&(_, id)| each(&[Some(id)]));
+            each(&[object.additional, object.unevaluated, object.names]);
+            object.dependent_schemas.iter().for_each(|&(_, id)| each(&[Some(id)]));
+        }
+        if let Some(array) = &self.array {
+            array.prefix.iter().for_each(|&id| each(&[Some(id)]));
+            each(&[array.rest, array.unevaluated, array.contains.map(|contains| contains.schema)]);
+        }
+        self.all_of.iter().chain(&self.any_of).chain(&self.one_of).for_each(|&id| each(&[Some(id)]));
+        each(&[self.not]);
+        if let Some(condition) = self.condition {
+            each(&[Some(condition.when), condition.then, condition.otherwise]);
+        }
+    }
+}
+
+/// Equality as JSON Schema has it: `1` is `1.0`, and the order of keys does not count.
+pub fn same_value(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Number(a), Value::Number(b)) => a.as_f64() == b.as_f64(),
+        (Value::Array(a), Value::Array(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same_value(a, b))
+        }
+        (Value::Object(a), Value::Object(b)) => {
+            a.len() == b.len() && a.iter().all(|(key, a)| b.get(key).is_some_and(|b| same_value(a, b)))
+        }
+        _ => a == b,
+    }
+}

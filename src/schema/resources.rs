@@ -1,0 +1,226 @@
+//! The index of what `$id`, `$anchor` and `$dynamicAnchor` name in the open documents.
+
+use rustc_hash::FxHashMap;
+use serde_json::{Map, Value};
+use url::Url;
+
+use super::dialect::Reading;
+use super::{Dialect, Place, Source, pointer};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct ResourceId(usize);
+
+/// A document, or a schema in one that has its own `$id`.
+pub(super) struct Resource {
+    pub url: Url,
+    pub place: Place,
+    pub reading: Reading,
+    /// Pointers within the document, by anchor.
+    pub anchors: FxHashMap<String, String>,
+    /// The anchors that are dynamic. `$recursiveAnchor` is the one with no name.
+    pub dynamic_anchors: Vec<String>,
+}
+
+#[derive(Default)]
+pub(super) struct Resources {
+    all: Vec<Resource>,
+    by_url: FxHashMap<String, ResourceId>,
+    by_address: FxHashMap<usize, ResourceId>,
+}
+
+/// Documents are shared and never change, so the address of a value is its identity.
+pub(super) fn address(value: &Value) -> usize {
+    std::ptr::from_ref(value).addr()
+}
+
+impl std::ops::Index<ResourceId> for Resources {
+    type Output = Resource;
+
+    fn index(&self, id: ResourceId) -> &Resource {
+        &self.all[id.0]
+    }
+}
+
+impl Resources {
+    /// `url` has no fragment.
+    pub fn at_url(&self, url: &Url) -> Option<ResourceId> {
+        self.by_url.get(url.as_str()).copied()
+    }
+
+    /// The resource whose root is this very value.
+    pub fn rooted_at(&self, value: &Value) -> Option<ResourceId> {
+        self.by_address.get(&address(value)).copied()
+    }
+
+    /// Makes `url` lead to a resource, unless it leads to one already.
+    pub fn alias(&mut self, url: &Url, id: ResourceId) {
+        self.by_url.entry(url.to_string()).or_insert(id);
+    }
+
+    /// Indexes a document that was found at `url`, and returns its root.
+    pub fn add_document(&mut self, source: &Source, place: Place, url: &Url, reading: Reading) -> ResourceId {
+        let root = source.value();
+        let own = root_id(root).and_then(|id| join(url, id));
+        let id = self.add(root, place, own.unwrap_or_else(|| url.clone()), reading);
+        self.alias(url, id);
+        if reading.dialect != Dialect::OpenApi30 && source.may_have_identifiers() {
+            let is_schema = reading.dialect != Dialect::OpenApi31;
+            Scan { resources: self, keys: Vec::new() }.value(root, id, is_schema);
+        }
+        id
+    }
+
+    fn add(&mut self, root: &Value, place: Place, url: Url, reading: Reading) -> ResourceId {
+        let id = ResourceId(self.all.len());
+        self.alias(&url, id);
+        self.by_address.insert(address(root), id);
+        self.all.push(Resource {
+            url,
+            place,
+            reading,
+            anchors: FxHashMap::default(),
+            dynamic_anchors: Vec::new(),
+        });
+        id
+    }
+}
+
+/// The identifier of a whole document, under either keyword whatever its draft.
+pub(super) fn root_id(root: &Value) -> Option<&str> {
+    root.get("$id").or_else(|| root.get("id"))?.as_str()
+}
+
+/// `reference` resolved against `base`, without its fragment.
+pub(super) fn join(base: &Url, reference: &str) -> Option<Url> {
+    let mut url = base.join(reference).ok()?;
+    url.set_fragment(None);
+    Some(url)
+}
+
+enum Key<'v> {
+    Member(&'v str),
+    Item(usize),
+}
+
+/// A walk over one document. Its depth is that of the document, which the parser limits.
+struct Scan<'r, 'v> {
+    resources: &'r mut Resources,
+    keys: Vec<Key<'v>>,
+}
+
+impl<'v> Scan<'_, 'v> {
+    /// Under unknown keywords `is_schema` is false: schemas may lie there, and so may anything else.
+    fn value(&mut self, value: &'v Value, resource: ResourceId, is_schema: bool) {
+        match value {
+            Value::Array(items) => {
+                for (index, item) in items.iter().enumerate() {
+                    self.child(Key::Item(index), item, resource, is_schema);
+                }
+            }
+            Value::Object(members) => self.object(value, members, resource, is_schema),
+            _ => {}
+        }
+    }
+
+    fn child(&mut self, key: Key<'v>, value: &'v Value, resource: ResourceId, is_schema: bool) {
+        if value.is_object() || value.is_array() {
+            self.keys.push(key);
+            self.value(value, resource, is_schema);
+            self.keys.pop();
+        }
+    }
+
+    fn object(
+        &mut self,
+        value: &'v Value,
+        members: &'v Map<String, Value>,
+        outer: ResourceId,
+        is_schema: bool,
+    ) {
+        let names_itself = |key: &String| key == "id" || key.starts_with('$') && key != "$ref";
+        let resource = match members.keys().any(names_itself) {
+            true => self.identify(value, outer, is_schema),
+            false => outer,
+        };
+        let mut unknown = Vec::new();
+        for (key, member) in members.iter().filter(|(_, member)| member.is_object() || member.is_array()) {
+            match (key.as_str(), member) {
+                ("const" | "enum" | "example" | "examples" | "required" | "type", _) => {}
+                ("default", _) if is_schema => {}
+                (
+                    "properties" | "patternProperties" | "definitions" | "$defs" | "dependencies"
+                    | "dependentSchemas" | "schemas",
+                    Value::Object(schemas),
+                ) => {
+                    self.keys.push(Key::Member(key));
+                    schemas
+                        .iter()
+                        .for_each(|(name, schema)| self.child(Key::Member(name), schema, resource, true));
+                    self.keys.pop();
+                }
+                (
+                    "items"
+                    | "prefixItems"
+                    | "additionalItems"
+                    | "unevaluatedItems"
+                    | "contains"
+                    | "allOf"
+                    | "anyOf"
+                    | "oneOf"
+                    | "not"
+                    | "if"
+                    | "then"
+                    | "else"
+                    | "additionalProperties"
+                    | "unevaluatedProperties"
+                    | "propertyNames"
+                    | "contentSchema",
+                    _,
+                ) => self.child(Key::Member(key), member, resource, is_schema),
+                _ => unknown.push((key, member)),
+            }
+        }
+        // Last, so that a real identifier wins over one that only looks like it.
+        unknown.into_iter().for_each(|(key, member)| self.child(Key::Member(key), member, resource, false));
+    }
+
+    /// Notes the identifiers of one object, and returns the resource to which it belongs.
+    fn identify(&mut self, value: &Value, outer: ResourceId, is_schema: bool) -> ResourceId {
+        let text = |key| value.get(key).and_then(Value::as_str);
+        let stated = text("$schema").and_then(Dialect::named).map(Reading::stated);
+        let reading = stated.unwrap_or(self.resources[outer].reading);
+        let is_old = is_schema && (reading.dialect == Dialect::Draft4 || !reading.is_stated);
+        let old_id = text("id").filter(|id| is_old && (reading.is_stated || id.starts_with('#')));
+        let is_hidden = reading.is_stated && reading.dialect < Dialect::Draft2019 && text("$ref").is_some();
+        let id = text("$id").or(old_id).filter(|_| !is_hidden).unwrap_or_default();
+        let (path, fragment) = id.split_once('#').unwrap_or((id, ""));
+
+        let mut resource = outer;
+        let url = join(&self.resources[outer].url, path).filter(|url| *url != self.resources[outer].url);
+        if let Some(url) = url.filter(|_| !path.is_empty() && !self.keys.is_empty()) {
+            let place = Place { document: self.resources[outer].place.document, pointer: self.pointer() };
+            resource = self.resources.add(value, place, url, reading);
+        }
+        let is_root = self.resources.rooted_at(value).is_some();
+        let recursive = (is_root && value.get("$recursiveAnchor") == Some(&Value::Bool(true))).then_some("");
+        let dynamic = text("$dynamicAnchor").or(recursive);
+        let fragment = Some(fragment).filter(|fragment| !fragment.is_empty());
+        for anchor in [fragment, text("$anchor"), dynamic].into_iter().flatten() {
+            let pointer = self.pointer();
+            self.resources.all[resource.0].anchors.entry(anchor.to_owned()).or_insert(pointer);
+        }
+        self.resources.all[resource.0].dynamic_anchors.extend(dynamic.map(str::to_owned));
+        resource
+    }
+
+    fn pointer(&self) -> String {
+        let mut text = String::new();
+        for key in &self.keys {
+            match key {
+                Key::Member(name) => pointer::push(&mut text, name),
+                Key::Item(index) => pointer::push(&mut text, &index.to_string()),
+            }
+        }
+        text
+    }
+}

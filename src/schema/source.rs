@@ -1,0 +1,94 @@
+//! A document that holds schemas: a file, a built-in metaschema, or what TypeScript was lowered to.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde_json::Value;
+
+use super::Dialect;
+use crate::data::{Document, pointer_to};
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::files::{Memo, Reader};
+
+/// A document's place in its [`Loader`](super::Loader) and [`Graph`](super::Graph).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct DocumentId(pub(super) usize);
+
+/// A value in a document.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub document: DocumentId,
+    /// A JSON pointer, without `#` or URL encoding. Empty for the whole document.
+    pub pointer: String,
+}
+
+impl Place {
+    pub fn root(document: DocumentId) -> Self {
+        Self { document, pointer: String::new() }
+    }
+
+    /// The place of a member or an item.
+    pub fn join(&self, key: &str) -> Self {
+        Self { document: self.document, pointer: pointer_to(&self.pointer, key) }
+    }
+}
+
+/// Cheap to clone, so that its value can be read while the loader takes in other documents.
+#[derive(Clone)]
+pub enum Source {
+    File {
+        document: Arc<Document>,
+        /// Whether its text holds a keyword that names a schema, apart from draft 4's `id`.
+        has_identifiers: bool,
+    },
+    Builtin(Arc<Value>),
+    Lowered(Arc<Value>),
+}
+
+impl Source {
+    pub fn value(&self) -> &Value {
+        match self {
+            Self::File { document, .. } => &document.value,
+            Self::Builtin(value) | Self::Lowered(value) => value,
+        }
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File { document, .. } => Some(&document.text.path),
+            Self::Builtin(_) | Self::Lowered(_) => None,
+        }
+    }
+
+    /// Lets the many targets of one large API description skip the search for identifiers.
+    pub(super) fn may_have_identifiers(&self) -> bool {
+        !matches!(self, Self::File { has_identifiers: false, .. }) || Dialect::of_api(self.value()).is_none()
+    }
+
+    /// An error at the line of `pointer`. Where there are no lines, it names the pointer.
+    pub fn error(&self, pointer: &str, message: impl Into<String>) -> Diagnostic {
+        match self {
+            Self::File { document, .. } => {
+                Diagnostic::new(Kind::Generation, message).at(document.locate(pointer))
+            }
+            _ => Diagnostic::new(Kind::Generation, format!("{}, at `#{pointer}`", message.into())),
+        }
+    }
+}
+
+/// The parsed files, shared by all targets and kept across builds.
+#[derive(Default)]
+pub struct Documents(Memo<PathBuf, Result<Source>>);
+
+impl Documents {
+    pub fn get(&self, reader: &Reader, path: &Path) -> Result<Source> {
+        self.0.get(reader, path, |reader| {
+            let text = reader.text(path)?;
+            let keywords = ["$id", "$anchor", "$dynamicAnchor"];
+            let has_identifiers = memchr::memchr_iter(b'$', text.content.as_bytes())
+                .any(|at| keywords.iter().any(|keyword| text.content[at..].starts_with(keyword)));
+            let document = Document::parse(text).map_err(|fault| fault.with_kind(Kind::Generation))?;
+            Ok(Source::File { document: Arc::new(document), has_identifiers })
+        })
+    }
+}
