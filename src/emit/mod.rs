@@ -1,12 +1,26 @@
 //! One module for each output format.
 
-use std::path::Path;
+pub mod angular;
+pub mod client;
+pub mod constant;
+pub mod decoders;
+pub mod fastify;
+pub mod json;
+pub mod names;
+pub mod openapi;
+pub mod types;
+pub mod validator;
+pub mod writer;
+
+use std::path::{Path, PathBuf};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::data::settings::Checked;
+use crate::data::Indent;
+use crate::data::settings::{self, Checked};
+use crate::schema::{Graph, SchemaId};
 
 /// What an output holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
@@ -37,10 +51,71 @@ impl Format {
 
 /// A format with its options.
 #[derive(Clone, Debug)]
-pub struct Emitter {}
+pub enum Emitter {
+    Json(json::Options),
+    Yaml(json::Options),
+    Types(types::Options),
+    Const(constant::Options),
+    Validator(validator::Options),
+    Decoders(decoders::Options),
+    Openapi(openapi::Options),
+    Fastify(fastify::Options),
+    Client(client::Options),
+    Angular(angular::Options),
+}
 
 impl Emitter {
-    pub fn read(_format: Format, _options: &Map<String, Value>) -> Checked<Self> {
-        Ok((Self {}, Vec::new()))
+    pub fn read(format: Format, options: &Map<String, Value>) -> Checked<Self> {
+        fn with<T>(read: Checked<T>, emitter: fn(T) -> Emitter) -> Checked<Emitter> {
+            read.map(|(options, warnings)| (emitter(options), warnings))
+        }
+        match format {
+            Format::Json => with(settings::read(options), Self::Json),
+            Format::Yaml => with(settings::read(options), Self::Yaml),
+            Format::Types => with(settings::read(options), Self::Types),
+            Format::Const => with(settings::read(options), Self::Const),
+            Format::Validator => with(settings::read(options), Self::Validator),
+            Format::Decoders => with(settings::read(options), Self::Decoders),
+            Format::Openapi => with(settings::read(options), Self::Openapi),
+            Format::Fastify => with(settings::read(options), Self::Fastify),
+            Format::Client => with(settings::read(options), Self::Client),
+            Format::Angular => with(settings::read(options), Self::Angular),
+        }
     }
+
+    /// Whether it writes an API's operations rather than schemas.
+    pub fn writes_operations(&self) -> bool {
+        matches!(self, Self::Openapi(_) | Self::Fastify(_) | Self::Client(_) | Self::Angular(_))
+    }
+}
+
+/// What an emitter of schemas writes one output from.
+pub struct Input<'a> {
+    pub graph: &'a Graph,
+    /// The symbols of this output, in order.
+    pub roots: &'a [Root],
+    /// The schemas that the roots reach and that other files of the same output hold.
+    pub neighbours: &'a [Neighbour],
+    pub path: &'a Path,
+    pub indent: Indent,
+}
+
+/// A schema that was asked for by name.
+#[derive(Clone, Debug)]
+pub struct Root {
+    pub schema: SchemaId,
+    /// Any text: a definition's key, `Ns.Name`, or a config's `name`.
+    pub name: String,
+    /// Its name in code: legal, and unique among the roots of one file.
+    pub type_name: String,
+    /// The TypeScript file that exports this type, and the name under which it does.
+    pub export: Option<(PathBuf, String)>,
+}
+
+/// A root of another file of the same output.
+#[derive(Clone, Debug)]
+pub struct Neighbour {
+    pub schema: SchemaId,
+    pub type_name: String,
+    pub path: PathBuf,
 }
