@@ -1,7 +1,5 @@
 //! Declarations and the scopes that hold them.
 
-use rustc_hash::FxHashMap;
-
 use super::{DeclarationId, Doc, ExpressionId, MemberId, Name, ScopeId, SignatureId, Span, TypeNodeId, TypeParameterId};
 
 #[derive(Debug)]
@@ -61,5 +59,59 @@ pub struct Class {
 pub struct Scope {
     pub parent: Option<ScopeId>,
     pub owner: DeclarationId,
-    pub(in crate::typescript) locals: FxHashMap<Name, Vec<DeclarationId>>,
+    pub kind: ScopeKind,
+    /// Its named declarations, in source order.
+    pub declarations: Vec<DeclarationId>,
+    pub(super) by_name: Vec<DeclarationId>,
+    /// The names that its `import` statements bind, sorted.
+    pub imports: Vec<Link>,
+    /// The names in its `export { … }`, `export default name`, `export * as` and `export import`, sorted.
+    pub exports: Vec<Link>,
+    /// The specifiers of its `export * from`.
+    pub stars: Vec<(Name, Span)>,
+    /// `export = …`
+    pub assignment: Option<Link>,
+    /// An ambient scope without an export list exports even what is not written with `export`.
+    pub exports_all: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScopeKind {
+    File,
+    Namespace,
+    Enum,
+    /// `declare module "…"`. The owner's name is the specifier.
+    Module,
+    /// `declare global`
+    Global,
+}
+
+impl Scope {
+    pub fn import(&self, name: &str) -> Option<&Link> {
+        find(&self.imports, name)
+    }
+
+    pub fn export(&self, name: &str) -> Option<&Link> {
+        find(&self.exports, name)
+    }
+}
+
+fn find<'s>(sorted: &'s [Link], name: &str) -> Option<&'s Link> {
+    sorted.binary_search_by(|link| link.name.as_str().cmp(name)).ok().map(|index| &sorted[index])
+}
+
+/// A name that stands for something declared elsewhere.
+#[derive(Debug)]
+pub struct Link {
+    pub name: Name,
+    pub target: LinkTarget,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum LinkTarget {
+    Module { specifier: Name },
+    Export { specifier: Name, name: Name },
+    /// `A.B.C`, as seen from the link's scope.
+    Entity(Box<[Name]>),
 }

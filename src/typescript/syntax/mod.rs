@@ -5,12 +5,16 @@
 
 mod declarations;
 mod expressions;
+mod outline;
+mod parse;
 mod types;
 
 use std::ops::{Index, Range};
 
 pub use declarations::*;
 pub use expressions::*;
+pub use outline::{Outline, Reference};
+pub use parse::{Dialect, SyntaxError};
 pub use types::*;
 
 /// An identifier, a property name or the text of a literal.
@@ -41,12 +45,63 @@ pub struct Summary {
     members: Vec<Member>,
     signatures: Vec<Signature>,
     expressions: Vec<Expression>,
+    /// The outermost function bodies, in source order.
+    bodies: Vec<Span>,
+    /// Whether it has a top-level import or export. The declarations of any other file are global.
+    pub is_module: bool,
+    /// Every module specifier in it.
+    pub specifiers: Vec<Name>,
+    /// The `declare global` and `declare module "…"` blocks.
+    pub blocks: Vec<DeclarationId>,
+    /// The name in `export as namespace`.
+    pub global_name: Option<Name>,
+}
+
+impl Summary {
+    pub fn declaration_count(&self) -> usize {
+        self.declarations.len()
+    }
+
+    /// The declarations of `scope` that are called `name`, in source order.
+    pub fn locals(&self, scope: ScopeId, name: &str) -> &[DeclarationId] {
+        let sorted = &self[scope].by_name;
+        let rest = &sorted[sorted.partition_point(|&id| self[id].name.as_str() < name)..];
+        &rest[..rest.iter().take_while(|&&id| self[id].name == name).count()]
+    }
+
+    /// The parts of `span` that lie outside function bodies.
+    pub fn without_bodies(&self, span: Span) -> impl Iterator<Item = Span> {
+        let first = self.bodies.partition_point(|body| body.start < span.start);
+        let bodies = self.bodies[first..].iter().copied().take_while(move |body| body.end <= span.end);
+        let mut start = span.start;
+        bodies.chain([Span { start: span.end, end: span.end }]).map(move |body| {
+            let part = Span { start: start.min(body.start), end: body.start };
+            start = body.end;
+            part
+        })
+    }
+}
+
+/// Adds a node to the arena of its kind.
+trait Push<Node> {
+    type Id;
+
+    fn push(&mut self, node: Node) -> Self::Id;
 }
 
 macro_rules! arenas {
     ($($id:ident => $field:ident: $node:ty),* $(,)?) => {$(
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $id(u32);
+
+        impl Push<$node> for Summary {
+            type Id = $id;
+
+            fn push(&mut self, node: $node) -> $id {
+                self.$field.push(node);
+                $id(self.$field.len() as u32 - 1)
+            }
+        }
 
         impl Index<$id> for Summary {
             type Output = $node;
@@ -71,6 +126,10 @@ arenas! {
 impl DeclarationId {
     /// The file itself, as a [`DeclarationKind::Namespace`].
     pub const FILE: Self = Self(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 impl ScopeId {

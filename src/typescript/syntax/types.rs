@@ -1,6 +1,6 @@
 //! Type syntax, members and signatures.
 
-use super::{Doc, ExpressionId, MemberId, Name, ScopeId, SignatureId, Span, TypeNodeId, TypeParameterId};
+use super::{DeclarationId, Doc, ExpressionId, MemberId, Name, ScopeId, SignatureId, Span, TypeNodeId, TypeParameterId};
 
 /// A written type. Parentheses are dropped.
 #[derive(Debug)]
@@ -191,6 +191,8 @@ pub struct Body {
     /// Whether it has a bare `return`, or may run to its end.
     pub may_return_nothing: bool,
     pub span: Span,
+    /// The named declaration that it stands in.
+    pub(in crate::typescript) owner: DeclarationId,
 }
 
 #[derive(Debug)]

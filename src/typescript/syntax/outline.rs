@@ -1,0 +1,352 @@
+//! A quick pass over a file's tokens that tells what it imports, whether it can declare globals, and which
+//! names it may export. Most files of an import closure need no more than that, and are never parsed.
+//!
+//! The pass also bounds nesting, because the parser recurses without a limit.
+
+use std::hash::BuildHasher;
+
+use memchr::{memchr, memchr3, memmem};
+use rustc_hash::FxBuildHasher;
+
+use super::{Dialect, Name, Span, SyntaxError};
+
+/// Open brackets, plus the operators and keywords whose operand has not ended.
+const MAX_NESTING: u32 = 4_000;
+
+#[derive(Debug, Default)]
+pub struct Outline {
+    pub specifiers: Vec<Name>,
+    pub references: Vec<Reference>,
+    /// False only for a module without `declare global`, `declare module` and `export as namespace`.
+    pub may_declare_globals: bool,
+    /// Whether it holds something that only a parser can read for sure: a regular expression, or JSX.
+    pub is_approximate: bool,
+    /// Whether it may export names that it does not spell.
+    exports_unseen_names: bool,
+    /// Sorted hashes of the words that stand where an exported name can.
+    words: Vec<u32>,
+}
+
+/// A `/// <reference … />` comment.
+#[derive(Debug)]
+pub enum Reference {
+    Path(Name),
+    Types(Name),
+}
+
+impl Outline {
+    pub fn scan(text: &str, dialect: Dialect) -> Result<Self, SyntaxError> {
+        let mut scanner = Scanner { text, is_jsx: dialect == Dialect::Tsx, ..Scanner::default() };
+        scanner.run()?;
+        let mut outline = scanner.outline;
+        outline.is_approximate |= scanner.is_jsx;
+        outline.may_declare_globals |= !scanner.is_module && dialect != Dialect::Json;
+        outline.words.sort_unstable();
+        outline.words.dedup();
+        Ok(outline)
+    }
+
+    /// False only if the file surely does not export `name`.
+    pub fn may_export(&self, name: &str) -> bool {
+        self.is_approximate || self.exports_unseen_names || self.words.binary_search(&hash(name)).is_ok()
+    }
+}
+
+fn hash(word: &str) -> u32 {
+    FxBuildHasher.hash_one(word) as u32
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Token<'t> {
+    #[default]
+    Start,
+    Word(&'t str),
+    Literal,
+    Mark(u8),
+}
+
+/// What is unfinished between one pair of brackets.
+#[derive(Clone, Copy, Default)]
+struct Level {
+    /// The nesting of the levels around it.
+    outer: u32,
+    /// Prefix operators and dots, which end with their operand.
+    prefixes: u32,
+    /// Conditionals, assignments, arrows and statement heads, which end with the statement or list item.
+    clauses: u32,
+    angles: u32,
+    is_template: bool,
+    lists_exports: bool,
+}
+
+impl Level {
+    fn nesting(self) -> u32 {
+        self.outer + self.prefixes + self.clauses + self.angles
+    }
+}
+
+#[derive(Default)]
+struct Scanner<'t> {
+    text: &'t str,
+    at: usize,
+    is_jsx: bool,
+    /// The last token first.
+    recent: [Token<'t>; 2],
+    after_newline: bool,
+    level: Level,
+    levels: Vec<Level>,
+    in_import: bool,
+    is_module: bool,
+    outline: Outline,
+}
+
+fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..)
+}
+
+fn is_prefix_keyword(word: &str) -> bool {
+    matches!(word, "keyof" | "typeof" | "readonly" | "unique" | "new" | "await" | "void" | "delete")
+}
+
+fn is_clause_keyword(word: &str) -> bool {
+    matches!(word, "if" | "else" | "while" | "for" | "do" | "with" | "extends" | "yield")
+}
+
+impl<'t> Scanner<'t> {
+    fn peek(&self, ahead: usize) -> u8 {
+        self.text.as_bytes().get(self.at + ahead).copied().unwrap_or(0)
+    }
+
+    fn run(&mut self) -> Result<(), SyntaxError> {
+        let bytes = self.text.as_bytes();
+        let comment_end = memmem::Finder::new("*/");
+        while let Some(&byte) = bytes.get(self.at) {
+            let start = self.at;
+            let token = match byte {
+                b' ' | b'\t' | b'\r' | b'\n' => {
+                    self.after_newline |= byte == b'\n';
+                    self.at += 1;
+                    continue;
+                }
+                b'/' if self.peek(1) == b'/' => {
+                    self.line_comment();
+                    continue;
+                }
+                b'/' if self.peek(1) == b'*' => {
+                    self.at = comment_end.find(&bytes[start + 2..]).map_or(bytes.len(), |end| start + end + 4);
+                    continue;
+                }
+                b'"' | b'\'' => self.string(byte),
+                _ if is_word_byte(byte) => self.word(),
+                _ => self.mark(byte),
+            };
+            if self.level.nesting() > MAX_NESTING {
+                let span = Span { start: start as u32, end: self.at as u32 };
+                return Err(SyntaxError { message: format!("this is nested more than {MAX_NESTING} levels deep"), span });
+            }
+            self.recent = [token, self.recent[0]];
+            self.after_newline = false;
+        }
+        Ok(())
+    }
+
+    fn line_comment(&mut self) {
+        let rest = &self.text[self.at..];
+        let line = &rest[..memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())];
+        self.at += line.len();
+        if self.recent[0] == Token::Start {
+            self.outline.references.extend(reference(line));
+        }
+    }
+
+    /// A statement or a list item has ended.
+    fn end_clauses(&mut self) {
+        self.level.clauses = 0;
+        self.level.prefixes = 0;
+    }
+
+    fn follows_operand(&self) -> bool {
+        match self.recent[0] {
+            Token::Word(word) => {
+                !is_prefix_keyword(word) && !is_clause_keyword(word) && !matches!(word, "return" | "case" | "in" | "of")
+            }
+            Token::Literal => true,
+            Token::Mark(mark) => matches!(mark, b')' | b']' | b'}'),
+            Token::Start => false,
+        }
+    }
+
+    fn word(&mut self) -> Token<'t> {
+        let rest = &self.text[self.at..];
+        let word = &rest[..rest.bytes().position(|byte| !is_word_byte(byte)).unwrap_or(rest.len())];
+        self.at += word.len();
+        // A non-ASCII space would have ended the word.
+        self.outline.is_approximate |= !word.is_ascii();
+        let is_member = self.recent[0] == Token::Mark(b'.');
+        let is_clause = !is_member && is_clause_keyword(word);
+        let starts_statement = match self.recent[0] {
+            Token::Mark(b';' | b'}') => word != "else",
+            Token::Mark(b'>') | Token::Word("void") => self.after_newline && !is_clause && self.recent[1] != Token::Mark(b'='),
+            _ => word == "case" || (self.after_newline && !is_clause && self.follows_operand()),
+        };
+        if starts_statement {
+            self.end_clauses();
+        }
+        if is_clause {
+            self.level.clauses += 1;
+        } else if is_prefix_keyword(word) {
+            self.level.prefixes += 1;
+        } else if !is_member {
+            self.level.prefixes = 0;
+        }
+        if self.levels.is_empty() || self.level.lists_exports {
+            self.outline.words.push(hash(word));
+        }
+        match word {
+            "import" => self.in_import = true,
+            "export" => self.is_module |= self.levels.is_empty() && !is_member,
+            "namespace" => self.outline.may_declare_globals |= self.recent[0] == Token::Word("as"),
+            _ => {}
+        }
+        Token::Word(word)
+    }
+
+    fn string(&mut self, quote: u8) -> Token<'t> {
+        let bytes = self.text.as_bytes();
+        let start = self.at + 1;
+        let mut end = start;
+        loop {
+            end = bytes.get(end..).and_then(|rest| memchr3(quote, b'\\', b'\n', rest)).map_or(bytes.len(), |n| end + n);
+            if bytes.get(end) != Some(&b'\\') {
+                break;
+            }
+            end += 2;
+        }
+        self.at = (end + 1).min(bytes.len());
+        self.level.prefixes = 0;
+        let content = &self.text[start..end];
+        let is_specifier = match self.recent {
+            [Token::Word("from" | "import"), _] => {
+                self.is_module |= self.levels.is_empty();
+                true
+            }
+            [Token::Mark(b'('), Token::Word("import")] => true,
+            [Token::Mark(b'('), Token::Word("require")] => self.in_import,
+            [Token::Word("module"), _] => {
+                self.outline.may_declare_globals = true;
+                false
+            }
+            _ => false,
+        };
+        if is_specifier {
+            self.outline.is_approximate |= content.contains('\\');
+            self.outline.specifiers.push(content.into());
+            self.in_import = false;
+        }
+        self.outline.exports_unseen_names |= self.level.lists_exports || self.recent[0] == Token::Word("as");
+        Token::Literal
+    }
+
+    fn mark(&mut self, byte: u8) -> Token<'t> {
+        self.at += 1;
+        let last = self.recent[0];
+        if last == Token::Mark(b';') {
+            self.end_clauses();
+        }
+        match byte {
+            b'(' | b'[' | b'{' => {
+                self.outline.may_declare_globals |= byte == b'{' && last == Token::Word("global");
+                let opens_list = matches!(last, Token::Word("export" | "type" | "const" | "let" | "var") | Token::Mark(b','));
+                self.open(false, self.level.lists_exports || (opens_list && self.levels.is_empty()));
+            }
+            b')' | b']' | b'}' => {
+                let resumes_template = self.level.is_template;
+                self.level = self.levels.pop().unwrap_or_default();
+                self.level.prefixes = 0;
+                if resumes_template {
+                    return self.template();
+                }
+            }
+            b'`' => return self.template(),
+            b';' => self.level.angles = 0,
+            b',' => self.end_clauses(),
+            b'<' if self.peek(0) == b'/' => self.level.angles = self.level.angles.saturating_sub(1),
+            b'<' => self.level.angles += 1,
+            // In JSX an element stays open after its tag.
+            b'>' if last == Token::Mark(b'=') || (self.is_jsx && last != Token::Mark(b'/')) => {}
+            b'>' => self.level.angles = self.level.angles.saturating_sub(1),
+            b'*' if last == Token::Mark(b'*') => self.level.clauses += 1,
+            b'*' => self.outline.exports_unseen_names |= matches!(last, Token::Word("export" | "type")),
+            b'=' if last == Token::Word("export") => self.outline.exports_unseen_names = true,
+            b'?' | b'=' | b':' => self.level.clauses += 1,
+            b'!' | b'~' | b'+' | b'-' | b'.' | b'@' => self.level.prefixes += 1,
+            b'/' => {
+                self.outline.is_approximate = true;
+                if !self.follows_operand() && last != Token::Mark(b'<') && self.skip_regular_expression() {
+                    return Token::Literal;
+                }
+            }
+            b'\\' => self.outline.is_approximate = true,
+            _ => {}
+        }
+        Token::Mark(byte)
+    }
+
+    fn open(&mut self, is_template: bool, lists_exports: bool) {
+        self.levels.push(self.level);
+        self.level = Level { outer: self.level.nesting() + 1, is_template, lists_exports, ..Level::default() };
+    }
+
+    /// Skips a template's text, up to its end or its next substitution.
+    fn template(&mut self) -> Token<'t> {
+        while self.at < self.text.len() {
+            match (self.peek(0), self.peek(1)) {
+                (b'`', _) => {
+                    self.at += 1;
+                    break;
+                }
+                (b'$', b'{') => {
+                    self.at += 2;
+                    self.open(true, false);
+                    return Token::Mark(b'{');
+                }
+                (b'\\', b'`' | b'$' | b'\\') => self.at += 2,
+                _ => self.at += 1,
+            }
+        }
+        self.level.prefixes = 0;
+        Token::Literal
+    }
+
+    /// Skips to the closing slash, if there is one nearby on this line.
+    fn skip_regular_expression(&mut self) -> bool {
+        const LONGEST: usize = 4_096;
+        let (mut length, mut in_class) = (0, false);
+        while length < LONGEST {
+            match self.peek(length) {
+                0 | b'\n' => break,
+                b'/' if !in_class => {
+                    self.at += length + 1;
+                    return true;
+                }
+                b'\\' => length += 1,
+                b'[' => in_class = true,
+                b']' => in_class = false,
+                _ => {}
+            }
+            length += 1;
+        }
+        false
+    }
+}
+
+fn reference(comment: &str) -> Option<Reference> {
+    let attributes = comment.strip_prefix("///")?.trim_start().strip_prefix("<reference")?;
+    let attribute = |name: &str| {
+        attributes.match_indices(name).find_map(|(at, _)| {
+            let quoted = attributes[at + name.len()..].trim_start().strip_prefix('=')?.trim_start();
+            quoted.strip_prefix(['"', '\''])?.split(['"', '\'']).next().map(Name::from)
+        })
+    };
+    attribute("path").map(Reference::Path).or_else(|| attribute("types").map(Reference::Types))
+}
