@@ -1,18 +1,26 @@
 //! One conversion, from a source to the text of an output. Any source reaches any format.
 
+mod api;
+mod documents;
+mod lowered;
+mod select;
+
 use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
 
 use crate::data::Indent;
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::emit::Emitter;
+use crate::emit::{self, Emitter, Input, Neighbour, Root};
 use crate::files::Reader;
-use crate::schema::Reference;
-use crate::typescript::{self, Defaults, Lookups};
+use crate::schema::{Documents, Graph, Loader, Reference};
+use crate::typescript::{self, Defaults, Lookups, Program};
 
 /// What is kept from one conversion, and from one build, to the next.
 #[derive(Default)]
 pub struct Caches {
     pub typescript: typescript::Cache,
+    pub documents: Documents,
 }
 
 /// How inputs are read.
@@ -37,8 +45,31 @@ pub enum Selector {
 impl Selector {
     /// Refuses a regex that does not compile.
     pub fn parse(text: &str) -> Result<Self> {
-        Ok(Self::Name(text.to_owned()))
+        match text.strip_prefix('/').and_then(|rest| rest.strip_suffix('/')) {
+            Some(pattern) => compile(pattern).map(|_| Self::Pattern(pattern.to_owned())),
+            None if text == "*" => Ok(Self::All),
+            None => Ok(Self::Name(text.to_owned())),
+        }
     }
+
+    /// The ones of `all` that `*` or a regex chooses. A name chooses none.
+    fn filter(&self, mut all: Vec<Symbol>) -> Result<Vec<Symbol>> {
+        match self {
+            Self::Name(_) => all.clear(),
+            Self::All => {}
+            Self::Pattern(pattern) => {
+                let regex = compile(pattern)?;
+                all.retain(|symbol| regex.find(&symbol.name).is_some());
+            }
+        }
+        Ok(all)
+    }
+}
+
+fn compile(pattern: &str) -> Result<regress::Regex> {
+    regress::Regex::new(pattern).map_err(|cause| {
+        Diagnostic::new(Kind::InvalidConfig, format!("`/{pattern}/` is not a valid regex: {cause}"))
+    })
 }
 
 /// One thing in the inputs that can be converted.
@@ -82,36 +113,127 @@ pub struct Converted {
     pub lookups: Lookups,
 }
 
+/// The text of an output as its emitter made it.
+struct Emitted {
+    text: String,
+    warnings: Vec<Diagnostic>,
+    lookups: Lookups,
+}
+
+/// The schemas of one output. See [`Input`].
+struct Loaded {
+    graph: Graph,
+    roots: Vec<Root>,
+    extras: Vec<Root>,
+    neighbours: Vec<Neighbour>,
+}
+
 /// A set of inputs, opened once for all of its targets. Sync: they are converted in parallel.
 pub struct Source<'a> {
-    _reader: &'a Reader<'a>,
+    caches: &'a Caches,
+    reader: &'a Reader<'a>,
+    inputs: Vec<PathBuf>,
+    settings: &'a SourceSettings,
+    /// `None` if the inputs are JSON or YAML documents.
+    program: Option<Program<'a>>,
+    owners: documents::Owners,
 }
 
 impl<'a> Source<'a> {
     /// `reader` belongs to the whole config: it decides whether the config is looked at again, not
     /// whether a target is regenerated. TypeScript reads through it alone.
     pub fn open(
-        _caches: &'a Caches,
+        caches: &'a Caches,
         reader: &'a Reader<'a>,
-        _inputs: &[PathBuf],
-        _settings: &'a SourceSettings,
+        inputs: &[PathBuf],
+        settings: &'a SourceSettings,
     ) -> Result<Self> {
-        Ok(Self { _reader: reader })
+        let script = inputs.iter().find(|path| is_typescript(path));
+        let program = match (script, inputs.iter().find(|path| !is_typescript(path))) {
+            (None, Some(_)) => None,
+            (Some(script), Some(document)) => {
+                let (script, document) = (script.display(), document.display());
+                let message = format!("the inputs mix TypeScript ({script}) with schemas ({document})");
+                return Err(Diagnostic::new(Kind::Generation, message).help("give each kind its own config"));
+            }
+            (_, None) => {
+                let SourceSettings { compiler_options, tsconfig, schema_settings, .. } = settings;
+                let tsconfig = tsconfig.as_deref();
+                Some(Program::open(
+                    &caches.typescript,
+                    reader,
+                    inputs,
+                    compiler_options,
+                    tsconfig,
+                    schema_settings,
+                )?)
+            }
+        };
+        Ok(Self { caches, reader, inputs: inputs.to_vec(), settings, program, owners: Default::default() })
     }
 
     /// What the selectors choose, each once. `*` and a regex may choose nothing.
-    pub fn select(&self, _selectors: &[Selector], _emitter: &Emitter) -> Result<Vec<Symbol>> {
-        Ok(Vec::new())
+    pub fn select(&self, selectors: &[Selector], emitter: &Emitter) -> Result<Vec<Symbol>> {
+        let mut symbols = match &self.program {
+            _ if emitter.writes_operations() => api::select(self, selectors)?,
+            Some(program) => lowered::select(program, selectors)?,
+            None => select::in_documents(self, selectors, emitter)?,
+        };
+        if symbols.len() > 1 {
+            let mut seen = FxHashSet::default();
+            symbols.retain(|symbol| seen.insert(symbol.id.clone()));
+        }
+        Ok(symbols)
     }
 
     /// The target is regenerated when the request differs, a read made through this `reader` has
     /// changed, or its lookups are not confirmed. So every document that the result depends on,
     /// the inputs included, is read through this `reader` (a memo hit will do).
-    pub fn convert(&self, _request: &Request, _reader: &Reader) -> Result<Converted> {
-        Err(Diagnostic::new(Kind::Generation, "nothing is converted yet"))
+    pub fn convert(&self, request: &Request, reader: &Reader) -> Result<Converted> {
+        let Emitted { text, warnings, lookups } = match &self.program {
+            _ if request.emitter.writes_operations() => api::convert(self, request, reader)?,
+            Some(program) => lowered::convert(self, program, request, reader)?,
+            None => {
+                let text = documents::convert(self, request, reader)?;
+                Emitted { text, warnings: Vec::new(), lookups: Lookups::default() }
+            }
+        };
+        Ok(Converted { files: vec![(request.path.to_owned(), text)], warnings, lookups })
     }
 
-    pub fn confirms(&self, _lookups: &Lookups) -> bool {
-        false
+    pub fn confirms(&self, lookups: &Lookups) -> bool {
+        self.program.as_ref().is_none_or(|program| program.confirms(lookups))
+    }
+
+    /// A loader that knows this source's `references`, and reads through `reader`.
+    fn loader<'l>(&'l self, reader: &'l Reader<'l>) -> Loader<'l> {
+        let documents = if self.program.is_some() { &[] } else { self.inputs.as_slice() };
+        Loader::new(reader, &self.caches.documents, &self.settings.references, documents)
+    }
+}
+
+/// Whether an input is read as TypeScript. Any other is JSON or YAML.
+pub fn is_typescript(path: &Path) -> bool {
+    let extension = path.extension().and_then(|extension| extension.to_str());
+    matches!(extension, Some("ts" | "tsx" | "mts" | "cts" | "js" | "jsx" | "mjs" | "cjs"))
+}
+
+impl Loaded {
+    fn emit(&self, request: &Request) -> Result<String> {
+        let Self { graph, roots, extras, neighbours } = self;
+        let Request { path, indent, collection, .. } = *request;
+        let input = Input { graph, roots, extras, neighbours, collection, path, indent };
+        match request.emitter {
+            Emitter::Json(options) | Emitter::Yaml(options) => {
+                Ok(request.emitter.print(&emit::json::bundle(&input, options), indent))
+            }
+            Emitter::Types(options) => emit::types::emit(&input, options),
+            Emitter::Const(options) => Ok(emit::constant::emit(&input, options)),
+            Emitter::Validator(options) => emit::validator::emit(&input, options),
+            Emitter::Decoders(options) => emit::decoders::emit(&input, options),
+            Emitter::Openapi(_) | Emitter::Fastify(_) | Emitter::Client(_) | Emitter::Angular(_) => Err(
+                Diagnostic::new(Kind::Generation, "this format is made from operations, not from schemas"),
+            ),
+        }
     }
 }

@@ -18,8 +18,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::data::Indent;
 use crate::data::settings::{self, Checked};
+use crate::data::{Indent, to_json, to_yaml};
 use crate::schema::{Graph, SchemaId};
 
 /// What an output holds.
@@ -83,6 +83,11 @@ impl Emitter {
         }
     }
 
+    /// A value in the syntax of this format.
+    pub fn print(&self, value: &Value, indent: Indent) -> String {
+        if matches!(self, Self::Yaml(_)) { to_yaml(value, indent) } else { to_json(value, indent) }
+    }
+
     /// Whether it writes an API's operations rather than schemas.
     pub fn writes_operations(&self) -> bool {
         matches!(self, Self::Openapi(_) | Self::Fastify(_) | Self::Client(_) | Self::Angular(_))
@@ -94,6 +99,10 @@ pub struct Input<'a> {
     pub graph: &'a Graph,
     /// The symbols of this output, in order.
     pub roots: &'a [Root],
+    /// Definitions that this output holds whether or not the roots reach them.
+    pub extras: &'a [Root],
+    /// Whether the output is a collection even if it has one root.
+    pub collection: bool,
     /// The schemas that the roots reach and that other files of the same output hold.
     pub neighbours: &'a [Neighbour],
     pub path: &'a Path,
@@ -117,5 +126,7 @@ pub struct Root {
 pub struct Neighbour {
     pub schema: SchemaId,
     pub type_name: String,
+    /// Its key among that file's definitions, unless it is the whole file.
+    pub definition: Option<String>,
     pub path: PathBuf,
 }

@@ -324,6 +324,16 @@ impl<'s> Writer<'s> {
         self.line(" */");
     }
 
+    /// Writes the comment at the top of a file, and an empty line. Text that is not a comment becomes one.
+    pub fn banner(&mut self, text: &str) {
+        if is_comments(text.trim()) {
+            text.trim().lines().for_each(|line| self.line(line.trim_end()));
+        } else {
+            self.doc(text);
+        }
+        self.blank();
+    }
+
     /// Writes `import type { … } from "…"`, or without `type`.
     pub fn import(&mut self, keyword: &str, names: &[impl AsRef<str>], module: &str) {
         let (module, padding) = (self.style.string(module), self.style.padding());
@@ -366,4 +376,18 @@ fn comment_text(text: &str) -> Cow<'_, str> {
     };
     let text: String = text.replace("\r\n", "\n").chars().map(visible).collect();
     Cow::Owned(text.replace("*/", "*\\/").replace("@ts-", "\\@ts-"))
+}
+
+fn is_comments(text: &str) -> bool {
+    let mut rest = text;
+    while !rest.is_empty() {
+        let after = match rest.split_at_checked(2) {
+            Some(("//", line)) => line.split_once(['\n', '\r', '\u{2028}', '\u{2029}']).or(Some(("", ""))),
+            Some(("/*", block)) => block.split_once("*/"),
+            _ => None,
+        };
+        let Some((_, after)) = after else { return false };
+        rest = after.trim_start();
+    }
+    true
 }

@@ -37,6 +37,11 @@ impl Graph {
         self.places[id.index()].as_ref()
     }
 
+    /// Every schema that was read from a document.
+    pub fn placed(&self) -> impl Iterator<Item = (SchemaId, &Place)> {
+        (0..).zip(&self.places).filter_map(|(index, place)| Some((SchemaId(index), place.as_ref()?)))
+    }
+
     pub fn document(&self, id: DocumentId) -> &Source {
         &self.documents[id.0].0
     }
@@ -79,24 +84,20 @@ impl Graph {
         stated.or_else(|| self.nearest_keys(id).next()).unwrap_or(Cow::Borrowed("Schema"))
     }
 
-    /// The keys that the author chose on the way to a schema, innermost first, and last the file's name.
+    /// See [`Source::nearest_keys`].
     pub fn nearest_keys(&self, id: SchemaId) -> impl Iterator<Item = Cow<'_, str>> {
-        let mut chosen = Vec::new();
-        if let Some(place) = self.place(id) {
-            let source = self.document(place.document);
-            let file = source.path().and_then(|path| path.file_name()?.to_str());
-            chosen.extend(file.map(|file| Cow::Borrowed(stem(file))));
-            let mut is_name = false;
-            for key in pointer::keys(&place.pointer) {
-                let holds_names =
-                    !is_name && matches!(&*key, "properties" | "definitions" | "$defs" | "schemas");
-                if is_name || !(holds_names || is_structural(&key)) {
-                    chosen.push(key);
-                }
-                is_name = holds_names;
-            }
+        self.place(id)
+            .into_iter()
+            .flat_map(|place| self.document(place.document).nearest_keys(&place.pointer))
+    }
+
+    /// The document of a schema; for one that was made, that of the first schema it holds.
+    pub fn home(&self, id: SchemaId) -> Option<DocumentId> {
+        let mut home = self.place(id).map(|place| place.document);
+        if home.is_none() {
+            self[id].for_each_child(|child| home = home.or_else(|| self.home(child)));
         }
-        chosen.into_iter().rev()
+        home
     }
 
     /// An error at the line of a schema, or of what `keys` lead to within it.
@@ -106,17 +107,4 @@ impl Graph {
         keys.iter().for_each(|key| pointer::push(&mut at, key));
         self.document(place.document).error(&at, message)
     }
-}
-
-/// A file's name without `.json`, `.schema.json` and the like.
-pub fn stem(file: &str) -> &str {
-    let stem = file.rsplit_once('.').map_or(file, |(stem, _)| stem);
-    stem.strip_suffix(".schema").unwrap_or(stem)
-}
-
-fn is_structural(key: &str) -> bool {
-    const KEYWORDS: &str = "additionalItems additionalProperties allOf anyOf components contains content \
-        dependencies dependentSchemas else if items not oneOf paths patternProperties prefixItems propertyNames \
-        schema then unevaluatedItems unevaluatedProperties";
-    key.bytes().all(|byte| byte.is_ascii_digit()) || KEYWORDS.split(' ').any(|keyword| keyword == key)
 }

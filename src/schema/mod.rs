@@ -14,11 +14,11 @@ mod source;
 
 pub use dialect::Dialect;
 pub use export::Exporter;
-pub use graph::{Graph, stem};
+pub use graph::Graph;
 pub use load::Loader;
 pub use model::{
     ArrayRules, Condition, Contains, Discriminator, Notes, NumberRules, ObjectRules, Schema, SchemaId,
     StringRules, Types, same_value,
 };
 pub use resolve::Reference;
-pub use source::{DocumentId, Documents, Place, Source};
+pub use source::{DocumentId, Documents, Place, Source, stem};

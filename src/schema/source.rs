@@ -1,14 +1,15 @@
 //! A document that holds schemas: a file, a built-in metaschema, or what TypeScript was lowered to.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::Dialect;
+use super::{Dialect, pointer};
 use crate::data::{Document, pointer_to};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::{Memo, Reader};
+use crate::files::{Memo, Reader, paths};
 
 /// A document's place in its [`Loader`](super::Loader) and [`Graph`](super::Graph).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -60,6 +61,30 @@ impl Source {
         }
     }
 
+    /// The keys and pointers of its top-level definitions, or of its components if it describes an API.
+    pub fn definitions(&self) -> impl Iterator<Item = (&str, String)> {
+        ["/definitions", "/$defs", "/components/schemas"].into_iter().flat_map(|holder| {
+            let members =
+                pointer::find(self.value(), holder).and_then(Value::as_object).into_iter().flatten();
+            let schemas = members.filter(|(_, schema)| schema.is_object() || schema.is_boolean());
+            schemas.map(move |(key, _)| (key.as_str(), pointer_to(holder, key)))
+        })
+    }
+
+    /// The keys that the author chose on the way to `pointer`, innermost first, and last the file's name.
+    pub fn nearest_keys<'p>(&self, pointer: &'p str) -> impl Iterator<Item = Cow<'p, str>> + use<'p> {
+        let mut chosen: Vec<_> = self.path().map(|path| Cow::Owned(stem(path))).into_iter().collect();
+        let mut is_name = false;
+        for key in pointer::keys(pointer) {
+            let holds_names = !is_name && matches!(&*key, "properties" | "definitions" | "$defs" | "schemas");
+            if is_name || !(holds_names || is_structural(&key)) {
+                chosen.push(key);
+            }
+            is_name = holds_names;
+        }
+        chosen.into_iter().rev()
+    }
+
     /// Lets the many targets of one large API description skip the search for identifiers.
     pub(super) fn may_have_identifiers(&self) -> bool {
         !matches!(self, Self::File { has_identifiers: false, .. }) || Dialect::of_api(self.value()).is_none()
@@ -91,4 +116,17 @@ impl Documents {
             Ok(Source::File { document: Arc::new(document), has_identifiers })
         })
     }
+}
+
+/// A file's name without `.json`, `.schema.json` and the like.
+pub fn stem(path: &Path) -> String {
+    let stem = paths::stem(path);
+    stem.strip_suffix(".schema").map(str::to_owned).unwrap_or(stem)
+}
+
+fn is_structural(key: &str) -> bool {
+    const KEYWORDS: &str = "additionalItems additionalProperties allOf anyOf components contains content \
+        dependencies dependentSchemas else if items not oneOf paths patternProperties prefixItems propertyNames \
+        schema then unevaluatedItems unevaluatedProperties";
+    key.bytes().all(|byte| byte.is_ascii_digit()) || KEYWORDS.split(' ').any(|keyword| keyword == key)
 }

@@ -23,6 +23,8 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
 pub struct Wanted<'a> {
     /// Each is declared under its `type_name`.
     pub roots: &'a [Root],
+    /// Declared under their `type_name` too, but exported as lifted declarations are.
+    pub extras: &'a [Root],
     /// Schemas whose types the caller writes with [`Declarations::write_type`].
     pub used: &'a [SchemaId],
     /// Schemas that are imported instead of being declared.

@@ -73,28 +73,8 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Writes the banner and an empty line. Text that is not a comment becomes one.
+    /// Writes the banner and an empty line.
     pub fn write_banner(&self, writer: &mut Writer) {
-        let banner = self.banner_comment.trim();
-        if is_comments(banner) {
-            banner.lines().for_each(|line| writer.line(line.trim_end()));
-        } else {
-            writer.doc(banner);
-        }
-        writer.blank();
+        writer.banner(&self.banner_comment);
     }
-}
-
-fn is_comments(text: &str) -> bool {
-    let mut rest = text;
-    while !rest.is_empty() {
-        let after = match rest.split_at_checked(2) {
-            Some(("//", line)) => line.split_once(['\n', '\r', '\u{2028}', '\u{2029}']).or(Some(("", ""))),
-            Some(("/*", block)) => block.split_once("*/"),
-            _ => None,
-        };
-        let Some((_, after)) = after else { return false };
-        rest = after.trim_start();
-    }
-    true
 }

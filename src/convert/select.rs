@@ -1,0 +1,170 @@
+//! The symbols of JSON and YAML documents: whole schemas, definitions, and the parts of operations.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+use serde_json::Value;
+
+use super::{Selector, Source, Symbol};
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::emit::{Emitter, names};
+use crate::schema::{self, Dialect, pointer};
+
+/// What a symbol's id stands for within its document.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    Pointer(String),
+}
+
+impl Symbol {
+    fn at(path: &Path, pointer: &str, name: String) -> Self {
+        Self { id: format!("{}#{}", path.display(), pointer::encode(pointer)), name }
+    }
+
+    /// The document and the part of it, for a symbol that [`in_documents`] made.
+    pub(super) fn part(&self) -> (&Path, Part) {
+        let (path, fragment) = self.id.rsplit_once('#').unwrap_or((&self.id, ""));
+        (Path::new(path), Part::Pointer(pointer::decode(fragment).into_owned()))
+    }
+}
+
+pub(super) fn in_documents(
+    source: &Source,
+    selectors: &[Selector],
+    emitter: &Emitter,
+) -> Result<Vec<Symbol>> {
+    let mut symbols = Vec::new();
+    for selector in selectors {
+        match selector {
+            Selector::Name(name) if name.starts_with('#') => {
+                symbols.extend(by_pointer(source, name, emitter)?)
+            }
+            Selector::Name(name) => symbols.push(by_name(source, name)?),
+            _ => symbols.extend(selector.filter(all(source)?)?),
+        }
+    }
+    tell_apart(&mut symbols);
+    Ok(symbols)
+}
+
+fn all(source: &Source) -> Result<Vec<Symbol>> {
+    let each: Result<Vec<_>> = source.inputs.iter().map(|path| all_in(source, path)).collect();
+    Ok(each?.concat())
+}
+
+fn all_in(source: &Source, path: &Path) -> Result<Vec<Symbol>> {
+    let document = source.caches.documents.get(source.reader, path)?;
+    let mut symbols: Vec<_> =
+        document.definitions().map(|(key, pointer)| Symbol::at(path, &pointer, key.to_owned())).collect();
+    if Dialect::of_api(document.value()).is_none() && (symbols.is_empty() || has_own_rules(document.value()))
+    {
+        let name = root_name(path, document.value());
+        // A root that only points at the definition of its own name is that definition.
+        let target = document.value().get("$ref").and_then(Value::as_str).unwrap_or_default();
+        if !symbols
+            .iter()
+            .any(|symbol| symbol.name == name && !target.is_empty() && symbol.id.ends_with(target))
+        {
+            symbols.insert(0, Symbol::at(path, "", name));
+        }
+    }
+    Ok(symbols)
+}
+
+/// Whether a document is a schema in its own right, rather than a holder of definitions.
+fn has_own_rules(root: &Value) -> bool {
+    let is_frame = |key: &str| {
+        matches!(
+            key,
+            "$schema" | "$id" | "id" | "$comment" | "title" | "description" | "definitions" | "$defs"
+        )
+    };
+    root.as_object().is_none_or(|members| !members.keys().all(|key| is_frame(key)))
+}
+
+fn root_name(path: &Path, root: &Value) -> String {
+    let title = root.get("title").and_then(Value::as_str).filter(|title| names::type_name(title).is_some());
+    names::type_names([(title.unwrap_or(schema::stem(path).as_str()), false)]).concat()
+}
+
+/// The schema at a pointer or an anchor, in each input that has one there.
+fn by_pointer(source: &Source, fragment: &str, emitter: &Emitter) -> Result<Vec<Symbol>> {
+    let mut loader = source.loader(source.reader);
+    let (mut symbols, mut fault) = (Vec::new(), None);
+    for path in &source.inputs {
+        let document = loader.open(path)?;
+        let place = match loader.find(document, fragment) {
+            Ok(place) => place,
+            Err(missing) => {
+                fault.get_or_insert(missing);
+                continue;
+            }
+        };
+        let content = loader.document(document);
+        let is_data = matches!(emitter, Emitter::Json(_) | Emitter::Yaml(_) | Emitter::Const(_));
+        if !place.pointer.is_empty() {
+            let name = content.nearest_keys(&place.pointer).next().unwrap_or_default().into_owned();
+            symbols.push(Symbol::at(path, &place.pointer, name));
+        } else if is_data || Dialect::of_api(content.value()).is_none() {
+            symbols.push(Symbol::at(path, "", root_name(path, content.value())));
+        } else {
+            symbols.extend(all_in(source, path)?);
+        }
+    }
+    fault.filter(|_| symbols.is_empty()).map_or(Ok(symbols), Err)
+}
+
+/// The definition with this key, or else the one whose type has this name.
+fn by_name(source: &Source, name: &str) -> Result<Symbol> {
+    let all = all(source)?;
+    let mut found: Vec<_> = all.iter().filter(|symbol| symbol.name == name).collect();
+    if found.is_empty() {
+        found.extend(
+            all.iter().filter(|symbol| names::type_name(&symbol.name).is_some_and(|own| own == name)),
+        );
+    }
+    // A definition wins over the root of its own document, which has `#`.
+    if let [root, definition] = found[..]
+        && definition.id.starts_with(&root.id)
+    {
+        found.remove(0);
+    }
+    let fault = |message| Diagnostic::new(Kind::Generation, message);
+    match found[..] {
+        [only] => Ok(Symbol { id: only.id.clone(), name: name.to_owned() }),
+        [] => Err(fault(format!("no schema in the inputs is named `{name}`"))
+            .help("a symbol is a definition's key, `#` for a whole file, a pointer such as `#/$defs/User`, or `*`")
+            .suggest(name, all.iter().map(|symbol| symbol.name.as_str()))),
+        [first, second, ..] => Err(fault(format!("`{name}` names both {} and {}", first.id, second.id))
+            .help("narrow the `input`, or choose one by its pointer")),
+    }
+}
+
+/// Gives symbols that share a name the name of their file as well, so that each can have its own output.
+fn tell_apart(symbols: &mut [Symbol]) {
+    let mut ids: FxHashMap<String, Vec<String>> = FxHashMap::default();
+    symbols.iter().for_each(|symbol| ids.entry(symbol.name.clone()).or_default().push(symbol.id.clone()));
+    for symbol in symbols {
+        let Some(rivals) = ids.get(&symbol.name) else { continue };
+        if rivals.iter().all(|id| *id == symbol.id) {
+            continue;
+        }
+        let (path, _) = symbol.part();
+        let is_root = symbol.id.ends_with('#');
+        let is_shared =
+            rivals.iter().any(|id| id.rsplit_once('#').is_some_and(|(other, _)| Path::new(other) != path));
+        let (file, own) = (names::pascal_case(&schema::stem(path)), names::pascal_case(&symbol.name));
+        match (is_root, is_shared) {
+            (true, false) => symbol.name = format!("{own}Schema"),
+            (true, true) if file == own => {
+                let folder = path.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
+                let are_roots = rivals.iter().filter(|id| id.ends_with('#')).count() > 1;
+                if are_roots {
+                    symbol.name = format!("{}{own}", names::pascal_case(&folder));
+                }
+            }
+            (_, true) => symbol.name = format!("{file}{own}"),
+            (false, false) => {}
+        }
+    }
+}
