@@ -1,13 +1,158 @@
 //! Conversions to the formats that are made from an API's operations.
 
-use super::{Emitted, Request, Selector, Source, Symbol};
-use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::Reader;
+use std::path::Path;
 
-pub(super) fn select(_source: &Source, _selectors: &[Selector]) -> Result<Vec<Symbol>> {
-    Err(Diagnostic::new(Kind::Generation, "operations are not read yet"))
+use serde_json::{Map, Value};
+
+use super::{Emitted, Request, Selector, Source, Symbol};
+use crate::data::{Syntax, to_json, to_yaml};
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::emit::{self, Emitter};
+use crate::files::{Reader, paths};
+use crate::schema::api::{self, Api, Operation, Origin};
+use crate::schema::{self, Dialect, Loader, pointer};
+use crate::typescript::Lookups;
+
+/// In documents, `*` and `#` choose each input whole, a pointer the operations under it, and a name or a
+/// regex operations by their names.
+pub(super) fn select(source: &Source, selectors: &[Selector]) -> Result<Vec<Symbol>> {
+    let mut symbols = Vec::new();
+    for selector in selectors {
+        match (selector, &source.program) {
+            (Selector::Name(name), Some(_)) => symbols.push(Symbol { id: name.clone(), name: name.clone() }),
+            (_, Some(_)) => {}
+            (Selector::All, None) => symbols.extend(source.inputs.iter().map(|path| whole(path))),
+            (Selector::Name(name), None) if name == "#" => {
+                symbols.extend(source.inputs.iter().map(|path| whole(path)))
+            }
+            (_, None) => symbols.extend(select_operations(source, selector)?),
+        }
+    }
+    Ok(symbols)
 }
 
-pub(super) fn convert(_source: &Source, _request: &Request, _reader: &Reader) -> Result<Emitted> {
-    Err(Diagnostic::new(Kind::Generation, "operations are not read yet"))
+fn whole(path: &Path) -> Symbol {
+    Symbol { id: format!("{}#", path.display()), name: schema::stem(path) }
+}
+
+/// Where an operation stands, in the form of a symbol's id.
+fn id_of(path: &Path, operation: &Operation) -> String {
+    match &operation.origin {
+        Origin::Document(_, pointer) if operation.link.is_some() => {
+            format!("{}#{}", path.display(), pointer::encode(pointer))
+        }
+        _ => {
+            let mut place = String::from("/paths");
+            pointer::push(&mut place, &operation.route.to_string());
+            pointer::push(&mut place, &operation.method.to_ascii_lowercase());
+            format!("{}#{}", path.display(), pointer::encode(&place))
+        }
+    }
+}
+
+fn select_operations(source: &Source, selector: &Selector) -> Result<Vec<Symbol>> {
+    let (api, ids) =
+        read_documents(&mut source.loader(source.reader), source.inputs.iter().map(AsRef::as_ref))?;
+    let all: Vec<_> = api
+        .operations
+        .into_iter()
+        .zip(ids)
+        .map(|(operation, id)| Symbol { id, name: operation.name })
+        .collect();
+    let Selector::Name(name) = selector else { return selector.filter(all) };
+    let under = name.strip_prefix('#').map(|place| format!("#{}/", pointer::encode(&pointer::decode(place))));
+    let is_chosen = |symbol: &&Symbol| {
+        under.as_ref().map_or(symbol.name == *name, |under| format!("{}/", symbol.id).contains(under))
+    };
+    let chosen: Vec<_> = all.iter().filter(is_chosen).cloned().collect();
+    if chosen.is_empty() {
+        return Err(Diagnostic::new(Kind::Generation, format!("`{name}` names no operation in the inputs"))
+            .help("for this format a symbol is `*`, an operation's name, a `/regex/` or a pointer to operations")
+            .suggest(name, all.iter().map(|symbol| symbol.name.as_str())));
+    }
+    Ok(chosen)
+}
+
+/// The operations of all the documents as one API, and the id of each.
+fn read_documents<'p>(
+    loader: &mut Loader,
+    paths: impl Iterator<Item = &'p Path>,
+) -> Result<(Api, Vec<String>)> {
+    let (mut all, mut ids) = (Api::default(), Vec::new());
+    for path in paths {
+        let document = loader.open(path)?;
+        let is_openapi = Dialect::of_api(loader.document(document).value()).is_some();
+        let api = if is_openapi {
+            api::openapi::read(loader, document)?
+        } else {
+            api::hyper::read(loader, document)?
+        };
+        ids.extend(api.operations.iter().map(|operation| id_of(path, operation)));
+        all.absorb(api);
+    }
+    api::hyper::qualify_shared_names(&mut all.operations);
+    Ok((all, ids))
+}
+
+fn chosen_operations(source: &Source, loader: &mut Loader, symbols: &[Symbol]) -> Result<Api> {
+    let chosen: rustc_hash::FxHashSet<&str> = symbols.iter().map(|symbol| symbol.id.as_str()).collect();
+    let is_whole = |id: &str| id.rfind('#').is_some_and(|end| chosen.contains(&id[..=end]));
+    let documents: rustc_hash::FxHashSet<&Path> = symbols.iter().map(|symbol| symbol.part().0).collect();
+    let paths = source.inputs.iter().map(AsRef::as_ref).filter(|path| documents.contains(path));
+    let (mut api, ids) = read_documents(loader, paths)?;
+    let mut ids = ids.iter();
+    api.operations.retain(|_| ids.next().is_some_and(|id| is_whole(id) || chosen.contains(id.as_str())));
+    if !chosen.iter().any(|id| id.ends_with('#')) {
+        api.components.clear();
+        api.webhooks.clear();
+    }
+    Ok(api)
+}
+
+pub(super) fn convert(source: &Source, request: &Request, reader: &Reader) -> Result<Emitted> {
+    let mut loader = source.loader(reader);
+    let input = source.inputs.first().map_or(request.base, |path| path);
+    let (mut api, warnings, lookups) = match &source.program {
+        Some(_) => (Api::default(), Vec::new(), Lookups::default()),
+        None => (chosen_operations(source, &mut loader, request.symbols)?, Vec::new(), Lookups::default()),
+    };
+    // An OpenAPI document may well have only components or webhooks.
+    if api.operations.is_empty() && api.remarks.is_empty() {
+        return Err(Diagnostic::new(Kind::Generation, "the symbols hold no operation").in_file(input).help(
+            "this format is made from OpenAPI's `paths`, Hyper-Schema's `links`, or a TypeScript type with \
+             `path`, `method` and `responses`, or with `paths`",
+        ));
+    }
+    api.check()?;
+    let mut graph = loader.finish();
+    let print = |value: &Value| match Syntax::of(request.path) {
+        Some(Syntax::Yaml) => to_yaml(value, request.indent),
+        _ => to_json(value, request.indent),
+    };
+    let text = if let Emitter::Openapi(options) = request.emitter {
+        let spec =
+            options.spec.as_ref().map(|spec| read_spec(source, reader, &paths::join(request.base, spec)));
+        print(&emit::openapi::emit(&api, &graph, options, spec.transpose()?.as_ref()))
+    } else {
+        let named = api.separate_directions(&mut graph);
+        match request.emitter {
+            Emitter::Fastify(options) => {
+                print(&emit::fastify::emit(&api, &graph, &named, &schema::stem(input), options))
+            }
+            Emitter::Client(options) => emit::client::emit(&api, &graph, &named, request.indent, options)?,
+            Emitter::Angular(options) => emit::angular::emit(&api, &graph, &named, request.indent, options)?,
+            _ => {
+                return Err(Diagnostic::new(
+                    Kind::Generation,
+                    "this format is made from schemas, not from operations",
+                ));
+            }
+        }
+    };
+    Ok(Emitted { text, warnings, lookups })
+}
+
+fn read_spec(source: &Source, reader: &Reader, path: &Path) -> Result<Map<String, Value>> {
+    let spec = source.caches.documents.get(reader, path)?;
+    spec.value().as_object().cloned().ok_or_else(|| spec.error("", "the `spec` file must hold an object"))
 }

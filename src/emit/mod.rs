@@ -8,6 +8,8 @@ pub mod fastify;
 pub mod json;
 pub mod names;
 pub mod openapi;
+mod runtime;
+mod subschemas;
 pub mod types;
 pub mod validator;
 pub mod writer;

@@ -14,6 +14,8 @@ pub struct Fields {
     pub named: IndexMap<String, Field, FxBuildHasher>,
     /// The schema of every other key, if one is stated.
     pub others: Option<SchemaId>,
+    /// Whether every other key is refused.
+    is_closed: bool,
     /// Whether the fields come from the branches of a union.
     is_union: bool,
 }
@@ -54,6 +56,7 @@ impl Fields {
             }
             let others = object.patterns.iter().map(|(_, id)| *id).chain(object.additional);
             fields.others = others.into_iter().find(|&id| !get(id).is_never());
+            fields.is_closed = object.additional.is_some() && fields.others.is_none();
         }
         let mut parts: Vec<_> = schema
             .reference
@@ -78,6 +81,7 @@ impl Fields {
                 known.schemas = field.schemas;
             }
         }
+        self.is_closed |= other.is_closed;
         Self { others: self.others.or(other.others), is_union: self.is_union || other.is_union, ..self }
     }
 
@@ -121,6 +125,7 @@ impl Operation {
     /// Makes a parameter of each field of `object`. Returns false if it is not an object.
     pub(super) fn add_parameters(&mut self, loader: &mut Loader, slot: Slot, object: SchemaId) -> bool {
         let Some(fields) = Fields::load(loader, object) else { return false };
+        self.is_query_closed |= slot == Slot::Query && fields.is_closed;
         if slot == Slot::Query && (fields.is_union || fields.others.is_some()) {
             self.whole_query = Some(object);
         }

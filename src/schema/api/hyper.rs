@@ -59,8 +59,7 @@ fn find_resources<'v>(schema: &'v Value, place: Place, found: &mut Vec<(&'v Valu
 fn resource_name(resource: &Value, place: &Place, source: &Source) -> String {
     let key = pointer::keys(&place.pointer).next_back();
     let title = || resource.get("title")?.as_str();
-    let file = || Some(stem(source.path()?.file_name()?.to_str()?));
-    key.as_deref().or_else(title).or_else(file).unwrap_or("Api").to_owned()
+    key.as_deref().or_else(title).map(str::to_owned).or_else(|| source.path().map(stem)).unwrap_or_default()
 }
 
 struct LinkReader<'r, 'a> {

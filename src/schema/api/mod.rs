@@ -5,12 +5,14 @@ mod fields;
 pub mod hyper;
 pub mod lowered;
 pub mod openapi;
+mod payload;
 mod route;
 mod soundness;
 
 use serde_json::{Map, Value};
 
 pub use fields::Fields;
+pub use payload::{Payload, possible_types};
 pub use route::{Part, Route, WILDCARD};
 
 use super::{SchemaId, Source};
@@ -47,6 +49,8 @@ pub struct Operation {
     pub parameters: Vec<Parameter>,
     /// The query as one object, where its parameters do not say all: it is a union, or takes any key.
     pub whole_query: Option<SchemaId>,
+    /// Whether the query is stated to have no keys but its parameters.
+    pub is_query_closed: bool,
     pub body: Option<Body>,
     pub responses: Vec<Response>,
     pub callbacks: Vec<(String, Vec<Callback>)>,
@@ -154,6 +158,27 @@ impl Origin {
     }
 }
 
+impl Api {
+    /// Takes in the API of another document. Where both have a remark, the earlier one holds.
+    pub fn absorb(&mut self, mut other: Self) {
+        self.operations.extend(other.operations);
+        self.webhooks.extend(other.webhooks);
+        self.components.extend(other.components);
+        merge(&mut other.remarks, &self.remarks);
+        self.remarks = other.remarks;
+    }
+}
+
+/// Merges objects deeply. Any other value of `from` replaces what is there.
+pub fn merge(into: &mut Remarks, from: &Remarks) {
+    for (key, value) in from {
+        match (into.get_mut(key), value) {
+            (Some(Value::Object(into)), Value::Object(from)) => merge(into, from),
+            _ => drop(into.insert(key.clone(), value.clone())),
+        }
+    }
+}
+
 impl Operation {
     fn new(method: &'static str, route: Route, name: Option<String>, origin: Origin) -> Self {
         Self {
@@ -164,6 +189,7 @@ impl Operation {
             route,
             parameters: Vec::new(),
             whole_query: None,
+            is_query_closed: false,
             body: None,
             responses: Vec::new(),
             callbacks: Vec::new(),
@@ -174,6 +200,30 @@ impl Operation {
 
     pub fn parameters_in(&self, slot: Slot) -> impl Iterator<Item = &Parameter> {
         self.parameters.iter().filter(move |parameter| parameter.slot == slot)
+    }
+}
+
+impl Parameter {
+    pub fn style(&self) -> Style<'_> {
+        Style::stated_in(&self.remarks, self.slot)
+    }
+}
+
+/// How a value is written into a URL, a header or a form.
+#[derive(Clone, Copy)]
+pub struct Style<'r> {
+    pub name: &'r str,
+    pub explode: bool,
+    pub allow_reserved: bool,
+}
+
+impl<'r> Style<'r> {
+    pub fn stated_in(remarks: &'r Remarks, slot: Slot) -> Self {
+        let usual = if matches!(slot, Slot::Query | Slot::Cookie) { "form" } else { "simple" };
+        let name = remarks.get("style").and_then(Value::as_str).unwrap_or(usual);
+        let flag = |key| remarks.get(key).and_then(Value::as_bool);
+        let explode = flag("explode").unwrap_or(name == "form");
+        Self { name, explode, allow_reserved: flag("allowReserved").unwrap_or(false) }
     }
 }
 

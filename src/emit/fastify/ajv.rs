@@ -1,0 +1,194 @@
+//! Rewrites draft 7 schemas for Fastify's defaults.
+//!
+//! Its Ajv refuses unknown keywords and formats, and changes data as it checks: it removes keys, fills in
+//! defaults and coerces types. That does harm in a branch of a union that is tried and then not taken, so
+//! such branches are written in an *inert* form, which accepts the same values and changes none.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::{Value, json};
+
+use super::Members;
+use crate::emit::{names, subschemas};
+
+const KEYWORDS: &str = "$comment $ref additionalItems additionalProperties allOf anyOf const contains default \
+    dependencies description else enum examples exclusiveMaximum exclusiveMinimum format if items maxItems maxLength \
+    maxProperties maximum minItems minLength minProperties minimum multipleOf not oneOf pattern patternProperties \
+    properties propertyNames readOnly required then title type uniqueItems writeOnly";
+
+const FORMATS: &str = "binary byte date date-time double duration email float hostname int32 int64 ipv4 ipv6 \
+    json-pointer password regex relative-json-pointer time uri uri-reference uri-template url uuid";
+
+/// How checking against a schema can change data.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Effect {
+    RemovesKeys,
+    FillsDefaults,
+}
+
+/// `prefix` and a key of `definitions` make a `$ref`. `kept` are the user's own keywords and formats.
+pub fn adapt(roots: Vec<&mut Value>, definitions: &mut Members, prefix: &str, kept: &[String]) {
+    let known = |words: &'static str| words.split(' ').chain(kept.iter().map(String::as_str)).collect();
+    let mut adapter = Adapter {
+        prefix,
+        keywords: known(KEYWORDS),
+        formats: known(FORMATS),
+        effects: effects_by_definition(definitions, prefix),
+        originals: definitions.clone(),
+        inert_names: FxHashMap::default(),
+        waiting: Vec::new(),
+    };
+    roots.into_iter().for_each(|root| adapter.adapt(root, "", false));
+    definitions.values_mut().for_each(|definition| adapter.adapt(definition, "", false));
+    while let Some((name, mut copy)) = adapter.waiting.pop() {
+        adapter.adapt(&mut copy, "", true);
+        definitions.insert(name, copy);
+    }
+}
+
+struct Adapter<'a> {
+    prefix: &'a str,
+    keywords: FxHashSet<&'a str>,
+    formats: FxHashSet<&'a str>,
+    effects: FxHashSet<(String, Effect)>,
+    originals: Members,
+    /// The name of each definition's inert copy.
+    inert_names: FxHashMap<String, String>,
+    waiting: Vec<(String, Value)>,
+}
+
+impl Adapter<'_> {
+    /// `holder` is the keyword under which the schema stands.
+    fn adapt(&mut self, schema: &mut Value, holder: &str, is_inert: bool) {
+        let Value::Object(members) = schema else { return };
+        let has_branches = members.contains_key("then") || members.contains_key("else");
+        members.retain(|key, value| match key.as_str() {
+            "format" => value.as_str().is_some_and(|format| self.formats.contains(format)),
+            "default" => holder == "properties" && !is_inert,
+            "examples" => value.is_array(),
+            "if" => has_branches,
+            key => self.keywords.contains(key),
+        });
+        if is_inert {
+            self.make_inert(members);
+        }
+        // The serializer writes only the keys that a schema declares, so it would empty a free-form object.
+        let describes_keys = ["properties", "patternProperties", "propertyNames", "allOf", "anyOf", "oneOf"];
+        let is_object = |name: &Value| {
+            name == "object" || name.as_array().is_some_and(|all| all.contains(&"object".into()))
+        };
+        if holder != "allOf"
+            && members.get("type").is_some_and(is_object)
+            && !describes_keys.iter().any(|key| members.contains_key(*key))
+        {
+            members.entry("additionalProperties").or_insert(true.into());
+        }
+        let mut rivals = [false; 2];
+        for (key, has_rivals) in ["anyOf", "oneOf"].into_iter().zip(&mut rivals) {
+            if let Some(Value::Array(branches)) = members.get_mut(key) {
+                put_null_first(branches);
+                *has_rivals = branches.iter().filter(|branch| !is_scalar(branch)).count() > 1;
+            }
+        }
+        subschemas::for_each(members, |keyword, inner| {
+            let is_tried = match keyword {
+                "anyOf" | "oneOf" => rivals[usize::from(keyword == "oneOf")] || self.fills_defaults(inner),
+                _ => matches!(keyword, "not" | "if" | "contains"),
+            };
+            self.adapt(inner, keyword, is_inert || is_tried);
+        });
+    }
+
+    fn make_inert(&mut self, members: &mut Members) {
+        if members.get("additionalProperties") == Some(&Value::Bool(false)) {
+            members.shift_remove("additionalProperties");
+            let keys =
+                |keyword| members.get(keyword).and_then(Value::as_object).into_iter().flat_map(Members::keys);
+            let names: Vec<_> = keys("properties").collect();
+            let mut allowed: Vec<_> =
+                keys("patternProperties").map(|pattern| json!({ "pattern": pattern })).collect();
+            allowed.extend((!names.is_empty()).then(|| json!({ "enum": names })));
+            let rule = match allowed.as_mut_slice() {
+                [] => Value::Bool(false),
+                [only] => only.take(),
+                _ => json!({ "anyOf": allowed }),
+            };
+            let stated = members.shift_remove("propertyNames");
+            members.insert(
+                "propertyNames".into(),
+                stated.map_or(rule.clone(), |stated| json!({ "allOf": [stated, rule] })),
+            );
+        }
+        let Some(name) = referred(members, self.prefix).map(str::to_owned) else { return };
+        if [Effect::RemovesKeys, Effect::FillsDefaults]
+            .iter()
+            .any(|&effect| self.effects.contains(&(name.clone(), effect)))
+        {
+            let inert = self.inert_names.entry(name).or_insert_with_key(|name| {
+                let inert =
+                    names::numbered(&format!("{name}.branch"), |name| !self.originals.contains_key(name));
+                self.waiting
+                    .extend(self.originals.get(name).map(|original| (inert.clone(), original.clone())));
+                inert
+            });
+            members.insert("$ref".into(), format!("{}{inert}", self.prefix).into());
+        }
+    }
+
+    /// Ajv refuses a default anywhere in a union.
+    fn fills_defaults(&self, schema: &mut Value) -> bool {
+        let (mut effects, mut references) = Default::default();
+        survey(schema, self.prefix, &mut effects, &mut references);
+        effects.contains(&Effect::FillsDefaults)
+            || references.into_iter().any(|name| self.effects.contains(&(name, Effect::FillsDefaults)))
+    }
+}
+
+/// A branch with a `type` would coerce `null`, and `type: "null"` would coerce `""`, `0` and `false`.
+fn put_null_first(branches: &mut [Value]) {
+    if let Some(index) = branches.iter().position(|branch| branch["type"] == "null") {
+        branches[index] = json!({ "const": null });
+        branches[..=index].rotate_right(1);
+    }
+}
+
+fn is_scalar(schema: &Value) -> bool {
+    schema.get("const").is_some()
+        || schema["type"].as_str().is_some_and(|name| !matches!(name, "object" | "array"))
+}
+
+fn referred<'m>(members: &'m Members, prefix: &str) -> Option<&'m str> {
+    members.get("$ref")?.as_str()?.strip_prefix(prefix)
+}
+
+/// Collects the effects that a schema has by itself, and the definitions that it refers to.
+fn survey(schema: &mut Value, prefix: &str, effects: &mut FxHashSet<Effect>, references: &mut Vec<String>) {
+    let Value::Object(members) = schema else { return };
+    effects.extend(
+        (members.get("additionalProperties") == Some(&Value::Bool(false))).then_some(Effect::RemovesKeys),
+    );
+    references.extend(referred(members, prefix).map(str::to_owned));
+    subschemas::for_each(members, |keyword, inner| {
+        effects.extend(
+            (keyword == "properties" && inner.get("default").is_some()).then_some(Effect::FillsDefaults),
+        );
+        survey(inner, prefix, effects, references);
+    });
+}
+
+/// The effects of each definition, with those of all that it reaches.
+fn effects_by_definition(definitions: &mut Members, prefix: &str) -> FxHashSet<(String, Effect)> {
+    let (mut users, mut waiting) = (FxHashMap::<String, Vec<&String>>::default(), Vec::new());
+    for (name, definition) in definitions {
+        let (mut effects, mut references) = Default::default();
+        survey(definition, prefix, &mut effects, &mut references);
+        waiting.extend(effects.into_iter().map(|effect| (name, effect)));
+        references.into_iter().for_each(|target| users.entry(target).or_default().push(name));
+    }
+    let mut found = FxHashSet::default();
+    while let Some((name, effect)) = waiting.pop() {
+        if found.insert((name.clone(), effect)) {
+            waiting.extend(users.get(name).into_iter().flatten().map(|&user| (user, effect)));
+        }
+    }
+    found
+}

@@ -1,0 +1,99 @@
+//! The schemas of an OpenAPI document: components under legal names, and only keywords that its version has.
+
+use serde_json::Value;
+
+use super::{Members, Options, Version};
+use crate::emit::subschemas;
+use crate::schema::{Dialect, Exporter, Graph, SchemaId};
+
+const KEYWORDS_30: &str = "$ref additionalProperties allOf anyOf default deprecated description discriminator enum \
+    example exclusiveMaximum exclusiveMinimum externalDocs format items maxItems maxLength maxProperties maximum \
+    minItems minLength minProperties minimum multipleOf not nullable oneOf pattern properties readOnly required \
+    title type uniqueItems writeOnly xml";
+
+pub struct Schemas<'a> {
+    exporter: Exporter<'a>,
+    options: &'a Options,
+}
+
+impl<'a> Schemas<'a> {
+    pub fn new(graph: &'a Graph, options: &'a Options, components: &[(String, SchemaId)]) -> Self {
+        let dialect = if options.version == Version::V30 { Dialect::OpenApi30 } else { Dialect::OpenApi31 };
+        let mut exporter = Exporter::new(graph, dialect, "#/components/schemas/", component_name);
+        components.iter().for_each(|(name, id)| drop(exporter.define(*id, name)));
+        Self { exporter, options }
+    }
+
+    pub fn write(&mut self, id: SchemaId) -> Value {
+        let mut schema = self.exporter.schema(id);
+        tidy(&mut schema, self.options);
+        schema
+    }
+
+    /// The components.
+    pub fn finish(self) -> Members {
+        let mut definitions = self.exporter.definitions();
+        definitions.values_mut().for_each(|schema| tidy(schema, self.options));
+        definitions
+    }
+}
+
+/// `Page<User>` gives `Page_User`. A letter beyond ASCII, which no name may hold, is spelled by its number.
+pub fn component_name(text: &str) -> String {
+    let text = text.replace("[]", "Array");
+    let words = text.split(|letter: char| !(letter.is_alphanumeric() || "._-".contains(letter)));
+    let name = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_");
+    let spell =
+        |letter: char| if letter.is_ascii() { letter.into() } else { format!("u{:04X}", u32::from(letter)) };
+    if name.is_empty() { "Schema".to_owned() } else { name.chars().map(spell).collect() }
+}
+
+fn tidy(schema: &mut Value, options: &Options) {
+    let Value::Object(members) = schema else { return };
+    subschemas::for_each(members, |_, inner| tidy(inner, options));
+    if let Some(reason @ Value::String(_)) = members.get_mut("deprecated") {
+        *reason = true.into();
+    }
+    if members.get("links").is_some_and(Value::is_array) {
+        members.shift_remove("links");
+    }
+    if options.version == Version::V30 {
+        fold_null_branch(members);
+        let format = match (members.get("contentEncoding"), members.get("contentMediaType")) {
+            (Some(encoding), _) => (encoding == "base64").then_some("byte"),
+            (None, media_type) => {
+                media_type.filter(|name| *name == "application/octet-stream").map(|_| "binary")
+            }
+        };
+        format.map(|format| members.entry("format").or_insert(format.into()));
+        members.retain(|key, _| {
+            key.starts_with("x-")
+                || options.custom_keywords.contains(key)
+                || KEYWORDS_30.split(' ').any(|known| known == key)
+        });
+    }
+    options.prefix_keywords(members);
+}
+
+/// Writes "this type, or null" as 3.0's tools know it: the type with `nullable`.
+fn fold_null_branch(members: &mut Members) {
+    let is_null = |branch: &Value| {
+        branch["nullable"] == true && branch["enum"].as_array().is_some_and(|all| *all == [Value::Null])
+    };
+    let other = match members.get("anyOf").and_then(Value::as_array).map(Vec::as_slice) {
+        Some([null, Value::Object(other)]) if is_null(null) => other,
+        Some([Value::Object(other), null]) if is_null(null) => other,
+        _ => return,
+    };
+    if other.contains_key("type") && other.keys().all(|key| !members.contains_key(key)) {
+        let other = other.clone();
+        members.shift_remove("anyOf");
+        members.extend(other);
+        members.insert("nullable".into(), true.into());
+        members
+            .get_mut("enum")
+            .and_then(Value::as_array_mut)
+            .into_iter()
+            .for_each(|values| values.push(Value::Null));
+    }
+}
