@@ -4,6 +4,7 @@ mod api;
 mod documents;
 mod lowered;
 mod select;
+mod through;
 
 use std::path::{Path, PathBuf};
 
@@ -198,7 +199,14 @@ impl<'a> Source<'a> {
                 Emitted { text, warnings: Vec::new(), lookups: Lookups::default() }
             }
         };
-        Ok(Converted { files: vec![(request.path.to_owned(), text)], warnings, lookups })
+        let (text, companion) = match request.emitter.companion(request.path) {
+            Some(path) => emit::javascript::split(&text)
+                .map(|split| (split.javascript, Some((path, split.declarations))))?,
+            None => (text, None),
+        };
+        let text = through::run(request.through, request.base, request.path, text, reader)?;
+        let files = std::iter::once((request.path.to_owned(), text)).chain(companion).collect();
+        Ok(Converted { files, warnings, lookups })
     }
 
     pub fn confirms(&self, lookups: &Lookups) -> bool {

@@ -5,6 +5,7 @@ pub mod client;
 pub mod constant;
 pub mod decoders;
 pub mod fastify;
+pub mod javascript;
 pub mod json;
 pub mod names;
 pub mod openapi;
@@ -88,6 +89,17 @@ impl Emitter {
     /// A value in the syntax of this format.
     pub fn print(&self, value: &Value, indent: Indent) -> String {
         if matches!(self, Self::Yaml(_)) { to_yaml(value, indent) } else { to_json(value, indent) }
+    }
+
+    /// The declaration file that is written beside the output `path`, if that is JavaScript.
+    pub fn companion(&self, path: &Path) -> Option<PathBuf> {
+        let is_code =
+            matches!(self, Self::Const(_) | Self::Validator(_) | Self::Decoders(_) | Self::Client(_));
+        match path.extension()?.to_str().filter(|_| is_code)? {
+            "js" => Some(path.with_extension("d.ts")),
+            "mjs" => Some(path.with_extension("d.mts")),
+            _ => None,
+        }
     }
 
     /// Whether it writes an API's operations rather than schemas.

@@ -1,80 +1,151 @@
-//! Picks run-time helpers out of real `.ts` files, so that an output holds only those that it uses.
-//!
-//! In such a file each top-level declaration is exported and follows an empty line. What else stands at the
-//! top level, such as imports and the opening comment, is left out.
+//! Run-time helpers: `.ts` files cut into declarations, so that an output holds only those that it uses.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use oxc_allocator::Allocator;
+use oxc_ast::AstKind;
+use oxc_ast::ast::{Declaration, Statement};
+use oxc_ast_visit::Visit;
+use oxc_parser::Parser;
+use oxc_span::{GetSpan, SourceType, Span};
+use rustc_hash::FxBuildHasher;
 
+use super::javascript::splice;
 use super::writer::Writer;
 
-pub struct Runtime {
-    helpers: Vec<Helper>,
-    by_name: FxHashMap<&'static str, usize>,
+struct Helper {
+    source: &'static str,
+    comment: &'static str,
+    /// Without `export`.
+    span: Span,
+    /// Its identifiers and string literals, in order: what may be spelled differently in an output.
+    words: Vec<Span>,
 }
 
-struct Helper {
-    name: &'static str,
-    /// With its comment.
-    code: &'static str,
+/// The helpers of some `.ts` files. Each is exported, follows an empty line, is indented by two spaces, and has
+/// no line that would need a semicolon before it.
+pub struct Runtime {
+    helpers: IndexMap<&'static str, Helper, FxBuildHasher>,
 }
 
 impl Runtime {
-    pub fn parse(files: &[&'static str]) -> Self {
-        let mut helpers = Vec::new();
-        for file in files {
-            let is_top_level =
-                |&start: &usize| file[start..].starts_with(|first: char| !first.is_whitespace());
-            let starts = file.match_indices('\n').map(|(at, _)| at + 1).filter(is_top_level);
-            let follows_gap = |&start: &usize| file[..start - 1].trim_end_matches('\r').ends_with('\n');
-            let bounds: Vec<usize> = starts.filter(follows_gap).chain([file.len()]).collect();
-            let pieces = bounds.windows(2).map(|pair| file[pair[0]..pair[1]].trim_end());
-            helpers.extend(pieces.filter_map(|code| Some(Helper { name: declared_name(code)?, code })));
-        }
-        let by_name = helpers.iter().enumerate().map(|(index, helper)| (helper.name, index)).collect();
-        Self { helpers, by_name }
+    pub fn parse(sources: &[&'static str]) -> Self {
+        Self { helpers: sources.iter().copied().flat_map(read_helpers).collect() }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.helpers.iter().map(|helper| helper.name)
+        self.helpers.keys().copied()
     }
 
-    /// Writes the `used` helpers and all that they use, in the order of their files. Only the `exported`
-    /// ones keep their `export`.
-    pub fn write<'n>(&self, writer: &mut Writer, used: impl IntoIterator<Item = &'n str>, exported: &[&str]) {
-        let mut is_used = vec![false; self.helpers.len()];
-        let mut waiting: Vec<usize> =
-            used.into_iter().filter_map(|name| self.by_name.get(name).copied()).collect();
-        while let Some(index) = waiting.pop() {
-            if !std::mem::replace(&mut is_used[index], true) {
-                waiting.extend(words(self.helpers[index].code).filter_map(|word| self.by_name.get(word)));
+    /// Writes the `used` helpers under their own names. See [`Helpers::write`].
+    pub fn write<'n>(
+        &'static self,
+        writer: &mut Writer,
+        used: impl IntoIterator<Item = &'n str>,
+        exported: &[&str],
+    ) {
+        let mut helpers = Helpers::new(self, str::to_owned);
+        used.into_iter().for_each(|name| drop(helpers.name(name)));
+        helpers.write(writer, exported);
+    }
+}
+
+fn read_helpers(source: &'static str) -> Vec<(&'static str, Helper)> {
+    let allocator = Allocator::default();
+    let program = Parser::new(&allocator, source, SourceType::ts()).parse().program;
+    let helper = |statement: &Statement| {
+        let Statement::ExportDeclaration(export) = statement else { return None };
+        let name = match &export.declaration {
+            Declaration::VariableDeclaration(variables) => variables.declarations.first()?.id.span(),
+            other => other.id()?.span,
+        };
+        let before = &source[..export.span.start as usize];
+        let comment = ["\n\n", "\n\r\n"].into_iter().find_map(|gap| before.rsplit_once(gap))?.1;
+        let mut words = Words::default();
+        words.visit_declaration(&export.declaration);
+        words.0.sort_unstable_by_key(|span| span.start);
+        Some((
+            name.source_text(source),
+            Helper { source, comment, span: export.declaration.span(), words: words.0 },
+        ))
+    };
+    program.body.iter().filter_map(helper).collect()
+}
+
+#[derive(Default)]
+struct Words(Vec<Span>);
+
+impl<'a> Visit<'a> for Words {
+    fn enter_node(&mut self, kind: AstKind<'a>) {
+        if matches!(
+            kind,
+            AstKind::IdentifierReference(_) | AstKind::BindingIdentifier(_) | AstKind::StringLiteral(_)
+        ) {
+            self.0.push(kind.span());
+        }
+    }
+}
+
+/// The helpers of one file.
+pub struct Helpers {
+    runtime: &'static Runtime,
+    /// Both are in the order of the runtime.
+    names: Vec<String>,
+    used: Vec<bool>,
+}
+
+impl Helpers {
+    /// `claim` gives each helper its name in the file: its own, unless that is taken.
+    pub fn new(runtime: &'static Runtime, claim: impl FnMut(&str) -> String) -> Self {
+        let names: Vec<_> = runtime.helpers.keys().copied().map(claim).collect();
+        Self { runtime, used: vec![false; names.len()], names }
+    }
+
+    /// Marks a helper as used, with all that it uses, and returns its name in this file.
+    pub fn name(&mut self, helper: &str) -> String {
+        let Some((index, _, found)) = self.runtime.helpers.get_full(helper) else { return helper.to_owned() };
+        if !std::mem::replace(&mut self.used[index], true) {
+            for word in found.words.iter().map(|word| word.source_text(found.source)) {
+                if self.runtime.helpers.contains_key(word) {
+                    self.name(word);
+                }
             }
         }
-        for (helper, _) in self.helpers.iter().zip(is_used).filter(|(_, is_used)| *is_used) {
+        self.names[index].clone()
+    }
+
+    /// Writes those that are used, in the order of their files. Only the `exported` ones keep their `export`.
+    pub fn write(&self, writer: &mut Writer, exported: &[&str]) {
+        let style = writer.style;
+        for ((name, helper), _) in self.runtime.helpers.iter().zip(&self.used).filter(|(_, used)| **used) {
+            let respelled = helper.words.iter().filter_map(|span| {
+                let word = span.source_text(helper.source);
+                match word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+                    Some(text) => {
+                        (style.single_quote && !text.contains('\'')).then(|| (*span, format!("'{text}'")))
+                    }
+                    None => self
+                        .runtime
+                        .helpers
+                        .get_index_of(word)
+                        .map(|index| (*span, self.names[index].clone())),
+                }
+            });
+            let export = if exported.contains(name) { "export " } else { "" };
+            let code = format!("{}{export}{}", helper.comment, splice(helper.source, helper.span, respelled));
             writer.blank();
-            for line in helper.code.lines() {
-                let code = line.trim_start_matches("  ");
-                let depth = (line.len() - code.len()) / 2;
-                let private =
-                    code.strip_prefix("export ").filter(|_| depth == 0 && !exported.contains(&helper.name));
-                (0..depth).for_each(|_| writer.indent());
-                writer.line(private.unwrap_or(code));
-                (0..depth).for_each(|_| writer.dedent());
-            }
+            code.lines().for_each(|line| write_line(writer, line));
         }
     }
 }
 
-fn declared_name(code: &str) -> Option<&str> {
-    let declaration = code.lines().find_map(|line| line.strip_prefix("export "))?;
-    words(declaration.trim_start_matches("async ")).nth(1)
-}
-
-/// The identifiers in `code`, but for those in comment lines and those that name a property after a dot.
-fn words(code: &str) -> impl Iterator<Item = &str> {
-    let is_comment = |line: &&str| ["//", "/*", "*"].iter().any(|start| line.trim_start().starts_with(start));
-    let chains =
-        code.lines().filter(move |line| !is_comment(line)).flat_map(|line| line.split("...")).flat_map(
-            |piece| piece.split(|letter: char| !(letter.is_alphanumeric() || "_.".contains(letter))),
-        );
-    chains.filter_map(|chain| chain.split('.').next()).filter(|word| !word.is_empty())
+/// Writes a line of a helper with the output's indentation and semicolons.
+fn write_line(writer: &mut Writer, line: &str) {
+    let levels = (line.len() - line.trim_start().len()) / 2;
+    let code = &line[levels * 2..];
+    (0..levels).for_each(|_| writer.indent());
+    match code.strip_suffix(';') {
+        Some(code) => writer.statement(code),
+        None => writer.line(code),
+    }
+    (0..levels).for_each(|_| writer.dedent());
 }

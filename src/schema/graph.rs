@@ -32,6 +32,10 @@ impl Graph {
         self.schemas.len()
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = SchemaId> {
+        (0..self.schemas.len() as u32).map(SchemaId)
+    }
+
     /// Where a schema was read.
     pub fn place(&self, id: SchemaId) -> Option<&Place> {
         self.places[id.index()].as_ref()

@@ -1,15 +1,143 @@
-//! The `validator` format.
+//! The `validator` format: run-time checks as plain code with no imports.
+//!
+//! [`lower`] cuts the schemas into the functions of a [`check::Plan`], and [`print`] writes those. This file
+//! adds what each symbol exports.
+
+pub(super) mod check;
+mod cycles;
+mod embedded;
+pub(super) mod facts;
+pub(super) mod lower;
+mod pattern;
+pub(super) mod print;
+mod runtime;
+pub(super) mod scope;
+pub(super) mod symbols;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Input;
-use crate::diagnostic::{Diagnostic, Kind, Result};
+pub use embedded::Checks;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+use self::check::FunctionId;
+use self::lower::{Lowering, Settings, Stage};
+use self::print::{Layout, Printer};
+use self::scope::Scope;
+use super::writer::Writer;
+use super::{Input, types};
+use crate::diagnostic::Result;
+
+/// How schemas are written as validators. The options of `types` apply too.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, rename_all = "camelCase")]
-pub struct Options {}
+#[schemars(rename = "ValidatorOptions")]
+pub struct Options {
+    /// Report only the first issue.
+    pub abort_early: bool,
+    /// Check string formats such as `email`, `uuid` and `date-time`.
+    pub formats: bool,
+    /// Return a copy without the keys that the schema does not declare, instead of refusing or keeping them.
+    pub remove_additional: bool,
+    #[serde(flatten)]
+    pub types: types::Options,
+}
 
-pub fn emit(_input: &Input, _options: &Options) -> Result<String> {
-    Err(Diagnostic::new(Kind::Generation, "this format is not written yet"))
+impl Default for Options {
+    fn default() -> Self {
+        Self { abort_early: false, formats: true, remove_additional: false, types: types::Options::default() }
+    }
+}
+
+/// What is exported for one symbol.
+struct Exports {
+    is: String,
+    validate: String,
+    assert: String,
+    parse: String,
+    schema: String,
+    input: FunctionId,
+    typed: FunctionId,
+}
+
+pub fn emit(input: &Input, options: &Options) -> Result<String> {
+    let Options { formats, remove_additional, .. } = *options;
+    let settings = Settings { formats, remove_additional, dates: options.types.dates };
+    let mut lowering = Lowering::new(input.graph, settings);
+    input.roots.iter().for_each(|root| lowering.name(root.schema, &root.type_name));
+
+    let mut scope = Scope::with(input.roots.iter().map(|root| root.type_name.as_str()));
+    let mut exports = Vec::with_capacity(input.roots.len());
+    for root in input.roots {
+        let name = &root.type_name;
+        let [is, validate, assert, parse] = ["is", "validate", "assert", "parse"]
+            .map(|verb| scope.claim(&format!("{verb}{}", capitalized(name))));
+        let schema = scope.claim(&format!("{name}Schema"));
+        let input = lowering.function(root.schema, name, Stage::Input)?;
+        let typed = lowering.function(root.schema, name, Stage::Typed)?;
+        exports.push(Exports { is, validate, assert, parse, schema, input, typed });
+    }
+
+    let mut writer = Writer::new(&options.types.style, input.indent);
+    options.types.write_banner(&mut writer);
+    let runtime = scope.runtime();
+    let type_names = symbols::write_types(input, &options.types, &mut scope, &mut writer)?;
+    let mut printer = Printer::new(lowering.plan(), settings, &options.types.style, scope, runtime);
+    for (exports, name) in exports.iter().zip(&type_names) {
+        exports.write(name, options, &mut printer, &mut writer);
+    }
+    if exports.is_empty() {
+        writer.statement("export {}");
+    }
+    printer.write(&mut writer);
+    Ok(writer.finish())
+}
+
+impl Exports {
+    /// `name` is that of the symbol's type.
+    fn write(&self, name: &str, options: &Options, printer: &mut Printer, writer: &mut Writer) {
+        let Self { is, validate, assert, parse, schema, input, typed } = self;
+        let abort_early = || options.abort_early.then(|| Layout::from("abortEarly: true".to_owned()));
+        let copies = options.remove_additional || options.types.dates;
+        let copy = copies.then(|| format!("copy: (value) => {}", printer.copy(*input)).into());
+        let (result, or_throw) = (printer.helper("ValidationResult"), printer.helper("dataOrThrow"));
+
+        let verdict = Layout::from(printer.verdict(*typed));
+        write_function(writer, &format!("{is}(value: unknown): value is {name}"), verdict.after("return "));
+
+        let checked = printer.result(*input, abort_early().into_iter().chain(copy).collect());
+        write_function(
+            writer,
+            &format!("{validate}(value: unknown): {result}<{name}>"),
+            checked.after("return "),
+        );
+
+        let checked = match copies {
+            true => printer.result(*typed, abort_early().into_iter().collect()),
+            false => format!("{validate}(value)").into(),
+        };
+        let head = format!("{assert}(value: unknown): asserts value is {name}");
+        write_function(writer, &head, Layout::call(&or_throw, vec![checked]));
+
+        let parsed = format!("return {or_throw}({validate}({}(json)))", printer.helper("readJson"));
+        write_function(writer, &format!("{parse}(json: string): {name}"), parsed.into());
+
+        let (standard, make) = (printer.helper("StandardSchema"), printer.helper("standardSchema"));
+        writer.blank();
+        writer.statement(format_args!(
+            "export const {schema}: {standard}<{name}> = /* @__PURE__ */ {make}({validate})"
+        ));
+    }
+}
+
+fn write_function(writer: &mut Writer, head: &str, statement: Layout) {
+    writer.blank();
+    writer.open(format_args!("export function {head} {{"));
+    statement.write(writer, 1);
+    writer.statement("");
+    writer.close("}");
+}
+
+fn capitalized(name: &str) -> String {
+    let mut characters = name.chars();
+    characters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(characters).collect()
 }

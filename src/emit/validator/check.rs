@@ -1,0 +1,274 @@
+//! What a value must meet, cut into the functions that the generated code will have.
+//!
+//! The cuts keep the compiler's narrowing harmless. Whatever tests a value that has been narrowed
+//! already is a call, which takes it as `unknown` again.
+
+use std::ops::Index;
+
+use serde_json::Value;
+
+use super::pattern::Pattern;
+use super::runtime::StringFormat;
+use crate::schema::{NumberRules, Types};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FunctionId(pub usize);
+
+/// The functions of one file. Calls that stay on one value form no cycle.
+#[derive(Default)]
+pub struct Plan<'g> {
+    pub functions: Vec<Function<'g>>,
+}
+
+pub struct Function<'g> {
+    /// What it checks, in PascalCase. Not unique.
+    pub name: String,
+    pub body: Check<'g>,
+}
+
+impl<'g> Index<FunctionId> for Plan<'g> {
+    type Output = Function<'g>;
+
+    fn index(&self, id: FunctionId) -> &Function<'g> {
+        &self.functions[id.0]
+    }
+}
+
+impl<'g> Plan<'g> {
+    /// All the fields of an object, those in further functions included.
+    pub fn fields<'p>(&'p self, object: &'p Object<'g>) -> impl Iterator<Item = &'p Field<'g>> {
+        let further = object.more_fields.iter().filter_map(|&id| self[id].body.object.as_deref());
+        std::iter::once(object).chain(further).flat_map(|object| &object.fields)
+    }
+
+    /// For each function, those that it calls.
+    pub fn calls(&self) -> Vec<Vec<usize>> {
+        let calls = |function: &Function| {
+            let mut calls = Vec::new();
+            function.body.for_each_inline(&mut |check| calls.extend(check.own_calls().iter().map(|id| id.0)));
+            calls
+        };
+        self.functions.iter().map(calls).collect()
+    }
+}
+
+/// A value passes if it is `null` and the check is `nullable`, or if it meets every other field.
+#[derive(Default)]
+pub struct Check<'g> {
+    pub nullable: bool,
+    /// With `values`, the types among them.
+    pub types: Types,
+    /// Whether a `Date` passes as well as the `types`.
+    pub takes_date: bool,
+    /// Whether a copy turns this string into a `Date`.
+    pub revives: bool,
+    /// Not empty, and without repeats.
+    pub values: Option<Vec<&'g Value>>,
+    pub string: Option<Box<Text>>,
+    pub number: Option<&'g NumberRules>,
+    pub array: Option<Box<Array<'g>>>,
+    pub object: Option<Box<Object<'g>>>,
+    pub parts: Vec<Part<'g>>,
+}
+
+pub struct Text {
+    pub length: Bounds,
+    pub pattern: Option<Pattern>,
+    pub format: Option<StringFormat>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Bounds {
+    pub min: u64,
+    pub max: Option<u64>,
+}
+
+#[derive(Default)]
+pub struct Array<'g> {
+    pub length: Bounds,
+    pub unique: bool,
+    pub prefix: Vec<Check<'g>>,
+    pub rest: Option<Rest<'g>>,
+    pub contains: Option<(FunctionId, Bounds)>,
+}
+
+#[derive(Default)]
+pub struct Object<'g> {
+    pub size: Bounds,
+    pub fields: Vec<Field<'g>>,
+    /// Functions that hold nothing but further fields of a large object.
+    pub more_fields: Vec<FunctionId>,
+    pub patterns: Vec<(Pattern, Check<'g>)>,
+    pub rest: Option<Rest<'g>>,
+    pub names: Option<FunctionId>,
+    /// If the first key is present, the second must be.
+    pub dependent_keys: Vec<(&'g str, &'g str)>,
+    pub dependent_checks: Vec<(&'g str, FunctionId)>,
+    /// Whether `removeAdditional` drops the keys that it does not declare.
+    pub strips: bool,
+}
+
+pub struct Field<'g> {
+    pub key: &'g str,
+    pub required: bool,
+    pub check: Check<'g>,
+}
+
+/// What the keys or items must meet that none of `covers` covers.
+pub struct Rest<'g> {
+    pub covers: Vec<Cover<'g>>,
+    pub check: Check<'g>,
+}
+
+/// Keys or items that are checked elsewhere, provided that all of `when` holds for their owner.
+#[derive(Default)]
+pub struct Cover<'g> {
+    pub when: Vec<Guard<'g>>,
+    pub everything: bool,
+    pub keys: Vec<&'g str>,
+    pub patterns: Vec<Pattern>,
+    pub prefix: usize,
+    pub matching: Option<FunctionId>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Guard<'g> {
+    Passes(FunctionId),
+    Fails(FunctionId),
+    Has(&'g str),
+}
+
+/// A further demand on the same value.
+pub enum Part<'g> {
+    Call(FunctionId),
+    Not(FunctionId),
+    If { when: FunctionId, then: Option<FunctionId>, otherwise: Option<FunctionId> },
+    Union(Union<'g>),
+}
+
+pub struct Union<'g> {
+    /// Whether passing two branches is a fault.
+    pub exclusive: bool,
+    /// The key that a `discriminator` names.
+    pub key: Option<&'g str>,
+    pub branches: Vec<Branch<'g>>,
+}
+
+pub struct Branch<'g> {
+    /// A call, or a check that is [flat](Check::is_flat).
+    pub check: Check<'g>,
+    /// The values of the union's `key` that the `discriminator` sends here.
+    pub tags: Vec<Value>,
+}
+
+impl<'g> Check<'g> {
+    pub fn never() -> Self {
+        Self { types: Types::empty(), ..Self::default() }
+    }
+
+    pub fn call(function: FunctionId) -> Self {
+        Self { parts: vec![Part::Call(function)], ..Self::default() }
+    }
+
+    pub fn is_never(&self) -> bool {
+        self.types.is_empty() && !self.nullable && !self.takes_date
+    }
+
+    pub fn is_any(&self) -> bool {
+        self.parts.is_empty() && !self.has_own_rules()
+    }
+
+    /// Whether anything but the `parts` can refuse a value.
+    pub fn has_own_rules(&self) -> bool {
+        !self.types.is_all() || self.values.is_some() || !self.refined_types().is_empty()
+    }
+
+    /// The types for which there are further rules.
+    pub fn refined_types(&self) -> Types {
+        let refined = [
+            (self.string.is_some(), Types::STRING),
+            (self.number.is_some(), Types::NUMBER),
+            (self.array.is_some(), Types::ARRAY),
+            (self.object.is_some(), Types::OBJECT),
+        ];
+        refined.into_iter().filter(|(has_rules, _)| *has_rules).map(|(_, types)| types).collect()
+    }
+
+    /// Whether one expression decides it, without calls.
+    pub fn is_flat(&self) -> bool {
+        self.parts.is_empty() && self.array.is_none() && self.object.is_none()
+    }
+
+    /// The function, if this check does nothing but call it.
+    pub fn as_call(&self) -> Option<FunctionId> {
+        match self.parts[..] {
+            [Part::Call(function)] if !self.nullable && !self.has_own_rules() => Some(function),
+            _ => None,
+        }
+    }
+
+    /// Visits this check and all that are written within the same function.
+    pub fn for_each_inline(&self, visit: &mut impl FnMut(&Self)) {
+        visit(self);
+        let mut each = |check: &Self| check.for_each_inline(visit);
+        if let Some(array) = &self.array {
+            array.prefix.iter().for_each(&mut each);
+            array.rest.iter().for_each(|rest| each(&rest.check));
+        }
+        if let Some(object) = &self.object {
+            object.fields.iter().for_each(|field| each(&field.check));
+            object.patterns.iter().for_each(|(_, check)| each(check));
+            object.rest.iter().for_each(|rest| each(&rest.check));
+        }
+        for part in &self.parts {
+            if let Part::Union(union) = part {
+                union.branches.iter().for_each(|branch| each(&branch.check));
+            }
+        }
+    }
+
+    fn own_calls(&self) -> Vec<FunctionId> {
+        let mut calls = Vec::new();
+        for part in &self.parts {
+            match *part {
+                Part::Call(function) | Part::Not(function) => calls.push(function),
+                Part::If { when, then, otherwise } => {
+                    calls.extend([Some(when), then, otherwise].iter().flatten())
+                }
+                Part::Union(_) => {}
+            }
+        }
+        if let Some(object) = &self.object {
+            calls.extend(object.more_fields.iter().chain(&object.names));
+            calls.extend(object.dependent_checks.iter().map(|(_, function)| function));
+        }
+        calls.extend(self.array.iter().flat_map(|array| array.contains).map(|(function, _)| function));
+        let items = self.array.iter().flat_map(|array| &array.rest);
+        let rests = items.chain(self.object.iter().flat_map(|object| &object.rest));
+        for cover in rests.flat_map(|rest| &rest.covers) {
+            calls.extend(cover.matching);
+            calls.extend(cover.when.iter().filter_map(|guard| match guard {
+                Guard::Passes(function) | Guard::Fails(function) => Some(function),
+                Guard::Has(_) => None,
+            }));
+        }
+        calls
+    }
+}
+
+/// Whether `===` can compare with it.
+pub fn is_scalar(value: &Value) -> bool {
+    !value.is_array() && !value.is_object()
+}
+
+/// A text that equal values share, but for the order of an object's keys.
+pub fn identity(value: &Value) -> String {
+    value.as_f64().map_or_else(|| value.to_string(), |number| (number + 0.0).to_string())
+}
+
+/// Whether every object seems to have this key, through its prototype.
+pub fn is_inherited(key: &str) -> bool {
+    const INHERITED: &str = "__defineGetter__ __defineSetter__ __lookupGetter__ __lookupSetter__ __proto__ \
+        constructor hasOwnProperty isPrototypeOf propertyIsEnumerable toLocaleString toString valueOf";
+    key.len() >= 7 && INHERITED.split(' ').any(|inherited| inherited == key)
+}

@@ -1,0 +1,201 @@
+//! Lowers the keywords that apply further schemas to the same value.
+
+use serde_json::Value;
+
+use super::{Lowering, Site, applied_in_place, only_values};
+use crate::diagnostic::Result;
+use crate::emit::validator::check::{Branch, Check, FunctionId, Part, Union};
+use crate::schema::{Condition, SchemaId, Types};
+
+/// A schema as an operand, with the trivial ones worked out.
+#[derive(Clone, Copy)]
+pub(super) enum Operand {
+    Always,
+    Never,
+    Call(FunctionId),
+}
+
+impl<'g> Lowering<'g> {
+    /// Adds the parts of a schema to its `check`. False if they refuse every value.
+    pub(super) fn combine(&mut self, id: SchemaId, check: &mut Check<'g>, site: &Site) -> Result<bool> {
+        let schema = &self.graph[id];
+        let referred = schema.reference.map(|target| {
+            let name = self.own_name(self.graph.unalias(target), true).unwrap_or_else(|| site.name.clone());
+            (target, Site { name, ..site.clone() })
+        });
+        let members = schema.all_of.iter().map(|&member| (member, site.beside("Part")));
+        let mut imposed: Vec<_> = referred.into_iter().chain(members).collect();
+        if let Some(condition) = schema.condition {
+            imposed.extend(self.condition(condition, check, site));
+        }
+        let calls_from = check.parts.len();
+        for (member, site) in imposed {
+            match self.operand(member, &site) {
+                Operand::Always => {}
+                Operand::Never => return Ok(false),
+                Operand::Call(function) => check.parts.push(Part::Call(function)),
+            }
+        }
+        check.parts.rotate_left(calls_from);
+        match schema.not.map(|not| self.operand(not, &site.beside("Exclusion").asking())) {
+            None | Some(Operand::Never) => {}
+            Some(Operand::Always) => return Ok(false),
+            Some(Operand::Call(function)) => check.parts.push(Part::Not(function)),
+        }
+        let is_alone = check.is_any() && (schema.any_of.is_empty() || schema.one_of.is_empty());
+        for (members, exclusive) in [(&schema.any_of, false), (&schema.one_of, true)] {
+            if members.is_empty() || self.is_entered_from(id, members, site) {
+                continue;
+            }
+            let mut union = self.union(id, members, exclusive, is_alone, site)?;
+            if exclusive && union.key.is_none() && self.is_lenient(members, site) {
+                union.exclusive = false;
+                let exact = self.at_most_one(id, members, site)?;
+                check.parts.push(exact);
+            }
+            match &union.branches[..] {
+                [] => return Ok(false),
+                branches if !union.exclusive && branches.iter().any(|branch| branch.check.is_any()) => {}
+                [_] if is_alone && check.parts.is_empty() && union.key.is_none() => {
+                    *check = union.branches.remove(0).check;
+                }
+                _ => check.parts.push(Part::Union(union)),
+            }
+        }
+        Ok(true)
+    }
+
+    pub(super) fn operand(&mut self, id: SchemaId, site: &Site) -> Operand {
+        let target = self.graph.unalias(id);
+        if self.graph[target].is_never() {
+            Operand::Never
+        } else if self.graph[target].is_any() || site.applying.contains(&target) {
+            Operand::Always
+        } else {
+            Operand::Call(self.outline(id, site))
+        }
+    }
+
+    /// The function that a value must pass, if any must be.
+    pub(super) fn demand(&mut self, id: SchemaId, site: &Site) -> Option<FunctionId> {
+        (!matches!(self.operand(id, site), Operand::Always)).then(|| self.outline(id, site))
+    }
+
+    /// Returns the branch that always applies, if the condition is trivial.
+    fn condition(
+        &mut self,
+        condition: Condition,
+        check: &mut Check<'g>,
+        site: &Site,
+    ) -> Option<(SchemaId, Site)> {
+        let then = condition.then.map(|id| (id, site.beside("Then")));
+        let otherwise = condition.otherwise.map(|id| (id, site.beside("Else")));
+        match self.operand(condition.when, &site.beside("If").asking()) {
+            Operand::Always => then,
+            Operand::Never => otherwise,
+            Operand::Call(when) => {
+                let [then, otherwise] =
+                    [then, otherwise].map(|branch| branch.and_then(|(id, site)| self.demand(id, &site)));
+                check.parts.extend(then.or(otherwise).map(|_| Part::If { when, then, otherwise }));
+                None
+            }
+        }
+    }
+
+    /// Whether this is a parent that lists its children, reached from one of them: the choice is made already.
+    fn is_entered_from(&self, parent: SchemaId, members: &[SchemaId], site: &Site) -> bool {
+        let mut children = members.iter().map(|&member| self.graph.unalias(member));
+        children.any(|child| child != parent && site.applying.contains(&child))
+    }
+
+    fn is_lenient(&self, members: &[SchemaId], site: &Site) -> bool {
+        site.mode.lenient && members.iter().any(|member| self.reaches_closed[member.index()])
+    }
+
+    /// Extra keys can make a value fit several branches leniently, so a `oneOf` is ambiguous only if several
+    /// fit as written: either none does, or exactly one.
+    fn at_most_one(&mut self, id: SchemaId, members: &[SchemaId], site: &Site) -> Result<Part<'g>> {
+        let site = site.beside("Exact").asking();
+        let mut function = |exclusive| -> Result<FunctionId> {
+            let parts = vec![Part::Union(self.union(id, members, exclusive, true, &site)?)];
+            Ok(self.add(site.name.clone(), Check { parts, ..Check::default() }))
+        };
+        Ok(Part::If { when: function(false)?, then: Some(function(true)?), otherwise: None })
+    }
+
+    fn union(
+        &mut self,
+        id: SchemaId,
+        members: &[SchemaId],
+        exclusive: bool,
+        is_alone: bool,
+        site: &Site,
+    ) -> Result<Union<'g>> {
+        let mut branches = Vec::with_capacity(members.len());
+        for &member in members.iter().filter(|&&member| self.graph.unalias(member) != id) {
+            let (schema, site) = (&self.graph[member], site.beside(&self.branch_word(member)));
+            let is_flat =
+                schema.array.is_none() && schema.object.is_none() && applied_in_place(schema).count() == 0;
+            let check = match self.operand(member, &site) {
+                Operand::Never => continue,
+                Operand::Always => Check::default(),
+                Operand::Call(_) if is_flat && is_alone => self.body(member, site)?,
+                Operand::Call(function) => Check::call(function),
+            };
+            if !check.is_never() {
+                branches.push(Branch { check, tags: self.stated_tags(id, member) });
+            }
+        }
+        let key = self.graph[id].discriminator.as_ref().map(|discriminator| discriminator.property.as_str());
+        Ok(Union { exclusive, key, branches: merge_values(branches, exclusive) })
+    }
+
+    /// What tells a branch from the others in a name: its title, its tag, or its type.
+    fn branch_word(&self, member: SchemaId) -> String {
+        let schema = &self.graph[member];
+        let mut properties = schema.object.iter().flat_map(|object| object.properties.values());
+        let tag = || {
+            properties.find_map(|&property| match self.graph[property].values.as_deref()? {
+                [Value::String(tag)] => Some(tag.as_str()),
+                _ => None,
+            })
+        };
+        let kind = if schema.types == Types::ARRAY { "List" } else { "Option" };
+        schema.title().or_else(tag).unwrap_or(kind).to_owned()
+    }
+
+    /// The tags that the `discriminator` of `owner` gives a branch: by its mapping, or else the branch's name.
+    fn stated_tags(&self, owner: SchemaId, member: SchemaId) -> Vec<Value> {
+        let Some(discriminator) = &self.graph[owner].discriminator else { return Vec::new() };
+        let target = self.graph.unalias(member);
+        let mapped = discriminator.mapping.iter().filter(|(_, schema)| self.graph.unalias(*schema) == target);
+        let mut tags: Vec<Value> = mapped.map(|(tag, _)| tag.as_str().into()).collect();
+        if tags.is_empty() {
+            tags.extend(
+                self.graph[member]
+                    .reference
+                    .and_then(|named| self.graph.definition_key(named))
+                    .map(Value::from),
+            );
+        }
+        tags
+    }
+}
+
+/// Makes one list of the branches that only list values, as schemas write an enum with a description for each.
+fn merge_values(branches: Vec<Branch>, exclusive: bool) -> Vec<Branch> {
+    let is_list =
+        |check: &Check| check.values.is_some() && !check.nullable && check.refined_types().is_empty();
+    let listed = branches.iter().filter(|branch| is_list(&branch.check));
+    let values: Vec<&Value> =
+        listed.flat_map(|branch| branch.check.values.iter().flatten().copied()).collect();
+    let merged = only_values(values.iter().copied());
+    let is_distinct = merged.values.as_ref().is_some_and(|distinct| distinct.len() == values.len());
+    if values.is_empty()
+        || exclusive && !(is_distinct && values.iter().all(|value| !value.is_object() && !value.is_array()))
+    {
+        return branches;
+    }
+    let others = branches.into_iter().filter(|branch| !is_list(&branch.check));
+    std::iter::once(Branch { check: merged, tags: Vec::new() }).chain(others).collect()
+}

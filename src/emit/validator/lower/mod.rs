@@ -1,0 +1,317 @@
+//! Turns schemas into a [`Plan`].
+
+mod collections;
+mod combinators;
+mod unevaluated;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::Value;
+
+use super::check::{Bounds, Check, Function, FunctionId, Part, Plan, Text, identity};
+use super::cycles::{cycles, leading_to};
+use super::pattern::Pattern;
+use super::runtime::StringFormat;
+use crate::diagnostic::Result;
+use crate::emit::names::pascal_case;
+use crate::schema::{Graph, Schema, SchemaId, Types};
+
+/// The most fields or parts in one function. The compiler gives up on the flow of much longer ones.
+const FUNCTION_SIZE: usize = 100;
+/// How many arrays and maps deep a check may be written in its owner's function.
+const INLINE_LEVELS: usize = 2;
+const NAME_BYTES: usize = 48;
+/// Schemas that apply each other to one value need a function for each way into their cycle.
+const MAX_CYCLE_FUNCTIONS: usize = 20_000;
+
+#[derive(Clone, Copy, Default)]
+pub struct Settings {
+    pub formats: bool,
+    pub dates: bool,
+    pub remove_additional: bool,
+}
+
+/// Which data a function is for. The two differ only under `dates`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stage {
+    /// Dates may still be strings.
+    Input,
+    /// The data already has its TypeScript type.
+    Typed,
+}
+
+/// How one schema is read. A flag is set only where it makes a difference, so that functions are shared.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Mode {
+    /// A `date-time` must be a `Date`.
+    revived: bool,
+    /// A closed object may hold other keys, which the copy drops.
+    lenient: bool,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Variant {
+    schema: SchemaId,
+    mode: Mode,
+    /// The schemas on a cycle with this one that are being applied to the same value already.
+    assumed: Vec<SchemaId>,
+}
+
+/// Where a schema is met.
+#[derive(Clone)]
+struct Site {
+    /// What a function made here would be called.
+    name: String,
+    mode: Mode,
+    /// The schemas that are being applied to this value, outermost first.
+    applying: Vec<SchemaId>,
+    level: usize,
+}
+
+impl Site {
+    /// The site of a property, an item or a key.
+    fn inside(&self, word: &str) -> Self {
+        Self { name: self.name_of(word), mode: self.mode, applying: Vec::new(), level: self.level + 1 }
+    }
+
+    /// The site of a further schema for the same value.
+    fn beside(&self, word: &str) -> Self {
+        Self { name: self.name_of(word), applying: self.applying.clone(), ..*self }
+    }
+
+    /// For a schema that is asked about a value rather than imposed on it, where leniency changes the answer.
+    fn asking(self) -> Self {
+        Self { mode: Mode::default(), ..self }
+    }
+
+    fn name_of(&self, word: &str) -> String {
+        let word = pascal_case(word);
+        if self.name.len() + word.len() <= NAME_BYTES {
+            format!("{}{word}", self.name)
+        } else {
+            shorten(word)
+        }
+    }
+}
+
+fn shorten(mut name: String) -> String {
+    name.truncate(name.floor_char_boundary(NAME_BYTES));
+    name
+}
+
+pub struct Lowering<'g> {
+    graph: &'g Graph,
+    settings: Settings,
+    plan: Plan<'g>,
+    known: FxHashMap<Variant, FunctionId>,
+    waiting: Vec<(FunctionId, Variant)>,
+    names: FxHashMap<SchemaId, String>,
+    cycle_functions: usize,
+    /// By schema, as are the next two: the cycle that it is on among the schemas of one value.
+    cycles: Vec<Option<usize>>,
+    reaches_date: Vec<bool>,
+    reaches_closed: Vec<bool>,
+}
+
+impl<'g> Lowering<'g> {
+    pub fn new(graph: &'g Graph, settings: Settings) -> Self {
+        let schemas: Vec<&Schema> = graph.ids().map(|id| &graph[id]).collect();
+        let reaching = |wanted: bool, is_goal: &dyn Fn(&Schema) -> bool| {
+            if !wanted {
+                return vec![false; schemas.len()];
+            }
+            let children = |schema: &&Schema| {
+                let mut children = Vec::new();
+                schema.for_each_child(|child| children.push(child.index()));
+                children
+            };
+            leading_to(&schemas.iter().map(children).collect::<Vec<_>>(), |index| is_goal(schemas[index]))
+        };
+        let is_closed = |schema: &Schema| {
+            let mut rests = schema.object.iter().flat_map(|object| [object.additional, object.unevaluated]);
+            rests.any(|rest| rest.is_some_and(|rest| graph[graph.unalias(rest)].is_never()))
+        };
+        let beside = |schema: &&Schema| applied_in_place(schema).map(SchemaId::index).collect();
+        Self {
+            graph,
+            settings,
+            plan: Plan::default(),
+            known: FxHashMap::default(),
+            waiting: Vec::new(),
+            names: FxHashMap::default(),
+            cycle_functions: 0,
+            cycles: cycles(&schemas.iter().map(beside).collect::<Vec<_>>()),
+            reaches_date: reaching(settings.dates, &is_date),
+            reaches_closed: reaching(settings.remove_additional, &is_closed),
+        }
+    }
+
+    /// Says what the functions of a schema are named after. The first name holds.
+    pub fn name(&mut self, schema: SchemaId, name: &str) {
+        self.names.entry(self.graph.unalias(schema)).or_insert_with(|| pascal_case(name));
+    }
+
+    /// The function for a schema, and all that it calls. `name` is for one that has none of its own.
+    pub fn function(&mut self, schema: SchemaId, name: &str, stage: Stage) -> Result<FunctionId> {
+        let mode = Mode { revived: stage == Stage::Typed, lenient: true };
+        let site = Site { name: pascal_case(name), mode, applying: Vec::new(), level: 0 };
+        let root = self.outline(schema, &site);
+        let mut next = 0;
+        while let Some((id, Variant { schema, mode, assumed })) = self.waiting.get(next).cloned() {
+            self.cycle_functions += usize::from(!assumed.is_empty());
+            if self.cycle_functions > MAX_CYCLE_FUNCTIONS {
+                let message = "too many schemas here apply each other to the same value, in a cycle";
+                return Err(self.graph.error(schema, &[], message).help("remove a `$ref` that leads back"));
+            }
+            let site = Site { name: self.plan[id].name.clone(), mode, applying: assumed, level: 0 };
+            self.plan.functions[id.0].body = self.body(schema, site)?;
+            next += 1;
+        }
+        self.waiting.clear();
+        Ok(root)
+    }
+
+    pub fn reaches_date(&self, schema: SchemaId) -> bool {
+        self.reaches_date[schema.index()]
+    }
+
+    pub fn plan(&self) -> &Plan<'g> {
+        &self.plan
+    }
+
+    /// The function for a schema. Its body is lowered later, so recursion stays within one document's nesting.
+    fn outline(&mut self, written: SchemaId, site: &Site) -> FunctionId {
+        let schema = self.graph.unalias(written);
+        let (index, cycle) = (schema.index(), self.cycles[schema.index()]);
+        let mode = Mode {
+            revived: site.mode.revived && self.reaches_date[index],
+            lenient: site.mode.lenient && self.reaches_closed[index],
+        };
+        let on_cycle = |other: &SchemaId| cycle.is_some() && self.cycles[other.index()] == cycle;
+        let variant =
+            Variant { schema, mode, assumed: site.applying.iter().copied().filter(on_cycle).collect() };
+        if let Some(&known) = self.known.get(&variant) {
+            return known;
+        }
+        let mut name = self.own_name(schema, schema != written).unwrap_or_else(|| site.name.clone());
+        if mode.revived && !name.starts_with("Revived") {
+            name.insert_str(0, "Revived");
+        }
+        let id = self.add(name, Check::default());
+        self.known.insert(variant.clone(), id);
+        self.waiting.push((id, variant));
+        id
+    }
+
+    fn own_name(&self, schema: SchemaId, is_referred_to: bool) -> Option<String> {
+        let stated = || {
+            let hint = is_referred_to.then(|| self.graph.name_hint(schema));
+            self.graph.definition_key(schema).or(hint).map(|text| shorten(pascal_case(&text)))
+        };
+        self.names.get(&schema).cloned().or_else(stated).filter(|name| !name.is_empty())
+    }
+
+    fn add(&mut self, name: String, body: Check<'g>) -> FunctionId {
+        self.plan.functions.push(Function { name, body });
+        FunctionId(self.plan.functions.len() - 1)
+    }
+
+    /// The check of a property or an item: in place if it is small, else a call.
+    fn nested(&mut self, id: SchemaId, site: Site) -> Result<Check<'g>> {
+        let schema = &self.graph[id];
+        let has_keys = schema.object.as_ref().is_some_and(|object| {
+            !(object.properties.is_empty() && object.required.is_empty()) || object.unevaluated.is_some()
+        });
+        let has_unevaluated = schema.array.as_ref().is_some_and(|array| array.unevaluated.is_some());
+        let is_collection = schema.object.is_some() || schema.array.is_some();
+        let is_large = has_keys || has_unevaluated || is_collection && site.level > INLINE_LEVELS;
+        if is_large || self.names.contains_key(&id) {
+            return Ok(Check::call(self.outline(id, &site)));
+        }
+        self.body(id, site)
+    }
+
+    fn body(&mut self, id: SchemaId, mut site: Site) -> Result<Check<'g>> {
+        let schema = &self.graph[id];
+        site.applying.push(id);
+        let mut check = Check { types: schema.types, ..Check::default() };
+        if let Some(values) = &schema.values {
+            check = only_values(values.iter().filter(|value| schema.types.contains(Types::of(value))));
+        }
+        if self.settings.dates && !check.types.is_all() && check.types.contains(Types::STRING) {
+            // In `{type: string, oneOf: [a date, a date-time]}` the outer type must let the `Date` by.
+            let beside = |other| is_date(&self.graph[self.graph.unalias(other)]);
+            check.takes_date = schema.values.is_none() && applied_in_place(schema).any(beside);
+        }
+        if self.settings.dates && is_date(schema) {
+            check.revives = true;
+            check.types.set(Types::STRING, !site.mode.revived);
+            check.takes_date = !check.types.is_all();
+        }
+        if check.types.contains(Types::STRING) {
+            check.string = self.text(id, check.revives)?;
+        }
+        check.number = schema.number.as_deref().filter(|_| check.types.intersects(Types::NUMBER));
+        if let Some(rules) = schema.array.as_deref().filter(|_| check.types.contains(Types::ARRAY)) {
+            check.array = self.array(id, rules, &site)?;
+        }
+        if let Some(rules) = schema.object.as_deref().filter(|_| check.types.contains(Types::OBJECT)) {
+            check.object = Some(self.object(id, rules, &site)?);
+        }
+        if check.is_never() || !self.combine(id, &mut check, &site)? {
+            check = Check::never();
+        }
+        while check.parts.len() > FUNCTION_SIZE {
+            let parts = check.parts.split_off(check.parts.len() - FUNCTION_SIZE);
+            let further = self.add(site.name_of("Rules"), Check { parts, ..Check::default() });
+            check.parts.insert(0, Part::Call(further));
+        }
+        if schema.nullable && check.parts.is_empty() && check.values.is_none() {
+            check.types |= Types::NULL;
+        } else {
+            check.nullable = schema.nullable;
+        }
+        Ok(check)
+    }
+
+    fn text(&self, id: SchemaId, revives: bool) -> Result<Option<Box<Text>>> {
+        let schema = &self.graph[id];
+        let format = schema.format.as_deref().filter(|_| self.settings.formats || revives);
+        let mut text =
+            Text { length: Bounds::default(), pattern: None, format: format.and_then(StringFormat::named) };
+        if let Some(rules) = &schema.string {
+            text.length = Bounds { min: rules.min_length, max: rules.max_length };
+            text.pattern =
+                rules.pattern.as_ref().map(|source| self.pattern(id, &["pattern"], source)).transpose()?;
+        }
+        let has_rules = text.length != Bounds::default() || text.pattern.is_some() || text.format.is_some();
+        Ok(has_rules.then(|| Box::new(text)))
+    }
+
+    fn pattern(&self, id: SchemaId, keys: &[&str], source: &str) -> Result<Pattern> {
+        Pattern::new(source).map_err(|cause| {
+            self.graph.error(id, keys, format!("`{source}` is not an ECMAScript regular expression: {cause}"))
+        })
+    }
+}
+
+fn only_values<'g>(values: impl Iterator<Item = &'g Value>) -> Check<'g> {
+    let mut seen = FxHashSet::default();
+    let values: Vec<_> = values.filter(|value| seen.insert(identity(value))).collect();
+    let types = values.iter().map(|value| Types::of(value)).collect();
+    Check { types, values: Some(values).filter(|values| !values.is_empty()), ..Check::default() }
+}
+
+fn is_date(schema: &Schema) -> bool {
+    schema.format.as_deref() == Some("date-time")
+        && schema.types.contains(Types::STRING)
+        && schema.values.is_none()
+}
+
+/// The schemas that `schema` applies to the very value that it is applied to.
+fn applied_in_place(schema: &Schema) -> impl Iterator<Item = SchemaId> {
+    let lists = schema.all_of.iter().chain(&schema.any_of).chain(&schema.one_of).copied();
+    let conditions =
+        schema.condition.into_iter().flat_map(|parts| [Some(parts.when), parts.then, parts.otherwise]);
+    let dependent = schema.object.iter().flat_map(|object| &object.dependent_schemas).map(|(_, id)| *id);
+    lists.chain(conditions.chain([schema.reference, schema.not]).flatten()).chain(dependent)
+}

@@ -1,0 +1,62 @@
+//! A schema's regular expressions, in a form that every JavaScript engine compiles.
+
+use crate::emit::writer::Style;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Pattern {
+    source: String,
+    flags: &'static str,
+}
+
+impl Pattern {
+    /// The error is the engine's complaint.
+    pub fn new(written: &str) -> Result<Self, String> {
+        // Schemas made from Go, Python or Rust types spell the flag this way.
+        let (source, choices) = match written.strip_prefix("(?i)") {
+            Some(rest) => (rest, ["iu", "i"]),
+            None => (written, ["u", ""]),
+        };
+        let source = without_group_names(source);
+        // Unicode mode refuses needless escapes such as `\_`, which real schemas are full of.
+        let compile = |flags| regress::Regex::with_flags(&source, flags).map(|_| flags);
+        let flags =
+            compile(choices[0]).or_else(|_| compile(choices[1])).map_err(|error| error.to_string())?;
+        Ok(Self { source, flags })
+    }
+
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    /// Not a literal: the compiler would judge one by its own target and rules.
+    pub fn expression(&self, style: &Style) -> String {
+        match self.flags {
+            "" => format!("new RegExp({})", style.string(&self.source)),
+            flags => format!("new RegExp({}, {})", style.string(&self.source), style.string(flags)),
+        }
+    }
+}
+
+/// Older engines refuse a name that is used twice, and a test needs none unless it refers back to one.
+fn without_group_names(source: &str) -> String {
+    if source.contains("\\k<") {
+        return source.to_owned();
+    }
+    let (mut plain, mut rest, mut in_class) = (String::with_capacity(source.len()), source.chars(), false);
+    while let Some(character) = rest.next() {
+        plain.push(character);
+        match character {
+            '\\' => plain.extend(rest.next()),
+            '[' | ']' => in_class = character == '[',
+            '(' if !in_class => {
+                let named = rest.as_str().strip_prefix("?<").or_else(|| rest.as_str().strip_prefix("?P<"));
+                let named = named.filter(|name| !name.starts_with(['=', '!']));
+                if let Some((_, after)) = named.and_then(|name| name.split_once('>')) {
+                    rest = after.chars();
+                }
+            }
+            _ => {}
+        }
+    }
+    plain
+}

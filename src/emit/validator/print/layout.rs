@@ -1,0 +1,94 @@
+//! Nested expressions that stay on one line if they fit, and else take a line for each item.
+
+use crate::emit::writer::{Style, Writer};
+
+pub enum Layout {
+    Text(String),
+    Row(Vec<Layout>),
+    List(char, Vec<Layout>, char),
+}
+
+impl From<String> for Layout {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl Layout {
+    pub fn braces(items: Vec<Self>) -> Self {
+        Self::List('{', items, '}')
+    }
+
+    pub fn brackets(items: Vec<Self>) -> Self {
+        Self::List('[', items, ']')
+    }
+
+    pub fn call(function: impl Into<String>, arguments: Vec<Self>) -> Self {
+        Self::List('(', arguments, ')').after(function)
+    }
+
+    /// This with `text` in front of it.
+    pub fn after(self, text: impl Into<String>) -> Self {
+        Self::Row(vec![Self::Text(text.into()), self])
+    }
+
+    pub fn method(self, name: &str, arguments: Vec<Self>) -> Self {
+        Self::Row(vec![self, Self::call(format!(".{name}"), arguments)])
+    }
+
+    /// Adds it to the current line, on which `reserve` more bytes will follow.
+    pub fn write(&self, writer: &mut Writer, reserve: usize) {
+        let mut flat = String::new();
+        if self.flatten(writer.style, &mut flat, writer.room().saturating_sub(reserve)) {
+            return writer.push(&flat);
+        }
+        match self {
+            Self::Text(text) => writer.push(text),
+            Self::Row(pieces) => pieces.iter().for_each(|piece| piece.write(writer, reserve)),
+            Self::List(open, items, close) if items.is_empty() || *open == '(' && self.hugs() => {
+                writer.push(&open.to_string());
+                for (index, item) in items.iter().enumerate() {
+                    writer.push(if index > 0 { ", " } else { "" });
+                    item.write(writer, reserve + 1);
+                }
+                writer.push(&close.to_string());
+            }
+            Self::List(open, items, close) => {
+                writer.open(open);
+                for (index, item) in items.iter().enumerate() {
+                    item.write(writer, 1);
+                    writer.line(writer.style.comma(index + 1 == items.len()));
+                }
+                writer.dedent();
+                writer.push(&close.to_string());
+            }
+        }
+    }
+
+    /// Whether a call's last argument is a literal that can break by itself, as in `f(key, {`.
+    fn hugs(&self) -> bool {
+        let Self::List(_, items, _) = self else { return false };
+        matches!(&items[..], [Self::List(..)] | [Self::Text(_), Self::List(..)])
+    }
+
+    /// Gives up, and returns false, once `out` is longer than `limit`.
+    fn flatten(&self, style: &Style, out: &mut String, limit: usize) -> bool {
+        match self {
+            Self::Text(text) => out.push_str(text),
+            Self::Row(pieces) => return pieces.iter().all(|piece| piece.flatten(style, out, limit)),
+            Self::List(open, items, close) => {
+                let padding = if *open == '{' && !items.is_empty() { style.padding() } else { "" };
+                out.push(*open);
+                for (index, item) in items.iter().enumerate() {
+                    out.push_str(if index > 0 { ", " } else { padding });
+                    if !item.flatten(style, out, limit) {
+                        return false;
+                    }
+                }
+                out.push_str(padding);
+                out.push(*close);
+            }
+        }
+        out.len() <= limit
+    }
+}

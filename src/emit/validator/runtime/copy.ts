@@ -1,0 +1,58 @@
+// Copies data, reviving its dates and dropping its undeclared keys on the way.
+
+import { isDateTimeText } from "./formats.js";
+import { isObject, limitDepth, ownValue } from "./values.js";
+
+/** What one schema says about copying a value. Several may apply to the same value. */
+export interface CopyShape {
+  date?: true;
+  /** Drops the keys that no shape of the object declares. */
+  strip?: true;
+  keys?: { [key: string]: CopyShape };
+  patterns?: [RegExp, CopyShape][];
+  tuple?: CopyShape[];
+  /** For the keys or items that this shape does not declare. */
+  otherKeys?: CopyShape;
+  otherItems?: CopyShape;
+  /** More shapes for the same value, such as the branch of a union that it belongs to. */
+  also?: (value: unknown) => (CopyShape | false)[];
+}
+
+export function copyAs(value: unknown, given: CopyShape[], depth = 0): unknown {
+  if (value instanceof Date) return new Date(value.getTime());
+  if (typeof value !== "string" && (typeof value !== "object" || value === null)) return value;
+  limitDepth(depth);
+  const shapes = [...given];
+  for (const shape of shapes) {
+    for (const other of shape.also?.(value) ?? []) if (other && !shapes.includes(other)) shapes.push(other);
+  }
+  if (typeof value === "string") return shapes.some((shape) => shape.date) ? reviveDate(value) : value;
+  if (Array.isArray(value)) {
+    const shapesAt = (index: number) => shapes.flatMap((shape) => shape.tuple?.[index] ?? shape.otherItems ?? []);
+    return value.map((item, index) => copyAs(item, shapesAt(index), depth + 1));
+  }
+  const strip = shapes.some((shape) => shape.strip);
+  // A Map, a Blob or the like is no JSON data, and a copy of its keys would lose its content.
+  if (!isObject(value) || (!strip && Object.prototype.toString.call(value) !== "[object Object]")) return value;
+  const entries: [string, unknown][] = [];
+  for (const key in value) {
+    const found = shapes.flatMap((shape) => shapesOfKey(shape, key));
+    if (found.length > 0 || !strip) entries.push([key, copyAs(value[key], found, depth + 1)]);
+  }
+  // Unlike assignment, this makes `__proto__` an ordinary key.
+  return Object.fromEntries(entries);
+}
+
+export function shapesOfKey(shape: CopyShape, key: string): CopyShape[] {
+  const found = shape.keys && ownValue(shape.keys, key) ? [shape.keys[key] as CopyShape] : [];
+  for (const [pattern, other] of shape.patterns ?? []) if (pattern.test(key)) found.push(other);
+  return found.length === 0 && shape.otherKeys ? [shape.otherKeys] : found;
+}
+
+export function reviveDate(text: string): Date | string {
+  if (!isDateTimeText(text)) return text;
+  // Date knows no leap seconds, so one becomes the second that follows it.
+  const leap = text.startsWith("60", 17);
+  const time = Date.parse((leap ? `${text.slice(0, 17)}59${text.slice(19)}` : text).toUpperCase());
+  return new Date(leap ? time + 1000 : time);
+}

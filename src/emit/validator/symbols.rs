@@ -1,0 +1,70 @@
+//! The type of each symbol in a file of checks: imported if TypeScript exports it, and declared otherwise.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::scope::Scope;
+use crate::diagnostic::Result;
+use crate::emit::names::{is_global, is_identifier, module_specifier};
+use crate::emit::types::{Declarations, Options, Wanted};
+use crate::emit::writer::Writer;
+use crate::emit::{Input, Root};
+
+/// Imports or declares each root's type and exports it. Returns their names within the file.
+pub fn write_types(
+    input: &Input,
+    options: &Options,
+    scope: &mut Scope,
+    writer: &mut Writer,
+) -> Result<Vec<String>> {
+    let mut imports: IndexMap<String, IndexSet<String>> = IndexMap::new();
+    let (mut exports, mut aliases, mut declared, mut locals) =
+        (Vec::new(), Vec::new(), Vec::<Root>::new(), Vec::new());
+    let binding = |outer: &str, inner: &str| {
+        if outer == inner { inner.to_owned() } else { format!("{outer} as {inner}") }
+    };
+    for root in input.roots {
+        let name = &root.type_name;
+        let can_import =
+            |exported: &str| exported.split('.').all(|part| part == "default" || is_identifier(part));
+        let Some((file, exported)) = root.export.as_ref().filter(|(_, exported)| can_import(exported)) else {
+            declared.push(root.clone());
+            locals.push(name.clone());
+            continue;
+        };
+        // An imported `Error` or `Map` would hide the global value too.
+        let local = if is_global(name) { scope.claim(&format!("{name}Type")) } else { name.clone() };
+        let imported = match exported.split_once('.') {
+            Some((namespace, member)) => {
+                let alias = scope.claim(&format!("{name}Namespace"));
+                aliases.push(format!("type {local} = {alias}.{member}"));
+                binding(namespace, &alias)
+            }
+            None => binding(exported, &local),
+        };
+        imports.entry(module_specifier(input.path, file)).or_default().insert(imported);
+        exports.push(binding(&local, name));
+        locals.push(local);
+    }
+    for (module, names) in &imports {
+        writer.import("import type", &Vec::from_iter(names), module);
+    }
+    if !declared.is_empty() {
+        let own: IndexSet<&str> = declared.iter().map(|root| root.type_name.as_str()).collect();
+        let reserved: Vec<&str> = scope.names().filter(|name| !own.contains(name)).collect();
+        let wanted = Wanted {
+            roots: &declared,
+            neighbours: input.neighbours,
+            reserved: &reserved,
+            ..Wanted::default()
+        };
+        Declarations::new(input.graph, options, &wanted)?.write(writer);
+    }
+    writer.blank();
+    aliases.iter().for_each(|alias| writer.statement(alias));
+    if options.export_top_level && !exports.is_empty() {
+        writer.push("export type ");
+        super::Layout::braces(exports.into_iter().map(Into::into).collect()).write(writer, 1);
+        writer.statement("");
+    }
+    Ok(locals)
+}
