@@ -3,7 +3,9 @@
 //! The library is the program's insides, and exports nothing but [`run`]. `docs/architecture.md`
 //! has the map.
 
+mod build;
 mod cli;
+mod config;
 mod convert;
 mod data;
 mod diagnostic;

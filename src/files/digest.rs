@@ -55,3 +55,9 @@ impl Hasher for Fed {
         u64::from_le_bytes(std::array::from_fn(|index| Digest::of_bytes(&self.0).0[index]))
     }
 }
+
+impl From<Digest> for [u8; 16] {
+    fn from(digest: Digest) -> Self {
+        digest.0
+    }
+}

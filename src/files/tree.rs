@@ -371,6 +371,13 @@ impl Files {
         }
     }
 
+    /// Looks again at a file that was just written, and at the folders that were made for it.
+    pub fn refresh_written(&mut self, node: &Node) {
+        let was_missing = |folder: &&Node| matches!(folder.state().place, Some(Place::Here(None)));
+        let made = std::iter::successors(node.0.parent.as_ref(), |folder| folder.0.parent.as_ref());
+        self.refresh(made.take_while(was_missing).last().unwrap_or(node).path());
+    }
+
     /// Looks again at everything when next asked.
     pub fn refresh_all(&mut self) {
         self.revision = next_revision();

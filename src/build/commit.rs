@@ -1,0 +1,240 @@
+//! The end of a build: its changes are written, reported as outdated, or undone by `clean`.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::ledger::{Orphan, Written};
+use super::record::Outcome;
+use super::rounds::Settled;
+use super::{Mode, Outdated, Report, Workspace, write};
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::files::{FileKind, Node, Reader, Text, paths};
+
+impl Workspace {
+    pub(super) fn commit(&mut self, settled: Settled, mode: Mode, first: bool, report: &mut Report) {
+        self.files.drop_plans();
+        let mut in_play: Vec<Node> = if first {
+            self.graph.configs().cloned().collect()
+        } else {
+            settled.looks.keys().cloned().collect()
+        };
+        in_play.sort_by(|a, b| a.path().cmp(b.path()));
+        self.report_faults(&settled, &in_play, mode, report);
+
+        let orphans = self.orphans(&settled.looks, first);
+        if first && mode != Mode::Test {
+            self.remove_temporaries(&in_play);
+        }
+        let mut astray: FxHashSet<Node> =
+            settled.vetoes.keys().chain(self.graph.conflicts()).cloned().collect();
+        match mode {
+            Mode::Test => {
+                report.outdated =
+                    settled.changes.iter().map(|(node, text)| self.outdated(node, text)).collect()
+            }
+            Mode::Generate | Mode::Force => {
+                astray.extend(self.apply(&settled, report));
+                self.note_written(&in_play, &astray);
+                self.note_orphans(&orphans, report);
+            }
+            Mode::Clean => self.clean(&settled, &orphans, report),
+        }
+
+        // Whoever counted on an output that did not come about gets another look next time.
+        let counted_on =
+            |node| self.graph.claimants(node).iter().map(|id| &id.config).chain(self.graph.readers(node));
+        let misled: Vec<Node> = astray.iter().flat_map(counted_on).cloned().collect();
+        misled.iter().for_each(|config| self.graph.unsettle(config));
+        settled.looks.keys().for_each(|config| self.graph.drop_pending(config));
+        let departed = self.graph.take_departed();
+        self.persistence.mark(departed.into_iter().chain(misled));
+        // The records already agree with what was written, so these are no news to the next build.
+        self.files.take_touched();
+    }
+
+    fn report_faults(&self, settled: &Settled, in_play: &[Node], mode: Mode, report: &mut Report) {
+        let mut configs: Vec<&Node> = in_play.iter().chain(self.graph.unsound()).collect();
+        configs.sort_by(|a, b| a.path().cmp(b.path()));
+        configs.dedup();
+        for record in configs.into_iter().filter_map(|config| self.graph.get(config)) {
+            report.failed += usize::from(!record.is_complete());
+            report.diagnostics.extend(record.diagnostics.iter().cloned());
+            for target in record.targets.iter().filter(|target| !settled.vetoes.contains_key(target.node())) {
+                // An output can be removed whether or not it could be made.
+                if mode != Mode::Clean || matches!(target.outcome, Outcome::Refused(_)) {
+                    report.failed += usize::from(target.evidence().is_none());
+                    report.diagnostics.extend(target.diagnostics().iter().cloned());
+                }
+            }
+        }
+        let mut vetoes: Vec<_> = settled.vetoes.iter().collect();
+        vetoes.sort_by_key(|(node, _)| node.path());
+        vetoes.into_iter().for_each(|(_, error)| report.fail(error.clone()));
+        if mode != Mode::Clean {
+            self.report_conflicts(report);
+        }
+    }
+
+    fn report_conflicts(&self, report: &mut Report) {
+        let mut conflicts: Vec<&Node> = self.graph.conflicts().collect();
+        conflicts.sort_by_key(|node| node.path());
+        for node in conflicts {
+            let mut claimants: Vec<_> = self.graph.claimants(node).iter().collect();
+            claimants.sort_by_key(|id| (id.config.path(), id.index));
+            let describe = |id| format!("`{}`", self.graph.target(id).symbols.join(", "));
+            let each: Vec<_> = claimants
+                .iter()
+                .map(|id| format!("{} of {}", describe(id), id.config.path().display()))
+                .collect();
+            let message = format!(
+                "{} is the output of more than one target: {}",
+                node.path().display(),
+                each.join(" and ")
+            );
+            let error = Diagnostic::new(Kind::Conflict, message).help("give each target a file of its own");
+            report.failed += claimants.iter().filter(|id| self.graph.target(id).evidence().is_some()).count();
+            report
+                .diagnostics
+                .extend(claimants.last().map(|id| self.graph.target(id).place(error, &id.config)));
+        }
+    }
+
+    fn outdated(&self, node: &Node, expected: &Option<Arc<Text>>) -> Outdated {
+        Outdated {
+            path: node.path().to_owned(),
+            found: self.files.stored_text(node).ok(),
+            expected: expected.clone(),
+        }
+    }
+
+    /// Makes the changes on disk, and gives the files where that failed.
+    fn apply(&mut self, settled: &Settled, report: &mut Report) -> Vec<Node> {
+        let mut changes: Vec<_> =
+            settled.changes.iter().map(|(node, text)| (node, text.as_deref())).collect();
+        changes.sort_by_key(|(node, _)| node.path());
+        // Removals go first, because a new output may need an orphan's name for a folder.
+        let mut failed =
+            self.remove(changes.iter().filter(|(_, text)| text.is_none()).map(|(node, _)| *node), report);
+
+        let writes: Vec<_> = changes.into_iter().filter_map(|(node, text)| Some((node, text?))).collect();
+        let write =
+            |(node, text): &(&Node, &Text)| write::replace(node.path(), &text.content, self.files.kind(node));
+        let results: Vec<_> = writes.par_iter().map(write).collect();
+        for ((node, _), result) in writes.into_iter().zip(results) {
+            match result {
+                Ok(()) => report.written.push(node.path().to_owned()),
+                Err(error) => {
+                    report.fail(error);
+                    failed.push(node.clone());
+                }
+            }
+            self.files.refresh_written(node);
+        }
+        failed
+    }
+
+    /// Gives the files that could not be removed.
+    fn remove<'a>(&mut self, nodes: impl Iterator<Item = &'a Node>, report: &mut Report) -> Vec<Node> {
+        let mut failed = Vec::new();
+        for node in nodes {
+            match write::remove(node.path()) {
+                Ok(existed) => report.removed.extend(existed.then(|| node.path().to_owned())),
+                Err(error) => {
+                    report.fail(error);
+                    failed.push(node.clone());
+                }
+            }
+            self.files.refresh(node.path());
+        }
+        failed
+    }
+
+    /// An output that already held the right bytes counts as written.
+    fn note_written(&mut self, configs: &[Node], astray: &FxHashSet<Node>) {
+        for config in configs {
+            for target in self.graph.get(config).into_iter().flat_map(|record| &record.targets) {
+                for output in target.claimed().iter().filter(|output| !astray.contains(&output.node)) {
+                    let Some(digest) = output.digest else { continue };
+                    let written = Written { digest, placeholder: target.from_placeholder, reported: false };
+                    if self.ledger.note(config, &output.node, Some(written)) {
+                        self.persistence.mark([config.clone()]);
+                    }
+                }
+            }
+        }
+    }
+
+    fn note_orphans(&mut self, orphans: &[Orphan], report: &mut Report) {
+        for orphan in orphans {
+            let is_left = !orphan.is_forgotten && self.files.kind(&orphan.node).is_some();
+            let tell = is_left && !orphan.is_disposable && !orphan.written.reported;
+            if tell {
+                let message =
+                    format!("{} was generated, but no target claims it now", orphan.node.path().display());
+                let help = if orphan.is_intact {
+                    "delete it, or run `schema-autogen clean`"
+                } else {
+                    "it has been edited, so it is left alone"
+                };
+                let warning = Diagnostic::new(Kind::Outdated, message).in_file(orphan.node.path()).help(help);
+                report.diagnostics.insert(warning.into_warning());
+            }
+            if tell || !is_left {
+                self.ledger.note(
+                    &orphan.config,
+                    &orphan.node,
+                    tell.then_some(Written { reported: true, ..orphan.written }),
+                );
+                self.persistence.mark([orphan.config.clone()]);
+            }
+        }
+    }
+
+    fn clean(&mut self, settled: &Settled, orphans: &[Orphan], report: &mut Report) {
+        let claimed = self.graph.configs().flat_map(|config| {
+            let outputs = self.graph.get(config).into_iter().flat_map(|record| record.outputs());
+            outputs.map(move |output| (config.clone(), output.node.clone()))
+        });
+        let intact = orphans
+            .iter()
+            .filter(|orphan| orphan.is_intact)
+            .map(|orphan| (orphan.config.clone(), orphan.node.clone()));
+        let mut doomed: Vec<_> =
+            claimed.filter(|(_, node)| !settled.vetoes.contains_key(node)).chain(intact).collect();
+        doomed.sort_by(|a, b| a.1.path().cmp(b.1.path()));
+        let failed = self.remove(doomed.iter().map(|(_, node)| node), report);
+        for (config, node) in doomed.into_iter().filter(|(_, node)| !failed.contains(node)) {
+            self.ledger.note(&config, &node, None);
+            self.persistence.mark([config]);
+        }
+    }
+
+    /// Removes what a killed run left, from the outputs' folders and from every folder that was walked.
+    fn remove_temporaries(&mut self, configs: &[Node]) {
+        let outputs =
+            configs.iter().filter_map(|config| self.graph.get(config)).flat_map(|record| record.outputs());
+        let mut folders: FxHashSet<_> =
+            outputs.map(|output| paths::folder(output.node.path()).as_os_str()).collect();
+        let walked =
+            self.walked.iter().flatten().filter(|node| self.files.kind(node) == Some(FileKind::Folder));
+        folders.extend(walked.map(|node| node.path().as_os_str()));
+        let reader = Reader::new(&self.files);
+        let mut found = Vec::new();
+        for folder in folders.into_iter().map(std::path::Path::new) {
+            let listing = reader.list(folder);
+            found.extend(
+                listing
+                    .children
+                    .iter()
+                    .filter(|child| write::is_temporary(&child.name))
+                    .map(|child| folder.join(&child.name)),
+            );
+        }
+        for path in found {
+            // One that stays does no harm, and the next run tries again.
+            drop(write::remove(&path));
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! The records of all the configs, indexed by the files that they read and write.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::record::{Record, Target};
+use crate::files::{Files, Node};
+
+/// A target: its config, and its place among that config's targets.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct TargetId {
+    pub config: Node,
+    pub index: usize,
+}
+
+#[derive(Default)]
+pub struct Graph {
+    records: FxHashMap<Node, Record>,
+    /// The targets that claim each output.
+    claims: FxHashMap<Node, Vec<TargetId>>,
+    /// The outputs that more than one target claims.
+    conflicts: FxHashSet<Node>,
+    /// The configs with a fault.
+    unsound: FxHashSet<Node>,
+    /// The configs that read each path. Made on first use: a run that finds nothing stale has none.
+    readers: OnceLock<Readers>,
+    departed: Vec<Node>,
+    targets: usize,
+}
+
+type Readers = FxHashMap<Node, FxHashSet<Node>>;
+
+impl Graph {
+    pub fn get(&self, config: &Node) -> Option<&Record> {
+        self.records.get(config)
+    }
+
+    pub fn target(&self, id: &TargetId) -> &Target {
+        &self.records[&id.config].targets[id.index]
+    }
+
+    pub fn configs(&self) -> impl Iterator<Item = &Node> {
+        self.records.keys()
+    }
+
+    pub fn records(&self) -> impl Iterator<Item = (&Path, &Record)> {
+        self.records
+            .iter()
+            .map(|(config, record)| (config.path(), record))
+            .collect::<BTreeMap<_, _>>()
+            .into_iter()
+    }
+
+    /// How many configs and how many targets there are.
+    pub fn size(&self) -> (usize, usize) {
+        (self.records.len(), self.targets)
+    }
+
+    pub fn claimants(&self, output: &Node) -> &[TargetId] {
+        self.claims.get(output).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn conflicts(&self) -> impl Iterator<Item = &Node> {
+        self.conflicts.iter()
+    }
+
+    pub fn unsound(&self) -> impl Iterator<Item = &Node> {
+        self.unsound.iter()
+    }
+
+    pub fn unsettled(&self) -> impl Iterator<Item = Node> {
+        self.unsound.iter().filter(|config| self.records[config].unsettled).cloned()
+    }
+
+    /// The configs that asked anything about a path.
+    pub fn readers(&self, node: &Node) -> impl Iterator<Item = &Node> {
+        let readers = self.readers.get_or_init(|| {
+            let mut readers = Readers::default();
+            self.records.iter().for_each(|(config, record)| index(&mut readers, config, record));
+            readers
+        });
+        readers.get(node).into_iter().flatten()
+    }
+
+    pub fn insert(&mut self, config: Node, record: Record) {
+        self.remove(&config);
+        for (index, target) in record.targets.iter().enumerate() {
+            for output in target.claimed() {
+                let claimants = self.claims.entry(output.node.clone()).or_default();
+                claimants.push(TargetId { config: config.clone(), index });
+                if claimants.len() > 1 {
+                    self.conflicts.insert(output.node.clone());
+                }
+            }
+        }
+        if let Some(readers) = self.readers.get_mut() {
+            index(readers, &config, &record);
+        }
+        if !record.is_sound() {
+            self.unsound.insert(config.clone());
+        }
+        self.targets += record.targets.len();
+        self.records.insert(config, record);
+    }
+
+    fn remove(&mut self, config: &Node) {
+        let Some(record) = self.records.remove(config) else { return };
+        self.targets -= record.targets.len();
+        self.unsound.remove(config);
+        for output in record.outputs() {
+            let Some(claimants) = self.claims.get_mut(&output.node) else { continue };
+            claimants.retain(|claimant| claimant.config != *config);
+            if claimants.len() < 2 {
+                self.conflicts.remove(&output.node);
+            }
+            if claimants.is_empty() {
+                self.claims.remove(&output.node);
+            }
+        }
+        let Some(readers) = self.readers.get_mut() else { return };
+        for read in record.reads.iter() {
+            if readers.get_mut(&read.node).is_some_and(|configs| configs.remove(config) && configs.is_empty())
+            {
+                readers.remove(&read.node);
+            }
+        }
+    }
+
+    /// Drops every config but `configs`.
+    pub fn keep_only(&mut self, configs: &[Node]) {
+        let kept: FxHashSet<&Node> = configs.iter().collect();
+        let gone: Vec<Node> = self.records.keys().filter(|config| !kept.contains(config)).cloned().collect();
+        gone.iter().for_each(|config| self.remove(config));
+        self.departed = gone;
+    }
+
+    /// The configs that were dropped during this build.
+    pub fn departed(&self) -> &[Node] {
+        &self.departed
+    }
+
+    pub fn take_departed(&mut self) -> Vec<Node> {
+        std::mem::take(&mut self.departed)
+    }
+
+    /// Makes the next build look at a config again, whatever has changed by then.
+    pub fn unsettle(&mut self, config: &Node) {
+        if let Some(record) = self.records.get_mut(config) {
+            record.unsettled = true;
+            self.unsound.insert(config.clone());
+        }
+    }
+
+    /// Lets go of the texts that waited to be written.
+    pub fn drop_pending(&mut self, config: &Node) {
+        let targets = self.records.get_mut(config).into_iter().flat_map(|record| &mut record.targets);
+        targets.flat_map(|target| &mut target.outputs).for_each(|output| output.pending = None);
+    }
+
+    /// The configs that read one of `touched` and would now get another answer.
+    pub fn misled_among(
+        &self,
+        touched: &[Node],
+        files: &Files,
+        changed: &mut BTreeSet<PathBuf>,
+    ) -> Vec<Node> {
+        let suspects = touched.iter().flat_map(|node| self.readers(node));
+        self.failing(suspects, changed, |record| {
+            record.reads.iter().filter(|read| !read.holds(files)).map(|read| &read.node).collect()
+        })
+    }
+
+    /// The configs that wrote one of `touched`, and whose outputs no longer hold what they should.
+    pub fn overwritten_among(
+        &self,
+        touched: &[Node],
+        files: &Files,
+        changed: &mut BTreeSet<PathBuf>,
+    ) -> Vec<Node> {
+        let suspects = touched.iter().flat_map(|node| self.claimants(node)).map(|claimant| &claimant.config);
+        self.failing(suspects, changed, |record| {
+            record.outputs().filter(|output| !output.holds(files)).map(|output| &output.node).collect()
+        })
+    }
+
+    fn failing<'a>(
+        &'a self,
+        suspects: impl Iterator<Item = &'a Node>,
+        changed: &mut BTreeSet<PathBuf>,
+        faults: impl Fn(&'a Record) -> Vec<&'a Node> + Sync,
+    ) -> Vec<Node> {
+        let suspects: FxHashSet<&Node> = suspects.collect();
+        let found: Vec<_> =
+            suspects.into_par_iter().map(|config| (config, faults(&self.records[config]))).collect();
+        let paths: FxHashSet<&Node> = found.iter().flat_map(|(_, faults)| faults).copied().collect();
+        changed.extend(paths.into_iter().map(|node| node.path().to_owned()));
+        found.into_iter().filter(|(_, faults)| !faults.is_empty()).map(|(config, _)| config.clone()).collect()
+    }
+}
+
+fn index(readers: &mut Readers, config: &Node, record: &Record) {
+    for read in record.reads.iter() {
+        readers.entry(read.node.clone()).or_default().insert(config.clone());
+    }
+}

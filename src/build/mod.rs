@@ -1,0 +1,168 @@
+//! The build: which targets are stale, regenerating them, and writing what changed.
+//!
+//! `generate`, `test`, `clean` and `watch` all run [`Workspace::build`].
+
+mod commit;
+mod cycles;
+mod encoding;
+mod graph;
+mod guard;
+mod ledger;
+mod persist;
+mod plan;
+mod record;
+mod report;
+mod rounds;
+mod store;
+mod target;
+mod write;
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use rustc_hash::FxHashSet;
+
+pub use persist::Save;
+pub use record::{Record, Target};
+pub use report::{Outdated, Reason, Report};
+pub use store::FOLDER as STORE_FOLDER;
+
+use crate::config::{self, Discovery};
+use crate::convert::Caches;
+use crate::files::{Files, Node, Reader, Volume};
+use graph::Graph;
+use ledger::Ledger;
+use persist::Persistence;
+
+/// After this many builds the caches are emptied, which frees what deleted files left in them.
+const BUILDS_PER_SWEEP: usize = 512;
+
+pub struct Options {
+    /// The working folder, with no symlink in its path. Configs are found from here down.
+    pub cwd: PathBuf,
+    /// Git's root, or else the working folder.
+    pub root: PathBuf,
+    pub discovery: Discovery,
+    /// The store's folder; None to keep no store.
+    pub store: Option<PathBuf>,
+    pub allow_exec: bool,
+    pub allow_outside: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Generate,
+    /// `Generate`, without what the store says is fresh.
+    Force,
+    /// Changes no output.
+    Test,
+    Clean,
+}
+
+/// Told how many of the configs that need a look have had one, and how many there are.
+pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
+
+/// The configs under a folder and all that is known about them, kept from one build to the next.
+pub struct Workspace {
+    options: Options,
+    files: Files,
+    configs: config::Cache,
+    caches: Caches,
+    graph: Graph,
+    ledger: Ledger,
+    persistence: Persistence,
+    /// What finding the configs consulted; None before the first build.
+    walked: Option<FxHashSet<Node>>,
+    builds: usize,
+}
+
+impl Workspace {
+    pub fn new(options: Options, volume: impl Volume + 'static) -> Self {
+        Self {
+            persistence: Persistence::new(&options),
+            options,
+            files: Files::new(volume),
+            configs: config::Cache::default(),
+            caches: Caches::default(),
+            graph: Graph::default(),
+            ledger: Ledger::default(),
+            walked: None,
+            builds: 0,
+        }
+    }
+
+    /// Takes a hint that something at or under a real path has changed.
+    pub fn refresh(&mut self, path: &Path) {
+        self.files.refresh(path);
+    }
+
+    /// Takes a hint that anything may have changed.
+    pub fn refresh_all(&mut self) {
+        self.files.refresh_all();
+    }
+
+    /// Each config, in the order of their paths, with what its last build recorded.
+    pub fn records(&self) -> impl Iterator<Item = (&Path, &Record)> {
+        self.graph.records()
+    }
+
+    /// Brings the graph up to date, and the outputs too if the mode says so. After the first build
+    /// it looks only where it was hinted to, and its report is `idle` if nothing there had changed.
+    pub fn build(&mut self, mode: Mode, progress: Progress) -> Report {
+        let started = Instant::now();
+        let first = self.walked.is_none();
+        let mut report = Report::default();
+        let take_turn = |workspace: &Self| workspace.persistence.writers_turn(mode);
+        let early_turn = first.then(|| take_turn(self));
+        let stale = if first { Some(self.load(mode, &mut report)) } else { self.catch_up(&mut report) };
+        let Some(stale) = stale else { return Report { idle: true, ..report } };
+        let _turn = early_turn.unwrap_or_else(|| take_turn(self));
+
+        let settled = self.settle(stale, mode, first, progress, &mut report);
+        self.commit(settled, mode, first, &mut report);
+        report.finish(&self.graph, started.elapsed());
+        self.builds += 1;
+        report
+    }
+
+    /// Finds the configs and their records, and gives those that need a look.
+    fn load(&mut self, mode: Mode, report: &mut Report) -> Vec<Node> {
+        let ((configs, walked), stored) = self.persistence.load_beside(|| self.discover());
+        self.walked = Some(walked);
+        let stale = self.restore(configs, stored, mode, report);
+        tracing::debug!(configs = self.graph.size().0, stale = stale.len(), "loaded the graph");
+        stale
+    }
+
+    /// Follows the hints to the configs that need a look; None if the hints led nowhere.
+    fn catch_up(&mut self, report: &mut Report) -> Option<Vec<Node>> {
+        if self.builds >= BUILDS_PER_SWEEP {
+            (self.configs, self.caches, self.builds) = Default::default();
+            self.files.sweep();
+        }
+        let touched = self.files.take_touched();
+        let mut stale = self.graph.misled_among(&touched, &self.files, &mut report.changed);
+        stale.extend(self.graph.overwritten_among(&touched, &self.files, &mut report.changed));
+        if self.walked.as_ref().is_some_and(|walked| touched.iter().any(|node| walked.contains(node))) {
+            let (configs, walked) = self.discover();
+            self.walked = Some(walked);
+            self.graph.keep_only(&configs);
+            stale.retain(|config| self.graph.get(config).is_some());
+            let new: Vec<Node> =
+                configs.into_iter().filter(|config| self.graph.get(config).is_none()).collect();
+            report
+                .changed
+                .extend(self.graph.departed().iter().chain(&new).map(|config| config.path().to_owned()));
+            stale.extend(new);
+        }
+        let has_work = !stale.is_empty() || !self.graph.departed().is_empty();
+        has_work.then(|| stale.into_iter().chain(self.graph.unsettled()).collect())
+    }
+
+    fn discover(&self) -> (Vec<Node>, FxHashSet<Node>) {
+        let reader = Reader::new(&self.files);
+        let configs = self.options.discovery.find(&reader, &self.options.root, &self.options.cwd);
+        let walked = reader.finish().iter().map(|read| read.node.clone()).collect();
+        (configs.iter().map(|config| self.files.node(config)).collect(), walked)
+    }
+}

@@ -1,0 +1,162 @@
+//! Moves the graph and the ledger between memory and the store.
+
+use std::fs::File;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::encoding::{self, Restored};
+use super::store::{Change, Pair, Store};
+use super::{Mode, Options, Report, Workspace};
+use crate::files::{Digest, Node, paths};
+
+/// Each is followed by a config's path from the workspace root.
+const GRAPH: &str = "graph/";
+const LEDGER: &str = "written/";
+
+pub struct Persistence {
+    store: Option<Store>,
+    /// The keys of the records under the working folder start with this.
+    scope: String,
+    /// Starts each record. A record from another program, or another place, is of no use.
+    maker: [u8; 16],
+    /// Follows that. Under other flags a record's targets stand, but its config needs a look.
+    flags: [u8; 16],
+    unsaved: FxHashSet<Node>,
+    /// Whether the store lacks more than `unsaved`: it was deleted, or a save failed.
+    is_behind: Arc<AtomicBool>,
+}
+
+impl Persistence {
+    pub fn new(options: &Options) -> Self {
+        // Two builds of one version may differ, as with an install from git.
+        let program = std::env::current_exe().and_then(std::fs::metadata).ok();
+        let program = program.map(|file| (file.len(), file.modified().ok()));
+        let folder = paths::relative(&options.root, &options.cwd);
+        Self {
+            store: options.store.clone().map(Store::new),
+            scope: if options.root == options.cwd { GRAPH.to_owned() } else { format!("{GRAPH}{folder}/") },
+            maker: Digest::of(&(env!("CARGO_PKG_VERSION"), program, &options.root)).into(),
+            flags: Digest::of(&(options.allow_exec, options.allow_outside, options.discovery.pattern()))
+                .into(),
+            unsaved: FxHashSet::default(),
+            is_behind: Arc::default(),
+        }
+    }
+
+    pub fn mark(&mut self, configs: impl IntoIterator<Item = Node>) {
+        self.unsaved.extend(configs);
+    }
+
+    pub fn writers_turn(&self, mode: Mode) -> Option<File> {
+        self.store.as_ref().filter(|_| mode != Mode::Test)?.writers_turn()
+    }
+
+    /// Reads the store while `work` runs, on a thread of its own because it mostly waits.
+    pub fn load_beside<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Pair>) {
+        let Some(store) = &self.store else { return (work(), Vec::new()) };
+        std::thread::scope(|scope| {
+            let loading = scope.spawn(|| store.read(&[self.scope.clone(), LEDGER.to_owned()]));
+            (work(), loading.join().unwrap_or_default())
+        })
+    }
+}
+
+impl Workspace {
+    /// Fills the graph and the ledger from the store's pairs, and gives the configs that need a look.
+    pub(super) fn restore(
+        &mut self,
+        configs: Vec<Node>,
+        stored: Vec<Pair>,
+        mode: Mode,
+        report: &mut Report,
+    ) -> Vec<Node> {
+        let (files, root, persistence) = (&self.files, &self.options.root, &self.persistence);
+        let config_of = |key: &str, prefix| Some(files.node(&paths::join(root, key.strip_prefix(prefix)?)));
+        let mut records: FxHashMap<Node, &[u8]> = FxHashMap::default();
+        for (key, value) in &stored {
+            if let Some(config) = config_of(key, GRAPH) {
+                records.insert(config, value);
+            } else if let Some(config) = config_of(key, LEDGER) {
+                self.ledger.decode(config, value, root, files);
+            }
+        }
+        let restore = |config: &Node| {
+            let bytes =
+                records.get(config).filter(|_| mode != Mode::Force)?.strip_prefix(&persistence.maker)?;
+            let (flags, bytes) = bytes.split_first_chunk()?;
+            let mut restored = encoding::decode(bytes, files)?;
+            restored.record.unsettled |= *flags != persistence.flags;
+            Some(restored)
+        };
+        let restored: Vec<_> = configs.par_iter().map(restore).collect();
+
+        let mut stale = Vec::new();
+        for (config, restored) in configs.into_iter().zip(restored) {
+            records.remove(&config);
+            let Some(Restored { record, changed, has_new_stamps }) = restored else {
+                stale.push(config);
+                continue;
+            };
+            if record.unsettled || !changed.is_empty() {
+                stale.push(config.clone());
+            }
+            report.changed.extend(changed.iter().map(|node| node.path().to_owned()));
+            self.persistence.mark(has_new_stamps.then(|| config.clone()));
+            self.graph.insert(config, record);
+        }
+        self.persistence.mark(records.into_keys().filter(|config| files.kind(config).is_none()));
+        stale
+    }
+
+    /// What the store lacks; None if that is nothing.
+    pub fn unsaved(&mut self) -> Option<Save> {
+        let persistence = &mut self.persistence;
+        let store = persistence.store.clone()?;
+        let mut configs = std::mem::take(&mut persistence.unsaved);
+        if persistence.is_behind.swap(false, Relaxed) {
+            configs.extend(self.graph.configs().chain(self.ledger.configs()).cloned());
+        }
+        let is_whole = self.graph.configs().all(|config| configs.contains(config));
+        let root = &self.options.root;
+        let changes = |config: &Node| {
+            let name = paths::relative(root, config.path());
+            let record = self.graph.get(config).and_then(|record| encoding::encode(record, &self.files));
+            let record = record.map(|bytes| [&persistence.maker[..], &persistence.flags, &bytes].concat());
+            [
+                (format!("{GRAPH}{name}"), record),
+                (format!("{LEDGER}{name}"), self.ledger.encode(config, root)),
+            ]
+        };
+        let changes: Vec<Change> = configs.par_iter().flat_map_iter(changes).collect();
+        (!changes.is_empty()).then(|| Save {
+            store,
+            changes,
+            is_whole,
+            is_behind: Arc::clone(&persistence.is_behind),
+        })
+    }
+}
+
+/// Changes for the store. It borrows nothing, so it can be committed while the next build runs.
+pub struct Save {
+    store: Store,
+    changes: Vec<Change>,
+    is_whole: bool,
+    is_behind: Arc<AtomicBool>,
+}
+
+impl Save {
+    /// Says whether the store was found emptied, so that another save is due at once.
+    pub fn commit(self) -> bool {
+        let result = self
+            .store
+            .write(&self.changes)
+            .inspect_err(|error| tracing::debug!(%error, "cannot write the store"));
+        let emptied = result.as_ref().is_ok_and(|is_new| *is_new && !self.is_whole);
+        self.is_behind.fetch_or(emptied || result.is_err(), Relaxed);
+        emptied
+    }
+}

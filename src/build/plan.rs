@@ -1,0 +1,200 @@
+//! A look at one config: from its rules to its targets.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::record::{Record, Target};
+use super::target::{Job, unless_it_panics};
+use super::{Options, Reason};
+use crate::config::{self, Config, Rule};
+use crate::convert::{Caches, Selector, Sibling, Source, Symbol};
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::files::{Digest, Files, Node, Reader, paths};
+
+/// What every look at a config in one round shares.
+pub struct Context<'a> {
+    pub options: &'a Options,
+    pub files: &'a Files,
+    pub configs: &'a config::Cache,
+    pub caches: &'a Caches,
+}
+
+/// Some inputs, opened once for all the rules that read them.
+pub struct Group<'a> {
+    pub inputs: Vec<PathBuf>,
+    /// The inputs by real path.
+    pub nodes: Arc<[Node]>,
+    pub source: Result<Source<'a>>,
+}
+
+/// The config's new record, and why each target that was regenerated had to be.
+pub fn look(context: &Context, path: &Path, old: Option<&Record>) -> (Record, Vec<(PathBuf, Reason)>) {
+    let reader = Reader::new(context.files);
+    let mut record = Record::default();
+    let regenerated = unless_it_panics(|| {
+        let config = Config::load(context.configs, &reader, path)?;
+        record.layers = config.files().map(|file| context.files.node(&reader.real_path(file))).collect();
+        record.diagnostics.clone_from(&config.warnings);
+        if config.rules.is_empty() {
+            Ok(Vec::new())
+        } else {
+            build_rules(context, &config, &reader, old, &mut record)
+        }
+    });
+    let regenerated = regenerated.unwrap_or_else(|error| {
+        record.diagnostics.push(if error.path().is_some() { error } else { error.in_file(path) });
+        Vec::new()
+    });
+    record.reads = reader.finish();
+    (record, regenerated)
+}
+
+fn build_rules(
+    context: &Context,
+    config: &Config,
+    reader: &Reader,
+    old: Option<&Record>,
+    record: &mut Record,
+) -> Result<Vec<(PathBuf, Reason)>> {
+    let inputs = config.inputs(reader)?;
+    let mut sets = IndexMap::<Vec<PathBuf>, ()>::new();
+    let sets_of_rules: Vec<Vec<usize>> = (config.rules.iter())
+        .map(|rule| input_sets(rule, &inputs).into_iter().map(|set| sets.insert_full(set, ()).0).collect())
+        .collect();
+    let sets: Vec<_> = sets.into_keys().collect();
+    let groups: Vec<Group> =
+        sets.into_par_iter().map(|inputs| open(context, config, reader, inputs)).collect();
+
+    let expansions: Vec<_> = (config.rules.iter().zip(sets_of_rules))
+        .map(|(rule, sets)| {
+            Expansion::of(config, rule, sets.into_iter().map(|set| &groups[set]), &mut record.diagnostics)
+        })
+        .collect();
+    let old_targets: FxHashMap<&Node, &Target> =
+        old.iter().flat_map(|old| &old.targets).map(|target| (target.node(), target)).collect();
+    let jobs: Vec<Job> = expansions.iter().flat_map(|expansion| expansion.jobs(config)).collect();
+    let built: Vec<_> =
+        jobs.par_iter().map(|job| job.run(context, reader, &record.layers, &old_targets)).collect();
+
+    let mut regenerated = Vec::new();
+    for (target, reason) in built {
+        regenerated.extend(reason.map(|reason| (target.node().path().to_owned(), reason)));
+        record.targets.push(target);
+    }
+    Ok(regenerated)
+}
+
+/// The inputs that are read together: all of them, or those of each file that the placeholders make.
+fn input_sets(rule: &Rule, inputs: &[PathBuf]) -> Vec<Vec<PathBuf>> {
+    if !rule.filename.per_input() {
+        return vec![inputs.to_vec()];
+    }
+    let mut sets = IndexMap::<&Path, Vec<PathBuf>>::new();
+    for input in inputs {
+        let key = if rule.filename.names_the_input() { input } else { paths::folder(input) };
+        sets.entry(key).or_default().push(input.clone());
+    }
+    sets.into_values().collect()
+}
+
+fn open<'a>(
+    context: &Context<'a>,
+    config: &'a Config,
+    reader: &'a Reader<'a>,
+    inputs: Vec<PathBuf>,
+) -> Group<'a> {
+    let source = match inputs[..] {
+        [] => Err(no_input()),
+        _ => Source::open(context.caches, reader, &inputs, &config.settings),
+    };
+    Group {
+        nodes: inputs.iter().map(|input| context.files.node(&reader.real_path(input))).collect(),
+        source: source.map_err(|error| config.input_origin().place(error)),
+        inputs,
+    }
+}
+
+fn no_input() -> Diagnostic {
+    Diagnostic::new(Kind::Read, "`input` matches no file")
+}
+
+/// The files that one rule stands for.
+struct Expansion<'a> {
+    rule: &'a Rule,
+    siblings: Vec<Sibling>,
+    /// For each sibling: its inputs, and why it cannot be built, if that is known already.
+    details: Vec<(&'a Group<'a>, Option<Diagnostic>)>,
+}
+
+impl<'a> Expansion<'a> {
+    /// What keeps the files from being known goes to `diagnostics`.
+    fn of(
+        config: &Config,
+        rule: &'a Rule,
+        groups: impl Iterator<Item = &'a Group<'a>>,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let mut expansion = Self { rule, siblings: Vec::new(), details: Vec::new() };
+        let (filename, mut has_inputs, faults_before) = (&rule.filename, false, diagnostics.len());
+        let nothing_chosen = || {
+            rule.symbol_origin
+                .place(Diagnostic::new(Kind::Generation, "`symbol` matches nothing in the inputs"))
+        };
+        for group in groups.filter(|group| !group.inputs.is_empty() || !filename.has_placeholder()) {
+            has_inputs = true;
+            let mut add = |symbols: Vec<Symbol>, fault| {
+                let input = group.inputs.first().map_or(config.folder(), PathBuf::as_path);
+                let path = filename.expand(
+                    config.folder(),
+                    input,
+                    symbols.first().map_or("", |symbol| &symbol.name),
+                );
+                expansion.siblings.push(Sibling { path, inputs: group.inputs.clone(), symbols });
+                expansion.details.push((group, fault));
+            };
+            match select(rule, group) {
+                Ok(symbols) if filename.per_symbol() => {
+                    symbols.into_iter().for_each(|symbol| add(vec![symbol], None))
+                }
+                Ok(symbols) if !symbols.is_empty() => add(symbols, None),
+                Ok(_) if filename.per_input() => {}
+                Ok(_) => add(Vec::new(), Some(nothing_chosen())),
+                Err(error) if filename.per_symbol() => diagnostics.push(error),
+                Err(error) => add(Vec::new(), Some(error)),
+            }
+        }
+        if expansion.siblings.is_empty() && diagnostics.len() == faults_before {
+            let empty = if has_inputs { nothing_chosen() } else { config.input_origin().place(no_input()) };
+            diagnostics.push(empty.into_warning());
+        }
+        expansion
+    }
+
+    fn jobs(&'a self, config: &'a Config) -> impl Iterator<Item = Job<'a>> {
+        let siblings = if self.rule.filename.has_placeholder() { &self.siblings[..] } else { &[] };
+        let surroundings = Digest::of(siblings);
+        self.siblings.iter().zip(&self.details).map(move |(own, (group, fault))| Job {
+            config,
+            rule: self.rule,
+            group,
+            own,
+            siblings,
+            surroundings,
+            fault: fault.as_ref(),
+        })
+    }
+}
+
+fn select(rule: &Rule, group: &Group) -> Result<Vec<Symbol>> {
+    let source = group.source.as_ref().map_err(Clone::clone)?;
+    let mut symbols =
+        source.select(&rule.selectors, &rule.emitter).map_err(|error| rule.symbol_origin.place(error))?;
+    if let (Some(name), [symbol], [Selector::Name(_)]) = (&rule.name, &mut symbols[..], &rule.selectors[..]) {
+        symbol.name.clone_from(name);
+    }
+    Ok(symbols)
+}

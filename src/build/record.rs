@@ -1,0 +1,146 @@
+//! What a look at one config leaves behind.
+//!
+//! Staleness is judged in two steps. While all of a record's reads hold, the config is not even
+//! parsed. When one fails, each target is judged by its own, narrower evidence.
+
+use std::sync::Arc;
+
+use crate::config::Origin;
+use crate::diagnostic::Diagnostic;
+use crate::emit::Format;
+use crate::files::{Aspect, Digest, Files, Node, Reads, Text};
+use crate::typescript::Lookups;
+
+#[derive(Default)]
+pub struct Record {
+    /// All that the config and its targets consulted, but for the outputs' contents.
+    pub reads: Reads,
+    /// The config's file and its parents, by real path.
+    pub layers: Vec<Node>,
+    pub targets: Vec<Target>,
+    /// What is wrong with the config itself.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether a fault that no read accounts for may be gone by the next build.
+    pub unsettled: bool,
+}
+
+#[derive(Clone)]
+pub struct Target {
+    /// The file that was asked for, then its companion if it has one.
+    pub outputs: Vec<Output>,
+    /// By real path.
+    pub inputs: Arc<[Node]>,
+    pub symbols: Vec<String>,
+    pub format: Format,
+    pub from_placeholder: bool,
+    /// Changes when anything that the config says about this target does.
+    pub request: Digest,
+    pub outcome: Outcome,
+    /// Where the config names the output; None in a record from the store.
+    pub origin: Option<Origin>,
+}
+
+#[derive(Clone)]
+pub struct Output {
+    /// By real path.
+    pub node: Node,
+    /// Of what it should hold; None if the target was not built.
+    pub digest: Option<Digest>,
+    /// What it should hold and does not yet. Only during a build.
+    pub pending: Option<Arc<Text>>,
+}
+
+#[derive(Clone)]
+pub enum Outcome {
+    Built(Evidence),
+    Failed(Diagnostic),
+    /// The output may not be touched, so the target does not claim it.
+    Refused(Diagnostic),
+}
+
+/// What a built target depends on.
+#[derive(Clone)]
+pub struct Evidence {
+    /// Whole files.
+    pub reads: Reads,
+    /// TypeScript declarations. Encoded, because most runs never look at them.
+    pub lookups: Arc<[u8]>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Evidence {
+    pub fn lookups(&self) -> Option<Lookups> {
+        postcard::from_bytes(&self.lookups).ok()
+    }
+}
+
+impl Record {
+    /// Whether `targets` are all the targets, so that any other file that the config wrote is an orphan.
+    pub fn is_complete(&self) -> bool {
+        !self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    pub fn is_sound(&self) -> bool {
+        !self.unsettled && self.is_complete() && self.targets.iter().all(|target| target.evidence().is_some())
+    }
+
+    /// The outputs that the targets claim.
+    pub fn outputs(&self) -> impl Iterator<Item = &Output> {
+        self.targets.iter().flat_map(Target::claimed)
+    }
+}
+
+impl Target {
+    pub fn node(&self) -> &Node {
+        &self.outputs[0].node
+    }
+
+    pub fn claimed(&self) -> &[Output] {
+        if matches!(self.outcome, Outcome::Refused(_)) { &[] } else { &self.outputs }
+    }
+
+    pub fn evidence(&self) -> Option<&Evidence> {
+        match &self.outcome {
+            Outcome::Built(evidence) => Some(evidence),
+            Outcome::Failed(_) | Outcome::Refused(_) => None,
+        }
+    }
+
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        match &self.outcome {
+            Outcome::Built(evidence) => &evidence.warnings,
+            Outcome::Failed(error) | Outcome::Refused(error) => std::slice::from_ref(error),
+        }
+    }
+
+    /// The files that the output is made from, by real path. A file that is imported but lends no
+    /// declaration is not among them.
+    pub fn sources(&self, files: &Files) -> Vec<Node> {
+        let mut sources = self.inputs.to_vec();
+        if let Some(evidence) = self.evidence() {
+            let whole = evidence.reads.iter().filter(|read| read.aspect == Aspect::Content);
+            sources.extend(whole.map(|read| files.real(&read.node)));
+            let declarations = evidence.lookups().unwrap_or_default().declarations();
+            sources.extend(declarations.iter().map(|(path, _)| files.real(&files.node(path))));
+        }
+        sources.sort_by(|a, b| a.path().cmp(b.path()));
+        sources.dedup();
+        sources
+    }
+
+    /// Gives the line of the config that names the output to a diagnostic about the target.
+    pub fn place(&self, diagnostic: Diagnostic, config: &Node) -> Diagnostic {
+        match &self.origin {
+            Some(origin) => origin.place(diagnostic),
+            None => diagnostic.in_file(config.path()),
+        }
+    }
+}
+
+impl Output {
+    /// Whether the file holds what it should, or will once the build ends.
+    pub fn holds(&self, files: &Files) -> bool {
+        self.pending.is_some()
+            || self.digest.is_none_or(|digest| files.stored_digest(&self.node) == Some(digest))
+    }
+}

@@ -1,0 +1,169 @@
+//! Looks at the stale configs, round after round, until no output changes what another config reads.
+//!
+//! Which target reads which output is known only after the reading, since an import or a `$ref` may
+//! lead there. So each round's outputs are laid over the files, in memory, and whoever read the old
+//! state goes again. Nothing is written before the last round.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::TargetId;
+use super::plan::{self, Context};
+use super::{Mode, Progress, Report, Workspace, cycles, guard};
+use crate::diagnostic::{Diagnostic, Kind};
+use crate::files::{Node, Text};
+
+/// A config that needs more looks than this in one build feeds on its own outputs without end.
+const MAX_LOOKS: usize = 32;
+
+/// The state of a build once nothing is stale.
+#[derive(Default)]
+pub struct Settled {
+    /// How often each config was looked at.
+    pub looks: FxHashMap<Node, usize>,
+    /// The outputs that are held back although their targets may have been built, with the errors.
+    pub vetoes: FxHashMap<Node, Diagnostic>,
+    /// What files should hold and do not; None for an orphan to remove.
+    pub changes: FxHashMap<Node, Option<Arc<Text>>>,
+}
+
+impl Workspace {
+    pub(super) fn settle(
+        &mut self,
+        stale: Vec<Node>,
+        mode: Mode,
+        first: bool,
+        progress: Progress,
+        report: &mut Report,
+    ) -> Settled {
+        let mut stale: FxHashSet<Node> = stale.into_iter().collect();
+        let mut settled = Settled::default();
+        let looked = AtomicUsize::new(0);
+        loop {
+            let total = looked.load(Relaxed) + stale.len();
+            let round = self.next_round(&mut stale);
+            self.look_at(&round, &|| progress(looked.fetch_add(1, Relaxed) + 1, total), report);
+            round.iter().for_each(|config| *settled.looks.entry(config.clone()).or_default() += 1);
+            self.veto_cycles(&round, &mut settled);
+
+            let changes = self.wanted_changes(&settled, mode, first);
+            self.lay_over(&settled.changes, &changes);
+            settled.changes = changes;
+            let touched = self.files.take_touched();
+            stale.extend(self.graph.misled_among(&touched, &self.files, &mut Default::default()));
+            stale.retain(|config| settled.looks.get(config).is_none_or(|looks| *looks < MAX_LOOKS));
+            if stale.is_empty() {
+                return settled;
+            }
+        }
+    }
+
+    /// Takes the stale configs that, as far as the records know, read no other stale config's outputs.
+    fn next_round(&self, stale: &mut FxHashSet<Node>) -> Vec<Node> {
+        let mut waiting = FxHashSet::default();
+        for config in stale.iter().filter(|_| stale.len() > 1) {
+            let outputs = self.graph.get(config).into_iter().flat_map(|record| record.outputs());
+            let readers = outputs.flat_map(|output| self.graph.readers(&output.node));
+            waiting.extend(readers.filter(|reader| *reader != config && stale.contains(reader)).cloned());
+        }
+        let all_wait = waiting.len() == stale.len();
+        stale.extract_if(|config| all_wait || !waiting.contains(config)).collect()
+    }
+
+    fn look_at(&mut self, configs: &[Node], done_one: &(dyn Fn() + Sync), report: &mut Report) {
+        let context = Context {
+            options: &self.options,
+            files: &self.files,
+            configs: &self.configs,
+            caches: &self.caches,
+        };
+        let look = |config: &Node| {
+            let looked = plan::look(&context, config.path(), self.graph.get(config));
+            done_one();
+            looked
+        };
+        let results: Vec<_> = configs.par_iter().map(look).collect();
+        for (config, (record, regenerated)) in configs.iter().zip(results) {
+            for (output, reason) in regenerated {
+                tracing::debug!(output = %output.display(), ?reason, "regenerated");
+                report.regenerated.entry(output).or_insert(reason);
+            }
+            self.graph.insert(config.clone(), record);
+        }
+        self.persistence.mark(configs.iter().cloned());
+    }
+
+    /// A veto stands for the rest of the build: lifting it could bring back the cycle that caused it.
+    fn veto_cycles(&self, round: &[Node], settled: &mut Settled) {
+        let mut errors = cycles::find(&self.graph, &self.files, round.iter());
+        for config in round {
+            for (index, target) in
+                self.graph.get(config).iter().flat_map(|record| &record.targets).enumerate()
+            {
+                let is_a_parent = |node: &Node| {
+                    let mut readers = self.graph.readers(node).filter_map(|reader| self.graph.get(reader));
+                    readers.any(|record| record.layers.contains(node))
+                };
+                let error = if settled.looks[config] == MAX_LOOKS {
+                    Diagnostic::new(Kind::InvalidConfig, "this config's outputs keep changing its own inputs")
+                } else if is_a_parent(target.node()) {
+                    guard::is_a_config(target.node().path())
+                } else {
+                    continue;
+                };
+                errors.insert(TargetId { config: config.clone(), index }, target.place(error, config));
+            }
+        }
+        for (id, error) in errors {
+            for output in self.graph.target(&id).claimed() {
+                settled.vetoes.entry(output.node.clone()).or_insert_with(|| error.clone());
+            }
+        }
+    }
+
+    fn wanted_changes(
+        &self,
+        settled: &Settled,
+        mode: Mode,
+        first: bool,
+    ) -> FxHashMap<Node, Option<Arc<Text>>> {
+        let is_free =
+            |node: &Node| self.graph.claimants(node).len() == 1 && !settled.vetoes.contains_key(node);
+        let targets = settled
+            .looks
+            .keys()
+            .filter_map(|config| self.graph.get(config))
+            .flat_map(|record| &record.targets);
+        let outputs = targets
+            .filter(|target| target.outputs.iter().all(|output| is_free(&output.node)))
+            .flat_map(|target| target.claimed());
+        let mut changes: FxHashMap<_, _> =
+            outputs.filter_map(|output| Some((output.node.clone(), Some(output.pending.clone()?)))).collect();
+        if mode != Mode::Clean {
+            let orphans =
+                self.orphans(&settled.looks, first).into_iter().filter(|orphan| orphan.is_disposable);
+            changes.extend(orphans.map(|orphan| (orphan.node, None)));
+        }
+        changes
+    }
+
+    fn lay_over(
+        &mut self,
+        old: &FxHashMap<Node, Option<Arc<Text>>>,
+        new: &FxHashMap<Node, Option<Arc<Text>>>,
+    ) {
+        let withdrawn = old.keys().any(|node| !new.contains_key(node));
+        if withdrawn {
+            self.files.drop_plans();
+        }
+        let digest = |text: &Option<Arc<Text>>| text.as_ref().map(|text| text.digest);
+        for (node, text) in new {
+            if withdrawn || old.get(node).map(digest) != Some(digest(text)) {
+                self.files.plan(node, text.clone());
+            }
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! The store: keys and values in sled, shared between processes.
+//!
+//! sled locks its folder, so each use is a short lease, queued on a lock file. The store is a cache:
+//! no failure here is more than a log line.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use crate::files::Digest;
+
+pub const FOLDER: &str = ".schema-autogen";
+
+/// The version of the keys and of the ledger's pages. The graph's records carry the program's own.
+const FORMAT: &[u8] = b"1";
+const FORMAT_KEY: &str = "format";
+
+/// How long to queue behind a process that may be stopped or stuck.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// sled does not give back all the room of what is overwritten. It is rewritten when it takes this
+/// much, and this many times what it holds.
+const BLOAT: (u64, u64) = (8 << 20, 6);
+
+pub type Pair = (String, Vec<u8>);
+
+/// A key with its new value, or with None to delete it.
+pub type Change = (String, Option<Vec<u8>>);
+
+#[derive(Clone)]
+pub struct Store {
+    folder: PathBuf,
+}
+
+impl Store {
+    pub fn new(folder: PathBuf) -> Self {
+        Self { folder }
+    }
+
+    /// The intact pairs whose keys start with one of `prefixes`.
+    pub fn read(&self, prefixes: &[String]) -> Vec<Pair> {
+        let read = |database: &sled::Db| {
+            let pairs = prefixes.iter().flat_map(|prefix| database.scan_prefix(prefix));
+            pairs.filter_map(|pair| pair.map(|(key, value)| unseal(&key, &value)).transpose()).collect()
+        };
+        if !self.database().exists() {
+            return Vec::new();
+        }
+        let pairs = self.lock("lease").and_then(|_lease| self.with_database(read));
+        pairs.inspect_err(|error| tracing::debug!(%error, "cannot read the store")).unwrap_or_default()
+    }
+
+    /// Applies all the changes or none, and says whether the store had to be made anew for them.
+    pub fn write(&self, changes: &[Change]) -> io::Result<bool> {
+        let _lease = self.lock("lease")?;
+        let apply = |database: &sled::Db| {
+            let mut batch = sled::Batch::default();
+            batch.insert(FORMAT_KEY, FORMAT);
+            for (key, value) in changes {
+                match value {
+                    Some(value) => batch.insert(key.as_str(), seal(key.as_bytes(), value)),
+                    None => batch.remove(key.as_str()),
+                }
+            }
+            let is_new = !database.contains_key(FORMAT_KEY)?;
+            database.apply_batch(batch)?;
+            database.flush()?;
+            Ok((is_new, bloated_contents(database)?))
+        };
+        let (is_new, bloated) = self.with_database(apply)?;
+        if let Some(contents) = bloated {
+            self.rewrite(contents)?;
+        }
+        Ok(is_new)
+    }
+
+    /// Queues behind other processes that change outputs, so that an older state of the inputs is
+    /// never written over a newer one.
+    pub fn writers_turn(&self) -> Option<File> {
+        self.lock("writer").inspect_err(|error| tracing::debug!(%error, "going on without a turn")).ok()
+    }
+
+    fn database(&self) -> PathBuf {
+        self.folder.join("db")
+    }
+
+    fn lock(&self, name: &str) -> io::Result<File> {
+        // A cloned repository may have put a symlink where the store goes.
+        let (path, ignore_file) = (self.folder.join(name), self.folder.join(".gitignore"));
+        if [&self.folder, &self.database(), &path].iter().any(|path| path.is_symlink()) {
+            return Err(io::Error::other("the store is a symlink"));
+        }
+        if ignore_file.symlink_metadata().is_err() {
+            fs::create_dir_all(&self.folder)?;
+            // A folder that `--cache-dir` shares with other files must not hide them from git.
+            let is_ours = self.folder.ends_with(FOLDER) || fs::read_dir(&self.folder)?.next().is_none();
+            if is_ours {
+                fs::write(ignore_file, "*\n")?;
+            }
+        }
+        let file = File::options().read(true).append(true).create(true).open(path)?;
+        retry(|| file.try_lock(), |error| matches!(error, TryLockError::WouldBlock))?;
+        Ok(file)
+    }
+
+    /// Runs `work` on the database. A damaged one is removed, and `work` runs again on a new one.
+    fn with_database<T>(&self, work: impl Fn(&sled::Db) -> sled::Result<T>) -> io::Result<T> {
+        let attempt = || {
+            let opened = || {
+                let database = open(&self.database())?;
+                match database.get(FORMAT_KEY)? {
+                    Some(format) if format != FORMAT => Ok(None),
+                    _ => work(&database).map(Some),
+                }
+            };
+            catch_unwind(AssertUnwindSafe(opened))
+                .unwrap_or_else(|_| Err(sled::Error::ReportableBug("it panicked".to_owned())))
+        };
+        let result = match attempt() {
+            Err(error) if is_damage(&error) => {
+                tracing::info!(%error, "the store is damaged, and is made anew");
+                remove(&self.database())?;
+                attempt()
+            }
+            other => other,
+        };
+        // A later version's record of what it wrote must still be there when that version runs again.
+        result?.ok_or_else(|| io::Error::other("the store is of a later format"))
+    }
+
+    fn rewrite(&self, contents: sled::Batch) -> io::Result<()> {
+        let compact = self.folder.join("db.new");
+        remove(&compact)?;
+        let database = open(&compact)?;
+        database.apply_batch(contents)?;
+        database.flush()?;
+        drop(database);
+        remove(&self.database())?;
+        fs::rename(compact, self.database())
+    }
+}
+
+fn open(path: &Path) -> sled::Result<sled::Db> {
+    if fs::read_dir(path)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .any(|entry| entry.file_type().is_ok_and(|kind| !kind.is_file() && !kind.is_dir()))
+    {
+        return Err(sled::Error::Unsupported("it holds a symlink or a special file".to_owned()));
+    }
+    // sled's own lock can outlive the last user's handle by some milliseconds.
+    retry(|| sled::Config::new().path(path).flush_every_ms(None).open(), is_locked)
+}
+
+fn is_locked(error: &sled::Error) -> bool {
+    matches!(error, sled::Error::Io(error) if error.to_string().contains("could not acquire lock"))
+}
+
+fn is_damage(error: &sled::Error) -> bool {
+    use io::ErrorKind::{PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, StorageFull};
+    let is_circumstance = |error: &io::Error| {
+        matches!(error.kind(), PermissionDenied | QuotaExceeded | ReadOnlyFilesystem | StorageFull)
+    };
+    !is_locked(error) && !matches!(error, sled::Error::Io(error) if is_circumstance(error))
+}
+
+fn retry<T, E>(attempt: impl Fn() -> Result<T, E>, is_busy: impl Fn(&E) -> bool) -> Result<T, E> {
+    let started = Instant::now();
+    loop {
+        match attempt() {
+            Err(error) if is_busy(&error) && started.elapsed() < PATIENCE => {
+                std::thread::sleep(Duration::from_millis(2))
+            }
+            result => return result,
+        }
+    }
+}
+
+fn remove(path: &Path) -> io::Result<()> {
+    match path.symlink_metadata() {
+        Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
+        Ok(_) => fs::remove_file(path),
+        Err(_) => Ok(()),
+    }
+}
+
+/// All that the database holds, if it takes far more room than that.
+fn bloated_contents(database: &sled::Db) -> sled::Result<Option<sled::Batch>> {
+    let size = database.size_on_disk()?;
+    let (floor, factor) = BLOAT;
+    let held = database.get("held")?.and_then(|bytes| Some(u64::from_le_bytes((*bytes).try_into().ok()?)));
+    if size < floor.max(held.unwrap_or(0).saturating_mul(factor)) {
+        return Ok(None);
+    }
+    let (mut contents, mut held) = (sled::Batch::default(), 0);
+    for pair in database.iter() {
+        let (key, value) = pair?;
+        held += (key.len() + value.len()) as u64;
+        contents.insert(key, value);
+    }
+    contents.insert("held", &held.to_le_bytes());
+    database.insert("held", &held.to_le_bytes())?;
+    Ok((size >= held * factor).then_some(contents))
+}
+
+/// sled can hand back damaged bytes as if they were sound, so each value ends with a checksum.
+fn seal(key: &[u8], value: &[u8]) -> Vec<u8> {
+    [value, &checksum(key, value)].concat()
+}
+
+fn unseal(key: &[u8], sealed: &[u8]) -> Option<Pair> {
+    let (value, sum) = sealed.split_last_chunk()?;
+    (*sum == checksum(key, value)).then(|| (String::from_utf8_lossy(key).into_owned(), value.to_vec()))
+}
+
+fn checksum(key: &[u8], value: &[u8]) -> [u8; 16] {
+    Digest::from(blake3::Hasher::new().update(key).update(value).finalize()).into()
+}

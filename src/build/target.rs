@@ -1,0 +1,200 @@
+//! One target: whether it is stale, and regenerating it if so.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::plan::{Context, Group};
+use super::record::{Evidence, Outcome, Output, Target};
+use super::{Reason, guard};
+use crate::config::{Config, Rule};
+use crate::convert::{Request, Sibling, Source};
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::emit::Format;
+use crate::files::{Digest, Files, Node, Reader, Text};
+use crate::typescript::Defaults;
+
+pub struct Job<'a> {
+    pub config: &'a Config,
+    pub rule: &'a Rule,
+    pub group: &'a Group<'a>,
+    pub own: &'a Sibling,
+    pub siblings: &'a [Sibling],
+    /// The digest of `siblings`.
+    pub surroundings: Digest,
+    /// Why the target cannot be built, if that is known already.
+    pub fault: Option<&'a Diagnostic>,
+}
+
+impl Job<'_> {
+    /// The target, and why it was regenerated if it was. `reader` is the config's, and `layers` are its files.
+    pub fn run(
+        &self,
+        context: &Context,
+        reader: &Reader,
+        layers: &[Node],
+        old_targets: &FxHashMap<&Node, &Target>,
+    ) -> (Target, Option<Reason>) {
+        let companion = self.rule.emitter.companion(&self.own.path);
+        let paths = [&self.own.path].into_iter().chain(&companion);
+        let nodes = paths.map(|path| context.files.node(&reader.real_path(path)));
+        let mut outputs: Vec<_> = nodes.map(|node| Output { node, digest: None, pending: None }).collect();
+
+        let stands_alone =
+            self.group.source.as_ref().is_ok_and(|source| source.stands_alone(&self.rule.emitter));
+        let surroundings = (!stands_alone).then_some((&self.group.inputs, self.surroundings));
+        let request = Digest::of(&(
+            self.config.settings_digest,
+            self.rule.digest,
+            &self.own.path,
+            &self.own.symbols,
+            surroundings,
+        ));
+
+        let mut reason = None;
+        let outcome = match (self.check_outputs(context, &outputs, layers), self.source(context)) {
+            (Err(refusal), _) => Outcome::Refused(self.rule.output_origin.place(refusal)),
+            (_, Err(error)) => Outcome::Failed(error),
+            (_, Ok(source)) => match still_fresh(
+                old_targets.get(&outputs[0].node).copied(),
+                request,
+                &outputs,
+                source,
+                context.files,
+            ) {
+                Ok((old, evidence)) => {
+                    reader.adopt(&evidence.reads);
+                    outputs.clone_from(&old.outputs);
+                    Outcome::Built(evidence.clone())
+                }
+                Err(stale) => {
+                    reason = Some(stale);
+                    self.regenerate(context, source, reader, &mut outputs)
+                        .map_or_else(Outcome::Failed, Outcome::Built)
+                }
+            },
+        };
+        let target = Target {
+            outputs,
+            inputs: Arc::clone(&self.group.nodes),
+            symbols: self.own.symbols.iter().map(|symbol| symbol.name.clone()).collect(),
+            format: self.rule.format,
+            from_placeholder: self.rule.filename.has_placeholder(),
+            request,
+            outcome,
+            origin: Some(self.rule.output_origin.clone()),
+        };
+        (target, reason)
+    }
+
+    fn check_outputs(&self, context: &Context, outputs: &[Output], layers: &[Node]) -> Result<()> {
+        outputs.iter().try_for_each(|Output { node, .. }| match () {
+            () if self.group.nodes.contains(node) => Err(guard::is_its_own_input(node.path())),
+            () if layers.contains(node) => Err(guard::is_a_config(node.path())),
+            () => guard::check(context.options, node.path()),
+        })
+    }
+
+    /// The source, unless something is known to stand in the way of converting it.
+    fn source(&self, context: &Context) -> Result<&Source<'_>> {
+        if let Some(fault) = self.fault {
+            return Err(fault.clone());
+        }
+        if let (Some(program), false) = (self.rule.through.first(), context.options.allow_exec) {
+            let error = Diagnostic::new(
+                Kind::Generation,
+                format!("this output is piped through `{program}`, and running programs is not allowed"),
+            );
+            return Err(self
+                .rule
+                .output_origin
+                .place(error.help("if you trust this config, pass `--allow-exec`")));
+        }
+        self.group.source.as_ref().map_err(Clone::clone)
+    }
+
+    fn regenerate(
+        &self,
+        context: &Context,
+        source: &Source,
+        config_reader: &Reader,
+        outputs: &mut [Output],
+    ) -> Result<Evidence> {
+        let rule = self.rule;
+        let request = Request {
+            symbols: &self.own.symbols,
+            collection: (rule.collection && !rule.filename.per_symbol()) || self.own.symbols.len() > 1,
+            path: &self.own.path,
+            emitter: &rule.emitter,
+            indent: rule.indent,
+            through: &rule.through,
+            base: self.config.folder(),
+            defaults: if matches!(rule.format, Format::Json | Format::Yaml) {
+                Defaults::Lax
+            } else {
+                Defaults::Sound
+            },
+            siblings: self.siblings,
+        };
+        let reader = config_reader.fork();
+        let converted = unless_it_panics(|| source.convert(&request, &reader));
+        let reads = reader.finish();
+        config_reader.adopt(&reads);
+        let converted = converted.map_err(|error| rule.symbol_origin.place(error))?;
+
+        for (output, (_, content)) in outputs.iter_mut().zip(converted.files) {
+            let text = Text::new(output.node.path().to_owned(), content);
+            output.digest = Some(text.digest);
+            output.pending =
+                (context.files.stored_digest(&output.node) != output.digest).then(|| Arc::new(text));
+        }
+        Ok(Evidence {
+            reads,
+            // Bytes that do not decode make the target stale, so a failure here costs only time.
+            lookups: postcard::to_stdvec(&converted.lookups).unwrap_or_default().into(),
+            warnings: converted
+                .warnings
+                .into_iter()
+                .map(|warning| rule.symbol_origin.place(warning))
+                .collect(),
+        })
+    }
+}
+
+/// The old target and its evidence if they still stand, or else why not.
+fn still_fresh<'a>(
+    old: Option<&'a Target>,
+    request: Digest,
+    outputs: &[Output],
+    source: &Source,
+    files: &Files,
+) -> Result<(&'a Target, &'a Evidence), Reason> {
+    let (old, evidence) = old.and_then(|old| Some((old, old.evidence()?))).ok_or(Reason::Unbuilt)?;
+    if old.request != request
+        || !old.outputs.iter().map(|output| &output.node).eq(outputs.iter().map(|output| &output.node))
+    {
+        return Err(Reason::Config);
+    }
+    if let Some(read) =
+        evidence.reads.iter().filter(|read| !read.holds(files)).min_by_key(|read| read.node.path())
+    {
+        return Err(Reason::File(read.node.path().to_owned()));
+    }
+    if !evidence.lookups().is_some_and(|lookups| source.confirms(&lookups)) {
+        return Err(Reason::Declaration);
+    }
+    match old.outputs.iter().find(|output| !output.holds(files)) {
+        Some(output) if files.stored_digest(&output.node).is_none() => Err(Reason::OutputMissing),
+        Some(_) => Err(Reason::OutputEdited),
+        None => Ok((old, evidence)),
+    }
+}
+
+/// Keeps a bug of ours to the one target or config that meets it.
+pub fn unless_it_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
+        Err(Diagnostic::new(Kind::Fatal, "schema-autogen met a bug of its own here")
+            .help("please report it, with the input"))
+    })
+}

@@ -1,0 +1,140 @@
+//! The command line, and the environment variables that stand in for it.
+
+use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
+
+use clap::builder::FalseyValueParser;
+use clap::{Args, Parser, Subcommand};
+
+use crate::build::{Options, STORE_FOLDER};
+use crate::config::{DEFAULT_IGNORED, DEFAULT_PATTERN, Discovery};
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::files::paths;
+
+const EXAMPLES: &str = "\
+Examples:
+  schema-autogen init                    write a first config for this project
+  schema-autogen generate                write the outputs that are stale
+  schema-autogen watch                   keep doing so on every change
+  schema-autogen test                    fail if an output is outdated, as in CI
+  schema-autogen hook install            run that test before each commit
+  schema-autogen convert user.ts --symbol User
+                                         print one type's JSON Schema";
+
+/// Keeps TypeScript types, JSON Schemas, validators, OpenAPI documents and API clients in step.
+#[derive(Parser)]
+#[command(name = "schema-autogen", version, after_help = EXAMPLES, subcommand_precedence_over_arg = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Write the outputs that are stale
+    Generate {
+        /// Regenerate every target, whatever the store says
+        #[arg(long, env = "SCHEMA_AUTOGEN_FORCE", value_parser = FalseyValueParser::new())]
+        force: bool,
+    },
+    /// Write nothing, and show a diff for each outdated output
+    Test,
+    /// Remove the outputs, and the orphans that nobody has edited
+    Clean,
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(schema-autogen completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Flags {
+    /// A regex for the basenames of configs
+    #[arg(long, global = true, value_name = "REGEX", env = "SCHEMA_AUTOGEN_PATTERN")]
+    pattern: Option<String>,
+    /// Names of folders not to look for configs in, in place of node_modules
+    #[arg(long, global = true, value_name = "NAME", num_args = 0.., value_delimiter = ',', env = "SCHEMA_AUTOGEN_IGNORED")]
+    ignored: Option<Vec<String>>,
+    /// Look for configs in what git ignores too
+    #[arg(long, global = true, env = "SCHEMA_AUTOGEN_NO_IGNORE", value_parser = FalseyValueParser::new())]
+    no_ignore: bool,
+    /// Work as if started in this folder
+    #[arg(long, global = true, value_name = "FOLDER", env = "SCHEMA_AUTOGEN_CWD")]
+    cwd: Option<PathBuf>,
+    /// Keep the store here, not in .schema-autogen at the workspace root
+    #[arg(long, global = true, value_name = "FOLDER", env = "SCHEMA_AUTOGEN_CACHE_DIR")]
+    cache_dir: Option<PathBuf>,
+    /// Neither read nor write the store
+    #[arg(long, global = true, env = "SCHEMA_AUTOGEN_NO_CACHE", value_parser = FalseyValueParser::new())]
+    no_cache: bool,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, short, global = true, value_name = "COUNT", env = "SCHEMA_AUTOGEN_JOBS")]
+    jobs: Option<NonZeroU16>,
+    /// Run the programs that configs name in `through`
+    #[arg(long, global = true, env = "SCHEMA_AUTOGEN_ALLOW_EXEC", value_parser = FalseyValueParser::new())]
+    pub allow_exec: bool,
+    /// Let outputs lie outside the workspace root
+    #[arg(long, global = true, env = "SCHEMA_AUTOGEN_ALLOW_OUTSIDE", value_parser = FalseyValueParser::new())]
+    allow_outside: bool,
+    /// Print events as JSON, one object a line
+    #[arg(long, global = true, env = "SCHEMA_AUTOGEN_JSON", value_parser = FalseyValueParser::new())]
+    pub json: bool,
+    /// Print only what went wrong
+    #[arg(long, short, global = true, env = "SCHEMA_AUTOGEN_QUIET", value_parser = FalseyValueParser::new())]
+    pub quiet: bool,
+    /// Print every file and whole diffs, and log what the build does
+    #[arg(long, short, global = true, env = "SCHEMA_AUTOGEN_VERBOSE", value_parser = FalseyValueParser::new())]
+    pub verbose: bool,
+}
+
+impl Flags {
+    /// Zero stands for one thread for each core.
+    pub fn threads(&self) -> usize {
+        self.jobs.map_or(0, |jobs| jobs.get().into())
+    }
+
+    /// Absolute, with no symlink in it.
+    pub fn working_folder(&self) -> Result<PathBuf> {
+        let given = self.cwd.as_deref().unwrap_or(Path::new("."));
+        let folder = dunce::canonicalize(given).and_then(|folder| folder.read_dir().map(|_| folder));
+        folder.map_err(|error| {
+            Diagnostic::new(Kind::Fatal, format!("cannot work in {}: {error}", given.display()))
+        })
+    }
+
+    pub fn build_options(&self, cwd: &Path) -> Result<Options> {
+        let inherited = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+        let pattern = self.pattern.clone().filter(|pattern| !pattern.is_empty());
+        let pattern = pattern.or_else(|| inherited("TS_SCHEMA_AUTOGEN_PATTERN"));
+        let ignored = self.ignored.clone().filter(|names| names != &[""]);
+        let ignored = ignored.or_else(|| {
+            Some(inherited("TS_SCHEMA_AUTOGEN_IGNORED")?.split(',').map(str::to_owned).collect())
+        });
+        let ignored = ignored.unwrap_or_else(|| DEFAULT_IGNORED.map(str::to_owned).into());
+
+        let root = workspace_root(cwd);
+        let store = self.cache_dir.as_ref().map_or_else(
+            || root.join(STORE_FOLDER),
+            |folder| dunce::canonicalize(cwd.join(folder)).unwrap_or_else(|_| paths::join(cwd, folder)),
+        );
+        Ok(Options {
+            cwd: cwd.to_owned(),
+            root: root.to_owned(),
+            discovery: Discovery::new(
+                pattern.as_deref().unwrap_or(DEFAULT_PATTERN),
+                ignored,
+                !self.no_ignore,
+            )?,
+            store: (!self.no_cache).then_some(store),
+            allow_exec: self.allow_exec,
+            allow_outside: self.allow_outside,
+        })
+    }
+}
+
+/// Git's root, or else the working folder.
+pub fn workspace_root(cwd: &Path) -> &Path {
+    cwd.ancestors().find(|folder| folder.join(".git").exists()).unwrap_or(cwd)
+}

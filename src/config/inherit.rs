@@ -1,0 +1,108 @@
+//! `extends`: which files a config inherits from, and how their settings merge.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde_json::{Map, Value};
+
+use super::Cache;
+use super::file::{ConfigFile, Origin};
+use crate::data::Document;
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::files::{Reader, paths};
+
+const MAX_DEPTH: usize = 1000;
+
+/// The config's file and then each ancestor once, in the order in which they win.
+pub fn layers(cache: &Cache, reader: &Reader, path: &Path) -> Result<Vec<Arc<ConfigFile>>> {
+    let mut lineage = Lineage { cache, reader, layers: Vec::new(), trail: Vec::new() };
+    lineage.visit(path)?;
+    Ok(lineage.layers)
+}
+
+struct Lineage<'a> {
+    cache: &'a Cache,
+    reader: &'a Reader<'a>,
+    layers: Vec<Arc<ConfigFile>>,
+    /// The real paths of the files that led to the one being visited.
+    trail: Vec<PathBuf>,
+}
+
+impl Lineage<'_> {
+    fn visit(&mut self, path: &Path) -> Result<()> {
+        let real = self.reader.real_path(path);
+        if let Some(start) = self.trail.iter().position(|earlier| *earlier == real) {
+            let cycle: Vec<_> =
+                self.trail[start..].iter().chain([&real]).map(|path| path.to_string_lossy()).collect();
+            return Err(Diagnostic::new(
+                Kind::CircularExtends,
+                format!("`extends` forms a cycle: {}", cycle.join(" → ")),
+            ));
+        }
+        if self.trail.len() == MAX_DEPTH {
+            return Err(Diagnostic::new(
+                Kind::InvalidConfig,
+                format!("`extends` goes more than {MAX_DEPTH} files deep"),
+            ));
+        }
+        if self.layers.iter().any(|layer| layer.path == path) {
+            return Ok(());
+        }
+        let file =
+            self.cache.0.get(self.reader, path, |reader| ConfigFile::read(reader, path).map(Arc::new))?;
+        self.layers.push(Arc::clone(&file));
+        self.trail.push(real);
+        for (index, parent) in file.extends.iter().enumerate() {
+            let visited = self.visit(&find_parent(self.reader, file.folder(), parent));
+            visited.map_err(|error| Origin::new(&file, file.item("/extends", index)).place(error))?;
+        }
+        self.trail.pop();
+        Ok(())
+    }
+}
+
+/// A path from `folder`, or else a path into an installed package.
+fn find_parent(reader: &Reader, folder: &Path, specifier: &str) -> PathBuf {
+    let local = paths::join(folder, specifier);
+    if specifier.starts_with('.') || reader.is_file(&local) {
+        return local;
+    }
+    let installed = folder
+        .ancestors()
+        .find_map(|folder| find_in_package(reader, &folder.join("node_modules"), specifier));
+    installed.map_or(local, |path| reader.real_path(&path))
+}
+
+fn find_in_package(reader: &Reader, node_modules: &Path, specifier: &str) -> Option<PathBuf> {
+    let direct = paths::join(node_modules, specifier);
+    if reader.is_file(&direct) {
+        return Some(direct);
+    }
+    let name_end = specifier.match_indices('/').nth(usize::from(specifier.starts_with('@')));
+    let (name, subpath) = specifier.split_at(name_end.map_or(specifier.len(), |(at, _)| at));
+    let package = node_modules.join(name);
+    let manifest = Document::parse(reader.text(&package.join("package.json")).ok()?).ok()?.value;
+    let exports = &manifest["exports"];
+    let whole = [exports, &manifest["main"]].into_iter().filter(|_| subpath.is_empty());
+    let target = [&exports[format!(".{subpath}")]]
+        .into_iter()
+        .chain(whole)
+        .find_map(|target| target.as_str().or_else(|| target["default"].as_str()))?;
+    Some(paths::join(&package, target))
+}
+
+/// Objects merge deeply, and anything else is taken whole from the first that has it.
+pub fn merge<'a>(objects: impl Iterator<Item = &'a Map<String, Value>>) -> Map<String, Value> {
+    fn fill(merged: &mut Map<String, Value>, parent: &Map<String, Value>) {
+        for (key, inherited) in parent {
+            match (merged.get_mut(key), inherited) {
+                (None, _) => drop(merged.insert(key.clone(), inherited.clone())),
+                (Some(Value::Object(own)), Value::Object(inherited)) => fill(own, inherited),
+                (Some(_), _) => {}
+            }
+        }
+    }
+    let mut merged = Map::new();
+    objects.for_each(|object| fill(&mut merged, object));
+    merged
+}

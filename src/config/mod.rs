@@ -1,0 +1,146 @@
+//! Configs: finding them, reading them with their parents, and the outputs that they ask for.
+
+mod discover;
+mod file;
+mod filename;
+mod inherit;
+mod keys;
+mod rule;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde_json::{Map, Value};
+
+pub use discover::{DEFAULT_IGNORED, DEFAULT_PATTERN, Discovery};
+pub use file::Origin;
+pub use filename::Filename;
+pub use keys::ConfigKeys;
+pub use rule::Rule;
+
+use crate::convert::SourceSettings;
+use crate::data::settings::{self, Checked, Fault};
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::files::{Digest, Glob, Memo, Reader, paths};
+use crate::schema::Reference;
+use crate::typescript;
+use file::ConfigFile;
+use keys::{InstructionKeys, ReferenceKeys};
+
+/// Parsed config files, which many configs may extend.
+#[derive(Default)]
+pub struct Cache(Memo<PathBuf, Result<Arc<ConfigFile>>>);
+
+/// A config with all that it inherits.
+pub struct Config {
+    /// The config's own file, then its parents, the nearest first.
+    layers: Vec<Arc<ConfigFile>>,
+    pub settings: SourceSettings,
+    /// Changes when `settings` do.
+    pub settings_digest: Digest,
+    pub rules: Vec<Rule>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Config {
+    pub fn load(cache: &Cache, reader: &Reader, path: &Path) -> Result<Self> {
+        let layers = inherit::layers(cache, reader, path)?;
+        let mut warnings = layers.iter().flat_map(|layer| layer.warnings.iter().cloned()).collect();
+        let (settings, settings_digest) = source_settings(&layers, &mut warnings)?;
+        let rules = rule::read_all(&layers[0], &mut warnings)?;
+        Ok(Self { layers, settings, settings_digest, rules, warnings })
+    }
+
+    /// The folder that the config's own paths start from.
+    pub fn folder(&self) -> &Path {
+        self.layers[0].folder()
+    }
+
+    /// The config's own file and its parents.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.layers.iter().map(|layer| layer.path.as_path())
+    }
+
+    /// Where `input` is stated.
+    pub fn input_origin(&self) -> Origin {
+        Origin::new(&self.layers[0], "/instruction/input".to_owned())
+    }
+
+    /// The files that `input` names. What the config itself writes beside each input is no input.
+    pub fn inputs(&self, reader: &Reader) -> Result<Vec<PathBuf>> {
+        let patterns = &self.layers[0].instruction.input.0;
+        if patterns.is_empty() {
+            let missing = Diagnostic::new(Kind::InvalidConfig, "the config has a symbol but no `input`");
+            return Err(self.input_origin().place(missing.help("`input` is never inherited: state it here")));
+        }
+        let mut inputs = Glob::expand_all(reader, self.folder(), patterns)
+            .map_err(|error| self.input_origin().place(error))?;
+        let named =
+            |input: &Path| patterns.iter().any(|pattern| paths::join(self.folder(), pattern) == input);
+        for rule in self.rules.iter().filter(|rule| rule.filename.per_input()) {
+            let is_derived = rule.derived_files(self.folder());
+            inputs.retain(|input| !is_derived(input) || named(input));
+        }
+        Ok(inputs)
+    }
+}
+
+fn source_settings(
+    layers: &[Arc<ConfigFile>],
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(SourceSettings, Digest)> {
+    let merged = |key: fn(&InstructionKeys) -> &Option<Map<String, Value>>| {
+        inherit::merge(layers.iter().filter_map(|layer| key(&layer.instruction).as_ref()))
+    };
+    let stating = |pointer: &str| layers.iter().find(|layer| layer.states(pointer)).unwrap_or(&layers[0]);
+
+    // Options that do not bear on types are many, and are passed over without a warning.
+    let given = merged(|keys| &keys.compiler_options);
+    let compiler_options =
+        settings::read::<typescript::CompilerOptions>(&given).map(|(options, _)| (options, Vec::new()));
+    let compiler_options = place_faults(compiler_options, "compilerOptions", layers, warnings)?;
+
+    let schema_keys = merged(|keys| &keys.schema_settings);
+    let include_base = stating("/instruction/schemaSettings/include").folder();
+    let schema_settings = typescript::Settings::read(&schema_keys, include_base);
+    let schema_settings = place_faults(schema_settings, "schemaSettings", layers, warnings)?;
+
+    let tsconfig = layers
+        .iter()
+        .find_map(|layer| Some(paths::join(layer.folder(), layer.instruction.tsconfig.as_ref()?)));
+    let references = layers.iter().find_map(|layer| {
+        let entries = layer.instruction.references.as_ref()?.0.iter();
+        Some(entries.map(|entry| reference(entry, layer.folder())).collect::<Vec<_>>())
+    });
+    let references = references.unwrap_or_default();
+
+    let options = serde_json::to_value(&compiler_options).unwrap_or_default();
+    let digest = Digest::of(&(options, schema_keys, include_base, &tsconfig, &references));
+    Ok((SourceSettings { compiler_options, tsconfig, schema_settings, references }, digest))
+}
+
+/// Gives each fault in merged settings the line of the nearest file that states the key.
+fn place_faults<T>(
+    checked: Checked<T>,
+    key: &str,
+    layers: &[Arc<ConfigFile>],
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<T> {
+    let place = |fault: Fault| {
+        let parent = format!("/instruction/{key}");
+        let layer = layers.iter().find(|layer| layer.states(&format!("{parent}{}", fault.pointer)));
+        file::place_fault(&layer.unwrap_or(&layers[0]).document, &parent, fault)
+    };
+    let (settings, unknown) = checked.map_err(place)?;
+    warnings.extend(unknown.into_iter().map(place));
+    Ok(settings)
+}
+
+fn reference(keys: &ReferenceKeys, base: &Path) -> Reference {
+    match keys {
+        ReferenceKeys::Glob(pattern) => Reference::Glob { base: base.to_owned(), pattern: pattern.clone() },
+        ReferenceKeys::Url { url, path } => {
+            Reference::Url { url: url.clone(), path: paths::join(base, path) }
+        }
+    }
+}
