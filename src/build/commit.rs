@@ -50,6 +50,11 @@ impl Workspace {
         settled.looks.keys().for_each(|config| self.graph.drop_pending(config));
         let departed = self.graph.take_departed();
         self.persistence.mark(departed.into_iter().chain(misled));
+        if mode == Mode::Test {
+            // The store goes on describing the outputs that exist, so that `explain` can say what changed.
+            let outdated = settled.changes.keys().flat_map(|node| self.graph.claimants(node));
+            outdated.for_each(|id| self.persistence.unmark(&id.config));
+        }
         // The records already agree with what was written, so these are no news to the next build.
         self.files.take_touched();
     }

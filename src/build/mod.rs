@@ -8,6 +8,7 @@ mod encoding;
 mod graph;
 mod guard;
 mod ledger;
+pub mod pending;
 mod persist;
 mod plan;
 mod record;

@@ -50,6 +50,10 @@ impl Persistence {
         self.unsaved.extend(configs);
     }
 
+    pub fn unmark(&mut self, config: &Node) {
+        self.unsaved.remove(config);
+    }
+
     pub fn writers_turn(&self, mode: Mode) -> Option<File> {
         self.store.as_ref().filter(|_| mode != Mode::Test)?.writers_turn()
     }

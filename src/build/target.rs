@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::plan::{Context, Group};
 use super::record::{Evidence, Outcome, Output, Target};
 use super::{Reason, guard};
+use crate::build::pending::Cautious;
 use crate::config::{Config, Rule};
 use crate::convert::{Request, Sibling, Source};
 use crate::diagnostic::{Diagnostic, Kind, Result};

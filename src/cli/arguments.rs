@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::FalseyValueParser;
 use clap::{Args, Parser, Subcommand};
 
+use super::{convert, explain, graph, hook, init, validate, watch};
 use crate::build::{Options, STORE_FOLDER};
 use crate::config::{DEFAULT_IGNORED, DEFAULT_PATTERN, Discovery};
 use crate::diagnostic::{Diagnostic, Kind, Result};
@@ -40,9 +41,27 @@ pub enum Command {
         force: bool,
     },
     /// Write nothing, and show a diff for each outdated output
-    Test,
+    Test {
+        /// Judge what git would commit, whatever the working tree holds
+        #[arg(long, env = "SCHEMA_AUTOGEN_STAGED", value_parser = FalseyValueParser::new())]
+        staged: bool,
+    },
     /// Remove the outputs, and the orphans that nobody has edited
     Clean,
+    /// Generate, then again on every change, until stopped
+    Watch(watch::Arguments),
+    /// Install or remove a pre-commit hook that runs `test --staged`
+    Hook(hook::Arguments),
+    /// Say why an output is stale, and what it depends on
+    Explain(explain::Arguments),
+    /// Print which files each output is made from
+    Graph(graph::Arguments),
+    /// Do one conversion, with no config and no store
+    Convert(convert::Arguments),
+    /// Check JSON and YAML files against their `$schema`
+    Validate(validate::Arguments),
+    /// Write a first config for this project
+    Init(init::Arguments),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(schema-autogen completions bash)")]
     Completions { shell: clap_complete::Shell },

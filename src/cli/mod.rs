@@ -2,10 +2,18 @@
 
 mod arguments;
 mod build;
+mod convert;
 mod diff;
+mod explain;
+mod graph;
+mod hook;
+mod init;
 mod progress;
 mod render;
+mod staged;
 mod terminal;
+mod validate;
+mod watch;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;
@@ -46,8 +54,16 @@ fn dispatch(command: Command, flags: &Flags, terminal: &Terminal) -> Result<u8> 
         Command::Generate { force } => {
             build::run(if force { Mode::Force } else { Mode::Generate }, flags, terminal)
         }
-        Command::Test => build::run(Mode::Test, flags, terminal),
+        Command::Test { staged: true } => staged::run(flags, terminal),
+        Command::Test { staged: false } => build::run(Mode::Test, flags, terminal),
         Command::Clean => build::run(Mode::Clean, flags, terminal),
+        Command::Watch(arguments) => watch::run(arguments, flags, terminal),
+        Command::Hook(arguments) => hook::run(arguments, flags, terminal),
+        Command::Explain(arguments) => explain::run(arguments, flags, terminal),
+        Command::Graph(arguments) => graph::run(arguments, flags, terminal),
+        Command::Convert(arguments) => convert::run(arguments, flags, terminal),
+        Command::Validate(arguments) => validate::run(arguments, flags, terminal),
+        Command::Init(arguments) => init::run(arguments, flags, terminal),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "schema-autogen", &mut script);

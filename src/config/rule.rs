@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::file::{ConfigFile, Origin, accept};
 use super::filename::Filename;
 use super::keys::{DescriptorKeys, EntryKeys, IndentKeys, IndentWord, OutputKeys};
+use crate::build::pending::Cautious;
 use crate::convert::Selector;
 use crate::data::{Indent, settings};
 use crate::diagnostic::{Diagnostic, Kind, Result};
