@@ -192,7 +192,10 @@ fn write_gateway(
             _ => None,
         };
         writer.blank();
-        calls.write_head(writer, operation, &name);
+        calls::write_comment(writer, operation);
+        writer.push(&format!("{name}(request: "));
+        calls.write_request_type(writer, operation);
+        writer.push(if calls::needs_argument(operation) { ")" } else { " = {})" });
         match returns {
             ReturnType::Body => writer.open(format_args!(": Observable<{body}> {{")),
             ReturnType::Response => writer.open(format_args!(": Observable<HttpResponse<{body}>> {{")),

@@ -95,6 +95,26 @@ pub fn method_names<'n>(
     names.map(unique).collect()
 }
 
+pub fn write_comment(writer: &mut Writer, operation: &Operation) {
+    let route = format!("`{} {}`", operation.method, operation.route);
+    let text = |key| operation.remarks.get(key).and_then(Value::as_str).map(str::trim);
+    let paragraphs = [text("summary"), text("description"), Some(&route), deprecation(&operation.remarks)];
+    writer.doc(
+        &paragraphs.into_iter().flatten().filter(|text| !text.is_empty()).collect::<Vec<_>>().join("\n\n"),
+    );
+}
+
+/// Whether a caller has to give anything.
+pub fn needs_argument(operation: &Operation) -> bool {
+    operation.parameters.iter().any(is_required)
+        || operation.body.as_ref().is_some_and(|body| body.required && !body.content.is_empty())
+}
+
+/// A browser sends cookies by itself, and lets no script set them.
+fn is_required(parameter: &Parameter) -> bool {
+    parameter.required && parameter.slot != Slot::Cookie
+}
+
 fn body_of<'o>(operation: &'o Operation, graph: &Graph) -> Option<(&'o Media, Payload)> {
     Media::preferred(&operation.body.as_ref()?.content, graph)
 }
@@ -153,27 +173,11 @@ impl Calls<'_> {
         }
     }
 
-    /// Writes a method's comment, and `name(request: {…})` with no end of line.
-    pub fn write_head(&self, writer: &mut Writer, operation: &Operation, name: &str) {
-        let route = format!("`{} {}`", operation.method, operation.route);
-        let text = |key| operation.remarks.get(key).and_then(Value::as_str).map(str::trim);
-        let paragraphs =
-            [text("summary"), text("description"), Some(&route), deprecation(&operation.remarks)];
-        writer.doc(
-            &paragraphs
-                .into_iter()
-                .flatten()
-                .filter(|text| !text.is_empty())
-                .collect::<Vec<_>>()
-                .join("\n\n"),
-        );
-        writer.open(format_args!("{name}(request: {{"));
-        let mut is_required = false;
-        for slot in Slot::ALL {
-            is_required |= self.write_parameters(writer, operation, slot);
-        }
+    /// Writes the type of a method's argument, with no end of line.
+    pub fn write_request_type(&self, writer: &mut Writer, operation: &Operation) {
+        writer.open("{");
+        Slot::ALL.into_iter().for_each(|slot| self.write_parameters(writer, operation, slot));
         if let (Some(body), Some((media, payload))) = (&operation.body, body_of(operation, self.graph)) {
-            is_required |= body.required;
             writer.doc(body.remarks.get("description").and_then(Value::as_str).unwrap_or_default());
             writer.push(if body.required { "body: " } else { "body?: " });
             match (payload, media.schema) {
@@ -192,13 +196,10 @@ impl Calls<'_> {
             writer.statement("signal?: AbortSignal | undefined");
         }
         writer.dedent();
-        writer.push(if is_required { "})" } else { "} = {})" });
+        writer.push("}");
     }
 
-    /// Returns whether the caller must give them.
-    fn write_parameters(&self, writer: &mut Writer, operation: &Operation, slot: Slot) -> bool {
-        // A browser sends cookies by itself, and lets no script set them.
-        let is_required = |parameter: &Parameter| parameter.required && slot != Slot::Cookie;
+    fn write_parameters(&self, writer: &mut Writer, operation: &Operation, slot: Slot) {
         let any_required = operation.parameters_in(slot).any(is_required);
         let head = format!("{}{}: ", group(slot), if any_required { "" } else { "?" });
         if let (Slot::Query, Some(whole)) = (slot, operation.whole_query) {
@@ -228,7 +229,6 @@ impl Calls<'_> {
         } else if slot == Slot::Header {
             writer.statement("headers?: Record<string, string>");
         }
-        any_required
     }
 
     /// The expression for the path with its query.

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use self::calls::{Calls, Data, ENCODE, Transport};
 use super::runtime::Runtime;
+use super::validator::Checks;
 use super::writer::Writer;
 use crate::data::Indent;
 use crate::diagnostic::Result;
@@ -68,40 +69,64 @@ pub fn emit(
     let style = &type_options.style;
     let calls =
         Calls { graph, types: &types, style, transport: Transport::Fetch, helpers: Default::default() };
-    let mut client = ClientWriter { calls, options };
+    let declared = (0..0).map(|_| "");
+    let checks = (options.dates || options.validate)
+        .then(|| Checks::new(graph, options.dates, reserved.iter().copied().chain(declared)));
+    let mut client = ClientWriter { calls, options, checks };
+    let names = api.operations.iter().map(|operation| (operation.name.as_str(), operation.is_named));
+    // With a `then`, `await` would take the client for a promise.
+    let names = calls::method_names(names, &["then", "__proto__"]);
 
     let mut writer = Writer::new(style, indent);
     type_options.write_banner(&mut writer);
     types.write(&mut writer);
     writer.blank();
-    writer.statement("export type ApiClient = ReturnType<typeof createClient>");
+    writer.open("export interface ApiClient {");
+    api.operations
+        .iter()
+        .zip(&names)
+        .for_each(|(operation, name)| client.write_signature(&mut writer, operation, name));
+    writer.close("}");
     writer.blank();
-    writer.open("export function createClient(options: ClientOptions) {");
+    writer.open(format_args!(
+        "export function createClient(options: {}): ApiClient {{",
+        client.calls.helper("ClientOptions")
+    ));
     writer.open("return {");
-    let names = api.operations.iter().map(|operation| (operation.name.as_str(), operation.is_named));
-    // With a `then`, `await` would take the client for a promise.
-    for (operation, name) in api.operations.iter().zip(calls::method_names(names, &["then", "__proto__"])) {
-        writer.blank();
-        client.write_method(&mut writer, operation, &name)?;
+    for (operation, name) in api.operations.iter().zip(&names) {
+        client.write_method(&mut writer, operation, name)?;
     }
     writer.close("};");
     writer.close("}");
     RUNTIME.write(&mut writer, client.calls.helpers, &EXPORTED);
+    if let Some(checks) = client.checks {
+        checks.finish(&mut writer);
+    }
     Ok(writer.finish())
 }
 
 struct ClientWriter<'a> {
     calls: Calls<'a>,
     options: &'a Options,
+    checks: Option<Checks<'a>>,
 }
 
 impl ClientWriter<'_> {
-    fn write_method(&mut self, writer: &mut Writer, operation: &Operation, name: &str) -> Result<()> {
-        self.calls.write_head(writer, operation, &format!("async {name}"));
-        writer.open(": Promise<");
+    fn write_signature(&mut self, writer: &mut Writer, operation: &Operation, name: &str) {
+        writer.blank();
+        calls::write_comment(writer, operation);
+        // A bare `new(…)` would declare a constructor.
+        writer.push(if name == "new" { "\"new\"" } else { name });
+        writer.push(if calls::needs_argument(operation) { "(request: " } else { "(request?: " });
+        self.calls.write_request_type(writer, operation);
+        writer.open("): Promise<");
         self.write_results(writer, operation);
-        writer.close("> {");
-        writer.indent();
+        writer.close(">;");
+    }
+
+    fn write_method(&mut self, writer: &mut Writer, operation: &Operation, name: &str) -> Result<()> {
+        let default = if calls::needs_argument(operation) { "" } else { " = {}" };
+        writer.open(format_args!("async {name}(request{default}) {{"));
         writer.open(format_args!("return {}(options, {{", self.calls.helper("send")));
         writer.line(format_args!("method: \"{}\",", operation.method));
         writer.line(format_args!("path: {},", self.calls.path(operation)));
@@ -176,7 +201,12 @@ impl ClientWriter<'_> {
     }
 
     fn json_reader(&mut self, id: SchemaId, hint: &str) -> Result<Option<String>> {
-        let _ = (id, hint, self.options);
-        Ok(None)
+        let Some(checks) = &mut self.checks else { return Ok(None) };
+        let check = self.options.validate.then(|| checks.issues(id, hint)).transpose()?;
+        let reader = check.map(|check| self.calls.call("checked", [check]));
+        Ok(match self.options.dates.then(|| checks.reviver(id, hint)).transpose()?.flatten() {
+            Some(reviver) => Some(self.calls.call("withDates", std::iter::once(reviver).chain(reader))),
+            None => reader,
+        })
     }
 }
