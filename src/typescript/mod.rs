@@ -1,36 +1,25 @@
 //! TypeScript as a source: declarations, name resolution, type evaluation, and JSON Schema from that.
 
-use std::path::{Path, PathBuf};
+mod names;
+mod options;
+mod program;
+mod resolve;
+mod settings;
+mod syntax;
+mod types {
+    pub const LIBRARY: &str = "";
+}
 
-use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use std::path::PathBuf;
 
-use crate::data::settings::Checked;
+pub use names::Lookups;
+use names::Names;
+pub use options::CompilerOptions;
+pub use program::{Cache, Program};
+use serde_json::Value;
+pub use settings::Settings;
+
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::Reader;
-
-/// What is kept from one conversion, and from one build, to the next.
-#[derive(Default)]
-pub struct Cache {}
-
-/// A config's `compilerOptions`, with `baseUrl`, `paths`, `typeRoots` and `rootDirs` made absolute.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
-#[serde(default, rename_all = "camelCase")]
-pub struct CompilerOptions {
-    /// Turns on `strictNullChecks`.
-    pub strict: Option<bool>,
-}
-
-/// A config's `schemaSettings`, for either preset.
-#[derive(Clone, Debug, Default, schemars::JsonSchema)]
-pub struct Settings {}
-
-impl Settings {
-    /// `base` is the folder of the config that states `include`.
-    pub fn read(_given: &Map<String, Value>, _base: &Path) -> Checked<Self> {
-        Ok((Self {}, Vec::new()))
-    }
-}
 
 /// What holds for `required` and `strict` where the config says nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,42 +28,23 @@ pub enum Defaults {
     Sound,
 }
 
-/// The name queries that one conversion made, with a digest of each answer.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Lookups {}
-
-impl Lookups {
-    /// The declarations that the conversion reached, as (file, name).
-    pub fn declarations(&self) -> Vec<(PathBuf, String)> {
-        Vec::new()
-    }
-}
-
 pub struct Lowered {
     /// Draft 7.
     pub schema: Value,
+    /// One for each symbol that was asked for, in order.
+    pub roots: Vec<LoweredRoot>,
     pub warnings: Vec<Diagnostic>,
     pub lookups: Lookups,
 }
 
-/// A set of inputs and all that they import. Sync: its targets are converted in parallel.
-pub struct Program<'a> {
-    _reader: &'a Reader<'a>,
+pub struct LoweredRoot {
+    /// The JSON pointer to its schema.
+    pub pointer: String,
+    /// The file that exports it, and the name that it has there. None if it is not exported, or is generic.
+    pub export: Option<(PathBuf, String)>,
 }
 
-impl<'a> Program<'a> {
-    /// Every read, now or later, goes through `reader`.
-    pub fn open(
-        _cache: &'a Cache,
-        reader: &'a Reader<'a>,
-        _inputs: &[PathBuf],
-        _options: &CompilerOptions,
-        _tsconfig: Option<&Path>,
-        _settings: &'a Settings,
-    ) -> Result<Self> {
-        Ok(Self { _reader: reader })
-    }
-
+impl Program<'_> {
     /// The names that `*` and `/regex/` choose from, in the inputs' order.
     pub fn symbols(&self) -> Result<Vec<String>> {
         Ok(Vec::new())
@@ -91,7 +61,20 @@ impl<'a> Program<'a> {
     }
 
     /// Whether each query has the answer that it had, so that the conversion would give the same result.
-    pub fn confirms(&self, _lookups: &Lookups) -> bool {
-        false
+    pub fn confirms(&self, lookups: &Lookups) -> bool {
+        Names::replay(self, lookups).is_some()
+    }
+
+    /// The declarations that a conversion reached, as (file, name). Empty unless `lookups` are confirmed.
+    pub fn declarations(&self, lookups: &Lookups) -> Vec<(PathBuf, String)> {
+        let reached = Names::replay(self, lookups).map_or_else(Vec::new, |names| names.reached());
+        let is_listed = |it: &program::Node<syntax::DeclarationId>| {
+            !self.is_library(it.file)
+                && it.id != syntax::DeclarationId::FILE
+                && !matches!(self.get(*it).kind, syntax::DeclarationKind::EnumMember { .. })
+        };
+        let described =
+            |it: program::Node<syntax::DeclarationId>| (self.path(it.file).to_owned(), self.file(it.file).qualified_name(it.id));
+        reached.into_iter().filter(is_listed).map(described).collect()
     }
 }

@@ -1,16 +1,32 @@
 //! Name resolution for one conversion. Every answer is recorded, so that staleness is judged by declaration.
+//!
+//! The record is whole as long as callers look only at declarations that they got from [`Names`].
 
+mod faults;
+mod lookups;
+mod roots;
+mod scopes;
+
+use std::cell::{Cell, RefCell};
+use std::path::Path;
 use std::rc::Rc;
+
+use indexmap::{IndexMap, IndexSet};
+pub use lookups::Lookups;
+use lookups::{Anchor, Log, Query};
+use rustc_hash::FxBuildHasher;
+use scopes::{Declarations, Found, Miss, Missing, Scopes};
+use serde::{Deserialize, Serialize};
 
 use super::program::{FileId, Node, Program};
 use super::syntax::{Body, DeclarationId, Name, ScopeId, SignatureId, Span};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Kind, Result};
 
 /// The merged declarations that a name has under one meaning. Equal declarations give equal symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Meaning {
     /// Aliases, interfaces, classes, enums and enum members.
     Type,
@@ -20,64 +36,349 @@ pub enum Meaning {
     Namespace,
 }
 
+/// A type or a function that a config names.
+#[derive(Clone)]
+pub struct Root {
+    pub symbol: Symbol,
+    pub is_function: bool,
+    /// The file that exports it, and the name that it has there.
+    pub export: Option<(FileId, Name)>,
+}
+
+#[derive(Clone)]
+enum Answer {
+    Nothing,
+    Miss(Box<Miss>),
+    Symbol(Symbol),
+    Symbols(Rc<[(Name, Symbol)]>),
+    Root(Box<Root>),
+}
+
+impl Answer {
+    fn symbol(self) -> Option<Symbol> {
+        if let Self::Symbol(symbol) = self { Some(symbol) } else { None }
+    }
+
+    fn symbols(self) -> Vec<(Name, Symbol)> {
+        if let Self::Symbols(symbols) = self { symbols.to_vec() } else { Vec::new() }
+    }
+}
+
 pub struct Names<'p> {
-    program: &'p Program<'p>,
+    scopes: Scopes<'p>,
+    symbols: RefCell<IndexSet<Rc<[Node<DeclarationId>]>, FxBuildHasher>>,
+    answers: RefCell<IndexMap<Query, Answer, FxBuildHasher>>,
+    log: RefCell<Log>,
+    /// False once something was looked at that no query led to.
+    is_whole: Cell<bool>,
 }
 
 impl<'p> Names<'p> {
+    pub fn new(program: &'p Program<'p>) -> Self {
+        let mut log = Log::default();
+        // A tsconfig can change this while the config stays the same.
+        log.say(program.checks_null);
+        Self {
+            scopes: Scopes::new(program),
+            symbols: RefCell::default(),
+            answers: RefCell::default(),
+            log: log.into(),
+            is_whole: true.into(),
+        }
+    }
+
     pub fn program(&self) -> &'p Program<'p> {
-        self.program
+        self.scopes.program
+    }
+
+    /// Asks the recorded queries again. None if an answer differs.
+    pub fn replay(program: &'p Program<'p>, lookups: &Lookups) -> Option<Self> {
+        let names = Self::new(program);
+        for query in &lookups.queries {
+            names.answer(query)?;
+        }
+        let holds = names.check().is_ok() && names.log.borrow().digest() == lookups.answers;
+        holds.then_some(names)
+    }
+
+    pub fn lookups(&self) -> Lookups {
+        if !self.is_whole.get() {
+            return Lookups::default();
+        }
+        Lookups {
+            queries: self.answers.borrow().keys().cloned().collect(),
+            answers: self.log.borrow().digest(),
+        }
+    }
+
+    /// Fails if an answer depended on a file that could not be read or parsed.
+    pub fn check(&self) -> Result<()> {
+        self.scopes.fault.borrow().clone().map_or(Ok(()), Err)
+    }
+
+    /// Every declaration that an answer held.
+    pub fn reached(&self) -> Declarations {
+        self.log.borrow().anchors.iter().copied().collect()
+    }
+
+    /// The names and declarations of what the inputs export, and with `unexported` of all that they declare.
+    /// This is not recorded: it decides which targets there are, not what they hold.
+    pub fn list(&self, unexported: bool) -> Vec<(Name, Declarations)> {
+        self.scopes.list(unexported).into_iter().map(|entry| (entry.name, entry.declarations)).collect()
+    }
+
+    pub fn root(&self, name: &str) -> Result<Root> {
+        if let Answer::Root(root) = self.ask(Query::Root(name.into())) {
+            return Ok(*root);
+        }
+        let known = self.list(true);
+        self.check()?;
+        let error = Diagnostic::new(Kind::Generation, format!("the inputs have no type `{name}`"));
+        let error = match self.program().inputs() {
+            &[input] => error.in_file(self.program().path(input)),
+            _ => error,
+        };
+        Err(error.suggest(name, known.iter().map(|(name, _)| name.as_str())))
     }
 
     /// Resolves `A.B.C` as written at `span`. `meaning` is that of the last name.
-    pub fn resolve(&self, _scope: Node<ScopeId>, _path: &[Name], _meaning: Meaning, _span: Span) -> Result<Symbol, Diagnostic> {
-        todo!()
+    pub fn resolve(
+        &self,
+        scope: Node<ScopeId>,
+        path: &[Name],
+        meaning: Meaning,
+        span: Span,
+    ) -> Result<Symbol> {
+        let known = self.log.borrow().anchor_in_scope(scope);
+        let anchor =
+            known.or_else(|| Some(self.anchor(scope.with(*self.program().get(scope).declarations.first()?))));
+        let dotted = if let [name] = path { name.clone() } else { path.join(".").into() };
+        let answer =
+            anchor.map_or(Answer::Nothing, |anchor| self.ask(Query::Entity(anchor, dotted, meaning)));
+        self.required(answer, || path.join("."), scope, span, meaning)
     }
 
     /// Resolves `import("specifier").A.B`. An empty path gives the module, or what it assigns to `export =`.
-    pub fn import(&self, _file: FileId, _specifier: &str, _path: &[Name], _meaning: Meaning, _span: Span) -> Result<Symbol, Diagnostic> {
-        todo!()
+    pub fn import(
+        &self,
+        file: FileId,
+        specifier: &str,
+        path: &[Name],
+        meaning: Meaning,
+        span: Span,
+    ) -> Result<Symbol> {
+        let known = self.log.borrow().anchor_in_file(file);
+        let anchor = known.unwrap_or_else(|| self.anchor(Node { file, id: DeclarationId::FILE }));
+        let answer = self.ask(Query::Import(anchor, Box::new((specifier.into(), path.into())), meaning));
+        self.required(
+            answer,
+            || format!("import(\"{specifier}\")"),
+            Node { file, id: ScopeId::FILE },
+            span,
+            meaning,
+        )
     }
 
-    pub fn global(&self, _name: &str, _meaning: Meaning) -> Option<Symbol> {
-        todo!()
+    pub fn global(&self, name: &str, meaning: Meaning) -> Option<Symbol> {
+        self.ask(Query::Global(name.into(), meaning)).symbol()
     }
 
     /// What a module, a namespace or an enum exports as `name`.
-    pub fn member(&self, _container: Symbol, _name: &str, _meaning: Meaning) -> Option<Symbol> {
-        todo!()
+    pub fn member(&self, container: Symbol, name: &str, meaning: Meaning) -> Option<Symbol> {
+        self.ask(Query::Member(self.anchor_of(container)?, name.into(), meaning)).symbol()
     }
 
     /// All that a module, a namespace or an enum exports, in source order.
-    pub fn members(&self, _container: Symbol, _meaning: Meaning) -> Vec<(Name, Symbol)> {
-        todo!()
+    pub fn members(&self, container: Symbol, meaning: Meaning) -> Vec<(Name, Symbol)> {
+        self.anchor_of(container)
+            .map_or_else(Vec::new, |anchor| self.ask(Query::Members(anchor, meaning)).symbols())
+    }
+
+    /// The classes and interfaces that extend `base` directly.
+    pub fn heirs(&self, base: Symbol) -> Vec<Symbol> {
+        let heirs =
+            self.anchor_of(base).map_or_else(Vec::new, |anchor| self.ask(Query::Heirs(anchor)).symbols());
+        heirs.into_iter().map(|(_, heir)| heir).collect()
     }
 
     /// The symbol that `declaration` is part of: the type of a class that was found as a value, say.
-    pub fn symbol_of(&self, _declaration: Node<DeclarationId>, _meaning: Meaning) -> Symbol {
-        todo!()
+    pub fn symbol_of(&self, declaration: Node<DeclarationId>, meaning: Meaning) -> Symbol {
+        let merged = self
+            .is_named(declaration)
+            .then(|| self.ask(Query::Merged(self.anchor(declaration), meaning)).symbol());
+        merged.flatten().unwrap_or_else(|| self.intern(&[declaration]))
     }
 
     /// Never empty. The standard library's come first, then the others in source order.
-    pub fn declarations(&self, _symbol: Symbol) -> Rc<[Node<DeclarationId>]> {
-        todo!()
+    pub fn declarations(&self, symbol: Symbol) -> Rc<[Node<DeclarationId>]> {
+        self.symbols.borrow()[symbol.0 as usize].clone()
     }
 
-    pub fn name(&self, _symbol: Symbol) -> &'p str {
-        todo!()
+    fn first(&self, symbol: Symbol) -> Node<DeclarationId> {
+        self.symbols.borrow()[symbol.0 as usize][0]
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &'p str {
+        &self.program().get(self.first(symbol)).name
     }
 
     /// `Namespace.Name`, or `Enum.Member`.
-    pub fn qualified_name(&self, _symbol: Symbol) -> String {
-        todo!()
+    pub fn qualified_name(&self, symbol: Symbol) -> String {
+        let first = self.first(symbol);
+        self.program().file(first.file).qualified_name(first.id)
     }
 
-    pub fn is_library(&self, _symbol: Symbol) -> bool {
-        todo!()
+    pub fn is_library(&self, symbol: Symbol) -> bool {
+        self.program().is_library(self.first(symbol).file)
     }
 
     /// What a function without a written return type returns, if it has a body.
-    pub fn returned(&self, _signature: Node<SignatureId>) -> Option<&'p Body> {
-        todo!()
+    pub fn returned(&self, signature: Node<SignatureId>) -> Option<&'p Body> {
+        let body = self.program().get(signature).body.as_ref()?;
+        self.ask(Query::Bodies(self.anchor(signature.with(body.owner))));
+        Some(body)
+    }
+
+    /// The file of a symbol's first declaration, and the offset at which the token before it ends.
+    pub fn position(&self, symbol: Symbol) -> (&'p Path, u32) {
+        self.anchor_of(symbol).map(|anchor| self.ask(Query::Position(anchor)));
+        self.position_of(self.first(symbol))
+    }
+
+    fn position_of(&self, declaration: Node<DeclarationId>) -> (&'p Path, u32) {
+        (self.program().path(declaration.file), self.program().get(declaration).full_start)
+    }
+
+    /// False for a class expression, which is a part of the declaration that it stands in.
+    fn is_named(&self, declaration: Node<DeclarationId>) -> bool {
+        let summary = self.program().summary(declaration.file);
+        let node = &summary[declaration.id];
+        self.scopes.body(declaration).is_some()
+            || summary.locals(node.scope, &node.name).contains(&declaration.id)
+    }
+
+    fn anchor_of(&self, symbol: Symbol) -> Option<Anchor> {
+        Some(self.first(symbol)).filter(|&first| self.is_named(first)).map(|first| self.anchor(first))
+    }
+
+    fn anchor(&self, declaration: Node<DeclarationId>) -> Anchor {
+        let mut log = self.log.borrow_mut();
+        log.anchor(declaration).unwrap_or_else(|| {
+            self.is_whole.set(false);
+            log.say_declaration(self.program(), declaration)
+        })
+    }
+
+    fn intern(&self, declarations: &[Node<DeclarationId>]) -> Symbol {
+        let mut symbols = self.symbols.borrow_mut();
+        let index =
+            symbols.get_index_of(declarations).unwrap_or_else(|| symbols.insert_full(declarations.into()).0);
+        Symbol(index as u32)
+    }
+
+    fn required(
+        &self,
+        answer: Answer,
+        written: impl FnOnce() -> String,
+        scope: Node<ScopeId>,
+        span: Span,
+        meaning: Meaning,
+    ) -> Result<Symbol> {
+        let miss = match answer {
+            Answer::Symbol(symbol) => return Ok(symbol),
+            Answer::Miss(miss) => *miss,
+            _ => Miss { place: None, missing: Missing::Name(written().into()) },
+        };
+        Err(self.scopes.explain(&miss, scope, span, meaning))
+    }
+
+    fn ask(&self, query: Query) -> Answer {
+        if let Some(answer) = self.answers.borrow().get(&query) {
+            return answer.clone();
+        }
+        let answer = self.answer(&query).unwrap_or(Answer::Nothing);
+        self.answers.borrow_mut().insert(query, answer.clone());
+        answer
+    }
+
+    /// Works the answer out, and says it in the log. None if the query's anchor is not there.
+    fn answer(&self, query: &Query) -> Option<Answer> {
+        let (scopes, program) = (&self.scopes, self.program());
+        let at = |anchor| self.log.borrow().declaration(anchor);
+        let of = |found: Declarations, meaning: &Meaning| scopes.keep(found, Some(*meaning));
+        Some(match query {
+            Query::Root(name) => self.say_root(scopes.root(name)),
+            Query::Entity(anchor, dotted, meaning) => {
+                let from = at(*anchor)?;
+                let path: Vec<Name> = dotted.split('.').map(Name::from).collect();
+                self.say_found(scopes.entity(from.with(program.get(from).scope), &path, Some(*meaning)))
+            }
+            Query::Import(anchor, import, meaning) => {
+                let (specifier, path) = &**import;
+                let module = scopes.module(at(*anchor)?.file, specifier);
+                self.say_found(
+                    module.and_then(|module| scopes.descend(module, specifier, path, Some(*meaning))),
+                )
+            }
+            Query::Global(name, meaning) => self.say_found(Ok(scopes.global(name, Some(*meaning)))),
+            Query::Merged(anchor, meaning) => self.say_found(Ok(of(scopes.merged(at(*anchor)?), meaning))),
+            Query::Member(anchor, name, meaning) => self.say_found(
+                scopes.exported(&scopes.merged(at(*anchor)?), name).map(|found| of(found, meaning)),
+            ),
+            Query::Members(anchor, meaning) => {
+                let container = scopes.merged(at(*anchor)?);
+                let member =
+                    |name: Name| (of(scopes.exported(&container, &name).unwrap_or_default(), meaning), name);
+                self.say_list(scopes.export_names(&container).into_iter().map(member))
+            }
+            Query::Heirs(anchor) => {
+                self.say_list(scopes.heirs(at(*anchor)?).into_iter().map(|heir| (heir, Name::default())))
+            }
+            Query::Bodies(anchor) => {
+                let owner = at(*anchor)?;
+                self.log.borrow_mut().say(program.source(owner.file, program.get(owner).span));
+                Answer::Nothing
+            }
+            Query::Position(anchor) => {
+                let position = self.position_of(at(*anchor)?);
+                self.log.borrow_mut().say(position);
+                Answer::Nothing
+            }
+        })
+    }
+
+    fn say_symbol(&self, declarations: &[Node<DeclarationId>]) -> Option<Symbol> {
+        let mut log = self.log.borrow_mut();
+        log.say(declarations.len() as u32);
+        for &declaration in declarations {
+            log.say_declaration(self.program(), declaration);
+        }
+        (!declarations.is_empty()).then(|| self.intern(declarations))
+    }
+
+    fn say_found(&self, found: Found) -> Answer {
+        let symbol = self.say_symbol(found.as_deref().unwrap_or_default());
+        found.map_or_else(Answer::Miss, |_| symbol.map_or(Answer::Nothing, Answer::Symbol))
+    }
+
+    fn say_list(&self, list: impl Iterator<Item = (Declarations, Name)>) -> Answer {
+        let say = |(declarations, name): (Declarations, Name)| {
+            self.log.borrow_mut().say(&name);
+            Some((name, self.say_symbol(&declarations)?))
+        };
+        let symbols: Rc<[_]> =
+            list.filter(|(declarations, _)| !declarations.is_empty()).filter_map(say).collect();
+        self.log.borrow_mut().say(symbols.len());
+        Answer::Symbols(symbols)
+    }
+
+    fn say_root(&self, entry: Option<roots::Entry>) -> Answer {
+        let symbol = self.say_symbol(entry.as_ref().map_or(&[], |entry| &entry.declarations));
+        let Some((symbol, entry)) = symbol.zip(entry) else { return Answer::Nothing };
+        self.log
+            .borrow_mut()
+            .say(entry.export.as_ref().map(|(file, name)| (self.program().path(*file).as_os_str(), name)));
+        let is_function = !self.scopes.means(entry.declarations[0], Meaning::Type);
+        Answer::Root(Box::new(Root { symbol, is_function, export: entry.export }))
     }
 }

@@ -1,6 +1,8 @@
 //! Declarations and the scopes that hold them.
 
-use super::{DeclarationId, Doc, ExpressionId, MemberId, Name, ScopeId, SignatureId, Span, TypeNodeId, TypeParameterId};
+use super::{
+    DeclarationId, Doc, ExpressionId, MemberId, Name, ScopeId, SignatureId, Span, TypeNodeId, TypeParameterId,
+};
 
 #[derive(Debug)]
 pub struct Declaration {
@@ -13,25 +15,43 @@ pub struct Declaration {
     pub exported: bool,
     pub name_span: Span,
     pub span: Span,
+    /// Where the statement before it ends, or its block starts. The compiler calls this a node's `pos`.
+    pub full_start: u32,
     pub doc: Doc,
 }
 
 #[derive(Debug)]
 pub enum DeclarationKind {
-    Alias { type_parameters: Box<[TypeParameterId]>, ty: TypeNodeId },
+    Alias {
+        type_parameters: Box<[TypeParameterId]>,
+        ty: TypeNodeId,
+    },
     /// Each of `extends` is a [`super::TypeKind::Reference`].
-    Interface { type_parameters: Box<[TypeParameterId]>, extends: Box<[TypeNodeId]>, members: Box<[MemberId]> },
+    Interface {
+        type_parameters: Box<[TypeParameterId]>,
+        extends: Box<[TypeNodeId]>,
+        members: Box<[MemberId]>,
+    },
     Class(Box<Class>),
-    Enum { members: Box<[DeclarationId]>, body: ScopeId },
+    Enum {
+        members: Box<[DeclarationId]>,
+        body: ScopeId,
+    },
     /// Without an initializer, it is one more than `previous`, or 0.
-    EnumMember { parent: DeclarationId, previous: Option<DeclarationId>, initializer: Option<ExpressionId> },
+    EnumMember {
+        parent: DeclarationId,
+        previous: Option<DeclarationId>,
+        initializer: Option<ExpressionId>,
+    },
     /// Also `export default <expression>` and the value of a JSON file. A destructured name gets a member
     /// access as its initializer.
     Variable(Variable),
     /// One per overload. The implementation of an overloaded function is left out.
     Function(SignatureId),
     /// A namespace, a `declare module "…"` block, a `declare global` block, or the file.
-    Namespace { body: ScopeId },
+    Namespace {
+        body: ScopeId,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -110,8 +130,13 @@ pub struct Link {
 
 #[derive(Debug)]
 pub enum LinkTarget {
-    Module { specifier: Name },
-    Export { specifier: Name, name: Name },
+    Module {
+        specifier: Name,
+    },
+    Export {
+        specifier: Name,
+        name: Name,
+    },
     /// `A.B.C`, as seen from the link's scope.
     Entity(Box<[Name]>),
 }

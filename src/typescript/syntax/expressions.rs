@@ -2,7 +2,9 @@
 
 pub use oxc_syntax::operator::{BinaryOperator, LogicalOperator, UnaryOperator};
 
-use super::{DeclarationId, ExpressionId, Literal, MemberId, Name, ScopeId, SignatureId, Span, TypeNodeId, Variable};
+use super::{
+    DeclarationId, ExpressionId, Literal, MemberId, Name, ScopeId, SignatureId, Span, TypeNodeId, Variable,
+};
 
 /// A written expression. Parentheses are dropped.
 #[derive(Debug)]
@@ -20,15 +22,32 @@ pub enum ExpressionKind {
     RegExp,
     This,
     /// There is one more text than there are values.
-    Template { texts: Box<[Name]>, values: Box<[ExpressionId]> },
-    Identifier { scope: ScopeId, name: Name },
+    Template {
+        texts: Box<[Name]>,
+        values: Box<[ExpressionId]>,
+    },
+    Identifier {
+        scope: ScopeId,
+        name: Name,
+    },
     /// A parameter of an enclosing function.
-    Parameter { signature: SignatureId, index: u32 },
+    Parameter {
+        signature: SignatureId,
+        index: u32,
+    },
     /// A variable of an enclosing function's body.
     Local(Variable),
     /// `object.name`, or `object?.name` if optional.
-    Member { object: ExpressionId, name: Name, optional: bool },
-    Index { object: ExpressionId, index: ExpressionId, optional: bool },
+    Member {
+        object: ExpressionId,
+        name: Name,
+        optional: bool,
+    },
+    Index {
+        object: ExpressionId,
+        index: ExpressionId,
+        optional: bool,
+    },
     /// A hole is [`ExpressionKind::Undefined`].
     Array(Box<[Element]>),
     Object(Box<[MemberId]>),
@@ -37,18 +56,41 @@ pub enum ExpressionKind {
     Call(Box<Call>),
     New(Box<Call>),
     /// `value<T>`
-    Instantiation { value: ExpressionId, arguments: Box<[TypeNodeId]> },
+    Instantiation {
+        value: ExpressionId,
+        arguments: Box<[TypeNodeId]>,
+    },
     /// `value as const`, or `<const>value`.
     AsConst(ExpressionId),
     /// `value as T`, or `<T>value`.
-    As { value: ExpressionId, ty: TypeNodeId },
-    Satisfies { value: ExpressionId, ty: TypeNodeId },
+    As {
+        value: ExpressionId,
+        ty: TypeNodeId,
+    },
+    Satisfies {
+        value: ExpressionId,
+        ty: TypeNodeId,
+    },
     NonNull(ExpressionId),
     Await(ExpressionId),
-    Unary { operator: UnaryOperator, operand: ExpressionId },
-    Binary { operator: BinaryOperator, left: ExpressionId, right: ExpressionId },
-    Logical { operator: LogicalOperator, left: ExpressionId, right: ExpressionId },
-    Conditional { when_true: ExpressionId, when_false: ExpressionId },
+    Unary {
+        operator: UnaryOperator,
+        operand: ExpressionId,
+    },
+    Binary {
+        operator: BinaryOperator,
+        left: ExpressionId,
+        right: ExpressionId,
+    },
+    Logical {
+        operator: LogicalOperator,
+        left: ExpressionId,
+        right: ExpressionId,
+    },
+    Conditional {
+        when_true: ExpressionId,
+        when_false: ExpressionId,
+    },
     /// Anything else. The text names it for an error message: "a tagged template".
     Unsupported(&'static str),
 }

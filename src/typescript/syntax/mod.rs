@@ -69,6 +69,32 @@ impl Summary {
         &rest[..rest.iter().take_while(|&&id| self[id].name == name).count()]
     }
 
+    /// Whether a declaration is exported where it stands, which an export list elsewhere does not count as.
+    pub fn is_exported(&self, id: DeclarationId) -> bool {
+        self[id].exported || self[self[id].scope].exports_all
+    }
+
+    /// Whether what `scope` declares is global.
+    pub fn is_global(&self, scope: ScopeId) -> bool {
+        self[scope].kind == ScopeKind::Global || (scope == ScopeId::FILE && !self.is_module)
+    }
+
+    /// Whether `scope` is a `declare module "…"` block that adds to a module declared elsewhere.
+    pub fn is_augmentation(&self, scope: ScopeId) -> bool {
+        self[scope].kind == ScopeKind::Module && (self.is_module || self[scope].parent != Some(ScopeId::FILE))
+    }
+
+    /// The names in `a.b.c`, if that is all that `value` is.
+    pub fn path_of(&self, value: ExpressionId) -> Option<Vec<Name>> {
+        match &self[value].kind {
+            ExpressionKind::Identifier { name, .. } => Some(vec![name.clone()]),
+            ExpressionKind::Member { object, name, .. } => {
+                Some([self.path_of(*object)?, vec![name.clone()]].concat())
+            }
+            _ => None,
+        }
+    }
+
     /// The parts of `span` that lie outside function bodies.
     pub fn without_bodies(&self, span: Span) -> impl Iterator<Item = Span> {
         let first = self.bodies.partition_point(|body| body.start < span.start);

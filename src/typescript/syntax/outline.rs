@@ -46,6 +46,11 @@ impl Outline {
         Ok(outline)
     }
 
+    /// The outline of a file that cannot be read.
+    pub fn unknown() -> Self {
+        Self { may_declare_globals: true, is_approximate: true, ..Self::default() }
+    }
+
     /// False only if the file surely does not export `name`.
     pub fn may_export(&self, name: &str) -> bool {
         self.is_approximate || self.exports_unseen_names || self.words.binary_search(&hash(name)).is_ok()
@@ -133,7 +138,8 @@ impl<'t> Scanner<'t> {
                     continue;
                 }
                 b'/' if self.peek(1) == b'*' => {
-                    self.at = comment_end.find(&bytes[start + 2..]).map_or(bytes.len(), |end| start + end + 4);
+                    self.at =
+                        comment_end.find(&bytes[start + 2..]).map_or(bytes.len(), |end| start + end + 4);
                     continue;
                 }
                 b'"' | b'\'' => self.string(byte),
@@ -142,7 +148,10 @@ impl<'t> Scanner<'t> {
             };
             if self.level.nesting() > MAX_NESTING {
                 let span = Span { start: start as u32, end: self.at as u32 };
-                return Err(SyntaxError { message: format!("this is nested more than {MAX_NESTING} levels deep"), span });
+                return Err(SyntaxError {
+                    message: format!("this is nested more than {MAX_NESTING} levels deep"),
+                    span,
+                });
             }
             self.recent = [token, self.recent[0]];
             self.after_newline = false;
@@ -168,7 +177,9 @@ impl<'t> Scanner<'t> {
     fn follows_operand(&self) -> bool {
         match self.recent[0] {
             Token::Word(word) => {
-                !is_prefix_keyword(word) && !is_clause_keyword(word) && !matches!(word, "return" | "case" | "in" | "of")
+                !is_prefix_keyword(word)
+                    && !is_clause_keyword(word)
+                    && !matches!(word, "return" | "case" | "in" | "of")
             }
             Token::Literal => true,
             Token::Mark(mark) => matches!(mark, b')' | b']' | b'}'),
@@ -186,7 +197,9 @@ impl<'t> Scanner<'t> {
         let is_clause = !is_member && is_clause_keyword(word);
         let starts_statement = match self.recent[0] {
             Token::Mark(b';' | b'}') => word != "else",
-            Token::Mark(b'>') | Token::Word("void") => self.after_newline && !is_clause && self.recent[1] != Token::Mark(b'='),
+            Token::Mark(b'>') | Token::Word("void") => {
+                self.after_newline && !is_clause && self.recent[1] != Token::Mark(b'=')
+            }
             _ => word == "case" || (self.after_newline && !is_clause && self.follows_operand()),
         };
         if starts_statement {
@@ -216,7 +229,10 @@ impl<'t> Scanner<'t> {
         let start = self.at + 1;
         let mut end = start;
         loop {
-            end = bytes.get(end..).and_then(|rest| memchr3(quote, b'\\', b'\n', rest)).map_or(bytes.len(), |n| end + n);
+            end = bytes
+                .get(end..)
+                .and_then(|rest| memchr3(quote, b'\\', b'\n', rest))
+                .map_or(bytes.len(), |n| end + n);
             if bytes.get(end) != Some(&b'\\') {
                 break;
             }
@@ -256,7 +272,10 @@ impl<'t> Scanner<'t> {
         match byte {
             b'(' | b'[' | b'{' => {
                 self.outline.may_declare_globals |= byte == b'{' && last == Token::Word("global");
-                let opens_list = matches!(last, Token::Word("export" | "type" | "const" | "let" | "var") | Token::Mark(b','));
+                let opens_list = matches!(
+                    last,
+                    Token::Word("export" | "type" | "const" | "let" | "var") | Token::Mark(b',')
+                );
                 self.open(false, self.level.lists_exports || (opens_list && self.levels.is_empty()));
             }
             b')' | b']' | b'}' => {
@@ -294,7 +313,8 @@ impl<'t> Scanner<'t> {
 
     fn open(&mut self, is_template: bool, lists_exports: bool) {
         self.levels.push(self.level);
-        self.level = Level { outer: self.level.nesting() + 1, is_template, lists_exports, ..Level::default() };
+        self.level =
+            Level { outer: self.level.nesting() + 1, is_template, lists_exports, ..Level::default() };
     }
 
     /// Skips a template's text, up to its end or its next substitution.

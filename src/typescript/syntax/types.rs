@@ -1,6 +1,8 @@
 //! Type syntax, members and signatures.
 
-use super::{DeclarationId, Doc, ExpressionId, MemberId, Name, ScopeId, SignatureId, Span, TypeNodeId, TypeParameterId};
+use super::{
+    DeclarationId, Doc, ExpressionId, MemberId, Name, ScopeId, SignatureId, Span, TypeNodeId, TypeParameterId,
+};
 
 /// A written type. Parentheses are dropped.
 #[derive(Debug)]
@@ -17,32 +19,51 @@ pub enum TypeKind {
     Keyword(Keyword),
     Literal(Literal),
     /// `A.B<C>`. The path has at least one name, and never starts at a type parameter.
-    Reference { scope: ScopeId, path: Box<[Name]>, arguments: Box<[TypeNodeId]> },
+    Reference {
+        scope: ScopeId,
+        path: Box<[Name]>,
+        arguments: Box<[TypeNodeId]>,
+    },
     Parameter(TypeParameterId),
     This,
     /// `import("specifier").A.B<C>`, or `typeof import("specifier").a.b`. The path may be empty.
     Import(Box<ImportType>),
     /// `typeof a.b<C>`: an identifier, a parameter or `this`, under any number of member accesses.
-    Query { value: ExpressionId, arguments: Box<[TypeNodeId]> },
+    Query {
+        value: ExpressionId,
+        arguments: Box<[TypeNodeId]>,
+    },
     Array(TypeNodeId),
     Tuple(Box<[TupleElement]>),
     Union(Box<[TypeNodeId]>),
     Intersection(Box<[TypeNodeId]>),
     Object(Box<[MemberId]>),
     Function(SignatureId),
-    Constructor { signature: SignatureId, is_abstract: bool },
+    Constructor {
+        signature: SignatureId,
+        is_abstract: bool,
+    },
     KeyOf(TypeNodeId),
     Readonly(TypeNodeId),
     UniqueSymbol,
-    IndexedAccess { object: TypeNodeId, index: TypeNodeId },
+    IndexedAccess {
+        object: TypeNodeId,
+        index: TypeNodeId,
+    },
     Conditional(Box<Conditional>),
     /// `infer X`, whose constraint is that of the type parameter. Two `infer X` in one clause share the id.
     Infer(TypeParameterId),
     Mapped(Box<Mapped>),
     /// There is one more text than there are types.
-    Template { texts: Box<[Name]>, types: Box<[TypeNodeId]> },
+    Template {
+        texts: Box<[Name]>,
+        types: Box<[TypeNodeId]>,
+    },
     /// `x is T` gives a boolean; `asserts x` gives nothing.
-    Predicate { asserts: bool, ty: Option<TypeNodeId> },
+    Predicate {
+        asserts: bool,
+        ty: Option<TypeNodeId>,
+    },
     /// Syntax that has no meaning in TypeScript, such as JSDoc's `?T`. The text names it for an error message.
     Unsupported(&'static str),
 }
@@ -149,12 +170,18 @@ pub enum Key {
 #[derive(Clone, Copy, Debug)]
 pub enum MemberKind {
     /// In an object literal there is only the initializer; a shorthand's is the identifier.
-    Property { annotation: Option<TypeNodeId>, initializer: Option<ExpressionId> },
+    Property {
+        annotation: Option<TypeNodeId>,
+        initializer: Option<ExpressionId>,
+    },
     /// One per overload. The implementation of an overloaded method is left out.
     Method(SignatureId),
     Getter(SignatureId),
     Setter(SignatureId),
-    Index { key: TypeNodeId, value: TypeNodeId },
+    Index {
+        key: TypeNodeId,
+        value: TypeNodeId,
+    },
     Call(SignatureId),
     Construct(SignatureId),
     /// `...value`, in an object literal.

@@ -32,7 +32,16 @@ impl<'a> Head<'a> {
         span: oxc_span::Span,
     ) -> Self {
         let type_parameters = type_parameters.as_deref();
-        Self { type_parameters, this: None, parameters, returns, span, code: None, is_async: false, is_generator: false }
+        Self {
+            type_parameters,
+            this: None,
+            parameters,
+            returns,
+            span,
+            code: None,
+            is_async: false,
+            is_generator: false,
+        }
     }
 
     pub(super) fn with_this(self, this: &'a Option<AstBox<'a, ast::TSThisParameter<'a>>>) -> Self {
@@ -45,7 +54,9 @@ pub(super) fn bound_names<'a>(pattern: &'a BindingPattern<'a>) -> Vec<&'a ast::B
     let (parts, rest): (Vec<_>, _) = match pattern {
         BindingPattern::BindingIdentifier(identifier) => return vec![identifier],
         BindingPattern::AssignmentPattern(it) => return bound_names(&it.left),
-        BindingPattern::ObjectPattern(it) => (it.properties.iter().map(|property| &property.value).collect(), &it.rest),
+        BindingPattern::ObjectPattern(it) => {
+            (it.properties.iter().map(|property| &property.value).collect(), &it.rest)
+        }
         BindingPattern::ArrayPattern(it) => (it.elements.iter().flatten().collect(), &it.rest),
     };
     parts.into_iter().chain(rest.iter().map(|rest| &rest.argument)).flat_map(bound_names).collect()
@@ -59,8 +70,14 @@ struct Returns {
 
 impl<'a> Builder<'a> {
     pub(super) fn function(&mut self, it: &'a ast::Function<'a>) -> SignatureId {
-        let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref(), it.span).with_this(&it.this_param);
-        self.signature(Head { code: it.body.as_deref().map(Code::Block), is_async: it.r#async, is_generator: it.generator, ..head })
+        let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref(), it.span)
+            .with_this(&it.this_param);
+        self.signature(Head {
+            code: it.body.as_deref().map(Code::Block),
+            is_async: it.r#async,
+            is_generator: it.generator,
+            ..head
+        })
     }
 
     pub(super) fn arrow(&mut self, it: &'a ast::ArrowFunctionExpression<'a>) -> SignatureId {
@@ -91,7 +108,11 @@ impl<'a> Builder<'a> {
         id
     }
 
-    fn parameters(&mut self, signature: SignatureId, list: &'a ast::FormalParameters<'a>) -> Box<[Parameter]> {
+    fn parameters(
+        &mut self,
+        signature: SignatureId,
+        list: &'a ast::FormalParameters<'a>,
+    ) -> Box<[Parameter]> {
         let mut parameters = Vec::with_capacity(list.items.len() + usize::from(list.rest.is_some()));
         for it in &list.items {
             parameters.push(Parameter {
@@ -118,7 +139,12 @@ impl<'a> Builder<'a> {
         parameters.into()
     }
 
-    fn bind_parameter(&mut self, pattern: &'a BindingPattern<'a>, signature: SignatureId, index: usize) -> Name {
+    fn bind_parameter(
+        &mut self,
+        pattern: &'a BindingPattern<'a>,
+        signature: SignatureId,
+        index: usize,
+    ) -> Name {
         let index = index as u32;
         if let BindingPattern::BindingIdentifier(identifier) = pattern {
             self.value_names.push((identifier.name.as_str(), Binding::Parameter { signature, index }));
@@ -155,7 +181,12 @@ impl<'a> Builder<'a> {
             Code::Block(block) => returns.has_bare |= self.statements(&block.statements, &mut returns),
         }
         self.in_body = was_in_body;
-        Some(Body { values: returns.values.into(), may_return_nothing: returns.has_bare, span: span.into(), owner: self.owner })
+        Some(Body {
+            values: returns.values.into(),
+            may_return_nothing: returns.has_bare,
+            span: span.into(),
+            owner: self.owner,
+        })
     }
 
     /// Collects the `return`s of a block, and tells whether it can run to its end.
@@ -172,7 +203,8 @@ impl<'a> Builder<'a> {
     }
 
     fn flow(&mut self, statement: &'a Statement<'a>, returns: &mut Returns) -> bool {
-        let is_true = |test: &ast::Expression| matches!(test, ast::Expression::BooleanLiteral(it) if it.value);
+        let is_true =
+            |test: &ast::Expression| matches!(test, ast::Expression::BooleanLiteral(it) if it.value);
         match statement {
             Statement::ReturnStatement(it) => {
                 returns.values.extend(it.argument.as_ref().map(|value| self.expression(value)));
@@ -183,7 +215,8 @@ impl<'a> Builder<'a> {
             Statement::BlockStatement(it) => self.statements(&it.body, returns),
             Statement::LabeledStatement(it) => self.flow(&it.body, returns),
             Statement::IfStatement(it) => {
-                self.flow(&it.consequent, returns) | it.alternate.as_ref().is_none_or(|other| self.flow(other, returns))
+                self.flow(&it.consequent, returns)
+                    | it.alternate.as_ref().is_none_or(|other| self.flow(other, returns))
             }
             Statement::TryStatement(it) => {
                 let mut completes = self.statements(&it.block.body, returns);
@@ -197,8 +230,11 @@ impl<'a> Builder<'a> {
             }
             // A switch in which every case returns is taken to be exhaustive.
             Statement::SwitchStatement(it) => {
-                let ends: Vec<_> = it.cases.iter().map(|case| self.statements(&case.consequent, returns)).collect();
-                let breaks = |case: &ast::SwitchCase| matches!(case.consequent.last(), Some(Statement::BreakStatement(_)));
+                let ends: Vec<_> =
+                    it.cases.iter().map(|case| self.statements(&case.consequent, returns)).collect();
+                let breaks = |case: &ast::SwitchCase| {
+                    matches!(case.consequent.last(), Some(Statement::BreakStatement(_)))
+                };
                 ends.last() != Some(&false) || it.cases.iter().any(breaks)
             }
             Statement::WhileStatement(it) => self.loop_body(None, &it.body, returns) && !is_true(&it.test),
@@ -217,7 +253,12 @@ impl<'a> Builder<'a> {
     }
 
     /// Always true, since a loop's body need not run.
-    fn loop_body(&mut self, variables: Option<&'a ast::VariableDeclaration<'a>>, body: &'a Statement<'a>, returns: &mut Returns) -> bool {
+    fn loop_body(
+        &mut self,
+        variables: Option<&'a ast::VariableDeclaration<'a>>,
+        body: &'a Statement<'a>,
+        returns: &mut Returns,
+    ) -> bool {
         let in_scope = self.value_names.len();
         variables.iter().flat_map(|it| &it.declarations).for_each(|declarator| self.hide(&declarator.id));
         self.flow(body, returns);
@@ -227,7 +268,8 @@ impl<'a> Builder<'a> {
 
     /// Keeps the names of `pattern` from meaning something outside the function.
     fn hide(&mut self, pattern: &'a BindingPattern<'a>) {
-        self.value_names.extend(bound_names(pattern).into_iter().map(|it| (it.name.as_str(), Binding::Opaque)));
+        self.value_names
+            .extend(bound_names(pattern).into_iter().map(|it| (it.name.as_str(), Binding::Opaque)));
     }
 
     fn bind_locals(&mut self, statement: &'a Statement<'a>) {
@@ -237,11 +279,15 @@ impl<'a> Builder<'a> {
             ast::Declaration::VariableDeclaration(variables) => {
                 for declarator in &variables.declarations {
                     let binding = Binding::Variable { is_const: variables.kind.is_const(), declarator };
-                    self.value_names.extend(bound_names(&declarator.id).into_iter().map(|it| (it.name.as_str(), binding)));
+                    self.value_names.extend(
+                        bound_names(&declarator.id).into_iter().map(|it| (it.name.as_str(), binding)),
+                    );
                 }
                 return;
             }
-            ast::Declaration::FunctionDeclaration(function) => return self.value_names.push((name, Binding::Function(function))),
+            ast::Declaration::FunctionDeclaration(function) => {
+                return self.value_names.push((name, Binding::Function(function)));
+            }
             ast::Declaration::ClassDeclaration(class) => self.value_names.push((name, Binding::Class(class))),
             ast::Declaration::TSEnumDeclaration(_) => self.value_names.push((name, Binding::Opaque)),
             _ => {}

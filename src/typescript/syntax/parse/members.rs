@@ -16,7 +16,12 @@ fn visibility(accessibility: Option<ast::TSAccessibility>) -> Visibility {
 
 impl<'a> Builder<'a> {
     /// A member without modifiers.
-    fn member(&mut self, key: Option<&'a ast::PropertyKey<'a>>, kind: MemberKind, node: oxc_span::Span) -> Member {
+    fn member(
+        &mut self,
+        key: Option<&'a ast::PropertyKey<'a>>,
+        kind: MemberKind,
+        node: oxc_span::Span,
+    ) -> Member {
         Member {
             key: key.map_or(Key::None, |key| self.key(key)),
             kind,
@@ -50,8 +55,15 @@ impl<'a> Builder<'a> {
     fn type_member(&mut self, member: &'a TSSignature<'a>) -> Member {
         match member {
             TSSignature::TSPropertySignature(it) => {
-                let kind = MemberKind::Property { annotation: self.annotation(it.type_annotation.as_deref()), initializer: None };
-                Member { optional: it.optional, readonly: it.readonly, ..self.member(Some(&it.key), kind, it.span) }
+                let kind = MemberKind::Property {
+                    annotation: self.annotation(it.type_annotation.as_deref()),
+                    initializer: None,
+                };
+                Member {
+                    optional: it.optional,
+                    readonly: it.readonly,
+                    ..self.member(Some(&it.key), kind, it.span)
+                }
             }
             TSSignature::TSMethodSignature(it) => {
                 let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref(), it.span);
@@ -91,10 +103,18 @@ impl<'a> Builder<'a> {
             }
             ast::ObjectPropertyKind::ObjectProperty(it) => {
                 let kind = match (&it.value, it.kind) {
-                    (ast::Expression::FunctionExpression(f), ast::PropertyKind::Get) => MemberKind::Getter(self.function(f)),
-                    (ast::Expression::FunctionExpression(f), ast::PropertyKind::Set) => MemberKind::Setter(self.function(f)),
-                    (ast::Expression::FunctionExpression(f), _) if it.method => MemberKind::Method(self.function(f)),
-                    (value, _) => MemberKind::Property { annotation: None, initializer: Some(self.expression(value)) },
+                    (ast::Expression::FunctionExpression(f), ast::PropertyKind::Get) => {
+                        MemberKind::Getter(self.function(f))
+                    }
+                    (ast::Expression::FunctionExpression(f), ast::PropertyKind::Set) => {
+                        MemberKind::Setter(self.function(f))
+                    }
+                    (ast::Expression::FunctionExpression(f), _) if it.method => {
+                        MemberKind::Method(self.function(f))
+                    }
+                    (value, _) => {
+                        MemberKind::Property { annotation: None, initializer: Some(self.expression(value)) }
+                    }
                 };
                 self.member(Some(&it.key), kind, it.span)
             }
@@ -106,9 +126,12 @@ impl<'a> Builder<'a> {
         let in_scope = self.type_names.len();
         let type_parameters = self.type_parameters(class.type_parameters.as_deref());
         let extends = class.heritage.as_ref().map(|base| self.expression(&base.expression));
-        let extends_arguments = self.type_arguments(class.heritage.as_ref().and_then(|base| base.type_arguments.as_deref()));
+        let extends_arguments =
+            self.type_arguments(class.heritage.as_ref().and_then(|base| base.type_arguments.as_deref()));
         let implements = class.implements.iter();
-        let implements = implements.map(|it| self.heritage(&it.expression, it.type_arguments.as_deref(), it.span)).collect();
+        let implements = implements
+            .map(|it| self.heritage(&it.expression, it.type_arguments.as_deref(), it.span))
+            .collect();
         let mut members = Vec::with_capacity(class.body.body.len());
         let mut previous = None;
         for element in &class.body.body {
@@ -116,12 +139,25 @@ impl<'a> Builder<'a> {
         }
         self.type_names.truncate(in_scope);
         let (members, is_abstract) = (members.into(), class.r#abstract);
-        DeclarationKind::Class(Box::new(Class { type_parameters, extends, extends_arguments, implements, members, is_abstract }))
+        DeclarationKind::Class(Box::new(Class {
+            type_parameters,
+            extends,
+            extends_arguments,
+            implements,
+            members,
+            is_abstract,
+        }))
     }
 
-    fn class_element(&mut self, element: &'a ClassElement<'a>, previous: Option<&ClassElement>, members: &mut Vec<MemberId>) {
+    fn class_element(
+        &mut self,
+        element: &'a ClassElement<'a>,
+        previous: Option<&ClassElement>,
+        members: &mut Vec<MemberId>,
+    ) {
         let is_hidden = element.property_key().is_some_and(ast::PropertyKey::is_private_identifier);
-        let extent = |decorators| oxc_span::Span::new(Self::decorated_start(element, decorators), element.span().end);
+        let extent =
+            |decorators| oxc_span::Span::new(Self::decorated_start(element, decorators), element.span().end);
         let member = match element {
             ClassElement::StaticBlock(block) => return self.skip_body(block.span),
             _ if is_hidden => return self.skip_body(element.span()),
@@ -130,20 +166,35 @@ impl<'a> Builder<'a> {
                 let kind = self.field(it.type_annotation.as_deref(), it.value.as_ref());
                 let member = self.member(Some(&it.key), kind, extent(&it.decorators));
                 let visibility = visibility(it.accessibility);
-                Member { optional: it.optional, readonly: it.readonly, is_static: it.r#static, visibility, ..member }
+                Member {
+                    optional: it.optional,
+                    readonly: it.readonly,
+                    is_static: it.r#static,
+                    visibility,
+                    ..member
+                }
             }
             ClassElement::AccessorProperty(it) => {
                 let kind = self.field(it.type_annotation.as_deref(), it.value.as_ref());
                 let member = self.member(Some(&it.key), kind, extent(&it.decorators));
                 Member { is_static: it.r#static, visibility: visibility(it.accessibility), ..member }
             }
-            ClassElement::MethodDefinition(it) => return self.method(it, extent(&it.decorators), previous, members),
+            ClassElement::MethodDefinition(it) => {
+                return self.method(it, extent(&it.decorators), previous, members);
+            }
         };
         members.push(self.summary.push(member));
     }
 
-    fn field(&mut self, annotation: Option<&'a ast::TSTypeAnnotation<'a>>, value: Option<&'a ast::Expression<'a>>) -> MemberKind {
-        MemberKind::Property { annotation: self.annotation(annotation), initializer: value.map(|it| self.expression(it)) }
+    fn field(
+        &mut self,
+        annotation: Option<&'a ast::TSTypeAnnotation<'a>>,
+        value: Option<&'a ast::Expression<'a>>,
+    ) -> MemberKind {
+        MemberKind::Property {
+            annotation: self.annotation(annotation),
+            initializer: value.map(|it| self.expression(it)),
+        }
     }
 
     fn method(
@@ -160,11 +211,14 @@ impl<'a> Builder<'a> {
             ast::MethodDefinitionKind::Get => (Some(&method.key), MemberKind::Getter(signature)),
             ast::MethodDefinitionKind::Set => (Some(&method.key), MemberKind::Setter(signature)),
         };
-        let name = |method: &ast::MethodDefinition| (method.key.span().source_text(self.text), method.kind, method.r#static);
+        let name = |method: &ast::MethodDefinition| {
+            (method.key.span().source_text(self.text), method.kind, method.r#static)
+        };
         let implements_overloads = method.value.body.is_some()
             && matches!(previous, Some(ClassElement::MethodDefinition(it)) if it.value.body.is_none() && name(it) == name(method));
         if !implements_overloads {
-            let (optional, is_static, visibility) = (method.optional, method.r#static, visibility(method.accessibility));
+            let (optional, is_static, visibility) =
+                (method.optional, method.r#static, visibility(method.accessibility));
             let member = Member { optional, is_static, visibility, ..self.member(key, kind, extent) };
             members.push(self.summary.push(member));
         }
@@ -173,7 +227,10 @@ impl<'a> Builder<'a> {
                 let parameter = &self.summary[signature].parameters[index];
                 let property = Member {
                     key: Key::Name(parameter.name.clone()),
-                    kind: MemberKind::Property { annotation: parameter.annotation, initializer: parameter.initializer },
+                    kind: MemberKind::Property {
+                        annotation: parameter.annotation,
+                        initializer: parameter.initializer,
+                    },
                     optional: parameter.optional,
                     readonly: written.readonly,
                     is_static: false,

@@ -59,7 +59,8 @@ impl Summary {
             Dialect::Tsx => SourceType::tsx(),
             Dialect::Declarations => SourceType::d_ts(),
         };
-        let options = ParseOptions { preserve_parens: false, enable_ident_hashes: false, ..ParseOptions::default() };
+        let options =
+            ParseOptions { preserve_parens: false, enable_ident_hashes: false, ..ParseOptions::default() };
         let parser = Parser::new(&allocator, text, source_type).with_options(options);
         let fault = |message: &str, label: Option<&oxc_span::LabeledSpan>| {
             let span = label.map(|label| Span { start: label.offset(), end: label.offset() + label.len() });
@@ -79,7 +80,11 @@ impl Summary {
         // of meaning, which we leave to the compiler; and nobody can mend a published declaration file.
         let is_lenient = dialect == Dialect::Declarations;
         let errors = &parsed.diagnostics;
-        let error = if parsed.panicked { errors.last() } else { errors.iter().find(|e| !is_lenient && !e.code.is_some()) };
+        let error = if parsed.panicked {
+            errors.last()
+        } else {
+            errors.iter().find(|e| !is_lenient && !e.code.is_some())
+        };
         if let Some(error) = error {
             return Err(fault(&error.message, error.labels.first()));
         }
@@ -97,9 +102,15 @@ impl Summary {
 /// What a name means inside a function.
 #[derive(Clone, Copy)]
 enum Binding<'a> {
-    Parameter { signature: SignatureId, index: u32 },
+    Parameter {
+        signature: SignatureId,
+        index: u32,
+    },
     /// A local that nothing has mentioned yet.
-    Variable { is_const: bool, declarator: &'a ast::VariableDeclarator<'a> },
+    Variable {
+        is_const: bool,
+        declarator: &'a ast::VariableDeclarator<'a>,
+    },
     Function(&'a ast::Function<'a>),
     Class(&'a ast::Class<'a>),
     Known(ExpressionId),
@@ -114,6 +125,8 @@ struct Builder<'a> {
     /// The named declaration being summarised.
     owner: DeclarationId,
     is_ambient: bool,
+    /// Where the statement before the current one ends.
+    full_start: u32,
     /// The type parameters in scope, innermost last. `None` is a type declared in a function's body.
     type_names: Vec<(&'a str, Option<TypeParameterId>)>,
     /// The parameters and locals in scope, innermost last.
@@ -135,6 +148,7 @@ impl<'a> Builder<'a> {
             scope: ScopeId::FILE,
             owner: DeclarationId::FILE,
             is_ambient,
+            full_start: 0,
             type_names: Vec::new(),
             value_names: Vec::new(),
             inferred: Vec::new(),
@@ -162,7 +176,17 @@ impl<'a> Builder<'a> {
     /// Adds a declaration whose kind is filled in later, so that what is inside it can refer to it.
     fn reserve(&mut self, name: &str, name_span: Span, span: Span, doc: Doc) -> DeclarationId {
         let kind = DeclarationKind::Namespace { body: ScopeId::FILE };
-        self.summary.push(Declaration { name: name.into(), kind, scope: self.scope, exported: false, name_span, span, doc })
+        let (scope, full_start) = (self.scope, self.full_start);
+        self.summary.push(Declaration {
+            name: name.into(),
+            kind,
+            scope,
+            exported: false,
+            name_span,
+            span,
+            full_start,
+            doc,
+        })
     }
 
     fn declaration_mut(&mut self, id: DeclarationId) -> &mut Declaration {
@@ -224,5 +248,8 @@ impl<'a> Builder<'a> {
 }
 
 fn template_texts(quasis: &[ast::TemplateElement]) -> Box<[Name]> {
-    quasis.iter().map(|quasi| quasi.value.cooked.as_ref().unwrap_or(&quasi.value.raw).as_str().into()).collect()
+    quasis
+        .iter()
+        .map(|quasi| quasi.value.cooked.as_ref().unwrap_or(&quasi.value.raw).as_str().into())
+        .collect()
 }

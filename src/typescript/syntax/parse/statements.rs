@@ -43,6 +43,7 @@ impl<'a> Builder<'a> {
         self.scope_mut().exports_all = self.is_ambient && !lists_exports;
         for statement in statements {
             self.statement(statement);
+            self.full_start = statement.span().end;
         }
     }
 
@@ -50,7 +51,9 @@ impl<'a> Builder<'a> {
         let start = statement.span().start;
         match statement {
             Statement::ImportDeclaration(import) => self.import(import),
-            Statement::ExportDeclaration(export) => self.declaration(&export.declaration, Head { start, exported: true }),
+            Statement::ExportDeclaration(export) => {
+                self.declaration(&export.declaration, Head { start, exported: true })
+            }
             Statement::ExportDefaultDeclaration(export) => self.default_export(export),
             Statement::ExportNamedDeclaration(export) => {
                 for item in &export.specifiers {
@@ -61,14 +64,21 @@ impl<'a> Builder<'a> {
             Statement::ExportFromDeclaration(export) => {
                 let specifier = self.specifier(&export.source);
                 for item in &export.specifiers {
-                    let target = LinkTarget::Export { specifier: specifier.clone(), name: item.local.name().as_str().into() };
+                    let target = LinkTarget::Export {
+                        specifier: specifier.clone(),
+                        name: item.local.name().as_str().into(),
+                    };
                     self.export(item.exported.name().as_str(), target, item.span);
                 }
             }
             Statement::ExportAllDeclaration(export) => {
                 let specifier = self.specifier(&export.source);
                 match &export.exported {
-                    Some(name) => self.export(name.name().as_str(), LinkTarget::Module { specifier }, export.source.span),
+                    Some(name) => self.export(
+                        name.name().as_str(),
+                        LinkTarget::Module { specifier },
+                        export.source.span,
+                    ),
                     None => self.scope_mut().stars.push((specifier, export.source.span.into())),
                 }
             }
@@ -76,7 +86,9 @@ impl<'a> Builder<'a> {
                 let link = self.exported_value("export=", &export.expression, export.span);
                 self.scope_mut().assignment = Some(link);
             }
-            Statement::TSNamespaceExportDeclaration(export) => self.summary.global_name = Some(export.id.name.as_str().into()),
+            Statement::TSNamespaceExportDeclaration(export) => {
+                self.summary.global_name = Some(export.id.name.as_str().into())
+            }
             _ => {
                 if let Some(declaration) = statement.as_declaration() {
                     self.declaration(declaration, Head { start, exported: false });
@@ -101,7 +113,9 @@ impl<'a> Builder<'a> {
         for item in import.specifiers.iter().flatten() {
             let specifier = specifier.clone();
             let target = match item {
-                ImportSpecifier(item) => LinkTarget::Export { specifier, name: item.imported.name().as_str().into() },
+                ImportSpecifier(item) => {
+                    LinkTarget::Export { specifier, name: item.imported.name().as_str().into() }
+                }
                 ImportDefaultSpecifier(_) => LinkTarget::Export { specifier, name: "default".into() },
                 ImportNamespaceSpecifier(_) => LinkTarget::Module { specifier },
             };
@@ -116,10 +130,12 @@ impl<'a> Builder<'a> {
             ast::TSModuleReference::ExternalModuleReference(module) => {
                 LinkTarget::Module { specifier: self.specifier(&module.expression) }
             }
-            ast::TSModuleReference::IdentifierReference(other) => LinkTarget::Entity([other.name.as_str().into()].into()),
-            ast::TSModuleReference::QualifiedName(path) => {
-                LinkTarget::Entity(entity_path(&path.left).into_iter().chain([path.right.name.as_str().into()]).collect())
+            ast::TSModuleReference::IdentifierReference(other) => {
+                LinkTarget::Entity([other.name.as_str().into()].into())
             }
+            ast::TSModuleReference::QualifiedName(path) => LinkTarget::Entity(
+                entity_path(&path.left).into_iter().chain([path.right.name.as_str().into()]).collect(),
+            ),
         };
         self.scope_mut().imports.push(Link { name: name.into(), target, span: import.span.into() });
         if head.exported {
@@ -157,10 +173,16 @@ impl<'a> Builder<'a> {
         let path = match value {
             ast::Expression::Identifier(identifier) => vec![identifier.name.as_str().into()],
             _ => {
-                self.declare(name, value.span(), span.end, Head { start: span.start, exported: false }, |this, _| {
-                    let initializer = Some(this.expression(value));
-                    DeclarationKind::Variable(Variable { is_const: true, annotation: None, initializer })
-                });
+                self.declare(
+                    name,
+                    value.span(),
+                    span.end,
+                    Head { start: span.start, exported: false },
+                    |this, _| {
+                        let initializer = Some(this.expression(value));
+                        DeclarationKind::Variable(Variable { is_const: true, annotation: None, initializer })
+                    },
+                );
                 vec![name.into()]
             }
         };
@@ -191,9 +213,11 @@ impl<'a> Builder<'a> {
         use ast::Declaration::*;
         match declaration {
             TSTypeAliasDeclaration(alias) => {
-                self.declare(&alias.id.name, alias.id.span, alias.span.end, head, |this, _| DeclarationKind::Alias {
-                    type_parameters: this.type_parameters(alias.type_parameters.as_deref()),
-                    ty: this.ty(&alias.type_annotation),
+                self.declare(&alias.id.name, alias.id.span, alias.span.end, head, |this, _| {
+                    DeclarationKind::Alias {
+                        type_parameters: this.type_parameters(alias.type_parameters.as_deref()),
+                        ty: this.ty(&alias.type_annotation),
+                    }
                 });
             }
             TSInterfaceDeclaration(interface) => self.interface(interface, head),
@@ -206,7 +230,9 @@ impl<'a> Builder<'a> {
                 let body = module.body.as_ref().map_or(&[][..], |block| &block.body);
                 self.ambient_block(&module.id.value, module.id.span, ScopeKind::Module, body);
             }
-            TSGlobalDeclaration(global) => self.ambient_block("global", global.global_span, ScopeKind::Global, &global.body.body),
+            TSGlobalDeclaration(global) => {
+                self.ambient_block("global", global.global_span, ScopeKind::Global, &global.body.body)
+            }
             TSImportEqualsDeclaration(import) => self.import_equals(import, head),
         }
     }
@@ -215,28 +241,40 @@ impl<'a> Builder<'a> {
         self.declare(&interface.id.name, interface.id.span, interface.span.end, head, |this, _| {
             let type_parameters = this.type_parameters(interface.type_parameters.as_deref());
             let extends = interface.extends.iter();
-            let extends = extends.map(|base| this.heritage(&base.type_name, base.type_arguments.as_deref(), base.span)).collect();
-            DeclarationKind::Interface { type_parameters, extends, members: this.type_members(&interface.body.body) }
+            let extends = extends
+                .map(|base| this.heritage(&base.type_name, base.type_arguments.as_deref(), base.span))
+                .collect();
+            DeclarationKind::Interface {
+                type_parameters,
+                extends,
+                members: this.type_members(&interface.body.body),
+            }
         });
     }
 
     fn class_declaration(&mut self, class: &'a ast::Class<'a>, head: Head) {
-        let (name, name_span) = class.id.as_ref().map_or(("default", class.span), |id| (id.name.as_str(), id.span));
+        let (name, name_span) =
+            class.id.as_ref().map_or(("default", class.span), |id| (id.name.as_str(), id.span));
         let head = Head { start: Self::decorated_start(class, &class.decorators).min(head.start), ..head };
         self.declare(name, name_span, class.span.end, head, |this, _| this.class(class));
     }
 
     fn function_declaration(&mut self, function: &'a ast::Function<'a>, head: Head) {
-        let (name, name_span) = function.id.as_ref().map_or(("default", function.span), |id| (id.name.as_str(), id.span));
+        let (name, name_span) =
+            function.id.as_ref().map_or(("default", function.span), |id| (id.name.as_str(), id.span));
         let previous = self.summary[self.scope].declarations.last().map(|&id| &self.summary[id]);
-        let is_overloaded = previous.is_some_and(|it| it.name == name && matches!(it.kind, DeclarationKind::Function(_)));
+        let is_overloaded =
+            previous.is_some_and(|it| it.name == name && matches!(it.kind, DeclarationKind::Function(_)));
         if !(is_overloaded && function.body.is_some()) {
-            self.declare(name, name_span, function.span.end, head, |this, _| DeclarationKind::Function(this.function(function)));
+            self.declare(name, name_span, function.span.end, head, |this, _| {
+                DeclarationKind::Function(this.function(function))
+            });
         }
     }
 
     fn variables(&mut self, variables: &'a ast::VariableDeclaration<'a>, head: Head) {
-        let is_const = !matches!(variables.kind, ast::VariableDeclarationKind::Var | ast::VariableDeclarationKind::Let);
+        let is_const =
+            !matches!(variables.kind, ast::VariableDeclarationKind::Var | ast::VariableDeclarationKind::Let);
         for (index, declarator) in variables.declarations.iter().enumerate() {
             let head = if index == 0 { head } else { Head { start: declarator.span.start, ..head } };
             for identifier in functions::bound_names(&declarator.id) {
@@ -248,27 +286,42 @@ impl<'a> Builder<'a> {
     }
 
     fn enumeration(&mut self, enumeration: &'a ast::TSEnumDeclaration<'a>, head: Head) {
-        self.declare(&enumeration.id.name, enumeration.id.span, enumeration.span.end, head, |this, parent| {
-            let body = this.open_scope(parent, ScopeKind::Enum);
-            let outer = std::mem::replace(&mut this.scope, body);
-            let mut previous = None;
-            for member in &enumeration.body.members {
-                let head = Head { start: member.span.start, exported: true };
-                previous = Some(this.declare(&member.id.static_name(), member.id.span(), member.span.end, head, |this, _| {
-                    let initializer = member.initializer.as_ref().map(|value| this.expression(value));
-                    DeclarationKind::EnumMember { parent, previous, initializer }
-                }));
-            }
-            this.scope = outer;
-            DeclarationKind::Enum { members: this.summary[body].declarations.as_slice().into(), body }
-        });
+        self.declare(
+            &enumeration.id.name,
+            enumeration.id.span,
+            enumeration.span.end,
+            head,
+            |this, parent| {
+                let body = this.open_scope(parent, ScopeKind::Enum);
+                let outer = std::mem::replace(&mut this.scope, body);
+                let mut previous = None;
+                for member in &enumeration.body.members {
+                    let head = Head { start: member.span.start, exported: true };
+                    previous = Some(this.declare(
+                        &member.id.static_name(),
+                        member.id.span(),
+                        member.span.end,
+                        head,
+                        |this, _| {
+                            let initializer = member.initializer.as_ref().map(|value| this.expression(value));
+                            DeclarationKind::EnumMember { parent, previous, initializer }
+                        },
+                    ));
+                }
+                this.scope = outer;
+                DeclarationKind::Enum { members: this.summary[body].declarations.as_slice().into(), body }
+            },
+        );
     }
 
     fn namespace(&mut self, namespace: &'a ast::TSNamespaceDeclaration<'a>, head: Head) {
         // A namespace's span is its head alone: what is inside it stands for itself.
         self.declare(&namespace.id.name, namespace.id.span, namespace.id.span.end, head, |this, id| {
             this.within(id, ScopeKind::Namespace, namespace.declare, |this| match &namespace.body {
-                ast::TSNamespaceDeclarationBody::TSModuleBlock(block) => this.block(&block.body),
+                ast::TSNamespaceDeclarationBody::TSModuleBlock(block) => {
+                    this.full_start = block.span.start + 1;
+                    this.block(&block.body);
+                }
                 ast::TSNamespaceDeclarationBody::TSNamespaceDeclaration(inner) => {
                     this.namespace(inner, Head { start: inner.span.start, exported: true });
                 }
@@ -276,7 +329,13 @@ impl<'a> Builder<'a> {
         });
     }
 
-    fn ambient_block(&mut self, name: &str, span: oxc_span::Span, kind: ScopeKind, body: &'a [Statement<'a>]) {
+    fn ambient_block(
+        &mut self,
+        name: &str,
+        span: oxc_span::Span,
+        kind: ScopeKind,
+        body: &'a [Statement<'a>],
+    ) {
         let id = self.reserve(name, span.into(), span.into(), None);
         self.summary.blocks.push(id);
         if kind == ScopeKind::Module && self.summary.is_module {
@@ -285,7 +344,13 @@ impl<'a> Builder<'a> {
         self.declaration_mut(id).kind = self.within(id, kind, true, |this| this.block(body));
     }
 
-    fn within(&mut self, owner: DeclarationId, kind: ScopeKind, is_ambient: bool, fill: impl FnOnce(&mut Self)) -> DeclarationKind {
+    fn within(
+        &mut self,
+        owner: DeclarationId,
+        kind: ScopeKind,
+        is_ambient: bool,
+        fill: impl FnOnce(&mut Self),
+    ) -> DeclarationKind {
         let body = self.open_scope(owner, kind);
         let outer = (self.scope, self.is_ambient);
         (self.scope, self.is_ambient) = (body, self.is_ambient || is_ambient);

@@ -25,11 +25,17 @@ impl<'a> Builder<'a> {
         self.type_node(ty.span(), |this| this.type_kind(ty))
     }
 
-    pub(super) fn annotation(&mut self, annotation: Option<&'a ast::TSTypeAnnotation<'a>>) -> Option<TypeNodeId> {
+    pub(super) fn annotation(
+        &mut self,
+        annotation: Option<&'a ast::TSTypeAnnotation<'a>>,
+    ) -> Option<TypeNodeId> {
         annotation.map(|annotation| self.ty(&annotation.type_annotation))
     }
 
-    pub(super) fn type_arguments(&mut self, list: Option<&'a ast::TSTypeParameterInstantiation<'a>>) -> Box<[TypeNodeId]> {
+    pub(super) fn type_arguments(
+        &mut self,
+        list: Option<&'a ast::TSTypeParameterInstantiation<'a>>,
+    ) -> Box<[TypeNodeId]> {
         list.map(|list| self.types(&list.params)).unwrap_or_default()
     }
 
@@ -44,10 +50,16 @@ impl<'a> Builder<'a> {
     }
 
     /// Brings the parameters into scope. The caller takes them out again.
-    pub(super) fn type_parameters(&mut self, list: Option<&'a ast::TSTypeParameterDeclaration<'a>>) -> Box<[TypeParameterId]> {
+    pub(super) fn type_parameters(
+        &mut self,
+        list: Option<&'a ast::TSTypeParameterDeclaration<'a>>,
+    ) -> Box<[TypeParameterId]> {
         let Some(list) = list else { return Box::default() };
-        let ids: Box<[_]> = list.params.iter().map(|parameter| self.type_parameter(&parameter.name)).collect();
-        self.type_names.extend(list.params.iter().zip(&ids).map(|(parameter, &id)| (parameter.name.name.as_str(), Some(id))));
+        let ids: Box<[_]> =
+            list.params.iter().map(|parameter| self.type_parameter(&parameter.name)).collect();
+        self.type_names.extend(
+            list.params.iter().zip(&ids).map(|(parameter, &id)| (parameter.name.name.as_str(), Some(id))),
+        );
         for (parameter, &id) in list.params.iter().zip(&ids) {
             let constraint = parameter.constraint.as_ref().map(|ty| self.ty(ty));
             let default = parameter.default.as_ref().map(|ty| self.ty(ty));
@@ -73,7 +85,11 @@ impl<'a> Builder<'a> {
     fn type_node(&mut self, span: oxc_span::Span, kind: impl FnOnce(&mut Self) -> TypeKind) -> TypeNodeId {
         let mentions = self.open_mentions;
         self.depth += 1;
-        let kind = if self.depth > MAX_DEPTH { TypeKind::Unsupported("a type nested this deeply") } else { kind(self) };
+        let kind = if self.depth > MAX_DEPTH {
+            TypeKind::Unsupported("a type nested this deeply")
+        } else {
+            kind(self)
+        };
         self.depth -= 1;
         if matches!(kind, TypeKind::Parameter(_) | TypeKind::Infer(_) | TypeKind::This) {
             self.open_mentions += 1;
@@ -98,11 +114,15 @@ impl<'a> Builder<'a> {
             TSType::TSVoidKeyword(_) => TypeKind::Keyword(Keyword::Void),
             TSType::TSThisType(_) => TypeKind::This,
             TSType::TSLiteralType(literal) => literal_type(&literal.literal),
-            TSType::TSTypeReference(reference) => self.reference(&reference.type_name, reference.type_arguments.as_deref()),
+            TSType::TSTypeReference(reference) => {
+                self.reference(&reference.type_name, reference.type_arguments.as_deref())
+            }
             TSType::TSImportType(import) => self.import_type(import, import.type_arguments.as_deref(), false),
             TSType::TSTypeQuery(query) => self.query(query),
             TSType::TSArrayType(array) => TypeKind::Array(self.ty(&array.element_type)),
-            TSType::TSTupleType(tuple) => TypeKind::Tuple(tuple.element_types.iter().map(|it| self.tuple_element(it)).collect()),
+            TSType::TSTupleType(tuple) => {
+                TypeKind::Tuple(tuple.element_types.iter().map(|it| self.tuple_element(it)).collect())
+            }
             // A leading `|` or `&` makes a list of one.
             TSType::TSUnionType(union) if union.types.len() == 1 => self.type_kind(&union.types[0]),
             TSType::TSIntersectionType(all) if all.types.len() == 1 => self.type_kind(&all.types[0]),
@@ -111,30 +131,37 @@ impl<'a> Builder<'a> {
             TSType::TSParenthesizedType(inner) => self.type_kind(&inner.type_annotation),
             TSType::TSTypeLiteral(object) => TypeKind::Object(self.type_members(&object.members)),
             TSType::TSFunctionType(it) => {
-                let head = functions::Head::new(&it.type_parameters, &it.params, Some(&it.return_type), it.span);
+                let head =
+                    functions::Head::new(&it.type_parameters, &it.params, Some(&it.return_type), it.span);
                 TypeKind::Function(self.signature(head.with_this(&it.this_param)))
             }
             TSType::TSConstructorType(it) => {
-                let head = functions::Head::new(&it.type_parameters, &it.params, Some(&it.return_type), it.span);
+                let head =
+                    functions::Head::new(&it.type_parameters, &it.params, Some(&it.return_type), it.span);
                 TypeKind::Constructor { signature: self.signature(head), is_abstract: it.r#abstract }
             }
             TSType::TSTypeOperatorType(operation) => match operation.operator {
                 ast::TSTypeOperatorOperator::Keyof => TypeKind::KeyOf(self.ty(&operation.type_annotation)),
-                ast::TSTypeOperatorOperator::Readonly => TypeKind::Readonly(self.ty(&operation.type_annotation)),
+                ast::TSTypeOperatorOperator::Readonly => {
+                    TypeKind::Readonly(self.ty(&operation.type_annotation))
+                }
                 ast::TSTypeOperatorOperator::Unique => TypeKind::UniqueSymbol,
             },
-            TSType::TSIndexedAccessType(access) => {
-                TypeKind::IndexedAccess { object: self.ty(&access.object_type), index: self.ty(&access.index_type) }
-            }
+            TSType::TSIndexedAccessType(access) => TypeKind::IndexedAccess {
+                object: self.ty(&access.object_type),
+                index: self.ty(&access.index_type),
+            },
             TSType::TSConditionalType(conditional) => self.conditional(conditional),
             TSType::TSInferType(infer) => self.infer(&infer.type_parameter),
             TSType::TSMappedType(mapped) => self.mapped(mapped),
-            TSType::TSTemplateLiteralType(template) => {
-                TypeKind::Template { texts: template_texts(&template.quasis), types: self.types(&template.types) }
-            }
-            TSType::TSTypePredicate(predicate) => {
-                TypeKind::Predicate { asserts: predicate.asserts, ty: self.annotation(predicate.type_annotation.as_deref()) }
-            }
+            TSType::TSTemplateLiteralType(template) => TypeKind::Template {
+                texts: template_texts(&template.quasis),
+                types: self.types(&template.types),
+            },
+            TSType::TSTypePredicate(predicate) => TypeKind::Predicate {
+                asserts: predicate.asserts,
+                ty: self.annotation(predicate.type_annotation.as_deref()),
+            },
             TSType::TSNamedTupleMember(_) => TypeKind::Unsupported("a label outside a tuple"),
             TSType::JSDocNullableType(_) | TSType::JSDocNonNullableType(_) | TSType::JSDocUnknownType(_) => {
                 TypeKind::Unsupported("a type in JSDoc's syntax")
@@ -142,13 +169,23 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn reference(&mut self, name: &ast::TSTypeName, arguments: Option<&'a ast::TSTypeParameterInstantiation<'a>>) -> TypeKind {
+    fn reference(
+        &mut self,
+        name: &ast::TSTypeName,
+        arguments: Option<&'a ast::TSTypeParameterInstantiation<'a>>,
+    ) -> TypeKind {
         if let ast::TSTypeName::IdentifierReference(identifier) = name
-            && let Some((_, bound)) = self.type_names.iter().rfind(|(name, _)| *name == identifier.name.as_str())
+            && let Some((_, bound)) =
+                self.type_names.iter().rfind(|(name, _)| *name == identifier.name.as_str())
         {
-            return bound.map_or(TypeKind::Unsupported("a type declared inside a function"), TypeKind::Parameter);
+            return bound
+                .map_or(TypeKind::Unsupported("a type declared inside a function"), TypeKind::Parameter);
         }
-        TypeKind::Reference { scope: self.scope, path: entity_path(name).into(), arguments: self.type_arguments(arguments) }
+        TypeKind::Reference {
+            scope: self.scope,
+            path: entity_path(name).into(),
+            arguments: self.type_arguments(arguments),
+        }
     }
 
     fn import_type(
@@ -162,7 +199,9 @@ impl<'a> Builder<'a> {
         while let Some(qualifier) = rest {
             let (name, left) = match qualifier {
                 ast::TSImportTypeQualifier::Identifier(identifier) => (&identifier.name, None),
-                ast::TSImportTypeQualifier::QualifiedName(qualified) => (&qualified.right.name, Some(&qualified.left)),
+                ast::TSImportTypeQualifier::QualifiedName(qualified) => {
+                    (&qualified.right.name, Some(&qualified.left))
+                }
             };
             path.push(name.as_str().into());
             rest = left;
@@ -183,7 +222,10 @@ impl<'a> Builder<'a> {
         let mut path = entity_path(name).into_iter();
         let mut value = self.identifier(&path.next().unwrap_or_default(), name.span());
         for member in path {
-            value = self.push_expression(ExpressionKind::Member { object: value, name: member, optional: false }, name.span());
+            value = self.push_expression(
+                ExpressionKind::Member { object: value, name: member, optional: false },
+                name.span(),
+            );
         }
         TypeKind::Query { value, arguments: self.type_arguments(arguments) }
     }
@@ -200,7 +242,13 @@ impl<'a> Builder<'a> {
         };
         let inner = self.tuple_element(&named.element_type);
         let label = Some(named.label.name.as_str().into());
-        TupleElement { ty: inner.ty, label, optional: named.optional || inner.optional, rest: rest || inner.rest, doc }
+        TupleElement {
+            ty: inner.ty,
+            label,
+            optional: named.optional || inner.optional,
+            rest: rest || inner.rest,
+            doc,
+        }
     }
 
     fn conditional(&mut self, conditional: &'a ast::TSConditionalType<'a>) -> TypeKind {
@@ -253,7 +301,9 @@ fn literal_type(literal: &ast::TSLiteral) -> TypeKind {
         ast::TSLiteral::NumericLiteral(it) => Some(Literal::Number(it.value)),
         ast::TSLiteral::BigIntLiteral(it) => Some(Literal::BigInt(it.value.as_str().into())),
         ast::TSLiteral::StringLiteral(it) => Some(Literal::String(it.value.as_str().into())),
-        ast::TSLiteral::TemplateLiteral(it) => it.single_quasi().map(|text| Literal::String(text.as_str().into())),
+        ast::TSLiteral::TemplateLiteral(it) => {
+            it.single_quasi().map(|text| Literal::String(text.as_str().into()))
+        }
         ast::TSLiteral::UnaryExpression(it) => expressions::negated_number(it),
     };
     value.map_or(TypeKind::Unsupported("this kind of literal"), TypeKind::Literal)

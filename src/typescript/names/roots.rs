@@ -1,0 +1,196 @@
+//! Finds the types that a config names, and lists those that `*` stands for.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Meaning;
+use super::scopes::{Declarations, Scopes};
+use crate::typescript::program::{FileId, Node};
+use crate::typescript::resolve::is_in_node_modules;
+use crate::typescript::syntax::{
+    DeclarationId, DeclarationKind, ExpressionKind, Name, ScopeId, TypeKind, Variable,
+};
+
+/// A type, or a function, that an input declares or exports.
+pub struct Entry {
+    pub name: Name,
+    pub declarations: Declarations,
+    /// The input that exports it, and the name that it has there.
+    pub export: Option<(FileId, Name)>,
+}
+
+fn module_of(file: FileId) -> Declarations {
+    vec![Node { file, id: DeclarationId::FILE }]
+}
+
+impl Scopes<'_> {
+    /// The types among `found`, or else the functions.
+    fn convertible(&self, found: Declarations) -> Declarations {
+        let types = self.keep(found.clone(), Some(Meaning::Type));
+        let is_function = |it: &Node<DeclarationId>| match self.program.get(*it).kind {
+            DeclarationKind::Function(_) => true,
+            DeclarationKind::Variable(Variable { initializer: Some(value), .. }) => {
+                matches!(self.program.get(it.with(value)).kind, ExpressionKind::Function(_))
+            }
+            _ => false,
+        };
+        if types.is_empty() { found.into_iter().filter(is_function).collect() } else { types }
+    }
+
+    /// An input's export comes first, then what an input declares or imports, then any file that they reach.
+    pub fn root(&self, name: &Name) -> Option<Entry> {
+        let path: Vec<Name> = name.split('.').map(Name::from).collect();
+        let entry = |found: Declarations, file: Option<FileId>| {
+            let declarations = self.convertible(found);
+            (!declarations.is_empty()).then(|| Entry {
+                name: name.clone(),
+                declarations,
+                export: file.map(|it| (it, name.clone())),
+            })
+        };
+        let exported = |&file: &FileId| {
+            self.program.file(file).outline.may_export(&path[0]).then(|| self.consult(file))?;
+            let found = self.descend(self.assigned(module_of(file)).ok()?, name, &path, None).ok()?;
+            entry(found, self.program.summary(file).is_module.then_some(file))
+        };
+        let is_mentioned = |file: FileId| {
+            memchr::memmem::find(self.program.file(file).text.content.as_bytes(), path[0].as_bytes())
+                .is_some()
+        };
+        let declared = |&file: &FileId| {
+            let summary = is_mentioned(file).then(|| self.consult(file))?;
+            let scope = Node { file, id: ScopeId::FILE };
+            let is_bound = !summary.locals(scope.id, &path[0]).is_empty()
+                || summary[scope.id].import(&path[0]).is_some();
+            let bound = is_bound.then(|| self.entity(scope, &path, None).ok()).flatten();
+            bound.and_then(|found| entry(found, None)).or_else(|| {
+                let mut entries = Vec::new();
+                self.list_declared(scope, &mut entries);
+                entries.into_iter().find(|entry| entry.name == name)
+            })
+        };
+        let (inputs, closure) = (self.program.inputs(), self.program.closure());
+        let reached = |installed: bool| {
+            let files =
+                || closure.iter().filter(|&&file| is_in_node_modules(self.program.path(file)) == installed);
+            files().find_map(exported).or_else(|| files().find_map(declared))
+        };
+        (inputs.iter().find_map(exported))
+            .or_else(|| inputs.iter().find_map(declared))
+            .or_else(|| reached(false))
+            .or_else(|| reached(true))
+            .or_else(|| self.list(true).into_iter().find(|entry| entry.name == name))
+            .or_else(|| {
+                entry(self.entity(Node { file: FileId::LIBRARY, id: ScopeId::FILE }, &path, None).ok()?, None)
+            })
+    }
+
+    /// What the inputs export, and with `unexported` all else that they declare. A script has no exports, so all
+    /// that it declares counts. A second type of the same name gets `_1`.
+    pub fn list(&self, unexported: bool) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        for &file in self.program.inputs() {
+            let is_module = self.consult(file).is_module;
+            if is_module {
+                let module = self.assigned(module_of(file)).unwrap_or_default();
+                self.list_exported(file, &module, "", &mut FxHashSet::default(), &mut entries);
+            }
+            if unexported || !is_module {
+                self.list_declared(Node { file, id: ScopeId::FILE }, &mut entries);
+            }
+        }
+        let mut taken = FxHashMap::<Name, Node<DeclarationId>>::default();
+        entries.retain_mut(|entry| {
+            let (base, first) = (entry.name.clone(), entry.declarations[0]);
+            for number in 1.. {
+                match taken.get(&entry.name) {
+                    Some(&known) if known == first => return false,
+                    Some(_) => entry.name = format!("{base}_{number}").into(),
+                    None => break,
+                }
+            }
+            taken.insert(entry.name.clone(), first).is_none()
+        });
+        entries
+    }
+
+    fn list_exported(
+        &self,
+        file: FileId,
+        container: &Declarations,
+        prefix: &str,
+        seen: &mut FxHashSet<Node<DeclarationId>>,
+        entries: &mut Vec<Entry>,
+    ) {
+        if !container.first().is_some_and(|&first| seen.insert(first)) {
+            return;
+        }
+        for name in self.export_names(container) {
+            let found = self.exported(container, &name).unwrap_or_default();
+            let is_namespace = |it: &Node<DeclarationId>| {
+                matches!(self.program.get(*it).kind, DeclarationKind::Namespace { .. })
+            };
+            let namespace = found.iter().copied().filter(is_namespace).collect();
+            let (path, declarations) = (Name::from(format!("{prefix}{name}")), self.convertible(found));
+            if let Some(&first) = declarations.first() {
+                let name =
+                    if path == "default" { self.program.get(first).name.clone() } else { path.clone() };
+                entries.push(Entry { name, declarations, export: Some((file, path.clone())) });
+            }
+            self.list_exported(file, &namespace, &format!("{path}."), seen, entries);
+        }
+    }
+
+    fn list_declared(&self, scope: Node<ScopeId>, entries: &mut Vec<Entry>) {
+        let summary = self.program.summary(scope.file);
+        let blocks = if scope.id == ScopeId::FILE { summary.blocks.as_slice() } else { &[] };
+        for &id in summary[scope.id].declarations.iter().chain(blocks) {
+            if let DeclarationKind::Namespace { body } = summary[id].kind {
+                self.list_declared(scope.with(body), entries);
+                continue;
+            }
+            let declarations = self.convertible(self.declared(scope, &summary[id].name));
+            if !declarations.is_empty() {
+                let name = self.program.file(scope.file).qualified_name(id).into();
+                entries.push(Entry { name, declarations, export: None });
+            }
+        }
+    }
+
+    /// The classes and interfaces, in any file that the inputs reach, that extend `base` directly.
+    pub fn heirs(&self, base: Node<DeclarationId>) -> Vec<Declarations> {
+        let name = memchr::memmem::Finder::new(self.program.get(base).name.as_bytes());
+        let mut entries = Vec::new();
+        for &file in self.program.closure() {
+            let text = self.program.file(file).text.content.as_bytes();
+            if name.find(text).is_some() || !is_in_node_modules(self.program.path(file)) {
+                self.consult(file);
+                self.list_declared(Node { file, id: ScopeId::FILE }, &mut entries);
+            }
+        }
+        let mut seen = FxHashSet::default();
+        let heirs = entries.into_iter().map(|entry| entry.declarations).filter(|heir| seen.insert(heir[0]));
+        heirs.filter(|heir| heir.iter().any(|&part| self.bases(part).contains(&base))).collect()
+    }
+
+    fn bases(&self, heir: Node<DeclarationId>) -> Declarations {
+        let declaration = self.program.get(heir);
+        let paths: Vec<Vec<Name>> = match &declaration.kind {
+            DeclarationKind::Interface { extends, .. } => (extends.iter())
+                .filter_map(|&base| match &self.program.get(heir.with(base)).kind {
+                    TypeKind::Reference { path, .. } => Some(path.to_vec()),
+                    _ => None,
+                })
+                .collect(),
+            DeclarationKind::Class(class) => class
+                .extends
+                .and_then(|base| self.program.summary(heir.file).path_of(base))
+                .into_iter()
+                .collect(),
+            _ => Vec::new(),
+        };
+        paths
+            .iter()
+            .flat_map(|path| self.entity(heir.with(declaration.scope), path, None).unwrap_or_default())
+            .collect()
+    }
+}

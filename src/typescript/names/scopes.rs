@@ -1,0 +1,489 @@
+//! The compiler's rules for what a name means: scopes, imports, exports, merging and augmentation.
+
+use std::cell::{Cell, RefCell};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Meaning;
+use crate::diagnostic::Diagnostic;
+use crate::typescript::program::{FileId, Globals, Node, Program};
+use crate::typescript::resolve::{best_match, is_relative};
+use crate::typescript::syntax::{
+    DeclarationId, DeclarationKind, Link, LinkTarget, Name, Scope, ScopeId, ScopeKind, Span, Summary,
+};
+
+/// The longest chain of re-exports and import aliases.
+const MAX_LINKS: u32 = 2_000;
+
+pub type Declarations = Vec<Node<DeclarationId>>;
+
+/// No declarations means that there is no such name. An error means that there is one, and that it leads nowhere.
+pub type Found = Result<Declarations, Box<Miss>>;
+
+#[derive(Clone)]
+pub struct Miss {
+    /// The import or export at fault, if it is not the name that was asked for.
+    pub place: Option<(FileId, Span)>,
+    pub missing: Missing,
+}
+
+#[derive(Clone)]
+pub enum Missing {
+    Module(Name),
+    /// `container` is how the module or namespace is written.
+    Member {
+        container: Name,
+        parts: Declarations,
+        name: Name,
+    },
+    Name(Name),
+}
+
+fn miss(missing: Missing) -> Box<Miss> {
+    Box::new(Miss { place: None, missing })
+}
+
+pub struct Scopes<'p> {
+    pub program: &'p Program<'p>,
+    /// Exports that were found, by the first declaration of their module.
+    exports: RefCell<FxHashMap<(Node<DeclarationId>, Name), Declarations>>,
+    /// What the current search has been through, which ends cycles.
+    visited: RefCell<FxHashSet<(Node<DeclarationId>, Name)>>,
+    depth: Cell<u32>,
+    /// The fault of the first broken file that an answer depended on.
+    pub fault: RefCell<Option<Diagnostic>>,
+}
+
+impl<'p> Scopes<'p> {
+    pub fn new(program: &'p Program<'p>) -> Self {
+        Self {
+            program,
+            exports: RefCell::default(),
+            visited: RefCell::default(),
+            depth: Cell::new(0),
+            fault: RefCell::default(),
+        }
+    }
+
+    fn note(&self, fault: Option<&Diagnostic>) {
+        if let Some(fault) = fault {
+            self.fault.borrow_mut().get_or_insert_with(|| fault.clone());
+        }
+    }
+
+    /// The summary of a file that an answer depends on.
+    pub fn consult(&self, file: FileId) -> &'p Summary {
+        self.note(self.program.file(file).fault());
+        self.program.summary(file)
+    }
+
+    fn globals(&self) -> &'p Globals {
+        self.note(self.program.globals().fault.as_ref());
+        self.program.globals()
+    }
+
+    /// The scope inside a module, a namespace or an enum.
+    pub fn body(&self, declaration: Node<DeclarationId>) -> Option<Node<ScopeId>> {
+        match self.program.get(declaration).kind {
+            DeclarationKind::Namespace { body } | DeclarationKind::Enum { body, .. } => {
+                Some(declaration.with(body))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn means(&self, declaration: Node<DeclarationId>, meaning: Meaning) -> bool {
+        match (&self.program.get(declaration).kind, meaning) {
+            (DeclarationKind::Enum { .. }, _) | (DeclarationKind::Namespace { .. }, Meaning::Namespace) => {
+                true
+            }
+            (&DeclarationKind::Namespace { body }, Meaning::Value) => {
+                let scope = self.program.get(declaration.with(body));
+                scope.kind != ScopeKind::Namespace
+                    || !scope.exports.is_empty()
+                    || scope
+                        .declarations
+                        .iter()
+                        .any(|&inner| self.means(declaration.with(inner), Meaning::Value))
+            }
+            (
+                DeclarationKind::Class(_) | DeclarationKind::EnumMember { .. },
+                Meaning::Type | Meaning::Value,
+            )
+            | (DeclarationKind::Alias { .. } | DeclarationKind::Interface { .. }, Meaning::Type)
+            | (DeclarationKind::Variable(_) | DeclarationKind::Function(_), Meaning::Value) => true,
+            _ => false,
+        }
+    }
+
+    /// Keeps those that have `meaning`, or all if there is none.
+    pub fn keep(&self, mut declarations: Declarations, meaning: Option<Meaning>) -> Declarations {
+        declarations.retain(|&declaration| meaning.is_none_or(|meaning| self.means(declaration, meaning)));
+        declarations
+    }
+
+    /// `A.B.C`, as seen from `scope`.
+    pub fn entity(&self, scope: Node<ScopeId>, path: &[Name], meaning: Option<Meaning>) -> Found {
+        let (is_global, path) = match path {
+            [first, rest @ ..] if first == "globalThis" && !rest.is_empty() => (true, rest),
+            _ => (false, path),
+        };
+        let Some((first, rest)) = path.split_first() else { return Ok(Vec::new()) };
+        let first_meaning = if rest.is_empty() { meaning } else { Some(Meaning::Namespace) };
+        let found = if is_global {
+            self.global(first, first_meaning)
+        } else {
+            self.lookup(scope, first, first_meaning)?
+        };
+        if found.is_empty() {
+            return Err(miss(Missing::Name(first.clone())));
+        }
+        self.descend(found, first, rest, meaning)
+    }
+
+    /// The member at `path` in `container`, which is written as `written`.
+    pub fn descend(
+        &self,
+        mut container: Declarations,
+        written: &Name,
+        path: &[Name],
+        meaning: Option<Meaning>,
+    ) -> Found {
+        for (index, name) in path.iter().enumerate() {
+            let found = self.exported(&container, name)?;
+            let found =
+                self.keep(found, if index + 1 == path.len() { meaning } else { Some(Meaning::Namespace) });
+            if found.is_empty() {
+                let written = index.checked_sub(1).map_or(written, |before| &path[before]);
+                return Err(miss(Missing::Member {
+                    container: written.clone(),
+                    parts: container,
+                    name: name.clone(),
+                }));
+            }
+            container = found;
+        }
+        Ok(self.keep(container, meaning))
+    }
+
+    fn lookup(&self, mut scope: Node<ScopeId>, name: &str, meaning: Option<Meaning>) -> Found {
+        loop {
+            let here = self.program.get(scope);
+            let mut found = self.keep(self.declared(scope, name), meaning);
+            if let Some(link) = here.import(name).filter(|_| found.is_empty() || meaning.is_none()) {
+                found.extend(self.keep(self.follow(scope, link)?, meaning));
+            }
+            match here.parent {
+                _ if !found.is_empty() => return Ok(found),
+                Some(parent) => scope = scope.with(parent),
+                None => return Ok(self.global(name, meaning)),
+            }
+        }
+    }
+
+    /// What `name` means among the declarations of `scope` and of the scopes that merge with it.
+    pub fn declared(&self, scope: Node<ScopeId>, name: &str) -> Declarations {
+        let summary = self.program.summary(scope.file);
+        let locals = summary.locals(scope.id, name);
+        let own = || locals.iter().map(|&id| scope.with(id)).collect();
+        if summary.is_global(scope.id) {
+            return if locals.is_empty() { Vec::new() } else { self.global(name, None) };
+        }
+        if scope.id == ScopeId::FILE
+            && (!locals.is_empty() || !self.globals().augmentations.contains_key(name))
+        {
+            return self.augmented(own());
+        }
+        if !summary.is_augmentation(scope.id) && locals.iter().any(|&id| !summary.is_exported(id)) {
+            return self.augmented(own());
+        }
+        let parts = self.merged_owner(scope);
+        // A module's re-exports are not in scope inside it, but what an augmentation declares merges with them.
+        let found = if summary.is_augmentation(scope.id) && !locals.is_empty() {
+            self.exported(&parts, name).unwrap_or_default()
+        } else {
+            let found = self.exported_declarations(&parts, name);
+            self.augmented(if found.is_empty() { self.added(&parts, name) } else { found })
+        };
+        if found.is_empty() { own() } else { found }
+    }
+
+    /// All that merges with `declaration`, under any meaning.
+    pub fn merged(&self, declaration: Node<DeclarationId>) -> Declarations {
+        let node = self.program.get(declaration);
+        match self.body(declaration) {
+            Some(body) => self.merged_owner(body),
+            None => self.declared(declaration.with(node.scope), &node.name),
+        }
+    }
+
+    /// All the declarations of the module, namespace or enum that `scope` is a body of.
+    fn merged_owner(&self, scope: Node<ScopeId>) -> Declarations {
+        let here = self.program.get(scope);
+        let owner = scope.with(here.owner);
+        let declaration = self.program.get(owner);
+        let merged = match here.kind {
+            ScopeKind::File | ScopeKind::Global => Vec::new(),
+            ScopeKind::Module if self.program.summary(scope.file).is_augmentation(scope.id) => {
+                self.module(scope.file, &declaration.name).unwrap_or_default()
+            }
+            ScopeKind::Module => {
+                let holding = |globals: &Globals| {
+                    globals.modules.get(&declaration.name).filter(|it| it.contains(&owner)).cloned()
+                };
+                holding(self.globals())
+                    .or_else(|| holding(self.program.automatic_globals()))
+                    .unwrap_or_default()
+            }
+            ScopeKind::Namespace | ScopeKind::Enum => {
+                self.declared(scope.with(declaration.scope), &declaration.name)
+            }
+        };
+        if merged.is_empty() { vec![owner] } else { merged }
+    }
+
+    /// The `@types` packages that nothing imports are read only for a name that the standard library lacks.
+    pub fn global(&self, name: &str, meaning: Option<Meaning>) -> Declarations {
+        let library = self.program.summary(FileId::LIBRARY).locals(ScopeId::FILE, name);
+        let mut found: Declarations = library.iter().map(|&id| Node { file: FileId::LIBRARY, id }).collect();
+        let layers = [Some(self.globals()), library.is_empty().then(|| self.program.automatic_globals())];
+        found.extend(layers.iter().flatten().filter_map(|globals| globals.names.get(name)).flatten());
+        let found = self.keep(found, meaning);
+        match layers.iter().flatten().find_map(|globals| globals.namespaces.get(name)) {
+            Some(&file) if found.is_empty() => self.keep(
+                self.assigned(vec![Node { file, id: DeclarationId::FILE }]).unwrap_or_default(),
+                meaning,
+            ),
+            _ => found,
+        }
+    }
+
+    /// The module that `specifier` names in `file`, or what it assigns to `export =`.
+    pub fn module(&self, file: FileId, specifier: &str) -> Found {
+        self.assigned(self.module_itself(file, specifier)?)
+    }
+
+    fn module_itself(&self, file: FileId, specifier: &str) -> Found {
+        let ambient =
+            |globals: &Globals| globals.modules.get(specifier).filter(|_| !is_relative(specifier)).cloned();
+        let matched = |globals: &Globals| {
+            let (pattern, _) =
+                best_match(globals.patterns.iter().map(|pattern| (pattern, pattern)), specifier)?;
+            globals.modules.get(pattern).cloned()
+        };
+        let in_file = || {
+            let file = self.program.imported(file, specifier)?;
+            let is_module = self.consult(file).is_module || self.program.file(file).fault().is_some();
+            is_module.then(|| vec![Node { file, id: DeclarationId::FILE }])
+        };
+        let found =
+            ambient(self.globals()).or_else(in_file).or_else(|| matched(self.globals())).or_else(|| {
+                let automatic = self.program.automatic_globals();
+                ambient(automatic)
+                    .or_else(|| matched(automatic))
+                    .or_else(|| self.globals().augmenting_blocks.get(specifier).cloned())
+            });
+        found.ok_or_else(|| miss(Missing::Module(specifier.into())))
+    }
+
+    fn bodies(&self, parts: &[Node<DeclarationId>]) -> impl Iterator<Item = (Node<ScopeId>, &'p Scope)> {
+        parts.iter().filter_map(|&part| self.body(part)).map(|scope| (scope, self.program.get(scope)))
+    }
+
+    /// What a module assigns to `export =`, or else the module.
+    pub fn assigned(&self, module: Declarations) -> Found {
+        let assignment = self.bodies(&module).find_map(|(id, scope)| Some((id, scope.assignment.as_ref()?)));
+        assignment.map_or(Ok(module), |(scope, link)| self.follow(scope, link))
+    }
+
+    /// Runs one step of a search, unless the search is already in that step.
+    fn guarded(&self, key: (Node<DeclarationId>, Name), step: impl FnOnce() -> Found) -> Found {
+        if let Some(found) = self.exports.borrow().get(&key) {
+            return Ok(found.clone());
+        }
+        if self.depth.get() >= MAX_LINKS || !self.visited.borrow_mut().insert(key.clone()) {
+            return Ok(Vec::new());
+        }
+        self.depth.update(|depth| depth + 1);
+        let found = step();
+        self.depth.update(|depth| depth - 1);
+        if self.depth.get() == 0 {
+            self.visited.borrow_mut().clear();
+        }
+        if let Some(declarations) = found.as_ref().ok().filter(|found| !found.is_empty()) {
+            self.exports.borrow_mut().insert(key, declarations.clone());
+        }
+        found
+    }
+
+    fn follow(&self, scope: Node<ScopeId>, link: &Link) -> Found {
+        let step = || match &link.target {
+            LinkTarget::Module { specifier } => self.module(scope.file, specifier),
+            LinkTarget::Export { specifier, name } if name == "default" => {
+                self.default_export(scope.file, specifier)
+            }
+            LinkTarget::Export { specifier, name } => {
+                self.descend(self.module(scope.file, specifier)?, specifier, std::slice::from_ref(name), None)
+            }
+            LinkTarget::Entity(path) => self.entity(scope, path, None),
+        };
+        // No export's name starts with a NUL, and no two links of a file start and end at the same place.
+        let is_import =
+            self.program.get(scope).import(&link.name).is_some_and(|import| std::ptr::eq(import, link));
+        let key = (
+            scope.with(DeclarationId::FILE),
+            compact_str::format_compact!("\0{}{is_import}", link.span.start),
+        );
+        self.guarded(key, step).map_err(|mut miss| {
+            miss.place.get_or_insert((scope.file, link.span));
+            miss
+        })
+    }
+
+    /// A CommonJS module, or the declarations of one, is its own default export.
+    fn default_export(&self, file: FileId, specifier: &Name) -> Found {
+        let module = self.module_itself(file, specifier)?;
+        let whole = self.assigned(module.clone())?;
+        let is_declared = module.iter().all(|part| self.program.file(part.file).is_declaration_file());
+        match self.descend(whole.clone(), specifier, &["default".into()], None) {
+            Err(miss) if miss.place.is_none() && (whole != module || is_declared) => Ok(whole),
+            found => found,
+        }
+    }
+
+    /// What the module, namespace or enum that is declared by `parts` exports as `name`.
+    pub fn exported(&self, parts: &[Node<DeclarationId>], name: &str) -> Found {
+        Ok(self.augmented(self.unaugmented(parts, name)?))
+    }
+
+    fn exported_declarations(&self, parts: &[Node<DeclarationId>], name: &str) -> Declarations {
+        let mut found = Vec::new();
+        for (scope, _) in self.bodies(parts) {
+            let summary = self.program.summary(scope.file);
+            found.extend(
+                summary
+                    .locals(scope.id, name)
+                    .iter()
+                    .filter(|&&id| summary.is_exported(id))
+                    .map(|&id| scope.with(id)),
+            );
+        }
+        found
+    }
+
+    fn unaugmented(&self, parts: &[Node<DeclarationId>], name: &str) -> Found {
+        let mut found = self.exported_declarations(parts, name);
+        for (id, scope) in self.bodies(parts) {
+            if let Some(link) = scope.export(name) {
+                let linked = self.follow(id, link)?;
+                found.retain(|declaration| !linked.contains(declaration));
+                found.extend(linked);
+            }
+        }
+        let Some((first, _)) =
+            self.bodies(parts).find(|(_, scope)| found.is_empty() && !scope.stars.is_empty())
+        else {
+            return Ok(if found.is_empty() { self.added(parts, name) } else { found });
+        };
+        let starred = self
+            .guarded((first.with(self.program.get(first).owner), name.into()), || self.starred(parts, name));
+        if starred.as_ref().is_ok_and(|found| !found.is_empty()) {
+            return starred;
+        }
+        let added = self.added(parts, name);
+        if added.is_empty() { starred } else { Ok(added) }
+    }
+
+    /// The first `export *` that has `name` wins. One that leads nowhere matters only if none has it.
+    fn starred(&self, parts: &[Node<DeclarationId>], name: &str) -> Found {
+        let mut outcome = Ok(Vec::new());
+        let is_added = self.globals().augmentations.contains_key(name);
+        for (id, scope) in self.bodies(parts).filter(|_| name != "default") {
+            for (specifier, span) in &scope.stars {
+                let file =
+                    self.program.imported(id.file, specifier).filter(|_| is_relative(specifier) && !is_added);
+                if file.is_some_and(|file| !self.program.file(file).outline.may_export(name)) {
+                    continue;
+                }
+                match self.module(id.file, specifier).and_then(|module| self.unaugmented(&module, name)) {
+                    Ok(found) if found.is_empty() => {}
+                    Ok(found) => return Ok(found),
+                    Err(mut miss) => {
+                        miss.place.get_or_insert((id.file, *span));
+                        outcome = outcome.and(Err(miss));
+                    }
+                }
+            }
+        }
+        outcome
+    }
+
+    /// Each declaration called `name` in an augmentation, with the module that it adds to.
+    fn augmentations(&self, name: &str) -> impl Iterator<Item = (Node<DeclarationId>, Declarations)> {
+        let declarations = self.globals().augmentations.get(name).into_iter().flatten();
+        declarations.map(|&it| (it, self.merged_owner(it.with(self.program.get(it).scope))))
+    }
+
+    /// What augmentations declare as `name` in the module `parts`.
+    fn added(&self, parts: &[Node<DeclarationId>], name: &str) -> Declarations {
+        let adding =
+            self.augmentations(name).filter(|(_, module)| module.iter().any(|part| parts.contains(part)));
+        adding.map(|(declaration, _)| declaration).collect()
+    }
+
+    /// Adds the declarations that merge into `found` from augmentations of any module that exports it.
+    fn augmented(&self, mut found: Declarations) -> Declarations {
+        let Some(&first) = found.first() else { return found };
+        let name = &self.program.get(first).name;
+        if !self.globals().augmentations.contains_key(name) {
+            return found;
+        }
+        let merging = self.guarded((first, "\0".into()), || {
+            let reaches = |module: &Declarations| {
+                self.unaugmented(module, name).is_ok_and(|base| base.iter().any(|it| found.contains(it)))
+            };
+            Ok(self
+                .augmentations(name)
+                .filter(|(_, module)| reaches(module))
+                .map(|(declaration, _)| declaration)
+                .collect())
+        });
+        for declaration in merging.unwrap_or_default() {
+            if !found.contains(&declaration) {
+                found.push(declaration);
+            }
+        }
+        found
+    }
+
+    /// The names that `parts` export, in source order. Those of an `export *` come last.
+    pub fn export_names(&self, parts: &[Node<DeclarationId>]) -> Vec<Name> {
+        let mut names = indexmap::IndexSet::<Name, rustc_hash::FxBuildHasher>::default();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![parts.to_vec()];
+        let mut is_starred = false;
+        while let Some(parts) = pending.pop() {
+            let mut starred = Vec::new();
+            for (id, scope) in self.bodies(&parts).filter(|(id, _)| seen.insert(*id)) {
+                let summary = self.program.summary(id.file);
+                let declared =
+                    scope.declarations.iter().filter(|&&it| summary.is_exported(it)).map(|&it| &summary[it]);
+                let mut own: Vec<_> = declared.map(|it| (it.name_span.start, &it.name)).collect();
+                own.extend(scope.exports.iter().map(|link| (link.span.start, &link.name)));
+                own.sort_unstable();
+                names.extend(
+                    own.into_iter()
+                        .map(|(_, name)| name)
+                        .filter(|name| !is_starred || *name != "default")
+                        .cloned(),
+                );
+                starred.extend(
+                    scope.stars.iter().filter_map(|(specifier, _)| self.module(id.file, specifier).ok()),
+                );
+            }
+            pending.extend(starred.into_iter().rev());
+            is_starred = true;
+        }
+        names.into_iter().collect()
+    }
+}

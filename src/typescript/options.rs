@@ -1,0 +1,65 @@
+//! The compiler options that bear on types and on how imports resolve.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Any tsconfig option. Those not listed here are accepted and ignored.
+// All paths in it are absolute by the time it is used.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(default, rename_all = "camelCase")]
+pub struct CompilerOptions {
+    /// Turns on `strictNullChecks`.
+    pub strict: Option<bool>,
+    /// Keeps `null` and `undefined` apart from other types.
+    pub strict_null_checks: Option<bool>,
+    /// The folder that bare imports and `paths` start from.
+    pub base_url: Option<PathBuf>,
+    /// Import patterns, each with the paths to try for it.
+    pub paths: Option<BTreeMap<String, Vec<String>>>,
+    /// Folders that relative imports see as one.
+    pub root_dirs: Option<Vec<PathBuf>>,
+    /// The folders that hold packages of global types. The default is every `node_modules/@types` above.
+    pub type_roots: Option<Vec<PathBuf>>,
+    /// The packages of global types to include. The default is all in `typeRoots`.
+    pub types: Option<Vec<String>>,
+    /// Decides `moduleResolution` where that is not set.
+    pub module: Option<String>,
+    /// `node10` prefers a package's `types` to its `exports`. `node16` and `nodenext` add the `node` condition.
+    pub module_resolution: Option<String>,
+    /// Suffixes to try before a file's extension, such as `.native`.
+    pub module_suffixes: Option<Vec<String>>,
+    /// More conditions to match in `exports` and `imports`.
+    pub custom_conditions: Option<Vec<String>>,
+    /// Leaves symlinks to packages unresolved.
+    pub preserve_symlinks: Option<bool>,
+}
+
+impl CompilerOptions {
+    /// These options, with those of `base` where they say nothing.
+    pub(super) fn over(self, base: &Self) -> Self {
+        macro_rules! merged {
+            ($($field:ident),*) => { Self { $($field: self.$field.or_else(|| base.$field.clone())),* } };
+        }
+        merged!(
+            strict,
+            strict_null_checks,
+            base_url,
+            paths,
+            root_dirs,
+            type_roots,
+            types,
+            module,
+            module_resolution,
+            module_suffixes,
+            custom_conditions,
+            preserve_symlinks
+        )
+    }
+
+    pub(super) fn checks_null(&self) -> Option<bool> {
+        self.strict_null_checks.or(self.strict)
+    }
+}

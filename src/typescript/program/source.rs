@@ -1,0 +1,130 @@
+//! One file's text and what is derived from the text alone. It is shared by every program that reaches the file.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock, OnceLock};
+
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::files::{Digest, Reader, Text};
+use crate::typescript::syntax::{
+    DeclarationId, DeclarationKind, Dialect, Outline, ScopeId, ScopeKind, Span, Summary, SyntaxError,
+};
+use crate::typescript::types::LIBRARY;
+
+pub struct SourceFile {
+    pub text: Arc<Text>,
+    dialect: Dialect,
+    pub outline: Outline,
+    parsed: OnceLock<Parsed>,
+}
+
+struct Parsed {
+    /// Empty if there is a fault.
+    summary: Summary,
+    fault: Option<Diagnostic>,
+    digests: Box<[OnceLock<Digest>]>,
+}
+
+impl Parsed {
+    fn new(summary: Result<Summary>) -> Self {
+        let (summary, fault) =
+            summary.map_or_else(|fault| (Summary::empty(), Some(fault)), |summary| (summary, None));
+        Self { digests: (0..summary.declaration_count()).map(|_| OnceLock::new()).collect(), summary, fault }
+    }
+}
+
+fn syntax_fault(text: &Text, error: SyntaxError) -> Diagnostic {
+    Diagnostic::new(Kind::Generation, error.message).at(text.locate(error.span.range()))
+}
+
+impl SourceFile {
+    pub fn read(reader: &Reader, path: &Path) -> Self {
+        let dialect = Dialect::of(path);
+        let (text, outline) = match reader.text(path) {
+            Ok(text) => (
+                text.clone(),
+                Outline::scan(&text.content, dialect).map_err(|error| syntax_fault(&text, error)),
+            ),
+            Err(fault) => (Arc::new(Text::new(path.to_owned(), String::new())), Err(fault)),
+        };
+        match outline {
+            Ok(outline) => Self { text, dialect, outline, parsed: OnceLock::new() },
+            Err(fault) => {
+                Self { text, dialect, outline: Outline::unknown(), parsed: Parsed::new(Err(fault)).into() }
+            }
+        }
+    }
+
+    pub fn library() -> Arc<Self> {
+        static FILE: LazyLock<Arc<SourceFile>> = LazyLock::new(|| {
+            let text = Arc::new(Text::new(PathBuf::from("lib.d.ts"), LIBRARY.to_owned()));
+            Arc::new(SourceFile {
+                text,
+                dialect: Dialect::Declarations,
+                outline: Outline::default(),
+                parsed: OnceLock::new(),
+            })
+        });
+        FILE.clone()
+    }
+
+    fn parsed(&self) -> &Parsed {
+        let parse = || {
+            Summary::parse(&self.text.content, self.dialect).map_err(|error| syntax_fault(&self.text, error))
+        };
+        self.parsed.get_or_init(|| Parsed::new(parse()))
+    }
+
+    /// The file is parsed when this is first asked for.
+    pub fn summary(&self) -> &Summary {
+        &self.parsed().summary
+    }
+
+    /// Why the file could not be read or parsed.
+    pub fn fault(&self) -> Option<&Diagnostic> {
+        self.parsed().fault.as_ref()
+    }
+
+    /// The fault, if it is known without parsing.
+    pub fn read_fault(&self) -> Option<&Diagnostic> {
+        self.parsed.get()?.fault.as_ref().filter(|fault| fault.kind == Kind::Read)
+    }
+
+    pub fn is_declaration_file(&self) -> bool {
+        self.dialect == Dialect::Declarations
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        self.text.content.get(span.range()).unwrap_or_default()
+    }
+
+    /// `Namespace.Name`. As for the compiler, what a namespace does not export has no prefix.
+    pub fn qualified_name(&self, id: DeclarationId) -> String {
+        let summary = self.summary();
+        let scope = &summary[summary[id].scope];
+        match scope.kind {
+            ScopeKind::Namespace | ScopeKind::Enum if summary.is_exported(id) => {
+                format!("{}.{}", self.qualified_name(scope.owner), summary[id].name)
+            }
+            _ => summary[id].name.to_string(),
+        }
+    }
+
+    /// Covers all that a declaration says, but neither where it stands nor the bodies of its functions.
+    pub fn digest(&self, id: DeclarationId) -> Digest {
+        let Parsed { summary, digests, .. } = self.parsed();
+        *digests[id.index()].get_or_init(|| {
+            let declaration = &summary[id];
+            let parts: Vec<_> =
+                summary.without_bodies(declaration.span).map(|part| self.slice(part)).collect();
+            let is_const =
+                matches!(declaration.kind, DeclarationKind::Variable(variable) if variable.is_const);
+            let place = (
+                summary[declaration.scope].kind as u8,
+                summary[ScopeId::FILE].exports_all,
+                summary.is_module,
+            );
+            let doc = declaration.doc.map(|doc| self.slice(doc));
+            Digest::of(&(self.qualified_name(id), summary.is_exported(id), is_const, place, doc, parts))
+        })
+    }
+}
