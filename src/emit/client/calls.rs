@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 
+use crate::data::Indent;
 use crate::diagnostic::Result;
 use crate::emit::types::{self, Declarations, Wanted};
 use crate::emit::writer::{Style, Writer, push_escaped};
@@ -13,6 +14,9 @@ use crate::schema::api::{
 use crate::schema::{Graph, SchemaId, Types};
 
 pub const ENCODE: &str = include_str!("encode.ts");
+
+/// A call whose arguments are longer gives each a line.
+const LONGEST_CALL: usize = 72;
 
 /// Which of the two formats sends the request.
 #[derive(Clone, Copy, PartialEq)]
@@ -152,6 +156,7 @@ pub struct Calls<'a> {
     pub graph: &'a Graph,
     pub types: &'a Declarations<'a>,
     pub style: &'a Style,
+    pub indent: Indent,
     pub transport: Transport,
     pub helpers: FxHashSet<&'static str>,
 }
@@ -160,7 +165,16 @@ impl Calls<'_> {
     /// `name(arguments)`, for a helper.
     pub fn call(&mut self, name: &'static str, arguments: impl IntoIterator<Item = String>) -> String {
         self.helpers.insert(name);
-        format!("{name}({})", arguments.into_iter().collect::<Vec<_>>().join(", "))
+        let arguments: Vec<_> = arguments.into_iter().collect();
+        if arguments.len() < 3 || arguments.iter().map(String::len).sum::<usize>() <= LONGEST_CALL {
+            return format!("{name}({})", arguments.join(", "));
+        }
+        let mut lines = Writer::new(self.style, self.indent);
+        lines.open(format_args!("{name}("));
+        arguments.iter().for_each(|argument| lines.line(format_args!("{argument},")));
+        lines.dedent();
+        lines.push(")");
+        lines.finish()
     }
 
     pub fn write_data(&self, writer: &mut Writer, data: Data, nothing: &str) {
@@ -298,10 +312,13 @@ impl Calls<'_> {
         let mut styles = Vec::new();
         for parameter in operation.parameters_in(slot) {
             let is_json = parameter.media_type.as_ref().is_some_and(|name| name.contains("json"));
+            let is_scalar =
+                !possible_types(self.graph, parameter.schema).intersects(Types::ARRAY | Types::OBJECT);
             let style = match slot {
                 Slot::Header if is_json => Some("JSON.stringify".to_owned()),
                 Slot::Header => parameter.style().explode.then(|| self.helper("explodedHeader")),
                 _ if is_json => Some(self.helper("asJson")),
+                _ if is_scalar && !parameter.style().allow_reserved => None,
                 _ => self.query_style(parameter.style()),
             };
             styles.extend(style.map(|style| format!("[{}, {style}]", self.style.string(&parameter.name))));

@@ -67,8 +67,14 @@ pub fn emit(
     });
     let types = calls::declare(graph, &type_options, &api.operations, responses, named, &reserved)?;
     let style = &type_options.style;
-    let calls =
-        Calls { graph, types: &types, style, transport: Transport::Fetch, helpers: Default::default() };
+    let calls = Calls {
+        graph,
+        types: &types,
+        style,
+        indent,
+        transport: Transport::Fetch,
+        helpers: Default::default(),
+    };
     let declared = (0..0).map(|_| "");
     let checks = (options.dates || options.validate)
         .then(|| Checks::new(graph, options.dates, reserved.iter().copied().chain(declared)));

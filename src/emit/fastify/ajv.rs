@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 use super::Members;
+use super::pattern::for_unicode_mode;
 use crate::emit::{names, subschemas};
 
 const KEYWORDS: &str = "$comment $ref additionalItems additionalProperties allOf anyOf const contains default \
@@ -68,6 +69,7 @@ impl Adapter<'_> {
             "if" => has_branches,
             key => self.keywords.contains(key),
         });
+        respell(members);
         if is_inert {
             self.make_inert(members);
         }
@@ -140,6 +142,23 @@ impl Adapter<'_> {
         survey(schema, self.prefix, &mut effects, &mut references);
         effects.contains(&Effect::FillsDefaults)
             || references.into_iter().any(|name| self.effects.contains(&(name, Effect::FillsDefaults)))
+    }
+}
+
+/// Mends what drafts allow and Ajv does not.
+fn respell(members: &mut Members) {
+    if let Some(Value::String(pattern)) = members.get_mut("pattern") {
+        *pattern = for_unicode_mode(pattern);
+    }
+    if let Some(Value::Object(patterns)) = members.get_mut("patternProperties") {
+        *patterns = std::mem::take(patterns)
+            .into_iter()
+            .map(|(pattern, schema)| (for_unicode_mode(&pattern), schema))
+            .collect();
+    }
+    if let Some(Value::Array(values)) = members.get_mut("enum") {
+        let mut seen = FxHashSet::default();
+        values.retain(|value| seen.insert(value.to_string()));
     }
 }
 

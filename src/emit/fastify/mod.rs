@@ -1,6 +1,7 @@
 //! The `fastify` format: a schema for each route, in the JSON that typed-fastify's `addSchema` takes.
 
 mod ajv;
+mod pattern;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

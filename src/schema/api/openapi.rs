@@ -93,7 +93,23 @@ impl Object {
     fn remarks(&self, modelled: &[&str]) -> Remarks {
         let members = self.members().into_iter().flatten();
         let others = members.filter(|(key, _)| !modelled.contains(&key.as_str()));
-        others.map(|(key, value)| (key.clone(), value.clone())).collect()
+        others.map(|(key, value)| (key.clone(), self.copy(value))).collect()
+    }
+
+    /// Authors refer to shared examples and the like from anywhere, and those components are not kept.
+    fn copy(&self, value: &Value) -> Value {
+        let shared = value.get("$ref").and_then(Value::as_str).and_then(|url| {
+            let is_shared = url.starts_with("#/components/") && !url.starts_with("#/components/schemas/");
+            pointer::find(self.source.value(), &pointer::decode(url.get(1..).filter(|_| is_shared)?))
+        });
+        match (shared, value) {
+            (Some(shared), _) => shared.clone(),
+            (_, Value::Object(members)) => {
+                members.iter().map(|(key, member)| (key.clone(), self.copy(member))).collect()
+            }
+            (_, Value::Array(items)) => items.iter().map(|item| self.copy(item)).collect(),
+            _ => value.clone(),
+        }
     }
 }
 
