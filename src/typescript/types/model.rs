@@ -53,15 +53,24 @@ pub type Types = Rc<[TypeId]>;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     /// Sugar: a reference to a type alias, with defaults filled in. Its body is evaluated on demand.
-    Alias { symbol: Symbol, arguments: Types },
+    Alias {
+        symbol: Symbol,
+        arguments: Types,
+    },
     /// Sugar: an enum, which stands for the union of its members.
     Enum(Symbol),
     /// Sugar: a union as it was written. Nothing is flattened, absorbed or dropped.
     Choice(Types),
     /// Sugar: `T["key"]`, where the member that declares `key` has JSDoc.
-    Picked { member: Node<MemberId>, ty: TypeId },
+    Picked {
+        member: Node<MemberId>,
+        ty: TypeId,
+    },
     /// Sugar: an element or an argument that refers to the type it is part of.
-    Deferred { node: Node<TypeNodeId>, env: Env },
+    Deferred {
+        node: Node<TypeNodeId>,
+        env: Env,
+    },
 
     Any,
     Unknown,
@@ -83,30 +92,58 @@ pub enum Type {
     NumberLiteral(Number),
     BigIntLiteral(Name),
     /// It is known by where it is declared.
-    UniqueSymbol { file: FileId, offset: u32 },
+    UniqueSymbol {
+        file: FileId,
+        offset: u32,
+    },
     /// `value` is a literal, or `number` for a member that is computed at run time.
-    EnumMember { symbol: Symbol, value: TypeId },
+    EnumMember {
+        symbol: Symbol,
+        value: TypeId,
+    },
     /// A pattern. There is one more text than there are holes. A hole is bare: `string`, `number`, `bigint`,
     /// `any`, a [`Type::Cased`], or an intersection with one of those.
-    Template { texts: Rc<[Name]>, holes: Types },
+    Template {
+        texts: Rc<[Name]>,
+        holes: Types,
+    },
     /// `Uppercase<string>` and the like. `ty` is bare, and not a literal.
-    Cased { case: Case, ty: TypeId },
-    Array { element: TypeId, readonly: bool },
+    Cased {
+        case: Case,
+        ty: TypeId,
+    },
+    Array {
+        element: TypeId,
+        readonly: bool,
+    },
     /// It has at most one rest element, which only required elements follow.
-    Tuple { elements: Rc<[Element]>, readonly: bool },
+    Tuple {
+        elements: Rc<[Element]>,
+        readonly: bool,
+    },
     /// Two or more members in the order written. None stands for a union, and each keeps its sugar.
     Union(Types),
     /// Two or more members in the order written. None stands for a union or an intersection, and each keeps its
     /// sugar. One of them may be a primitive, as in a brand.
     Intersection(Types),
     /// An interface, or an instance of a class. `outer` is empty unless the class is declared in a function.
-    Instance { symbol: Symbol, arguments: Types, outer: Env },
+    Instance {
+        symbol: Symbol,
+        arguments: Types,
+        outer: Env,
+    },
     /// A type literal or a mapped type.
-    Object { node: Node<TypeNodeId>, env: Env },
+    Object {
+        node: Node<TypeNodeId>,
+        env: Env,
+    },
     /// A function type, a constructor type, or the overloads of a function or a method.
     Function(Rc<[Signature]>),
     /// `typeof` a class, an enum, a namespace or a module.
-    Statics { symbol: Symbol, outer: Env },
+    Statics {
+        symbol: Symbol,
+        outer: Env,
+    },
     /// The type of an object literal. Its shape is made with it.
     Synthetic(u32),
     /// A type that waits for a type argument.
@@ -117,7 +154,11 @@ impl Type {
     pub fn is_sugar(&self) -> bool {
         matches!(
             self,
-            Self::Alias { .. } | Self::Enum(_) | Self::Choice(_) | Self::Picked { .. } | Self::Deferred { .. }
+            Self::Alias { .. }
+                | Self::Enum(_)
+                | Self::Choice(_)
+                | Self::Picked { .. }
+                | Self::Deferred { .. }
         )
     }
 
@@ -148,7 +189,10 @@ impl Type {
     pub(super) fn is_literal(&self) -> bool {
         matches!(
             self,
-            Self::BooleanLiteral(_) | Self::StringLiteral(_) | Self::NumberLiteral(_) | Self::BigIntLiteral(_)
+            Self::BooleanLiteral(_)
+                | Self::StringLiteral(_)
+                | Self::NumberLiteral(_)
+                | Self::BigIntLiteral(_)
         )
     }
 }
@@ -183,13 +227,25 @@ pub enum Case {
 /// These arise in `infer` patterns, in generic signatures, and in a generic type that is given no arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Generic {
-    Parameter { node: Node<TypeParameterId>, outer: Env },
+    Parameter {
+        node: Node<TypeParameterId>,
+        outer: Env,
+    },
     /// A stand-in for measuring variance. `Marker(0)` is a supertype of `Marker(1)`.
     Marker(u8),
     KeyOf(TypeId),
-    Index { object: TypeId, index: TypeId },
-    Conditional { node: Node<TypeNodeId>, env: Env },
-    Mapped { node: Node<TypeNodeId>, env: Env },
+    Index {
+        object: TypeId,
+        index: TypeId,
+    },
+    Conditional {
+        node: Node<TypeNodeId>,
+        env: Env,
+    },
+    Mapped {
+        node: Node<TypeNodeId>,
+        env: Env,
+    },
     NoInfer(TypeId),
 }
 

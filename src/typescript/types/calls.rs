@@ -1,0 +1,223 @@
+//! The type of a call: choosing the overload, and inferring its type arguments.
+
+use super::candidates::Inference;
+use super::context::Context;
+use super::environment::Env;
+use super::expressions::untyped;
+use super::signatures::{Call, Parameters, Signature};
+use super::values::Typed;
+use super::{Element, ElementKind, Evaluator, TypeId};
+use crate::diagnostic::Result;
+use crate::typescript::program::Node;
+use crate::typescript::syntax::{self, ExpressionId, ExpressionKind};
+
+#[derive(Clone, Copy)]
+enum Argument {
+    Written(Node<ExpressionId>),
+    /// An element of a spread tuple.
+    Spread(TypeId),
+    /// Any number of arguments of this type.
+    Rest(TypeId),
+}
+
+/// A call as it is written.
+struct Site {
+    arguments: Vec<Argument>,
+    type_arguments: Vec<TypeId>,
+    /// The `a` of `a.f()`.
+    receiver: Option<Node<ExpressionId>>,
+    env: Env,
+}
+
+impl Evaluator<'_> {
+    pub(super) fn call(
+        &mut self,
+        callee: TypeId,
+        written: Node<&syntax::Call>,
+        env: Env,
+        is_new: bool,
+    ) -> Result<Typed> {
+        if self.bare(callee)? == TypeId::ANY {
+            return Ok(TypeId::ANY.into());
+        }
+        let site = self.site(written, env)?;
+        let mut result: Option<Typed> = None;
+        for &callee in self.members_of(callee)?.iter() {
+            let shape = self.shape(callee)?;
+            let typed = self.overload(if is_new { &shape.constructs } else { &shape.calls }, &site)?;
+            result = Some(result.map_or(Ok(typed), |other| self.either(other, typed))?);
+        }
+        Ok(result.unwrap_or(TypeId::NEVER.into()))
+    }
+
+    fn site(&mut self, written: Node<&syntax::Call>, env: Env) -> Result<Site> {
+        let mut arguments = Vec::with_capacity(written.id.arguments.len());
+        for argument in &written.id.arguments {
+            let value = written.with(argument.value);
+            if !argument.spread {
+                arguments.push(Argument::Written(value));
+                continue;
+            }
+            let ty = self.type_of_expression(value, env)?.exact;
+            match self.list(ty)?.filter(|list| list.is_fixed()) {
+                Some(list) => {
+                    arguments.extend(list.elements.iter().map(|element| Argument::Spread(element.ty)))
+                }
+                None => arguments.push(Argument::Rest(self.iterated(ty)?)),
+            }
+        }
+        let type_arguments = written.id.type_arguments.iter().map(|&id| self.eval(written.with(id), env));
+        let type_arguments = type_arguments.collect::<Result<_>>()?;
+        let receiver = match self.program.get(written.with(written.id.callee)).kind {
+            ExpressionKind::Member { object, .. } => Some(written.with(object)),
+            _ => None,
+        };
+        Ok(Site { arguments, type_arguments, receiver, env })
+    }
+
+    /// The program compiles, so the arguments are checked only if there is a choice to make.
+    fn overload(&mut self, signatures: &[Signature], site: &Site) -> Result<Typed> {
+        let mut candidates = Vec::with_capacity(signatures.len());
+        for signature in signatures {
+            if signatures.len() == 1 || self.has_room(signature, site)? {
+                candidates.push(signature);
+            }
+        }
+        let check = candidates.len() > 1 && !self.return_alike(&candidates)?;
+        for signature in candidates {
+            let mut widenings = Vec::new();
+            let call = if site.type_arguments.is_empty() && !self.type_parameters(signature).id.is_empty() {
+                let inference = self.infer_arguments(signature, site)?;
+                let call = self.inferred_call(signature, &inference, check)?;
+                widenings = inference.widenings;
+                call
+            } else {
+                self.with_arguments(signature, &site.type_arguments)?
+            };
+            if !check || self.accepts(call, site)? {
+                let exact = self.returned(call)?;
+                let widened =
+                    widenings.into_iter().find(|&(literal, _)| literal == exact).map_or(exact, |it| it.1);
+                return Ok(Typed { exact, widened });
+            }
+        }
+        Err(untyped("this call, which fits none of the function's signatures"))
+    }
+
+    /// Whether it makes no difference which of them is called.
+    fn return_alike(&mut self, signatures: &[&Signature]) -> Result<bool> {
+        if signatures.iter().any(|signature| !self.type_parameters(signature).id.is_empty()) {
+            return Ok(false);
+        }
+        let types =
+            signatures.iter().map(|signature| self.return_type(signature)).collect::<Result<Vec<_>>>()?;
+        Ok(types.iter().all(|&ty| ty == types[0]))
+    }
+
+    fn has_room(&mut self, signature: &Signature, site: &Site) -> Result<bool> {
+        if !site.type_arguments.is_empty() && !self.takes_type_arguments(signature, site.type_arguments.len())
+        {
+            return Ok(false);
+        }
+        let (call, _) = self.generic_call(signature);
+        let parameters = self.parameters_of(call)?;
+        let count = site.arguments.len();
+        Ok(count >= parameters.required() && (count <= parameters.fixed.len() || parameters.rest.is_some()))
+    }
+
+    fn accepts(&mut self, call: Call, site: &Site) -> Result<bool> {
+        let parameters = self.parameters_of(call)?;
+        let together = self.taken_together(&parameters)?;
+        for (position, &argument) in
+            site.arguments.iter().enumerate().take(together.map_or(usize::MAX, |it| it.0))
+        {
+            let Some(wanted) = self.parameter_at(&parameters, position)? else { return Ok(false) };
+            let given = self.argument_value(argument, wanted, site.env)?.exact;
+            if !self.is_assignable(given, wanted)? {
+                return Ok(false);
+            }
+        }
+        let Some((start, wanted)) = together else { return Ok(true) };
+        let given = self.gathered(site, start, wanted)?;
+        self.is_assignable(given, wanted)
+    }
+
+    /// Where the arguments start that are matched as one tuple, and the type that they are matched with.
+    fn taken_together(&mut self, parameters: &Parameters) -> Result<Option<(usize, TypeId)>> {
+        let is_complex = self.has_complex_rest(parameters)?;
+        Ok(parameters.rest.filter(|_| is_complex).map(|rest| (parameters.fixed.len(), rest)))
+    }
+
+    fn gathered(&mut self, site: &Site, start: usize, expected: TypeId) -> Result<TypeId> {
+        let context = self.under_const_parameter(Context::of(Some(expected)))?;
+        let mut elements = Vec::new();
+        for (position, &argument) in site.arguments.iter().skip(start).enumerate() {
+            elements.push(match argument {
+                Argument::Written(value) => {
+                    let index = self.number(position as f64);
+                    let context = Context { expected: self.indexed_access(expected, index)?, ..context };
+                    Element::new(self.stored(value, site.env, context)?, ElementKind::Required)
+                }
+                Argument::Spread(ty) => Element::new(ty, ElementKind::Required),
+                Argument::Rest(ty) => Element::new(ty, ElementKind::Rest),
+            });
+        }
+        let (_, is_mutable) = self.expected_list(context)?;
+        self.tuple(elements, context.is_const && !is_mutable)
+    }
+
+    fn argument_value(&mut self, argument: Argument, expected: TypeId, env: Env) -> Result<Typed> {
+        match argument {
+            Argument::Written(value) => self.type_in_context(value, env, Context::of(Some(expected))),
+            Argument::Spread(ty) | Argument::Rest(ty) => Ok(ty.into()),
+        }
+    }
+
+    fn infer_arguments(&mut self, signature: &Signature, site: &Site) -> Result<Inference> {
+        let (generic, sought) = self.generic_call(signature);
+        let mut inference = Inference::new(&sought);
+        if let (Some(target), Some(receiver)) = (self.this_parameter(generic)?, site.receiver) {
+            let source = self.type_of_expression(receiver, site.env)?.exact;
+            self.infer(&mut inference, source, target)?;
+        }
+        let parameters = self.parameters_of(generic)?;
+        let together = self.taken_together(&parameters)?;
+        // A callback's parameters get their types from what the other arguments have told, so callbacks go last.
+        let mut order: Vec<_> =
+            site.arguments.iter().enumerate().take(together.map_or(usize::MAX, |it| it.0)).collect();
+        order.sort_by_key(|&(_, &argument)| self.needs_context(argument));
+        for (position, &argument) in order {
+            let Some(target) = self.parameter_at(&parameters, position)?.filter(|&ty| self.facts(ty).is_open)
+            else {
+                continue;
+            };
+            let mut expected = target;
+            if self.needs_context(argument) {
+                let known = self.partly_inferred_call(signature, &inference)?;
+                let known = self.parameters_of(known)?;
+                expected = self.parameter_at(&known, position)?.unwrap_or(target);
+            }
+            let typed = self.argument_value(argument, expected, site.env)?;
+            if typed.exact != typed.widened {
+                inference.widenings.push((typed.exact, typed.widened));
+            }
+            self.infer(&mut inference, typed.exact, target)?;
+        }
+        if let Some((start, target)) = together {
+            let source = self.gathered(site, start, target)?;
+            self.infer(&mut inference, source, target)?;
+        }
+        Ok(inference)
+    }
+
+    /// Whether it is a function with a parameter that has no written type.
+    fn needs_context(&self, argument: Argument) -> bool {
+        let Argument::Written(value) = argument else { return false };
+        let ExpressionKind::Function(signature) = self.program.get(value).kind else { return false };
+        self.program
+            .get(value.with(signature))
+            .parameters
+            .iter()
+            .any(|parameter| parameter.annotation.is_none())
+    }
+}

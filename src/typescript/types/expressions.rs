@@ -1,0 +1,266 @@
+//! The types of expressions: the dispatch on syntax, names, and member access.
+
+use super::budget::fault;
+use super::context::Context;
+use super::environment::{Binder, Env};
+use super::signatures::Role;
+use super::values::Typed;
+use super::{Evaluator, Type, TypeId};
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::typescript::names::Meaning;
+use crate::typescript::program::Node;
+use crate::typescript::syntax::{DeclarationKind, ExpressionId, ExpressionKind, Name, ScopeId, Span};
+
+impl Evaluator<'_> {
+    pub(super) fn type_of_expression(&mut self, node: Node<ExpressionId>, env: Env) -> Result<Typed> {
+        self.type_in_context(node, env, Context::default())
+    }
+
+    pub(super) fn type_in_context(
+        &mut self,
+        node: Node<ExpressionId>,
+        env: Env,
+        context: Context,
+    ) -> Result<Typed> {
+        let written = self.program.get(node);
+        let context = match &written.kind {
+            ExpressionKind::Literal(literal) => {
+                let exact = self.literal(literal);
+                return Ok(Typed { exact, widened: self.primitive_of(exact).unwrap_or(exact) });
+            }
+            // These have one type in any context, so trying a call's overloads does not repeat the calls inside it.
+            ExpressionKind::Call(_)
+            | ExpressionKind::New(_)
+            | ExpressionKind::Identifier { .. }
+            | ExpressionKind::Member { .. } => Context::default(),
+            _ => context,
+        };
+        let key = (node, env, context);
+        let typed = match self.values.expressions.get(&key) {
+            Some(&Some(typed)) => return Ok(typed),
+            Some(None) => Err(self.cycle("the type of this value")),
+            None => {
+                self.values.expressions.insert(key, None);
+                let typed = self.nested(|this| this.expression(node, env, context));
+                match typed {
+                    Ok(typed) => self.values.expressions.insert(key, Some(typed)),
+                    Err(_) => self.values.expressions.remove(&key),
+                };
+                typed
+            }
+        };
+        typed.map_err(|error| self.place(error, node.file, written.span))
+    }
+
+    fn expression(&mut self, node: Node<ExpressionId>, env: Env, context: Context) -> Result<Typed> {
+        let written = self.program.get(node);
+        let ty = match &written.kind {
+            ExpressionKind::Literal(literal) => self.literal(literal),
+            ExpressionKind::Null | ExpressionKind::Undefined
+                if !self.strict_null_checks && !context.is_const =>
+            {
+                TypeId::ANY
+            }
+            ExpressionKind::Null => TypeId::NULL,
+            ExpressionKind::Undefined => TypeId::UNDEFINED,
+            ExpressionKind::RegExp => self.global("RegExp", Vec::new())?,
+            ExpressionKind::This => {
+                self.environments.lookup(env, Binder::This).ok_or_else(|| untyped("`this` here"))?
+            }
+            ExpressionKind::Template { texts, values } => {
+                return self.template_value(node.with(&values[..]), texts, env, context);
+            }
+            ExpressionKind::Identifier { scope, name } => {
+                return self.identifier(node.with(*scope), name, written.span);
+            }
+            ExpressionKind::Parameter { signature, index } => {
+                let (signature, position) = (node.with(*signature), *index as usize);
+                let ty = self.parameter_type(signature, position, env)?;
+                self.or_undefined(ty, self.program.get(signature).parameters[position].optional)
+            }
+            ExpressionKind::Local(variable) => return self.variable(node.with(*variable), env),
+            ExpressionKind::Member { object, name, .. }
+                if self.is_named(node.with(*object), "globalThis") =>
+            {
+                let symbol = self.names.global(name, Meaning::Value);
+                return self
+                    .value(symbol.ok_or_else(|| fault(format!("cannot find the global value `{name}`")))?);
+            }
+            ExpressionKind::Member { object, name, .. } => {
+                return self.chained(node, *object, env, |this, object| this.member_value(object, name));
+            }
+            ExpressionKind::Index { object, index, .. } => {
+                let key = self.type_of_expression(node.with(*index), env)?.exact;
+                return self.chained(node, *object, env, |this, object| match this.view(key)? {
+                    Type::StringLiteral(name) => this.member_value(object, &name),
+                    _ => this.element_value(object, key),
+                });
+            }
+            ExpressionKind::Array(elements) => self.array_literal(node.with(&elements[..]), env, context)?,
+            ExpressionKind::Object(members) => self.object_literal(node.with(&members[..]), env, context)?,
+            ExpressionKind::Function(signature) => {
+                self.function_value(node.with(*signature), env, context, Role::Function)?
+            }
+            ExpressionKind::Class(class) => {
+                let symbol = self.names.symbol_of(node.with(*class), Meaning::Value);
+                self.intern(Type::Statics { symbol, outer: env })
+            }
+            ExpressionKind::Call(call) if self.makes_symbol(node.with(call.callee)) => {
+                let exact = self.intern(Type::UniqueSymbol { file: node.file, offset: written.span.start });
+                return Ok(Typed { exact, widened: TypeId::SYMBOL });
+            }
+            ExpressionKind::Call(call) | ExpressionKind::New(call) => {
+                let is_new = matches!(written.kind, ExpressionKind::New(_));
+                return self.chained(node, call.callee, env, |this, callee| {
+                    this.call(callee, node.with(call), env, is_new)
+                });
+            }
+            ExpressionKind::Instantiation { value, arguments } => {
+                let ty = self.type_of_expression(node.with(*value), env)?.exact;
+                let arguments =
+                    arguments.iter().map(|&id| self.eval(node.with(id), env)).collect::<Result<Vec<_>>>()?;
+                self.with_type_arguments(ty, &arguments)?
+            }
+            ExpressionKind::AsConst(value) => {
+                self.type_in_context(node.with(*value), env, Context { is_const: true, ..context })?.exact
+            }
+            ExpressionKind::As { ty, .. } => self.eval(node.with(*ty), env)?,
+            ExpressionKind::Satisfies { value, ty } => {
+                // It only decides which literals widen, and under `as const` none does.
+                let is_const = matches!(self.program.get(node.with(*value)).kind, ExpressionKind::AsConst(_));
+                let expected = if is_const {
+                    self.attempt(|this| this.eval(node.with(*ty), env))?
+                } else {
+                    Some(self.eval(node.with(*ty), env)?)
+                };
+                return self.type_in_context(node.with(*value), env, Context { expected, ..context });
+            }
+            ExpressionKind::NonNull(value) => {
+                return self.map_value(node.with(*value), env, context, Self::non_nullable);
+            }
+            ExpressionKind::Await(value) => {
+                return self.map_value(node.with(*value), env, context, Self::awaited);
+            }
+            ExpressionKind::Unary { operator, operand } => self.unary(*operator, node.with(*operand), env)?,
+            ExpressionKind::Binary { operator, left, right } => {
+                self.binary(*operator, node.with([*left, *right]), env)?
+            }
+            ExpressionKind::Logical { operator, left, right } => {
+                return self.logical(*operator, node.with([*left, *right]), env, context);
+            }
+            ExpressionKind::Conditional { when_true, when_false } => {
+                let one = self.type_in_context(node.with(*when_true), env, context)?;
+                let other = self.type_in_context(node.with(*when_false), env, context)?;
+                return self.either(one, other);
+            }
+            ExpressionKind::Unsupported(what) => return Err(untyped(what)),
+        };
+        Ok(ty.into())
+    }
+
+    pub(super) fn map_value(
+        &mut self,
+        node: Node<ExpressionId>,
+        env: Env,
+        context: Context,
+        map: impl Fn(&mut Self, TypeId) -> Result<TypeId>,
+    ) -> Result<Typed> {
+        let typed = self.type_in_context(node, env, context)?;
+        Ok(Typed { exact: map(self, typed.exact)?, widened: map(self, typed.widened)? })
+    }
+
+    pub(super) fn either(&mut self, one: Typed, other: Typed) -> Result<Typed> {
+        let exact = self.literal_union(&[one.exact, other.exact])?;
+        let widens = one.exact != one.widened || other.exact != other.widened;
+        Ok(Typed {
+            exact,
+            widened: if widens { self.literal_union(&[one.widened, other.widened])? } else { exact },
+        })
+    }
+
+    fn identifier(&mut self, scope: Node<ScopeId>, name: &Name, span: Span) -> Result<Typed> {
+        if name == "globalThis" {
+            return self.global("Window", Vec::new()).map(Typed::from);
+        }
+        let symbol = self.names.resolve(scope, std::slice::from_ref(name), Meaning::Value, span)?;
+        let typed = self.value(symbol)?;
+        let declaration = self.names.declarations(symbol)[0];
+        let written = self.program.get(declaration);
+        match written.kind {
+            DeclarationKind::Variable(variable)
+                if declaration.with(written.scope) == scope && written.span.end <= span.start =>
+            {
+                self.narrowed(declaration.with(variable), typed, Env::EMPTY)
+            }
+            _ => Ok(typed),
+        }
+    }
+
+    pub(super) fn is_named(&self, node: Node<ExpressionId>, wanted: &str) -> bool {
+        matches!(&self.program.get(node).kind, ExpressionKind::Identifier { name, .. } if name == wanted)
+    }
+
+    fn makes_symbol(&self, callee: Node<ExpressionId>) -> bool {
+        match &self.program.get(callee).kind {
+            ExpressionKind::Member { object, name, .. } => {
+                name == "for" && self.is_named(callee.with(*object), "Symbol")
+            }
+            _ => self.is_named(callee, "Symbol"),
+        }
+    }
+
+    /// One link of a chain of accesses and calls. The program compiles, so an operand that may be nullish stands in
+    /// an optional chain or has been checked.
+    fn chained(
+        &mut self,
+        node: Node<ExpressionId>,
+        operand: ExpressionId,
+        env: Env,
+        link: impl FnOnce(&mut Self, TypeId) -> Result<Typed>,
+    ) -> Result<Typed> {
+        let ty = self.type_of_expression(node.with(operand), env)?.exact;
+        let solid = self.non_nullable(ty)?;
+        let typed = link(self, solid)?;
+        let may_stop = solid != ty && self.is_in_optional_chain(node);
+        Ok(Typed {
+            exact: self.or_undefined(typed.exact, may_stop),
+            widened: self.or_undefined(typed.widened, may_stop),
+        })
+    }
+
+    fn is_in_optional_chain(&self, mut node: Node<ExpressionId>) -> bool {
+        loop {
+            node.id = match &self.program.get(node).kind {
+                ExpressionKind::Member { optional: true, .. }
+                | ExpressionKind::Index { optional: true, .. } => return true,
+                ExpressionKind::Member { object, .. } | ExpressionKind::Index { object, .. } => *object,
+                ExpressionKind::Call(call) => call.callee,
+                _ => return false,
+            };
+        }
+    }
+
+    fn template_value(
+        &mut self,
+        values: Node<&[ExpressionId]>,
+        texts: &[Name],
+        env: Env,
+        context: Context,
+    ) -> Result<Typed> {
+        let is_wanted = context.is_const || self.keeps_literal(TypeId::STRING, context)?;
+        let mut types = Vec::with_capacity(values.id.len());
+        for &value in values.id {
+            let typed = |this: &mut Self| this.type_of_expression(values.with(value), env);
+            let typed = if is_wanted { Some(typed(self)?) } else { self.attempt(typed)? };
+            types.push(typed.map_or(TypeId::STRING, |typed| typed.exact));
+        }
+        let is_constant = self.all(&types, |this, ty| Ok(this.view(ty)?.is_unit()))?;
+        let exact = if is_wanted || is_constant { self.template(texts, &types)? } else { TypeId::STRING };
+        Ok(Typed { exact, widened: TypeId::STRING })
+    }
+}
+
+pub(super) fn untyped(what: &str) -> Diagnostic {
+    Diagnostic::new(Kind::Generation, format!("cannot tell the type of {what}"))
+        .help("write the type on the variable, the property or the function")
+}

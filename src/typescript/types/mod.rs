@@ -1,0 +1,167 @@
+//! Evaluates TypeScript's type language, by the compiler's rules, as far as it is asked to.
+//!
+//! It is an interpreter: `eval(node, env)` gives the type of a written node, where `env` binds the type parameters
+//! in scope. To instantiate is to evaluate again in another `env`, so nothing is ever substituted. An object type is
+//! a node and an `env`, whose members are worked out on demand. Each file holds one family of rules.
+
+mod assignability;
+mod budget;
+mod calls;
+mod candidates;
+mod classes;
+mod compatibility;
+mod conditional;
+mod constants;
+mod context;
+mod display;
+mod environment;
+mod expressions;
+mod generics;
+mod identity;
+mod inference;
+mod intersections;
+mod keys;
+mod literals;
+mod mapped;
+mod members;
+mod model;
+mod nodes;
+mod operators;
+mod patterns;
+mod shapes;
+mod signatures;
+mod structural;
+mod sugar;
+mod templates;
+mod tuples;
+mod unions;
+mod values;
+mod variance;
+
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+pub use self::model::*;
+pub use self::signatures::Signature;
+use super::names::{Names, Symbol};
+use super::program::{Node, Program};
+use super::syntax::{Name, TypeNodeId};
+
+/// The standard library: one global script.
+pub const LIBRARY: &str = concat!(
+    include_str!("library/utilities.d.ts"),
+    include_str!("library/language.d.ts"),
+    include_str!("library/collections.d.ts"),
+    include_str!("library/web.d.ts"),
+);
+
+/// One conversion's types. It starts nearly empty, and looks up only the names that it needs.
+pub struct Evaluator<'p> {
+    names: &'p Names<'p>,
+    program: &'p Program<'p>,
+    strict_null_checks: bool,
+    types: IndexSet<Type, FxBuildHasher>,
+    /// One for each of `types`.
+    facts: Vec<Facts>,
+    budget: budget::Budget,
+    environments: environment::Environments,
+    slots: Vec<sugar::Slot>,
+    /// The types of the nodes that mention no type parameter.
+    closed: FxHashMap<Node<TypeNodeId>, TypeId>,
+    /// What the references that do mention one refer to.
+    referents: FxHashMap<Node<TypeNodeId>, Symbol>,
+    constraints: generics::Constraints,
+    shapes: shapes::Shapes,
+    relations: assignability::Relations,
+    values: values::Values,
+}
+
+/// What has been found out about a type.
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    /// The type under one layer of sugar.
+    step: Option<TypeId>,
+    /// The type under all of its sugar.
+    bare: Option<TypeId>,
+    /// The bare type without its impossible intersections.
+    reduced: Option<TypeId>,
+    /// Where a reference to it was first written, outside the library.
+    site: Option<Node<TypeNodeId>>,
+    /// Whether its sugar is being peeled, so that to meet it again is a cycle.
+    is_peeling: bool,
+    /// Whether a [`Type::Generic`] may be anywhere in it.
+    is_open: bool,
+    /// How deeply generic aliases nest in its sugar.
+    sugar_depth: u8,
+}
+
+impl<'p> Evaluator<'p> {
+    pub fn new(names: &'p Names<'p>, strict_null_checks: bool) -> Self {
+        let mut evaluator = Self {
+            names,
+            program: names.program(),
+            strict_null_checks,
+            types: IndexSet::with_capacity_and_hasher(64, FxBuildHasher),
+            facts: Vec::with_capacity(64),
+            budget: Default::default(),
+            environments: Default::default(),
+            slots: Vec::new(),
+            closed: Default::default(),
+            referents: Default::default(),
+            constraints: Default::default(),
+            shapes: Default::default(),
+            relations: Default::default(),
+            values: Default::default(),
+        };
+        for ty in predefined() {
+            evaluator.intern(ty);
+        }
+        evaluator
+    }
+
+    pub fn get(&self, ty: TypeId) -> &Type {
+        &self.types[ty.0 as usize]
+    }
+
+    fn facts(&self, ty: TypeId) -> &Facts {
+        &self.facts[ty.0 as usize]
+    }
+
+    fn facts_mut(&mut self, ty: TypeId) -> &mut Facts {
+        &mut self.facts[ty.0 as usize]
+    }
+
+    fn intern(&mut self, ty: Type) -> TypeId {
+        let (index, is_new) = self.types.insert_full(ty);
+        let id = TypeId(index as u32);
+        if is_new {
+            let ty = self.get(id);
+            let facts = Facts {
+                bare: (!ty.is_sugar()).then_some(id),
+                is_open: self.holds_generic(ty),
+                sugar_depth: self.sugar_depth(ty),
+                ..Facts::default()
+            };
+            self.facts.push(facts);
+        }
+        id
+    }
+
+    fn string(&mut self, text: impl Into<Name>) -> TypeId {
+        self.intern(Type::StringLiteral(text.into()))
+    }
+
+    fn number(&mut self, value: f64) -> TypeId {
+        self.intern(Type::NumberLiteral(Number::new(value)))
+    }
+
+    fn array(&mut self, element: TypeId) -> TypeId {
+        self.intern(Type::Array { element, readonly: false })
+    }
+
+    fn function(&mut self, signature: Signature) -> TypeId {
+        self.intern(Type::Function(Rc::new([signature])))
+    }
+}

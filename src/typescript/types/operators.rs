@@ -1,0 +1,105 @@
+//! The types that operators give.
+
+use super::context::Context;
+use super::environment::Env;
+use super::values::Typed;
+use super::{Evaluator, Type, TypeId};
+use crate::diagnostic::Result;
+use crate::typescript::program::Node;
+use crate::typescript::syntax::{BinaryOperator, ExpressionId, LogicalOperator, UnaryOperator};
+
+const TYPEOF_RESULTS: [&str; 8] =
+    ["string", "number", "bigint", "boolean", "symbol", "undefined", "object", "function"];
+
+impl Evaluator<'_> {
+    pub(super) fn unary(
+        &mut self,
+        operator: UnaryOperator,
+        operand: Node<ExpressionId>,
+        env: Env,
+    ) -> Result<TypeId> {
+        Ok(match operator {
+            UnaryOperator::LogicalNot | UnaryOperator::Delete => TypeId::BOOLEAN,
+            UnaryOperator::Void => TypeId::UNDEFINED,
+            UnaryOperator::UnaryPlus => TypeId::NUMBER,
+            UnaryOperator::Typeof => {
+                let results = TYPEOF_RESULTS.map(|name| self.string(name));
+                self.union(&results)?
+            }
+            UnaryOperator::UnaryNegation | UnaryOperator::BitwiseNot => self.arithmetic(operand, env)?,
+        })
+    }
+
+    /// Arithmetic gives a number unless it is done on a `bigint`, so an operand of unknown type is no obstacle.
+    fn arithmetic(&mut self, operand: Node<ExpressionId>, env: Env) -> Result<TypeId> {
+        let is_big = self.attempt(|this| this.operand_is(operand, env, TypeId::BIGINT))?;
+        Ok(if is_big == Some(true) { TypeId::BIGINT } else { TypeId::NUMBER })
+    }
+
+    fn operand_is(&mut self, operand: Node<ExpressionId>, env: Env, primitive: TypeId) -> Result<bool> {
+        let ty = self.type_of_expression(operand, env)?.exact;
+        let ty = self.non_nullable(ty)?;
+        Ok(self.bare(ty)? != TypeId::ANY && self.is_assignable(ty, primitive)?)
+    }
+
+    pub(super) fn binary(
+        &mut self,
+        operator: BinaryOperator,
+        operands: Node<[ExpressionId; 2]>,
+        env: Env,
+    ) -> Result<TypeId> {
+        let [left, right] = operands.id.map(|id| operands.with(id));
+        if operator.is_equality() || operator.is_compare() || operator.is_relational() {
+            return Ok(TypeId::BOOLEAN);
+        }
+        if operator != BinaryOperator::Addition {
+            return self.arithmetic(left, env);
+        }
+        for operand in [right, left] {
+            if self.attempt(|this| this.operand_is(operand, env, TypeId::STRING))? == Some(true) {
+                return Ok(TypeId::STRING);
+            }
+        }
+        for primitive in [TypeId::NUMBER, TypeId::BIGINT] {
+            if self.operand_is(left, env, primitive)? && self.operand_is(right, env, primitive)? {
+                return Ok(primitive);
+            }
+        }
+        Ok(TypeId::ANY)
+    }
+
+    pub(super) fn logical(
+        &mut self,
+        operator: LogicalOperator,
+        operands: Node<[ExpressionId; 2]>,
+        env: Env,
+        context: Context,
+    ) -> Result<Typed> {
+        let [left, right] = operands.id.map(|id| operands.with(id));
+        let left = self.map_value(left, env, context, |this, ty| match operator {
+            LogicalOperator::Coalesce => this.non_nullable(ty),
+            LogicalOperator::Or => {
+                this.filter(ty, |this, member| Ok(this.falsy_part(member) != member || member == TypeId::ANY))
+            }
+            LogicalOperator::And if !this.strict_null_checks => Ok(TypeId::NEVER),
+            LogicalOperator::And => {
+                let parts =
+                    this.bare_members(ty)?.into_iter().map(|member| this.falsy_part(member)).collect();
+                Ok(this.choice(parts))
+            }
+        })?;
+        let right = self.type_in_context(right, env, context)?;
+        self.either(left, right)
+    }
+
+    fn falsy_part(&mut self, ty: TypeId) -> TypeId {
+        match self.get(ty) {
+            Type::String => self.string(""),
+            Type::Number => self.number(0.0),
+            Type::Any | Type::Null | Type::Undefined | Type::Void | Type::BooleanLiteral(false) => ty,
+            Type::StringLiteral(text) if text.is_empty() => ty,
+            Type::NumberLiteral(number) if number.get() == 0.0 => ty,
+            _ => TypeId::NEVER,
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! The types of named values: variables, functions, classes, enums and namespaces.
+
+use rustc_hash::FxHashMap;
+
+use super::context::Context;
+use super::environment::Env;
+use super::signatures::{Role, Signature};
+use super::{Evaluator, Type, TypeId};
+use crate::diagnostic::Result;
+use crate::typescript::names::{Meaning, Symbol};
+use crate::typescript::program::{FileId, Node};
+use crate::typescript::syntax::{DeclarationId, DeclarationKind, ExpressionId, ImportType, Span, Variable};
+
+/// The type of a value. A literal keeps its exact type in a constant, and widens where it can be changed.
+#[derive(Clone, Copy)]
+pub(super) struct Typed {
+    pub exact: TypeId,
+    pub widened: TypeId,
+}
+
+impl From<TypeId> for Typed {
+    fn from(ty: TypeId) -> Self {
+        Self { exact: ty, widened: ty }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Values {
+    /// `None` while it is being worked out.
+    pub expressions: FxHashMap<(Node<ExpressionId>, Env, Context), Option<Typed>>,
+    pub enum_members: FxHashMap<Node<DeclarationId>, TypeId>,
+}
+
+impl Evaluator<'_> {
+    pub fn type_of_value(&mut self, symbol: Symbol) -> Result<TypeId> {
+        Ok(self.value(symbol)?.exact)
+    }
+
+    pub(super) fn value(&mut self, symbol: Symbol) -> Result<Typed> {
+        let declarations = self.names.declarations(symbol);
+        let is_function =
+            |&it: &Node<DeclarationId>| matches!(self.program.get(it).kind, DeclarationKind::Function(_));
+        let first = declarations[0];
+        match self.program.get(first).kind {
+            DeclarationKind::Variable(variable) => self.variable(first.with(variable), Env::EMPTY),
+            DeclarationKind::EnumMember { parent, .. } => {
+                let widened =
+                    self.intern(Type::Enum(self.names.symbol_of(first.with(parent), Meaning::Type)));
+                Ok(Typed { exact: self.enum_member(first)?, widened })
+            }
+            _ if declarations.iter().all(is_function) => {
+                Ok(self.intern(Type::Function(self.overloads(symbol).into())).into())
+            }
+            _ => Ok(self.intern(Type::Statics { symbol, outer: Env::EMPTY }).into()),
+        }
+    }
+
+    pub(super) fn overloads(&self, symbol: Symbol) -> Vec<Signature> {
+        let signature = |&declaration: &Node<DeclarationId>| match self.program.get(declaration).kind {
+            DeclarationKind::Function(id) => {
+                Some(Signature::written(declaration.with(id), Env::EMPTY, Role::Function))
+            }
+            _ => None,
+        };
+        self.names.declarations(symbol).iter().filter_map(signature).collect()
+    }
+
+    pub(super) fn variable(&mut self, variable: Node<Variable>, env: Env) -> Result<Typed> {
+        Ok(match (variable.id.annotation, variable.id.initializer) {
+            (Some(annotation), _) => self.eval(variable.with(annotation), env)?.into(),
+            (None, Some(value)) if variable.id.is_const => {
+                self.type_of_expression(variable.with(value), env)?
+            }
+            (None, Some(value)) => self.type_of_expression(variable.with(value), env)?.widened.into(),
+            (None, None) => TypeId::ANY.into(),
+        })
+    }
+
+    /// Further down in its own scope, a constant with a declared union type is known to hold what it was given.
+    pub(super) fn narrowed(&mut self, variable: Node<Variable>, declared: Typed, env: Env) -> Result<Typed> {
+        let Variable { is_const: true, annotation: Some(_), initializer: Some(value) } = variable.id else {
+            return Ok(declared);
+        };
+        if self.members_of(declared.exact)?.len() < 2 {
+            return Ok(declared);
+        }
+        let context = Context::of(Some(declared.exact));
+        let narrowed = self.attempt(|this| {
+            let given = this.type_in_context(variable.with(value), env, context)?.exact;
+            let givens = this.members_of(given)?;
+            let kept = this.filter(declared.exact, |this, member| {
+                this.any(&givens, |this, given| this.is_assignable(given, member))
+            })?;
+            Ok(if this.is_assignable(given, kept)? { kept } else { declared.exact })
+        })?;
+        let Some(exact) = narrowed.filter(|&ty| ty != TypeId::NEVER) else { return Ok(declared) };
+        Ok(Typed {
+            exact,
+            widened: if matches!(exact, TypeId::TRUE | TypeId::FALSE) { TypeId::BOOLEAN } else { exact },
+        })
+    }
+
+    /// `typeof import("…").a.b`: names as far as they go, then properties.
+    pub(super) fn imported_value(&mut self, file: FileId, import: &ImportType, span: Span) -> Result<TypeId> {
+        let (first, rest) = import.path.split_at(import.path.len().min(1));
+        let symbol = self.names.import(file, &import.specifier, first, Meaning::Value, span)?;
+        let value = self.value(symbol)?;
+        Ok(rest.iter().try_fold(value, |value, name| self.member_value(value.exact, name))?.exact)
+    }
+
+    /// `value.name`. A namespace is asked for that name alone, so that nothing depends on its other exports.
+    pub(super) fn member_value(&mut self, object: TypeId, name: &str) -> Result<Typed> {
+        if let Type::Statics { symbol, .. } = self.view(object)?
+            && let Some(member) = self.names.member(symbol, name, Meaning::Value)
+        {
+            return self.value(member);
+        }
+        let key = self.string(name);
+        self.element_value(object, key)
+    }
+
+    pub(super) fn element_value(&mut self, object: TypeId, key: TypeId) -> Result<Typed> {
+        let object = self.constraint(object)?;
+        let mut ty = self.indexed_access(object, key)?;
+        if ty.is_none() {
+            let prototype = self.global("Object", Vec::new())?;
+            ty = self.indexed_access(prototype, key)?;
+        }
+        let ty = ty.ok_or_else(|| self.missing_property(object, key))?;
+        Ok(self.trim_sugar(ty, u8::MAX)?.into())
+    }
+
+    /// `value<A, B>`: the signatures that take these type arguments, with them bound.
+    pub(super) fn with_type_arguments(&mut self, ty: TypeId, arguments: &[TypeId]) -> Result<TypeId> {
+        if arguments.is_empty() {
+            return Ok(ty);
+        }
+        let shape = self.shape(ty)?;
+        let mut signatures = Vec::new();
+        for signature in shape.calls.iter().chain(&shape.constructs) {
+            if self.takes_type_arguments(signature, arguments.len()) {
+                signatures.push(self.with_arguments(signature, arguments)?.0);
+            }
+        }
+        Ok(self.intern(Type::Function(signatures.into())))
+    }
+}
