@@ -6,9 +6,7 @@ mod program;
 mod resolve;
 mod settings;
 mod syntax;
-mod types {
-    pub const LIBRARY: &str = "";
-}
+mod types;
 
 use std::path::PathBuf;
 

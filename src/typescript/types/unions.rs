@@ -13,7 +13,7 @@ const MAX_SUBTYPE_SEARCH: usize = 64;
 
 impl Evaluator<'_> {
     /// A union that is not looked into until it is needed.
-    pub(super) fn choice(&mut self, mut members: Vec<TypeId>) -> TypeId {
+    pub fn choice(&mut self, mut members: Vec<TypeId>) -> TypeId {
         members.retain(|&member| member != TypeId::NEVER);
         match members[..] {
             [] => TypeId::NEVER,
