@@ -47,6 +47,7 @@ struct StoredTarget<'a> {
     request: Digest,
     reads: Vec<StoredRead>,
     lookups: &'a [u8],
+    declarations: Vec<(PathId, &'a str)>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -62,6 +63,7 @@ pub fn encode(record: &Record, files: &Files) -> Option<Vec<u8>> {
     nodes.extend(
         input_sets.iter().flat_map(|set| set.iter()).chain(record.outputs().map(|output| &output.node)),
     );
+    nodes.extend(built.iter().flat_map(|(_, evidence)| &evidence.declarations).map(|(file, _)| file));
     nodes.sort_unstable_by(|a, b| a.path().as_os_str().cmp(b.path().as_os_str()));
 
     let id = |node: &Node| nodes.get_index_of(node);
@@ -90,6 +92,11 @@ pub fn encode(record: &Record, files: &Files) -> Option<Vec<u8>> {
             request: target.request,
             reads: reads(&evidence.reads)?,
             lookups: &evidence.lookups,
+            declarations: evidence
+                .declarations
+                .iter()
+                .map(|(file, names)| Some((id(file)?, &names[..])))
+                .collect::<Option<_>>()?,
             warnings: evidence.warnings.clone(),
         })
     });
@@ -168,6 +175,11 @@ pub fn decode(bytes: &[u8], files: &Files) -> Option<Restored> {
             outcome: Outcome::Built(Evidence {
                 reads: reads(&target.reads)?,
                 lookups: target.lookups.into(),
+                declarations: target
+                    .declarations
+                    .iter()
+                    .map(|(file, names)| Some((node(file)?, (*names).to_owned())))
+                    .collect::<Option<_>>()?,
                 warnings: target.warnings,
             }),
             origin: None,

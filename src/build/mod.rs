@@ -8,7 +8,6 @@ mod encoding;
 mod graph;
 mod guard;
 mod ledger;
-pub mod pending;
 mod persist;
 mod plan;
 mod record;

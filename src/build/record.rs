@@ -9,7 +9,6 @@ use crate::config::Origin;
 use crate::diagnostic::Diagnostic;
 use crate::emit::Format;
 use crate::files::{Aspect, Digest, Files, Node, Reads, Text};
-use crate::typescript::Lookups;
 
 #[derive(Default)]
 pub struct Record {
@@ -65,13 +64,9 @@ pub struct Evidence {
     pub reads: Reads,
     /// TypeScript declarations. Encoded, because most runs never look at them.
     pub lookups: Arc<[u8]>,
+    /// Where the lookups led: each file, with the names of the declarations reached in it.
+    pub declarations: Vec<(Node, String)>,
     pub warnings: Vec<Diagnostic>,
-}
-
-impl Evidence {
-    pub fn lookups(&self) -> Option<Lookups> {
-        postcard::from_bytes(&self.lookups).ok()
-    }
 }
 
 impl Record {
@@ -120,8 +115,7 @@ impl Target {
         if let Some(evidence) = self.evidence() {
             let whole = evidence.reads.iter().filter(|read| read.aspect == Aspect::Content);
             sources.extend(whole.map(|read| files.real(&read.node)));
-            let declarations = evidence.lookups().unwrap_or_default().declarations();
-            sources.extend(declarations.iter().map(|(path, _)| files.real(&files.node(path))));
+            sources.extend(evidence.declarations.iter().map(|(file, _)| files.real(file)));
         }
         sources.sort_by(|a, b| a.path().cmp(b.path()));
         sources.dedup();

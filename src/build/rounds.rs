@@ -19,6 +19,9 @@ use crate::files::{Node, Text};
 /// A config that needs more looks than this in one build feeds on its own outputs without end.
 const MAX_LOOKS: usize = 32;
 
+/// So does one that needs a fifth look with this many targets. It would not live to see more.
+const SWOLLEN: usize = 20_000;
+
 /// The state of a build once nothing is stale.
 #[derive(Default)]
 pub struct Settled {
@@ -46,7 +49,12 @@ impl Workspace {
             let total = looked.load(Relaxed) + stale.len();
             let round = self.next_round(&mut stale);
             self.look_at(&round, &|| progress(looked.fetch_add(1, Relaxed) + 1, total), report);
-            round.iter().for_each(|config| *settled.looks.entry(config.clone()).or_default() += 1);
+            for config in &round {
+                let looks = settled.looks.entry(config.clone()).or_default();
+                let has_swollen = *looks >= 4
+                    && self.graph.get(config).is_some_and(|record| record.targets.len() > SWOLLEN);
+                *looks = if has_swollen { MAX_LOOKS } else { *looks + 1 };
+            }
             self.veto_cycles(&round, &mut settled);
 
             let changes = self.wanted_changes(&settled, mode, first);

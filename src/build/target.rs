@@ -1,6 +1,7 @@
 //! One target: whether it is stale, and regenerating it if so.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -8,7 +9,6 @@ use rustc_hash::FxHashMap;
 use super::plan::{Context, Group};
 use super::record::{Evidence, Outcome, Output, Target};
 use super::{Reason, guard};
-use crate::build::pending::Cautious;
 use crate::config::{Config, Rule};
 use crate::convert::{Request, Sibling, Source};
 use crate::diagnostic::{Diagnostic, Kind, Result};
@@ -67,7 +67,7 @@ impl Job<'_> {
                 Ok((old, evidence)) => {
                     reader.adopt(&evidence.reads);
                     outputs.clone_from(&old.outputs);
-                    Outcome::Built(evidence.clone())
+                    Outcome::Built(evidence)
                 }
                 Err(stale) => {
                     reason = Some(stale);
@@ -152,6 +152,7 @@ impl Job<'_> {
         }
         Ok(Evidence {
             reads,
+            declarations: by_file(source.declarations(&converted.lookups).unwrap_or_default(), context.files),
             // Bytes that do not decode make the target stale, so a failure here costs only time.
             lookups: postcard::to_stdvec(&converted.lookups).unwrap_or_default().into(),
             warnings: converted
@@ -170,7 +171,7 @@ fn still_fresh<'a>(
     outputs: &[Output],
     source: &Source,
     files: &Files,
-) -> Result<(&'a Target, &'a Evidence), Reason> {
+) -> Result<(&'a Target, Evidence), Reason> {
     let (old, evidence) = old.and_then(|old| Some((old, old.evidence()?))).ok_or(Reason::Unbuilt)?;
     if old.request != request
         || !old.outputs.iter().map(|output| &output.node).eq(outputs.iter().map(|output| &output.node))
@@ -182,14 +183,23 @@ fn still_fresh<'a>(
     {
         return Err(Reason::File(read.node.path().to_owned()));
     }
-    if !evidence.lookups().is_some_and(|lookups| source.confirms(&lookups)) {
-        return Err(Reason::Declaration);
-    }
+    let lookups = postcard::from_bytes(&evidence.lookups).ok();
+    let reached = lookups.and_then(|lookups| source.declarations(&lookups)).ok_or(Reason::Declaration)?;
     match old.outputs.iter().find(|output| !output.holds(files)) {
         Some(output) if files.stored_digest(&output.node).is_none() => Err(Reason::OutputMissing),
         Some(_) => Err(Reason::OutputEdited),
-        None => Ok((old, evidence)),
+        None => Ok((old, Evidence { declarations: by_file(reached, files), ..evidence.clone() })),
     }
+}
+
+fn by_file(mut declarations: Vec<(PathBuf, String)>, files: &Files) -> Vec<(Node, String)> {
+    declarations.sort_unstable_by(|a, b| (a.0.as_os_str(), &a.1).cmp(&(b.0.as_os_str(), &b.1)));
+    declarations.dedup();
+    let names = |of_file: &[(PathBuf, String)]| {
+        of_file.iter().map(|(_, name)| &name[..]).collect::<Vec<_>>().join(", ")
+    };
+    let of_each_file = declarations.chunk_by(|a, b| a.0.as_os_str() == b.0.as_os_str());
+    of_each_file.map(|of_file| (files.node(&of_file[0].0), names(of_file))).collect()
 }
 
 /// Keeps a bug of ours to the one target or config that meets it.

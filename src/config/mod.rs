@@ -19,6 +19,7 @@ pub use keys::ConfigKeys;
 pub use rule::Rule;
 
 use crate::convert::SourceSettings;
+use crate::data::Indent;
 use crate::data::settings::{self, Checked, Fault};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Digest, Glob, Memo, Reader, paths};
@@ -47,7 +48,8 @@ impl Config {
         let layers = inherit::layers(cache, reader, path)?;
         let mut warnings = layers.iter().flat_map(|layer| layer.warnings.iter().cloned()).collect();
         let (settings, settings_digest) = source_settings(&layers, &mut warnings)?;
-        let rules = rule::read_all(&layers[0], &mut warnings)?;
+        let indent = if settings.schema_settings.minifies() { Indent::None } else { Indent::default() };
+        let rules = rule::read_all(&layers[0], indent, &mut warnings)?;
         Ok(Self { layers, settings, settings_digest, rules, warnings })
     }
 

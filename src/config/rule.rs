@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::file::{ConfigFile, Origin, accept};
 use super::filename::Filename;
 use super::keys::{DescriptorKeys, EntryKeys, IndentKeys, IndentWord, OutputKeys};
-use crate::build::pending::Cautious;
 use crate::convert::Selector;
 use crate::data::{Indent, settings};
 use crate::diagnostic::{Diagnostic, Kind, Result};
@@ -43,11 +42,12 @@ impl Rule {
     }
 }
 
-pub fn read_all(file: &Arc<ConfigFile>, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Rule>> {
+/// `indent` holds for the JSON outputs that state none.
+pub fn read_all(file: &Arc<ConfigFile>, indent: Indent, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Rule>> {
     let single = &file.instruction.entry;
     let Some(list) = &file.instruction.list else {
         if single.symbol.is_some() {
-            return read_entry(file, "/instruction", single, warnings);
+            return read_entry(file, "/instruction", single, indent, warnings);
         }
         if !single.output.0.is_empty() {
             let idle = invalid(file, "/instruction/output", "without a `symbol`, nothing is written");
@@ -63,7 +63,7 @@ pub fn read_all(file: &Arc<ConfigFile>, warnings: &mut Vec<Diagnostic>) -> Resul
     for (index, entry) in list.iter().enumerate() {
         let pointer = format!("/instruction/list/{index}");
         let entry = accept(&file.document, &pointer, settings::read(entry), warnings)?;
-        rules.extend(read_entry(file, &pointer, &entry, warnings)?);
+        rules.extend(read_entry(file, &pointer, &entry, indent, warnings)?);
     }
     Ok(rules)
 }
@@ -72,6 +72,7 @@ fn read_entry(
     file: &Arc<ConfigFile>,
     pointer: &str,
     entry: &EntryKeys,
+    indent: Indent,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Rule>> {
     let (symbol_pointer, output_pointer) = (format!("{pointer}/symbol"), format!("{pointer}/output"));
@@ -106,6 +107,7 @@ fn read_entry(
         let emitter =
             accept(&file.document, &format!("{pointer}/options"), Emitter::read(format, &options), warnings)?;
         let indent = match keys.indent {
+            None if format == Format::Json => indent,
             None => Indent::default(),
             Some(IndentKeys::Word(IndentWord::Tab)) => Indent::Tab,
             Some(IndentKeys::Spaces(count)) if count >= 1.0 => Indent::Spaces(count as u8),

@@ -1,6 +1,7 @@
 //! One conversion, from a source to the text of an output. Any source reaches any format.
 
 mod api;
+mod dependencies;
 mod documents;
 mod lowered;
 mod select;

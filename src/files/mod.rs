@@ -3,6 +3,7 @@
 
 mod digest;
 mod glob;
+mod listing;
 mod memo;
 pub mod paths;
 mod reader;
@@ -12,8 +13,9 @@ mod volume;
 
 pub use digest::Digest;
 pub use glob::Glob;
+pub use listing::Listing;
 pub use memo::Memo;
 pub use reader::{Aspect, Read, Reader, Reads};
 pub use text::Text;
-pub use tree::{Files, Listing, Node};
+pub use tree::{Files, Node};
 pub use volume::{Child, Disk, Entry, FileKind, MAX_FILE_BYTES, Stamp, Volume};

@@ -71,8 +71,9 @@ impl Program<'_> {
                 && it.id != syntax::DeclarationId::FILE
                 && !matches!(self.get(*it).kind, syntax::DeclarationKind::EnumMember { .. })
         };
-        let described =
-            |it: program::Node<syntax::DeclarationId>| (self.path(it.file).to_owned(), self.file(it.file).qualified_name(it.id));
+        let described = |it: program::Node<syntax::DeclarationId>| {
+            (self.path(it.file).to_owned(), self.file(it.file).qualified_name(it.id))
+        };
         reached.into_iter().filter(is_listed).map(described).collect()
     }
 }

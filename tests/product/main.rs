@@ -1,4 +1,8 @@
 //! Runs the real binary on small projects, as a user would.
 
+mod commands;
+mod config;
 mod node;
+mod outputs;
 mod project;
+mod staleness;

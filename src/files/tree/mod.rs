@@ -1,142 +1,27 @@
 //! What is known about each path: looked up once, and kept until it is refreshed.
-//!
-//! Planned outputs lie over the volume, so that a chain of targets can be built, or tested, before
-//! anything is written.
 
-use std::cmp::Ordering;
-use std::collections::BTreeMap;
-use std::ffi::{OsStr, OsString};
-use std::hash::{Hash, Hasher};
+mod changes;
+mod node;
+
+use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use dashmap::DashMap;
-use parking_lot::{Mutex, MutexGuard};
+use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 
-use super::{Child, Digest, Entry, FileKind, Stamp, Text, Volume};
+pub use node::Node;
+
+use super::{Child, Digest, Entry, FileKind, Listing, Stamp, Text, Volume};
 use crate::diagnostic::{Diagnostic, Kind, Result};
+use changes::next_revision;
+use node::{Inner, Place, Planned, State};
 
 /// Linux's own limit.
 const MAX_SYMLINK_HOPS: usize = 40;
 
 const UNREADABLE: Digest = Digest::marker(0xFF);
-
-/// A path. Two nodes of one [`Files`] are equal when their paths are.
-#[derive(Clone)]
-pub struct Node(Arc<Inner>);
-
-struct Inner {
-    path: PathBuf,
-    parent: Option<Node>,
-    state: Mutex<State>,
-}
-
-#[derive(Default)]
-struct State {
-    /// Known only while the parent's is.
-    place: Option<Place>,
-    digest: Option<Digest>,
-    text: Option<Arc<Text>>,
-    listing: Option<Arc<Listing>>,
-    /// The digest that the file had when it last bore this stamp.
-    stamped: Option<(Stamp, Digest)>,
-    planned: Option<Planned>,
-    children: Vec<Weak<Inner>>,
-    /// The nodes whose place was found by way of this one.
-    aliases: Vec<Weak<Inner>>,
-}
-
-#[derive(Clone)]
-enum Place {
-    Here(Option<Entry>),
-    /// Reached through a symlink. The other node's place is `Here`.
-    Elsewhere(Node),
-}
-
-enum Planned {
-    File(Arc<Text>),
-    Removed,
-    /// The planned names in a folder; `None` for a removed one.
-    Folder(BTreeMap<OsString, Option<FileKind>>),
-}
-
-/// The names in a folder.
-#[derive(Debug)]
-pub struct Listing {
-    /// Sorted by name, case aside.
-    pub children: Vec<Child>,
-    pub(super) digest: Digest,
-    readable: bool,
-}
-
-impl Listing {
-    fn new(children: Option<Vec<Child>>) -> Self {
-        let readable = children.is_some();
-        let mut children = children.unwrap_or_default();
-        children.sort_unstable_by(|a, b| compare_folded(&a.name, &b.name).then_with(|| a.name.cmp(&b.name)));
-        Self { digest: Digest::of(&children), children, readable }
-    }
-
-    /// What a name is, if the listing settles that. It cannot for a name that a file system may
-    /// take as another spelling of a listed one.
-    fn kind_of(&self, name: &OsStr) -> Option<Option<FileKind>> {
-        match self.children.binary_search_by(|child| compare_folded(&child.name, name)) {
-            Ok(at) => (self.children[at].name == name).then_some(Some(self.children[at].kind)),
-            Err(_) => (self.readable && name.is_ascii()).then_some(None),
-        }
-    }
-}
-
-fn compare_folded(a: &OsStr, b: &OsStr) -> Ordering {
-    let fold = u8::to_ascii_lowercase;
-    a.as_encoded_bytes().iter().map(fold).cmp(b.as_encoded_bytes().iter().map(fold))
-}
-
-impl Node {
-    pub fn path(&self) -> &Path {
-        &self.0.path
-    }
-
-    pub(super) fn address(&self) -> usize {
-        Arc::as_ptr(&self.0).addr()
-    }
-
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.state.lock()
-    }
-
-    fn name(&self) -> &OsStr {
-        self.0.path.file_name().unwrap_or_default()
-    }
-
-    fn add_alias(&self, alias: &Node) {
-        let alias = Arc::downgrade(&alias.0);
-        let aliases = &mut self.state().aliases;
-        if !aliases.iter().any(|known| known.ptr_eq(&alias)) {
-            aliases.push(alias);
-        }
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl Eq for Node {}
-
-impl Hash for Node {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.address().hash(state);
-    }
-}
-
-fn living(nodes: &[Weak<Inner>]) -> impl Iterator<Item = Node> {
-    nodes.iter().filter_map(Weak::upgrade).map(Node)
-}
 
 /// A view of a volume. It changes only through `&mut self`, so one round of a build sees one state.
 pub struct Files {
@@ -145,12 +30,6 @@ pub struct Files {
     revision: u64,
     touched: Vec<Node>,
     planned: Vec<Node>,
-}
-
-/// Unique in the process, so that a memo can be used with more than one [`Files`].
-fn next_revision() -> u64 {
-    static LAST: AtomicU64 = AtomicU64::new(0);
-    LAST.fetch_add(1, Relaxed)
 }
 
 impl Files {
@@ -348,124 +227,6 @@ impl Files {
     /// Takes an earlier run's word that the file had `digest` when it bore `stamp`.
     pub fn remember(&self, node: &Node, stamp: Stamp, digest: Digest) {
         self.real(node).state().stamped.get_or_insert((stamp, digest));
-    }
-
-    /// Looks again at a path, and at all that is under it, when next asked. No folder on the path
-    /// may be a symlink.
-    pub fn refresh(&mut self, path: &Path) {
-        self.revision = next_revision();
-        if let Some(node) = self.known(path) {
-            node.state().stamped = None;
-            self.forget(node);
-        }
-        let (Some(folder), Some(name)) =
-            (path.parent().and_then(|folder| self.known(folder)), path.file_name())
-        else {
-            return;
-        };
-        let listing = folder.state().listing.clone();
-        let kind = || self.volume.entry(path).map(|entry| entry.kind);
-        if listing.is_some_and(|listing| listing.kind_of(name) != Some(kind())) {
-            folder.state().listing = None;
-            self.touch(folder);
-        }
-    }
-
-    /// Looks again at a file that was just written, and at the folders that were made for it.
-    pub fn refresh_written(&mut self, node: &Node) {
-        let was_missing = |folder: &&Node| matches!(folder.state().place, Some(Place::Here(None)));
-        let made = std::iter::successors(node.0.parent.as_ref(), |folder| folder.0.parent.as_ref());
-        self.refresh(made.take_while(was_missing).last().unwrap_or(node).path());
-    }
-
-    /// Looks again at everything when next asked.
-    pub fn refresh_all(&mut self) {
-        self.revision = next_revision();
-        let roots: Vec<Node> =
-            self.nodes.iter().filter(|node| node.0.parent.is_none()).map(|node| node.clone()).collect();
-        roots.into_iter().for_each(|root| self.forget(root));
-    }
-
-    fn forget(&mut self, node: Node) {
-        let mut queue = vec![node];
-        while let Some(node) = queue.pop() {
-            let mut state = node.state();
-            if state.place.take().is_some() {
-                (state.digest, state.text, state.listing) = (None, None, None);
-                queue.extend(living(&state.children).chain(living(&state.aliases)));
-                state.aliases.clear();
-                drop(state);
-                self.touched.push(node);
-            }
-        }
-    }
-
-    /// Notes that the answers about a node, under each of its names, may have changed.
-    fn touch(&mut self, node: Node) {
-        let mut names = vec![node];
-        let mut next = 0;
-        while let Some(node) = names.get(next).cloned() {
-            let aliases: Vec<Node> =
-                living(&node.state().aliases).filter(|alias| !names.contains(alias)).collect();
-            names.extend(aliases);
-            next += 1;
-        }
-        self.touched.append(&mut names);
-    }
-
-    /// The nodes whose answers may have changed since the last call.
-    pub fn take_touched(&mut self) -> Vec<Node> {
-        std::mem::take(&mut self.touched)
-    }
-
-    /// Makes readers see `text` at a path, or no file there, until [`Self::drop_plans`].
-    pub fn plan(&mut self, node: &Node, text: Option<Arc<Text>>) {
-        let mut node = self.real(node);
-        let mut kind = text.as_ref().map(|_| FileKind::File);
-        let mut appears = self.kind(&node) != kind;
-        node.state().planned = Some(text.map_or(Planned::Removed, Planned::File));
-        self.note_plan(node.clone());
-        while appears && let Some(folder) = node.0.parent.clone() {
-            appears = self.kind(&folder).is_none();
-            let mut state = folder.state();
-            if let Planned::Folder(names) =
-                state.planned.get_or_insert_with(|| Planned::Folder(BTreeMap::new()))
-            {
-                names.insert(node.name().to_owned(), kind);
-            }
-            drop(state);
-            self.note_plan(folder.clone());
-            (node, kind) = (folder, Some(FileKind::Folder));
-        }
-    }
-
-    fn note_plan(&mut self, node: Node) {
-        self.revision = next_revision();
-        self.planned.push(node.clone());
-        self.touch(node);
-    }
-
-    /// Makes readers see the volume alone again.
-    pub fn drop_plans(&mut self) {
-        self.revision = next_revision();
-        for node in std::mem::take(&mut self.planned) {
-            if node.state().planned.take().is_some() {
-                self.touch(node);
-            }
-        }
-    }
-
-    /// Frees the nodes that nothing refers to.
-    pub fn sweep(&mut self) {
-        // A node that others were resolved through carries changes to them, so it stays.
-        self.nodes.retain(|_, node| {
-            Arc::strong_count(&node.0) > 1 || living(&node.state().aliases).next().is_some()
-        });
-        for node in &self.nodes {
-            let mut state = node.state();
-            state.children.retain(|child| child.strong_count() > 0);
-            state.aliases.retain(|alias| alias.strong_count() > 0);
-        }
     }
 }
 
