@@ -1,5 +1,5 @@
 // The fastest way found to build the workload with a peer: typescript-json-schema in one process, with
-// one program for all packages and no type check. It runs in the workload's root.
+// one program for all packages, the smallest library and no type check. It runs in the workload's root.
 import fs from "node:fs";
 import path from "node:path";
 import { buildGenerator, getProgramFromFiles } from "typescript-json-schema";
@@ -15,7 +15,8 @@ const configs = fs
   .map((file) => ({ folder: path.dirname(file), ...instructionIn(file) }));
 
 const inputs = configs.map(({ folder, input }) => path.join(folder, input));
-const generator = buildGenerator(getProgramFromFiles(inputs, compilerOptions), { ...schemaSettings, ignoreErrors: true });
+const program = getProgramFromFiles(inputs, { ...compilerOptions, lib: ["es5"], types: [] });
+const generator = buildGenerator(program, { ...schemaSettings, ignoreErrors: true });
 if (!generator) throw new Error("typescript-json-schema could not read the workload");
 
 for (const { folder, list } of configs) {

@@ -32,16 +32,26 @@ export interface Money {
 
 const BASE_CONFIG = {
   instruction: {
-    compilerOptions: { strict: true, target: "es2019", moduleResolution: "node", lib: ["es2019"], types: [] },
+    compilerOptions: { strict: true, skipLibCheck: true },
     schemaSettings: { required: true, noExtraProps: true },
   },
 };
 
-/** The file whose `Audit` every target reaches. */
-export const SHARED_SOURCE = "packages/common/src/index.ts";
+/** @typedef {{ source: string, declaration: string, output: string }} Editable A type, and an output that holds it. */
 
-/** A file whose `Report0` only one target reaches, and that target's output. */
-export const LEAF = { source: "packages/p0/src/report.ts", output: "packages/p0/schemas/Report0.json" };
+/** @type {Editable} Every target reaches it. */
+export const SHARED = {
+  source: "packages/common/src/index.ts",
+  declaration: "interface Audit {",
+  output: "packages/p0/schemas/Order0.json",
+};
+
+/** @type {Editable} One target reaches it. */
+export const LEAF = {
+  source: "packages/p0/src/report.ts",
+  declaration: "interface Report0 extends Report0Base {",
+  output: "packages/p0/schemas/Report0.json",
+};
 
 /**
  * Eight types and a function. Names carry the package's number, so that one program can hold them all.
@@ -67,6 +77,7 @@ export interface ${name} extends ${name}Base {
   total: Money;${parent ? `\n  parent?: ${parent}${number};` : ""}
 }
 
+/** A page of results, and the cursor of the next. */
 export interface ${name}Page<T> {
   items: T[];
   next: string | null;
@@ -81,6 +92,7 @@ export interface ${name}Saved {
   value: ${name};
 }
 
+/** What subscribers are told of. */
 export type ${name}Event = ${name}Saved | { kind: "deleted"; id: string };
 
 export type ${name}Patch = Partial<Pick<${name}, "title" | "audit" | "status">>;
@@ -127,10 +139,10 @@ export class Workload {
     writeFiles(root, {
       ".gitignore": "node_modules\n",
       "package.json": json({ private: true, workspaces: ["packages/*"] }),
-      "tsconfig.json": json({ compilerOptions: BASE_CONFIG.instruction.compilerOptions }),
+      "tsconfig.json": json({ compilerOptions: { strict: true, module: "esnext", moduleResolution: "bundler" } }),
       "base.json": json(BASE_CONFIG),
       "packages/common/package.json": json({ name: "@acme/common", version: "1.0.0", types: "src/index.ts" }),
-      [SHARED_SOURCE]: SHARED_TYPES,
+      [SHARED.source]: SHARED_TYPES,
     });
     this.packages.forEach((name, number) =>
       writeFiles(path.join(root, "packages", name), {
