@@ -76,7 +76,7 @@ pub struct EntryKeys {
 #[schemars(rename = "Output")]
 pub enum OutputKeys {
     Filename(String),
-    Descriptor(#[schemars(with = "DescriptorKeys")] Object),
+    Descriptor(#[schemars(schema_with = "super::schema::descriptor")] Object),
 }
 
 /// A file and how to write it.
@@ -97,6 +97,7 @@ pub struct DescriptorKeys {
     pub through: Vec<String>,
 }
 
+/// One level of indentation.
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "expected `tab`, `none` or a number")]
 #[schemars(rename = "Indent")]

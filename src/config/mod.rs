@@ -6,6 +6,7 @@ mod filename;
 mod inherit;
 mod keys;
 mod rule;
+mod schema;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,8 +16,8 @@ use serde_json::{Map, Value};
 pub use discover::{DEFAULT_IGNORED, DEFAULT_PATTERN, Discovery};
 pub use file::Origin;
 pub use filename::Filename;
-pub use keys::ConfigKeys;
 pub use rule::Rule;
+pub use schema::json_schema;
 
 use crate::convert::SourceSettings;
 use crate::data::Indent;

@@ -1,0 +1,83 @@
+# A tag such as v0.1.0 builds every platform, publishes to npm and attaches the tarballs to a release.
+# Started by hand, it stops after packing. Publishing needs the secret NPM_TOKEN.
+name: Release
+
+on:
+  push:
+    tags: ["v*"]
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+defaults:
+  run:
+    shell: bash
+
+jobs:
+  build:
+    strategy:
+      matrix:
+        include:
+          # Linked statically, so that one binary serves glibc and musl systems.
+          - { platform: linux-x64, target: x86_64-unknown-linux-musl, os: ubuntu-24.04 }
+          - { platform: linux-arm64, target: aarch64-unknown-linux-musl, os: ubuntu-24.04-arm }
+          - { platform: darwin-x64, target: x86_64-apple-darwin, os: macos-15-intel }
+          - { platform: darwin-arm64, target: aarch64-apple-darwin, os: macos-15 }
+          - { platform: win32-x64, target: x86_64-pc-windows-msvc, os: windows-2025, suffix: .exe }
+          - { platform: win32-arm64, target: aarch64-pc-windows-msvc, os: windows-11-arm, suffix: .exe }
+    runs-on: ${{ matrix.os }}
+    env:
+      BINARY: target/${{ matrix.target }}/release/schema-autogen${{ matrix.suffix }}
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup toolchain install stable --profile minimal --target ${{ matrix.target }}
+      - if: runner.os == 'Linux'
+        run: |
+          sudo apt-get update && sudo apt-get install --yes musl-tools
+          echo "TARGET_CC=musl-gcc" >> "$GITHUB_ENV"
+      - run: cargo +stable build --release --locked --target ${{ matrix.target }}
+      - name: Check that the binary makes the committed outputs
+        run: '"$BINARY" test --cwd examples/monorepo'
+      - uses: actions/upload-artifact@v4
+        with:
+          name: ${{ matrix.platform }}
+          path: ${{ env.BINARY }}
+          if-no-files-found: error
+
+  publish:
+    needs: build
+    runs-on: ubuntu-24.04
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - uses: actions/download-artifact@v4
+        with:
+          path: binaries
+      - name: Pack
+        run: |
+          binaries=()
+          for file in binaries/*/*; do binaries+=("$(basename "$(dirname "$file")")=$file"); done
+          node npm/pack.mjs --out tarballs "${binaries[@]}"
+      - uses: actions/upload-artifact@v4
+        with:
+          name: tarballs
+          path: tarballs
+      - name: Publish the binaries, then the package that depends on them
+        if: github.event_name == 'push'
+        env:
+          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
+          GH_TOKEN: ${{ github.token }}
+        run: |
+          main="./tarballs/schema-autogen-${GITHUB_REF_NAME#v}.tgz"
+          test -f "$main" || { echo "The tag is not the version in Cargo.toml."; exit 1; }
+          registry=$(npm config get registry)
+          npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
+          for tarball in ./tarballs/schema-autogen-{linux,darwin,win32}-*.tgz "$main"; do
+            npm publish "$tarball" --access public
+          done
+          gh release create "$GITHUB_REF_NAME" tarballs/* --generate-notes

@@ -1,0 +1,149 @@
+//! The `init` command: a first config for a package, or for each package of a workspace.
+
+mod exports;
+mod layout;
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::arguments::Flags;
+use super::terminal::{DIM, NOTICE, Terminal, count};
+use crate::config;
+use crate::convert::Caches;
+use crate::data::{Indent, to_json, to_yaml};
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::files::{Disk, Files, Reader, paths};
+use exports::Exports;
+
+const CONFIG: &str = ".schema.autogen.yaml";
+/// Not a name that configs are found by: it only holds what they inherit.
+const BASE: &str = "schema-autogen.base.yaml";
+const INSTALLED_SCHEMA: &str = "node_modules/schema-autogen/config.schema.json";
+
+/// How many of the types that a package's config leaves out are explained, without `--verbose`.
+const MOST_FAULTS: usize = 3;
+
+/// What ends a config that has no symbol yet.
+const STARTER: &str = "  # input: src/index.ts\n  # symbol: \"*\"\n  # output: schemas/{symbol}.json\n";
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  schema-autogen init && schema-autogen generate")]
+pub struct Arguments {
+    /// Write nothing, and print the JSON Schema of configs, for an editor
+    #[arg(long)]
+    print_schema: bool,
+}
+
+pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u8> {
+    if arguments.print_schema {
+        terminal.print(&to_json(&config::json_schema(), Indent::default()));
+        return Ok(0);
+    }
+    let cwd = terminal.cwd();
+    let options = flags.build_options(cwd)?;
+    let (files, caches) = (Files::new(Disk), Caches::default());
+    let reader = Reader::new(&files);
+    let existing = options.discovery.find(&reader, &options.root, cwd);
+
+    let members = layout::workspace_members(&reader, cwd)?;
+    let is_workspace = !members.is_empty();
+    let mut packages = if is_workspace { members } else { vec![cwd.to_owned()] };
+    packages.retain(|folder| !existing.iter().any(|config| config.starts_with(folder)));
+    let search = |folder: &PathBuf| Exports::of(&caches, &reader.fork(), folder);
+    let mut found = Vec::new();
+    for exports in packages.par_iter().map(search).collect::<Vec<_>>() {
+        found.extend(exports.unwrap_or_else(|error| {
+            terminal.diagnostic(&error.into_warning());
+            None
+        }));
+    }
+    if let (Some(config), []) = (existing.first(), &found[..]) {
+        let error = Diagnostic::new(Kind::Fatal, format!("there is a config already: {}", config.display()));
+        return Err(error.help("nothing was written. `schema-autogen generate` runs it"));
+    }
+
+    let bases = cwd.ancestors().take_while(|folder| folder.starts_with(&options.root));
+    let mut base = bases.map(|folder| folder.join(BASE)).find(|path| reader.is_file(path));
+    let author = Author { reader: &reader, terminal };
+    if base.is_none() && is_workspace && !found.is_empty() {
+        let text = to_yaml(&json!({ "instruction": exports::settings() }), Indent::default());
+        author.write(base.insert(cwd.join(BASE)), &text, "what every package inherits")?;
+    }
+    for exports in &found {
+        let summary = format!("{} from {}", count(exports.symbols.len(), "type"), exports.sources());
+        let text = config_text(&exports.folder, base.as_deref(), targets(&reader, exports));
+        author.write(&exports.folder.join(CONFIG), &text, &summary)?;
+        let most = if flags.verbose { usize::MAX } else { MOST_FAULTS };
+        exports.faults.iter().take(most).for_each(|fault| terminal.diagnostic(fault));
+        if exports.faults.len() > most {
+            terminal.status(&format!("{DIM}… and {} more left out{DIM:#}", exports.faults.len() - most));
+        }
+    }
+    if found.is_empty() {
+        let text = config_text(cwd, None, json!({})) + STARTER;
+        author.write(&cwd.join(CONFIG), &text, "settings alone: no exported type was found")?;
+        terminal.status("\nName your types in its last three lines. Then:");
+    } else {
+        terminal.status("\nNext:");
+    }
+    terminal.status(NEXT_STEPS);
+    Ok(0)
+}
+
+const NEXT_STEPS: &str = "  schema-autogen generate        write the schemas
+  schema-autogen watch           keep them fresh while you work
+  schema-autogen hook install    stop a commit that would leave them outdated";
+
+/// The `input`, `symbol` and `output` of a package's config.
+fn targets(reader: &Reader, exports: &Exports) -> Value {
+    let one_or_many = |items: &[String]| if let [one] = items { json!(one) } else { json!(items) };
+    // A folder of its own, so that the first `generate` replaces nothing either.
+    let numbered = (2..).map(|number| format!("generated-schemas-{number}"));
+    let folder = (["schemas".to_owned(), "generated-schemas".to_owned()].into_iter().chain(numbered))
+        .find(|name| reader.kind(&exports.folder.join(name)).is_none());
+    json!({
+        "input": one_or_many(&exports.inputs),
+        "symbol": if exports.is_everything { json!("*") } else { one_or_many(&exports.symbols) },
+        "output": format!("{}/{{symbol}}.json", folder.unwrap_or_default()),
+    })
+}
+
+fn config_text(folder: &Path, base: Option<&Path>, targets: Value) -> String {
+    let config = match base {
+        Some(base) => json!({ "extends": paths::relative(folder, base), "instruction": targets }),
+        None => {
+            let mut instruction = exports::settings();
+            instruction.extend(targets.as_object().cloned().unwrap_or_default());
+            json!({ "instruction": instruction })
+        }
+    };
+    to_yaml(&config, Indent::default())
+}
+
+struct Author<'a> {
+    reader: &'a Reader<'a>,
+    terminal: &'a Terminal,
+}
+
+impl Author<'_> {
+    /// Makes a new file, which points editors at the npm package's schema if that is installed.
+    fn write(&self, path: &Path, text: &str, summary: &str) -> Result<()> {
+        let folder = paths::folder(path);
+        let schema =
+            folder.ancestors().map(|it| it.join(INSTALLED_SCHEMA)).find(|it| self.reader.is_file(it));
+        let hint =
+            schema.map(|it| format!("# yaml-language-server: $schema={}\n", paths::relative(folder, &it)));
+        let content = hint.unwrap_or_default() + text;
+        File::create_new(path).and_then(|mut file| file.write_all(content.as_bytes())).map_err(|error| {
+            Diagnostic::new(Kind::Write, format!("cannot write {}: {error}", path.display()))
+        })?;
+        self.terminal.event(|| json!({ "event": "written", "path": self.terminal.relative(path) }));
+        let (path, summary) = (self.terminal.show(path), super::render::printable(summary));
+        self.terminal.status(&format!("{NOTICE}written{NOTICE:#} {path} {DIM}({summary}){DIM:#}"));
+        Ok(())
+    }
+}

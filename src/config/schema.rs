@@ -1,0 +1,111 @@
+//! The JSON Schema of a config, derived from the types that a config is read into.
+
+use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
+use schemars::{Schema, SchemaGenerator};
+use serde_json::{Value, json};
+
+use super::keys::ConfigKeys;
+use crate::emit::{self, Format};
+
+const FORMATS: [Format; 10] = [
+    Format::Json,
+    Format::Yaml,
+    Format::Types,
+    Format::Const,
+    Format::Validator,
+    Format::Decoders,
+    Format::Openapi,
+    Format::Fastify,
+    Format::Client,
+    Format::Angular,
+];
+
+/// The objects that also take keys without effect, such as the rest of tsconfig's options.
+const OPEN: [&str; 3] = ["CompilerOptions", "TypescriptJsonSchemaSettings", "TsJsonSchemaGeneratorSettings"];
+
+/// Draft 7, which every editor reads.
+pub fn json_schema() -> Value {
+    let settings = SchemaSettings::draft07().with_transform(RecursiveTransform(tidy));
+    let mut schema = settings.into_generator().into_root_schema_for::<ConfigKeys>().to_value();
+    let close = |schema: &mut Value| {
+        if schema.get("properties").is_some() && schema.get("additionalProperties").is_none() {
+            schema["additionalProperties"] = false.into();
+        }
+    };
+    let definitions = schema["definitions"].as_object_mut().into_iter().flatten();
+    definitions.filter(|(name, _)| !OPEN.contains(&name.as_str())).for_each(|(_, schema)| close(schema));
+    close(&mut schema);
+    schema
+}
+
+/// An output descriptor, whose `options` are those of its format, be that stated or told by the filename.
+pub(super) fn descriptor(generator: &mut SchemaGenerator) -> Schema {
+    let mut case = |format: Format, is_stated: bool| {
+        let (test, required) = match is_stated {
+            true => (json!({ "format": { "const": format } }), json!(["format"])),
+            false => (json!({ "format": false, "filename": filenames(format) }), json!([])),
+        };
+        json!({
+            "if": { "properties": test, "required": required },
+            "then": { "properties": { "options": options(format, generator) } },
+        })
+    };
+    let stated = FORMATS.map(|format| case(format, true));
+    let implied = [Format::Json, Format::Types].map(|format| case(format, false));
+    let keys = generator.subschema_for::<super::keys::DescriptorKeys>().to_value();
+    let all: Vec<_> = [keys].into_iter().chain(stated).chain(implied).collect();
+    schemars::json_schema!({ "allOf": all })
+}
+
+/// As [`Format::of`] decides. `json` stands for `yaml` too, whose options are the same.
+fn filenames(format: Format) -> Value {
+    let typescript = json!({ "pattern": r"\.[cm]?ts$" });
+    if format == Format::Types { typescript } else { json!({ "not": typescript }) }
+}
+
+fn options(format: Format, generator: &mut SchemaGenerator) -> Schema {
+    match format {
+        Format::Json | Format::Yaml => generator.subschema_for::<emit::json::Options>(),
+        Format::Types => generator.subschema_for::<emit::types::Options>(),
+        Format::Const => generator.subschema_for::<emit::constant::Options>(),
+        Format::Validator => generator.subschema_for::<emit::validator::Options>(),
+        Format::Decoders => generator.subschema_for::<emit::decoders::Options>(),
+        Format::Openapi => generator.subschema_for::<emit::openapi::Options>(),
+        Format::Fastify => generator.subschema_for::<emit::fastify::Options>(),
+        Format::Client => generator.subschema_for::<emit::client::Options>(),
+        Format::Angular => generator.subschema_for::<emit::angular::Options>(),
+    }
+}
+
+/// Takes out what only Rust has to say: the `null` of an `Option`, the width of a number, empty defaults
+/// and the line breaks of a comment.
+fn tidy(schema: &mut Schema) {
+    let Some(keywords) = schema.as_object_mut() else { return };
+    for key in ["type", "enum", "anyOf"] {
+        let Some(Value::Array(choices)) = keywords.get_mut(key) else { continue };
+        choices.retain(|choice| !choice.is_null() && choice != "null" && choice["type"] != "null");
+        if let [only] = &mut choices[..]
+            && key != "enum"
+        {
+            let only = only.take();
+            keywords.shift_remove(key);
+            match only {
+                // Draft 7 ignores what stands beside a `$ref`.
+                Value::Object(_) if only.get("$ref").is_some() => {
+                    keywords.extend([("allOf".into(), json!([only]))])
+                }
+                Value::Object(own) => keywords.extend(own),
+                kind => keywords.extend([(key.into(), kind)]),
+            }
+        }
+    }
+    keywords.retain(|key, value| match key.as_str() {
+        "format" => false,
+        "default" | "required" => !value.is_null() && *value != json!([]) && *value != "",
+        _ => true,
+    });
+    if let Some(Value::String(description)) = keywords.get_mut("description") {
+        *description = description.replace('\n', " ");
+    }
+}
