@@ -51,19 +51,7 @@ pub(super) fn convert(
         lowered = program.lower_all(&all, request.defaults)?;
     }
 
-    struct Found {
-        pointer: String,
-        export: Option<(std::path::PathBuf, String)>,
-    }
-    let is_one = request.symbols.len() == 1 && !request.collection && candidates.is_empty();
-    let found: Vec<_> = ids()
-        .chain(candidates.iter().map(|(symbol, ..)| symbol.id.clone()))
-        .map(|id| Found {
-            pointer: if is_one { String::new() } else { crate::data::pointer_to("/definitions", &id) },
-            export: None,
-        })
-        .collect();
-    let Lowered { schema, warnings, lookups, .. } = lowered;
+    let Lowered { schema, roots: found, warnings, lookups } = lowered;
     let mut loader = source.loader(reader);
     let document = loader.adopt(schema, source.inputs.first().map_or(request.base, |path| path))?;
     let place = |pointer: &str| Place { document, pointer: pointer.to_owned() };

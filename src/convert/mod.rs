@@ -210,10 +210,6 @@ impl<'a> Source<'a> {
         Ok(Converted { files, warnings, lookups })
     }
 
-    pub fn confirms(&self, lookups: &Lookups) -> bool {
-        self.program.as_ref().is_none_or(|program| program.confirms(lookups))
-    }
-
     /// A loader that knows this source's `references`, and reads through `reader`.
     fn loader<'l>(&'l self, reader: &'l Reader<'l>) -> Loader<'l> {
         let documents = if self.program.is_some() { &[] } else { self.inputs.as_slice() };

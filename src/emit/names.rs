@@ -115,9 +115,13 @@ pub fn type_names<'n>(symbols: impl IntoIterator<Item = (&'n str, bool)>) -> Vec
 
 /// The first of `name`, `name2`, `name3`… that is free.
 pub fn numbered(name: &str, is_free: impl Fn(&str) -> bool) -> String {
+    numbering(name.to_owned()).find(|name| is_free(name)).unwrap_or_default()
+}
+
+/// `name`, `name2`, `name3`…
+pub fn numbering(name: String) -> impl Iterator<Item = String> {
     let gap = if name.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
-    let mut names = std::iter::once(name.to_owned()).chain((2..).map(|n| format!("{name}{gap}{n}")));
-    names.find(|name| is_free(name)).unwrap_or_default()
+    (1..).map(move |number| if number == 1 { name.clone() } else { format!("{name}{gap}{number}") })
 }
 
 /// Whether a declaration of this name would hide one of the language's own types, or one that generated

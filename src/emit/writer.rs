@@ -217,7 +217,9 @@ impl<'s> Writer<'s> {
         }
     }
 
+    /// Ends the line, without the spaces at its end.
     pub fn end_line(&mut self) {
+        self.out.truncate(self.out.trim_end_matches(' ').len());
         self.out.push('\n');
         self.line_start = self.out.len();
     }

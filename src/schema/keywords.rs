@@ -37,7 +37,8 @@ impl<'k, 'a> Keywords<'k, 'a> {
             && !self.is_lowered()
             && members.keys().any(|key| key == "$ref");
         for (key, value) in members {
-            let is_read = self.annotation(key, value) || self.reference(key, value)? || hides_siblings;
+            let is_read =
+                self.annotation(key, value, members) || self.reference(key, value)? || hides_siblings;
             let is_read = is_read || self.reading.validates && self.assertion(key, value, members)?;
             if !is_read && self.reading.applies {
                 self.applicator(key, value, members)?;
@@ -51,7 +52,7 @@ impl<'k, 'a> Keywords<'k, 'a> {
     }
 
     /// An annotation of the wrong type is passed over: it cannot make an output wrong.
-    fn annotation(&mut self, key: &str, value: &Value) -> bool {
+    fn annotation(&mut self, key: &str, value: &Value, members: &Members) -> bool {
         match (key, value) {
             ("title", Value::String(text)) => self.notes().title = Some(text.clone()),
             ("description", Value::String(text)) => self.notes().description = Some(text.clone()),
@@ -63,6 +64,9 @@ impl<'k, 'a> Keywords<'k, 'a> {
             ("readOnly", Value::Bool(true)) => self.notes().read_only = true,
             ("writeOnly", Value::Bool(true)) => self.notes().write_only = true,
             ("nullable" | "x-nullable", Value::Bool(true)) => self.schema.nullable = true,
+            ("contentMediaType", Value::String(media)) if !members.contains_key("contentEncoding") => {
+                self.notes().is_file = !(media.starts_with("text/") || media.contains("json"));
+            }
             ("tsType", Value::String(text)) => self.notes().ts_type = Some(text.clone()),
             ("tsEnumNames", Value::Array(names)) => {
                 self.notes().ts_enum_names =

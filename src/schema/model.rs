@@ -195,6 +195,8 @@ pub struct Notes {
     pub deprecated: bool,
     pub read_only: bool,
     pub write_only: bool,
+    /// Whether `contentMediaType`, with no `contentEncoding`, says that a string is raw bytes.
+    pub is_file: bool,
     /// `tsType`: TypeScript to write in place of the schema's own type.
     pub ts_type: Option<String>,
     /// `tsEnumNames`: a name for each of the `values`.
@@ -202,11 +204,6 @@ pub struct Notes {
 }
 
 impl Schema {
-    /// The schema `false`.
-    pub fn never() -> Self {
-        Self { types: Types::empty(), ..Self::default() }
-    }
-
     /// Whether this is `false`.
     pub fn is_never(&self) -> bool {
         self.types.is_empty() && !self.nullable

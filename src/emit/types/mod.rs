@@ -1,20 +1,56 @@
 //! The `types` format: schemas as TypeScript declarations.
+//!
+//! Combinators are first multiplied out into branches (`branches`), whose keywords are merged for each JSON
+//! type (`shapes`). The merged shapes become types (`build`, `objects`), which are named and printed.
 
+mod branches;
+mod build;
+mod choices;
+mod domain;
+mod model;
+mod naming;
+mod objects;
 mod options;
+mod patterns;
+mod print;
+mod shapes;
+mod survey;
 
-pub use options::Options;
+use oxc_ast::ast::{Statement, TSType};
+use oxc_span::SourceType;
+use rustc_hash::FxHashMap;
 
+pub use self::options::Options;
+
+use self::branches::Logic;
+use self::build::Builder;
+use self::domain::Domains;
+use self::model::{Declaration, DeclarationId, Interner, Standing, TypeId};
+use self::naming::Layout;
+use self::survey::Survey;
 use super::writer::Writer;
 use super::{Input, Neighbour, Root};
 use crate::diagnostic::Result;
 use crate::schema::{Graph, SchemaId};
 
+/// A longer `tsType` is refused, since the parser has no limit on nesting.
+const MAX_VERBATIM_BYTES: usize = 10_000;
+
 pub fn emit(input: &Input, options: &Options) -> Result<String> {
-    let wanted = Wanted { roots: input.roots, neighbours: input.neighbours, ..Wanted::default() };
-    let declarations = Declarations::new(input.graph, options, &wanted)?;
+    let Input { roots, extras, neighbours, .. } = *input;
+    let declarations =
+        Declarations::new(input.graph, options, &Wanted { roots, extras, neighbours, ..Wanted::default() })?;
     let mut writer = Writer::new(&options.style, input.indent);
     options.write_banner(&mut writer);
+    declarations.write_imports(&mut writer, input.path);
     declarations.write(&mut writer);
+    // Without this a `.d.ts` that exports anything exports everything, and an empty file is no module.
+    let any_is =
+        |exported| declarations.listed().any(|listed| declarations.is_exported(listed) == Some(exported));
+    if any_is(true) == any_is(false) {
+        writer.blank();
+        writer.statement("export {}");
+    }
     Ok(writer.finish())
 }
 
@@ -36,31 +72,114 @@ pub struct Wanted<'a> {
 }
 
 /// The types of some schemas, and a declaration for every named type that they reach.
-pub struct Declarations<'a> {
-    _graph: &'a Graph,
-    roots: Vec<Root>,
+pub struct Declarations<'g> {
+    graph: &'g Graph,
+    options: &'g Options,
+    types: Interner<'g>,
+    declarations: Vec<Declaration<'g>>,
+    by_schema: FxHashMap<SchemaId, DeclarationId>,
+    used: FxHashMap<SchemaId, TypeId>,
+    layout: Layout,
+    /// The classes whose names something in this file has taken.
+    hidden_globals: Vec<&'static str>,
 }
 
-impl<'a> Declarations<'a> {
-    pub fn new(graph: &'a Graph, _options: &'a Options, wanted: &Wanted) -> Result<Self> {
-        Ok(Self { _graph: graph, roots: wanted.roots.to_vec() })
+impl<'g> Declarations<'g> {
+    pub fn new(graph: &'g Graph, options: &'g Options, wanted: &Wanted) -> Result<Self> {
+        let survey = Survey::new(graph, options, wanted);
+        survey.reached.iter().try_for_each(|&id| check_verbatim(graph, id))?;
+        let (domains, patterns) = (Domains::new(graph), Default::default());
+        let mut builder =
+            Builder::new(Logic { graph, options, survey, domains, patterns, blobs: wanted.blobs });
+        if !options.declare_externally_referenced {
+            let own = wanted.roots.iter().map(|root| root.schema).chain(wanted.used.iter().copied());
+            builder.homes = Some(own.filter_map(|id| graph.home(id)).collect());
+        }
+        let fixed = declare_wanted(&mut builder, wanted);
+        let used: Vec<_> = wanted.used.iter().map(|&id| builder.of_schema(id)).collect();
+        builder.finish();
+
+        let Builder { types, mut declarations, by_schema, .. } = builder;
+        let layout = naming::lay_out(&types, &mut declarations, fixed, &used, options.inline_types);
+        naming::assign(graph, &mut declarations, &layout.order, wanted.reserved);
+        let is_hidden =
+            |name: &&str| wanted.reserved.contains(name) || declarations.iter().any(|own| own.name == *name);
+        let hidden_globals = ["Blob", "Date", "Function"].into_iter().filter(is_hidden).collect();
+        let used = wanted.used.iter().copied().zip(used).collect();
+        Ok(Self { graph, options, types, declarations, by_schema, used, layout, hidden_globals })
     }
 
     /// The name under which a schema's type is declared, if it is.
     pub fn name(&self, id: SchemaId) -> Option<&str> {
-        self.roots.iter().find(|root| root.schema == id).map(|root| root.type_name.as_str())
+        Some(self.declarations[self.by_schema.get(&id)?.0].name.as_str()).filter(|name| !name.is_empty())
     }
 
     /// Adds the type of a root or a `used` schema to the current line. It may take more lines, and it may
     /// be a union without parentheses.
     pub fn write_type(&self, writer: &mut Writer, id: SchemaId) {
-        writer.push(self.name(id).unwrap_or("unknown"));
-    }
-
-    /// Writes every declaration, once.
-    pub fn write(&self, writer: &mut Writer) {
-        for root in &self.roots {
-            writer.statement(format_args!("export type {} = unknown", root.type_name));
+        match self.name(id) {
+            Some(name) => writer.push(name),
+            None => self.expression(writer, self.used.get(&id).copied().unwrap_or(TypeId::UNKNOWN)),
         }
     }
+
+    /// Every name that is declared or imported.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.listed().map(|declaration| declaration.name.as_str())
+    }
+
+    fn listed(&self) -> impl Iterator<Item = &Declaration<'g>> {
+        self.layout.order.iter().map(|id| &self.declarations[id.0])
+    }
+}
+
+/// Declares the roots, the extras and the neighbours, and says how many are written even if unused.
+fn declare_wanted(builder: &mut Builder, wanted: &Wanted) -> usize {
+    let graph = builder.logic.graph;
+    let mut absorbed = Vec::new();
+    for root in wanted.roots {
+        // A root that only refers to a definition of its own name is declared as that definition.
+        let is_own = |id: &SchemaId| {
+            naming::plain_name(graph, *id) == root.type_name
+                && wanted.roots.iter().all(|other| other.schema != *id)
+                && wanted.neighbours.iter().all(|neighbour| neighbour.schema != *id)
+        };
+        let schema = graph[root.schema].alias().filter(is_own).unwrap_or(root.schema);
+        let id = builder.declare(schema, root.type_name.clone(), Standing::TopLevel);
+        builder.by_schema.entry(root.schema).or_insert(id);
+        absorbed.extend((schema != root.schema).then_some(schema));
+    }
+    // Other files may import an extra by its name, but a lone file has no use for a second name.
+    let is_needed =
+        |extra: &&Root| !absorbed.contains(&extra.schema) || !builder.logic.options.unreachable_definitions;
+    for extra in wanted.extras.iter().filter(is_needed).collect::<Vec<_>>() {
+        builder.declare(extra.schema, extra.type_name.clone(), Standing::Lifted);
+    }
+    let fixed = builder.declarations.len();
+    for Neighbour { schema, type_name, path, .. } in wanted.neighbours {
+        if !builder.by_schema.contains_key(schema) {
+            builder.declare(*schema, String::new(), Standing::Imported(path.clone(), type_name.clone()));
+        }
+    }
+    fixed
+}
+
+/// A `tsType` is copied into the output, so it has to be one type and nothing more.
+fn check_verbatim(graph: &Graph, id: SchemaId) -> Result<()> {
+    let Some(text) = graph[id].notes.as_ref().and_then(|notes| notes.ts_type.as_deref()) else {
+        return Ok(());
+    };
+    let is_one_type = || {
+        let (allocator, code) = (oxc_allocator::Allocator::default(), format!("type T = ({text})"));
+        let parsed = oxc_parser::Parser::new(&allocator, &code, SourceType::ts()).parse();
+        let is_whole = |found: &TSType| matches!(found, TSType::TSParenthesizedType(inner) if inner.span.end as usize == code.len());
+        parsed.diagnostics.is_empty()
+            && matches!(&parsed.program.body[..], [Statement::TSTypeAliasDeclaration(alias)] if is_whole(&alias.type_annotation))
+    };
+    if text.len() <= MAX_VERBATIM_BYTES && is_one_type() {
+        return Ok(());
+    }
+    Err(graph
+        .error(id, &["tsType"], "`tsType` is not a TypeScript type")
+        .help("write one type, such as `Date` or `string[]`"))
 }

@@ -1,0 +1,391 @@
+//! Turns terms that hold at once into a union of branches, in each of which plain keywords alone hold.
+//!
+//! Where this gives up on a keyword, the type admits more than the schema does, and never less.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::Options;
+use super::choices::{Alternative, Choice, Fact, Step};
+use super::domain::{Domain, Domains, Literal, Term};
+use super::patterns::Patterns;
+use super::survey::Survey;
+use crate::schema::{Dialect, Graph, ObjectRules, Schema, SchemaId, Types};
+
+/// How many more branches than alternatives there may be when unions multiply.
+const SPARE_FOR_UNIONS: usize = 128;
+/// The same for conditions and dependencies, which add less to a type.
+const SPARE_FOR_REFINEMENTS: usize = 24;
+
+/// Whether something stands under a `nullable`, and so has no say about `null`.
+type SparesNull = bool;
+
+#[derive(Clone, Default)]
+pub struct Branch<'g> {
+    pub domain: Domain<'g>,
+    /// The schemas whose own keywords hold, the most specific last.
+    pub atoms: Vec<SchemaId>,
+    pub facts: Vec<(&'g str, Fact)>,
+    /// The named schemas among the atoms, outermost first.
+    pub opened: Vec<SchemaId>,
+    /// Set if the branch is this named schema, and perhaps `null`.
+    pub name: Option<SchemaId>,
+    pub seen: FxHashSet<Term>,
+    is_typed: bool,
+    is_nullable: bool,
+    /// Schemas that are kept closed for as long as their name may do.
+    closed: Vec<(SchemaId, SparesNull)>,
+    unions: VecDeque<(Choice, SparesNull)>,
+    refinements: VecDeque<(Choice, SparesNull)>,
+}
+
+/// A union of branches, and what they all share.
+pub struct Expansion<'g> {
+    pub branches: Vec<Branch<'g>>,
+    /// The branch from which the first choice was made, if one was.
+    pub trunk: Option<Branch<'g>>,
+}
+
+/// What is known of a graph's schemas, apart from their types.
+pub struct Logic<'g> {
+    pub graph: &'g Graph,
+    pub options: &'g Options,
+    pub survey: Survey,
+    pub domains: Domains<'g>,
+    pub patterns: Patterns<'g>,
+    pub blobs: bool,
+}
+
+impl<'g> Logic<'g> {
+    /// `declared` is the named schema whose own type is wanted, which its name cannot stand for.
+    pub fn expand(&mut self, terms: &[Term], declared: Option<SchemaId>) -> Expansion<'g> {
+        let mut first = Branch::default();
+        match declared {
+            Some(id) => {
+                first.seen.insert(Term::Is(id));
+                self.open(&mut first, id, false);
+            }
+            None => terms.iter().for_each(|&term| self.meet(&mut first, term, false)),
+        }
+        let is_looped = declared.is_some_and(|id| self.survey.is_looped(id));
+        self.settle(&mut first, is_looped);
+        self.drop_impossible_objects(&mut first, 0, 0);
+        let trunk = (!first.unions.is_empty() || !first.refinements.is_empty()).then(|| first.clone());
+        let mut branches = vec![first];
+        let (mut counted, mut offered) = (FxHashSet::default(), 0);
+        loop {
+            let takes_unions = branches.iter().any(|branch| !branch.unions.is_empty());
+            if !takes_unions {
+                branches.iter_mut().for_each(|branch| self.infer_type(branch));
+                if branches.iter().all(|branch| branch.refinements.is_empty()) {
+                    branches.retain(|branch| !branch.domain.is_empty());
+                    return Expansion { branches, trunk };
+                }
+            }
+            let mut outcomes = Vec::with_capacity(branches.len());
+            for branch in &mut branches {
+                let next =
+                    if takes_unions { branch.unions.pop_front() } else { branch.refinements.pop_front() };
+                outcomes.push(next.and_then(|(choice, spares_null)| {
+                    let alternatives = self.alternatives(branch, choice)?;
+                    offered += if counted.insert(choice) { alternatives.len() } else { 0 };
+                    let split = alternatives
+                        .iter()
+                        .filter_map(|steps| self.follow(branch, steps, spares_null, is_looped));
+                    Some(split.collect::<Vec<_>>())
+                }));
+            }
+            let total: usize = outcomes.iter().map(|split| split.as_ref().map_or(1, Vec::len)).sum();
+            let fits = total <= offered + if takes_unions { SPARE_FOR_UNIONS } else { SPARE_FOR_REFINEMENTS };
+            for (mut branch, split) in std::mem::take(&mut branches).into_iter().zip(outcomes) {
+                match split.filter(|split| fits || split.len() <= 1) {
+                    Some(split) => branches.extend(split),
+                    None => {
+                        self.settle(&mut branch, is_looped);
+                        branches.push(branch);
+                    }
+                }
+            }
+        }
+    }
+
+    /// `None` if the choice adds nothing to this branch.
+    fn alternatives(&mut self, branch: &Branch<'g>, choice: Choice) -> Option<Vec<Alternative<'g>>> {
+        let graph = self.graph;
+        let mut alternatives = choice.alternatives(graph)?;
+        match choice {
+            Choice::AnyOf(union) | Choice::OneOf(union) => {
+                for steps in &mut alternatives {
+                    let Some(&Step::Meets(Term::Is(option))) = steps.first() else { continue };
+                    // A child that includes its parent has made the parent's choice.
+                    let option_itself = graph.unalias(option);
+                    if self.survey.is_looped(option_itself) && branch.seen.contains(&Term::Is(option_itself))
+                    {
+                        return None;
+                    }
+                    if let Some(discriminator) = &graph[union].discriminator
+                        && !self.fixes_tag(option, &discriminator.property)
+                    {
+                        let tag = Term::Tag { union, branch: option };
+                        if !self.domains.of(tag).values.is_empty() {
+                            steps.push(Step::Key(&discriminator.property, Fact::Holds(tag)));
+                        }
+                    }
+                }
+            }
+            Choice::Condition(id) => {
+                // Where the test cannot pass, saying that it fails adds nothing, and a long list of tests
+                // on one tag would say so many times.
+                let condition = graph[id].condition?;
+                if self.follow(branch, &[Step::Meets(Term::Is(condition.when))], false, true).is_none() {
+                    return Some(vec![vec![Step::Meets(Term::Is(condition.otherwise?))]]);
+                }
+            }
+            _ => {}
+        }
+        Some(alternatives)
+    }
+
+    /// Whether a branch's own keywords give the tag one value or a few, which then decide.
+    fn fixes_tag(&mut self, option: SchemaId, key: &'g str) -> bool {
+        let mut branch = Branch::default();
+        self.meet(&mut branch, Term::Is(option), false);
+        self.open_all(&mut branch);
+        let is_nested_union = branch.unions.iter().any(|(choice, _)| match *choice {
+            Choice::AnyOf(id) | Choice::OneOf(id) => !self.survey.is_looped(id),
+            _ => false,
+        });
+        let own = branch.atoms.iter().filter_map(|&id| self.graph[id].object.as_ref()?.properties.get(key));
+        let domains: Vec<_> = own.map(|&id| self.domains.of(Term::Is(id))).collect();
+        let narrowest = domains.iter().filter(|domain| (domain.types - Types::NULL).is_empty());
+        is_nested_union || narrowest.count() > 0
+    }
+
+    /// `from` after the steps; `None` if no value is left.
+    fn follow(
+        &mut self,
+        from: &Branch<'g>,
+        steps: &[Step<'g>],
+        spares_null: SparesNull,
+        is_looped: bool,
+    ) -> Option<Branch<'g>> {
+        let mut branch = from.clone();
+        for step in steps {
+            match *step {
+                Step::Meets(term) => self.meet(&mut branch, term, spares_null),
+                Step::Only(types) => narrow(&mut branch, Domain::of_types(types), spares_null),
+                Step::Outside(schema) => narrow(&mut branch, Domain::refused_by(schema), spares_null),
+                Step::Key(key, fact) => branch.facts.push((key, fact)),
+            }
+        }
+        self.settle(&mut branch, is_looped);
+        self.drop_impossible_objects(&mut branch, from.atoms.len(), from.facts.len());
+        Some(branch).filter(|branch| !branch.domain.is_empty())
+    }
+
+    fn meet(&mut self, branch: &mut Branch<'g>, term: Term, spares_null: SparesNull) {
+        if !branch.seen.insert(term) {
+            return;
+        }
+        match term {
+            Term::Is(id) if self.survey.is_named(id) => branch.closed.push((id, spares_null)),
+            Term::Is(id) => self.open(branch, id, spares_null),
+            Term::Not(id) => branch.refinements.push_front((Choice::Failing(id), spares_null)),
+            Term::Tag { .. } => narrow(branch, (*self.domains.of(term)).clone(), spares_null),
+        }
+    }
+
+    /// Takes in a schema's keywords. References wait, so the recursion is as deep as one document.
+    fn open(&mut self, branch: &mut Branch<'g>, id: SchemaId, spares_null: SparesNull) {
+        let schema = &self.graph[id];
+        let spares_null = spares_null || schema.nullable;
+        branch.is_nullable |= schema.nullable;
+        if schema.values.is_some() || !schema.types.is_all() {
+            branch.is_typed = true;
+            narrow(branch, Domain::stated_by(schema), spares_null);
+        }
+        if let Some(target) = schema.reference.filter(|&target| branch.seen.insert(Term::Is(target))) {
+            branch.closed.push((target, spares_null));
+        }
+        schema.all_of.iter().for_each(|&part| self.meet(branch, Term::Is(part), spares_null));
+        branch.atoms.push(id);
+        for choice in Choice::all_of(id, schema) {
+            let queue = if choice.is_union() { &mut branch.unions } else { &mut branch.refinements };
+            queue.push_back((choice, spares_null));
+        }
+    }
+
+    /// Lets a name stand for the branch if it can, and else opens all that is closed.
+    fn settle(&mut self, branch: &mut Branch<'g>, is_looped: bool) {
+        branch
+            .closed
+            .retain(|&(id, _)| !self.says_nothing(id) || self.survey.is_named(id) && branch.atoms.len() < 2);
+        if let [(id, spares_null)] = branch.closed[..]
+            && self.survey.is_named(id)
+            && !(is_looped && self.survey.is_looped(id))
+            && branch.unions.is_empty()
+            && branch.refinements.is_empty()
+            && branch.facts.is_empty()
+            && branch.atoms.iter().all(|&atom| !self.shapes(&self.graph[atom]))
+        {
+            let own = self.domains.of(Term::Is(id));
+            if branch.domain.covers(&own) {
+                let null = if spares_null && !own.types.contains(Types::NULL) {
+                    Types::NULL
+                } else {
+                    Types::empty()
+                };
+                branch.domain.types &= own.kinds() | null;
+                branch.is_nullable = branch.domain.types.intersects(null);
+                branch.name = Some(id);
+                branch.closed.clear();
+            }
+        }
+        self.open_all(branch);
+    }
+
+    fn open_all(&mut self, branch: &mut Branch<'g>) {
+        while !branch.closed.is_empty() {
+            for (id, spares_null) in std::mem::take(&mut branch.closed) {
+                branch.opened.extend(self.survey.is_named(id).then_some(id));
+                self.open(branch, id, spares_null);
+            }
+        }
+    }
+
+    /// Whether a schema has no bearing on a type.
+    pub fn says_nothing(&self, id: SchemaId) -> bool {
+        let schema = &self.graph[id];
+        schema.types.is_all()
+            && schema.values.is_none()
+            && !super::domain::combines(schema)
+            && !self.shapes(schema)
+    }
+
+    /// Whether a schema's own keywords say more of a type than its JSON types and values.
+    pub fn shapes(&self, schema: &Schema) -> bool {
+        let has_keys = |rules: &ObjectRules| {
+            !(rules.properties.is_empty() && rules.required.is_empty() && rules.patterns.is_empty())
+                || !(rules.dependent_required.is_empty() && rules.dependent_schemas.is_empty())
+                || rules.max_properties == Some(0)
+                || [rules.additional, rules.unevaluated, rules.names]
+                    .iter()
+                    .flatten()
+                    .any(|&id| !self.graph[id].is_any())
+        };
+        schema.object.as_deref().is_some_and(has_keys)
+            || schema.array.as_ref().is_some_and(|rules| {
+                !rules.prefix.is_empty()
+                    || rules.rest.or(rules.unevaluated).is_some()
+                    || rules.min_items > 0
+                    || rules.max_items.is_some()
+            })
+            || schema.notes.as_ref().is_some_and(|notes| notes.ts_type.is_some())
+            || self.class_of(schema).is_some()
+    }
+
+    /// The class that stands for the strings of this schema.
+    pub fn class_of(&self, schema: &Schema) -> Option<&'static str> {
+        let is_file = schema.notes.as_ref().is_some_and(|notes| notes.is_file);
+        match schema.format.as_deref() {
+            Some("date-time") if self.options.dates => Some("Date"),
+            format if self.blobs && (is_file || format == Some("binary")) => Some("Blob"),
+            _ => None,
+        }
+    }
+
+    /// Authors who name properties and state no `type` mean an object.
+    fn infer_type(&self, branch: &mut Branch<'g>) {
+        let is_open =
+            !branch.is_typed && branch.name.is_none() && branch.domain.types.contains(Types::OBJECT);
+        if is_open && (!branch.facts.is_empty() || branch.atoms.iter().any(|&id| names_keys(&self.graph[id])))
+        {
+            branch.is_typed = true;
+            narrow(branch, Domain::of_types(Types::OBJECT), branch.is_nullable);
+        }
+    }
+
+    /// Whether these terms are an object only by inference, in a schema for files that people write. A key
+    /// with nothing after it is `null` in YAML, and such schemas leave out `type` to allow that.
+    pub fn may_be_left_empty(&mut self, terms: &[Term]) -> bool {
+        let &[term @ Term::Is(id)] = terms else { return false };
+        let (graph, schema) = (self.graph, &self.graph[self.graph.unalias(id)]);
+        let is_api = |home| matches!(graph.dialect(home), Dialect::OpenApi30 | Dialect::OpenApi31);
+        schema.types.is_all()
+            && names_keys(schema)
+            && !graph.home(id).is_some_and(is_api)
+            && self.domains.of(term).types.is_all()
+    }
+
+    /// No object fits a branch that needs a key for which no value is left. Only the keys that the atoms and
+    /// facts from these positions on speak of can have become so.
+    fn drop_impossible_objects(&mut self, branch: &mut Branch<'g>, old_atoms: usize, old_facts: usize) {
+        if !branch.domain.types.contains(Types::OBJECT) || branch.atoms.len() + branch.facts.len() < 2 {
+            return;
+        }
+        let graph = self.graph;
+        let rules = |from: usize| branch.atoms[from..].iter().filter_map(|&id| graph[id].object.as_deref());
+        let present = branch.facts.iter().filter(|(_, fact)| *fact == Fact::Present).map(|(key, _)| *key);
+        let required: FxHashSet<&str> =
+            rules(0).flat_map(|rules| &rules.required).map(|key| key.as_str()).chain(present).collect();
+        let is_touched = |key: &str| {
+            branch.facts[old_facts..].iter().any(|(own, _)| *own == key)
+                || rules(old_atoms).any(|rules| {
+                    rules.additional.is_some()
+                        || rules.properties.contains_key(key)
+                        || rules.required.iter().any(|own| own == key)
+                })
+        };
+        let is_impossible = |key: &&str| {
+            let mut terms = Vec::new();
+            rules(0).for_each(|rules| self.terms_for_key(rules, key, &mut terms));
+            for (_, fact) in branch.facts.iter().filter(|(own, _)| own == key) {
+                match fact {
+                    Fact::Absent => return true,
+                    Fact::Holds(term) => terms.push(*term),
+                    Fact::Present => {}
+                }
+            }
+            self.domains.of_all(&terms).is_empty()
+        };
+        let touched: Vec<&str> = required.into_iter().filter(|key| is_touched(key)).collect();
+        if touched.iter().any(is_impossible) {
+            self.infer_type(branch);
+            branch.domain.types -= Types::OBJECT;
+        }
+    }
+
+    /// Adds what `properties`, `patternProperties` and `additionalProperties` ask of one key's value.
+    pub fn terms_for_key(&mut self, rules: &'g ObjectRules, key: &str, terms: &mut Vec<Term>) {
+        let before = terms.len();
+        terms.extend(rules.properties.get(key).map(|&id| Term::Is(id)));
+        let matching = rules.patterns.iter().filter(|(pattern, _)| self.patterns.matches(pattern, key));
+        terms.extend(matching.map(|&(_, id)| Term::Is(id)));
+        if terms.len() == before {
+            terms.extend(rules.additional.map(Term::Is));
+        }
+    }
+
+    /// Whether `propertyNames` lets an object have this key.
+    pub fn allows_key(&mut self, rules: &ObjectRules, key: &str) -> bool {
+        rules.max_properties != Some(0)
+            && rules.names.is_none_or(|id| self.domains.of(Term::Is(id)).admits(&Literal::String(key.into())))
+    }
+}
+
+impl Branch<'_> {
+    /// Whether `null` is to be added to the [`Self::name`].
+    pub fn adds_null(&self) -> bool {
+        self.is_nullable
+    }
+}
+
+fn narrow<'g>(branch: &mut Branch<'g>, mut domain: Domain<'g>, spares_null: SparesNull) {
+    domain.types.set(Types::NULL, spares_null || domain.types.contains(Types::NULL));
+    branch.domain.intersect(&domain);
+}
+
+fn names_keys(schema: &Schema) -> bool {
+    schema.object.as_ref().is_some_and(|rules| !(rules.properties.is_empty() && rules.required.is_empty()))
+}

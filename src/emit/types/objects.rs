@@ -1,0 +1,256 @@
+//! Writes merged objects in terms of the named ones that they include, so that no shape is repeated.
+//!
+//! An intersection does not mean what `allOf` means: a closed object is open in it. So the merged shape is
+//! the truth, and a base is used only where the intersection comes to the same.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::branches::Branch;
+use super::build::Builder;
+use super::domain::Term;
+use super::model::{Aside, Member, Object, Type, TypeId};
+use super::shapes::{Field, Shape, Slot};
+use crate::schema::{SchemaId, Types};
+
+/// Every object has these, so TypeScript finds them on a literal that leaves them out.
+const INHERITED: [&str; 7] = [
+    "constructor",
+    "hasOwnProperty",
+    "isPrototypeOf",
+    "propertyIsEnumerable",
+    "toLocaleString",
+    "toString",
+    "valueOf",
+];
+
+/// A named schema whose type is one object, or that and `null`.
+pub struct Base<'g> {
+    shape: Shape<'g>,
+    includes: FxHashSet<Term>,
+    is_nullable: bool,
+}
+
+/// An object as its bases and what is left to say.
+struct Parts<'g> {
+    bases: Vec<SchemaId>,
+    rest: Object<'g>,
+    /// Whether an interface can extend the bases: none is nullable, and none has a member that is restated.
+    extends: bool,
+    /// Whether `rest` is needed even if it is empty, to keep a base's `null` out.
+    excludes_null: bool,
+}
+
+impl<'g> Builder<'g> {
+    /// The union of the objects of `branches`.
+    pub fn objects(
+        &mut self,
+        branches: &[&Branch<'g>],
+        trunk: Option<&Branch<'g>>,
+        declared: Option<SchemaId>,
+    ) -> TypeId {
+        let is_possible =
+            |shape: &Shape| shape.fields.values().all(|field| !field.is_required || !field.slot.is_empty());
+        let shapes = branches.iter().map(|&branch| (branch, self.logic.shape(branch, true)));
+        let shapes: Vec<_> = shapes.filter(|(_, shape)| is_possible(shape)).collect();
+        // A parent may be the union of its children, but one object in a cycle cannot build on another.
+        let is_in_cycle =
+            declared.is_some_and(|id| self.logic.survey.is_looped(id) && self.base(id).is_some());
+        let shared = trunk.filter(|_| shapes.len() > 1).map(|trunk| (trunk, self.logic.shape(trunk, false)));
+        let shared = shared.filter(|(trunk, shape)| {
+            let is_in_bases = |(branch, _): &(&Branch, _)| {
+                let own = &branch.opened[trunk.opened.len()..];
+                let includes_trunk =
+                    |base: Rc<Base>| trunk.atoms.iter().all(|&atom| base.includes.contains(&Term::Is(atom)));
+                own.iter().any(|&id| self.base(id).is_some_and(includes_trunk))
+            };
+            !shape.fields.is_empty() && !shapes.iter().all(is_in_bases)
+        });
+        let Some((trunk, mut shared)) = shared else {
+            let each = shapes.iter().map(|(branch, shape)| {
+                let parts = self.factor(shape, branch, &branch.opened, None, is_in_cycle);
+                self.assemble(parts, true)
+            });
+            let each: Vec<_> = each.collect();
+            return self.types.union(each);
+        };
+
+        if !shapes.iter().all(|(_, shape)| keeps_other_keys(shape, &shared)) {
+            shared.others.clear();
+        }
+        let mut tails = Vec::new();
+        for (branch, shape) in &shapes {
+            tails.push(self.factor(
+                shape,
+                branch,
+                &branch.opened[trunk.opened.len()..],
+                Some(&shared),
+                is_in_cycle,
+            ));
+        }
+        // Beside a branch that adds nothing, one that only narrows the trunk is of no use.
+        let only_narrows =
+            |tail: &Parts| {
+                tail.bases.is_empty()
+                    && tail.rest.members.iter().all(|member| {
+                        shared.fields.contains_key(&member.key) || member.value == TypeId::NEVER
+                    })
+            };
+        if let Some(position) = tails.iter().position(|tail| tail.bases.is_empty() && tail.rest.is_empty()) {
+            let bare = tails.remove(position);
+            tails.retain(|tail| !only_narrows(tail) || !tail.rest.indexes.is_empty());
+            tails.extend((!tails.is_empty()).then_some(bare));
+        }
+        let head = self.factor(&shared, trunk, &trunk.opened, None, is_in_cycle);
+        let mut parts = vec![self.assemble(head, true)];
+        if !tails.is_empty() {
+            let tails: Vec<_> = tails.into_iter().map(|tail| self.assemble(tail, false)).collect();
+            parts.push(self.types.union(tails));
+        }
+        self.types.intersection(parts)
+    }
+
+    fn base(&mut self, id: SchemaId) -> Option<Rc<Base<'g>>> {
+        if let Some(known) = self.bases.get(&id) {
+            return known.clone();
+        }
+        let branches = <[Branch; 1]>::try_from(self.logic.expand(&[], Some(id)).branches);
+        let base = branches.ok().and_then(|[branch]| {
+            let is_object =
+                branch.domain.types - Types::NULL == Types::OBJECT && branch.domain.values.is_empty();
+            (is_object && branch.name.is_none() && self.verbatim(&branch).is_none()).then(|| {
+                let (shape, is_nullable) =
+                    (self.logic.shape(&branch, true), branch.domain.types.contains(Types::NULL));
+                Rc::new(Base { shape, includes: branch.seen, is_nullable })
+            })
+        });
+        self.bases.insert(id, base.clone());
+        base
+    }
+
+    /// Splits `shape` into those of `candidates` that can be its bases, and what neither they nor the
+    /// `shared` part say.
+    fn factor(
+        &mut self,
+        shape: &Shape<'g>,
+        branch: &Branch,
+        candidates: &[SchemaId],
+        shared: Option<&Shape<'g>>,
+        is_in_cycle: bool,
+    ) -> Parts<'g> {
+        let mut bases: Vec<(SchemaId, Rc<Base>)> = Vec::new();
+        for &id in candidates {
+            let is_included = bases.iter().any(|(_, base)| base.includes.contains(&Term::Is(id)));
+            if !is_included && !(is_in_cycle && self.logic.survey.is_looped(id)) {
+                bases.extend(
+                    self.base(id).filter(|base| keeps_other_keys(shape, &base.shape)).map(|base| (id, base)),
+                );
+            }
+        }
+        let said: Vec<&Shape> = bases.iter().map(|(_, base)| &base.shape).chain(shared).collect();
+        let is_nullable = bases.iter().any(|(_, base)| base.is_nullable);
+        let is_free = |(_, slot): &(String, Slot)| slot.iter().any(Vec::is_empty);
+        let mut extends = !is_nullable && said.iter().all(|base| base.others.iter().all(is_free));
+
+        let mut rest = Object::default();
+        for (key, field) in &shape.fields {
+            let earlier = || said.iter().filter_map(|base| base.fields.get(key));
+            let is_alike = |other: &&Field| other.is_required == field.is_required;
+            if earlier().filter(is_alike).any(|other| other.slot == field.slot) {
+                extends &= earlier().all(|other| is_alike(&other) && other.slot == field.slot);
+                continue;
+            }
+            let mut member = self.member(key.clone(), field);
+            let is_same =
+                |other: &Field| is_alike(&other) && self.member(key.clone(), other).value == member.value;
+            let same: Vec<bool> = earlier().map(is_same).collect();
+            extends &= same.iter().all(|&is_same| is_same);
+            member.described_by.0.take_if(|own| earlier().any(|other| other.described_by == Some(*own)));
+            // A member that is restated only to be described again is kept for its description.
+            if !same.contains(&true) || member.described_by.0.is_some() {
+                rest.members.push(member);
+            }
+        }
+        let mut unlisted = FxHashSet::default();
+        for (key, field) in said.iter().flat_map(|base| &base.fields) {
+            if !shape.fields.contains_key(key) && !field.slot.is_empty() && unlisted.insert(key) {
+                extends = false;
+                rest.members.push(self.member(
+                    key.clone(),
+                    &Field { slot: Vec::new(), is_required: false, described_by: None },
+                ));
+            }
+        }
+        if !said.iter().any(|base| base.others == shape.others) {
+            extends &= shape.others.iter().all(is_free);
+            rest.indexes = self.indexes(shape);
+        }
+        let excludes_null = is_nullable && !branch.domain.types.contains(Types::NULL);
+        Parts { bases: bases.into_iter().map(|(id, _)| id).collect(), rest, extends, excludes_null }
+    }
+
+    /// An object that `stands_alone` and has no member takes no key.
+    fn assemble(&mut self, parts: Parts<'g>, stands_alone: bool) -> TypeId {
+        let Parts { bases, mut rest, extends, excludes_null } = parts;
+        let mut all: Vec<_> = bases.iter().map(|&id| self.named(id)).collect();
+        if all.is_empty() && rest.is_empty() && stands_alone {
+            rest.indexes.push((String::new(), TypeId::NEVER));
+        }
+        if all.is_empty() || !rest.is_empty() || excludes_null {
+            all.push(self.types.add(Type::Object(rest)));
+        }
+        if extends && all.len() > 1 {
+            self.types.add(Type::Extension(all))
+        } else {
+            self.types.intersection(all)
+        }
+    }
+
+    fn member(&mut self, key: std::borrow::Cow<'g, str>, field: &Field) -> Member<'g> {
+        let mut value = self.within(Some(key.clone()), "", |builder| builder.of_slot(&field.slot));
+        if !field.is_required && matches!(&field.slot[..], [terms] if self.logic.may_be_left_empty(terms)) {
+            value = self.types.union([value, TypeId::NULL]);
+        }
+        if !field.is_required && INHERITED.contains(&key.as_ref()) {
+            let function = self.types.add(Type::Global("Function"));
+            value = self.types.union([value, function]);
+        }
+        Member { key, value, is_required: field.is_required, described_by: Aside(field.described_by) }
+    }
+
+    fn of_slot(&mut self, slot: &Slot) -> TypeId {
+        if let [terms] = slot.as_slice() {
+            return self.of_normal_terms(terms);
+        }
+        let options: Vec<_> = slot.iter().map(|terms| self.of_normal_terms(terms)).collect();
+        self.types.union(options)
+    }
+
+    /// TypeScript holds named members to the index signatures too, so each one has to admit them.
+    fn indexes(&mut self, shape: &Shape<'g>) -> Vec<(String, TypeId)> {
+        let mut indexes: Vec<(String, TypeId)> = Vec::new();
+        for (prefix, slot) in &shape.others {
+            let mut admitted = vec![self.within(None, "Value", |builder| builder.of_slot(slot))];
+            if admitted != [TypeId::UNKNOWN] {
+                admitted.extend(indexes.iter().filter(|_| prefix.is_empty()).map(|(_, narrower)| narrower));
+                for (key, field) in shape.fields.iter().filter(|(key, _)| key.starts_with(prefix)) {
+                    admitted.push(self.member(key.clone(), field).value);
+                    admitted.extend((!field.is_required).then_some(TypeId::UNDEFINED));
+                }
+                admitted.extend(self.logic.options.strict_index_signatures.then_some(TypeId::UNDEFINED));
+            }
+            indexes
+                .push((prefix.clone(), self.within(None, "Value", |builder| builder.types.union(admitted))));
+        }
+        if indexes.last().is_some_and(|(prefix, _)| prefix.is_empty()) {
+            indexes.retain(|(prefix, value)| prefix.is_empty() || *value != TypeId::UNKNOWN);
+        }
+        indexes
+    }
+}
+
+/// Whether `shape` takes every kind of unnamed key that `base` takes. If not, the base would let them in.
+fn keeps_other_keys(shape: &Shape, base: &Shape) -> bool {
+    base.others.iter().all(|(prefix, _)| shape.others.iter().any(|(own, _)| own == prefix))
+}

@@ -1,0 +1,107 @@
+//! What the patterns of `patternProperties` say about keys, as far as types can follow.
+
+use std::rc::Rc;
+
+use regress::Regex;
+use rustc_hash::FxHashMap;
+
+/// A pattern that spells out more keys or prefixes than this is left as a regex.
+const MAX_SPELLINGS: usize = 32;
+
+/// The keys that a pattern matches.
+#[derive(Debug, PartialEq)]
+pub enum Keys {
+    All,
+    Exactly(Vec<String>),
+    StartingWith(Vec<String>),
+    Other,
+}
+
+#[derive(Default)]
+pub struct Patterns<'g> {
+    keys: FxHashMap<&'g str, Rc<Keys>>,
+    compiled: FxHashMap<&'g str, Option<Regex>>,
+}
+
+impl<'g> Patterns<'g> {
+    pub fn keys(&mut self, pattern: &'g str) -> Rc<Keys> {
+        Rc::clone(self.keys.entry(pattern).or_insert_with(|| Rc::new(classify(pattern))))
+    }
+
+    /// A pattern in another language's syntax matches no named key.
+    pub fn matches(&mut self, pattern: &'g str, key: &str) -> bool {
+        match &*self.keys(pattern) {
+            Keys::All => true,
+            Keys::Exactly(keys) => keys.iter().any(|known| known == key),
+            Keys::StartingWith(prefixes) => prefixes.iter().any(|prefix| key.starts_with(prefix)),
+            Keys::Other => {
+                let compile = || Regex::with_flags(pattern, "u").or_else(|_| Regex::new(pattern)).ok();
+                self.compiled
+                    .entry(pattern)
+                    .or_insert_with(compile)
+                    .as_ref()
+                    .is_some_and(|regex| regex.find(key).is_some())
+            }
+        }
+    }
+}
+
+/// The empty key and keys with line breaks are too rare to cost `.+` and `.*` their meaning.
+fn classify(pattern: &str) -> Keys {
+    const WILDCARDS: [&str; 6] = [".*", ".+", "(.*)", "(.+)", r"[\s\S]*", r"[\s\S]+"];
+    let (body, is_anchored) = pattern.strip_prefix('^').map_or((pattern, false), |body| (body, true));
+    let (body, ends) = body
+        .strip_suffix('$')
+        .filter(|body| !body.ends_with('\\'))
+        .map_or((body, false), |body| (body, true));
+    let open = WILDCARDS
+        .iter()
+        .find_map(|wildcard| body.strip_suffix(wildcard))
+        .filter(|body| !body.ends_with('\\'));
+    match (open.unwrap_or(body), ends && open.is_none()) {
+        ("" | ".", false) => Keys::All,
+        (_, _) if !is_anchored => Keys::Other,
+        (body, true) => spell_out(body).map_or(Keys::Other, Keys::Exactly),
+        (body, false) => spell_out(body)
+            .filter(|all| all.iter().all(|one| !one.is_empty()))
+            .map_or(Keys::Other, Keys::StartingWith),
+    }
+}
+
+/// Every text that matches, if the pattern is made of plain characters and of groups that list such texts.
+fn spell_out(pattern: &str) -> Option<Vec<String>> {
+    let (mut texts, mut rest) = (vec![String::new()], pattern);
+    while !rest.is_empty() {
+        let (options, after) = match rest.strip_prefix("(?:").or_else(|| rest.strip_prefix('(')) {
+            Some(group) => {
+                group.split_once(')').map(|(inside, after)| (inside.split('|').collect(), after))?
+            }
+            None => {
+                let (run, after) = rest.split_at(rest.find('(').unwrap_or(rest.len()));
+                (vec![run], after)
+            }
+        };
+        let options: Vec<String> = options.into_iter().map(plain_text).collect::<Option<_>>()?;
+        texts = texts
+            .iter()
+            .flat_map(|text| options.iter().map(move |option| format!("{text}{option}")))
+            .collect();
+        rest = after;
+        if texts.len() > MAX_SPELLINGS {
+            return None;
+        }
+    }
+    Some(texts)
+}
+
+fn plain_text(pattern: &str) -> Option<String> {
+    let (mut text, mut characters) = (String::new(), pattern.chars());
+    while let Some(character) = characters.next() {
+        text.push(match character {
+            '\\' => characters.next().filter(char::is_ascii_punctuation)?,
+            _ if "^$.*+?()[]{}|".contains(character) => return None,
+            _ => character,
+        });
+    }
+    Some(text)
+}

@@ -1,0 +1,362 @@
+//! Merges the object keywords, and the array keywords, of all the schemas in one branch.
+
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::branches::{Branch, Logic};
+use super::choices::Fact;
+use super::domain::{Literal, Term};
+use super::patterns::Keys;
+use super::survey::parts_in_place;
+use crate::schema::{ObjectRules, Schema, SchemaId, Types};
+
+/// A slot with more options than this takes any value.
+const MAX_OPTIONS: usize = 64;
+
+/// What may stand in one place: a value that meets all the terms of any one list. No list, no value.
+pub type Slot = Vec<Vec<Term>>;
+
+#[derive(Clone, Default)]
+pub struct Shape<'g> {
+    pub fields: IndexMap<Cow<'g, str>, Field, FxBuildHasher>,
+    /// For other keys, by prefix; the empty one covers them all. A closed object has none.
+    pub others: Vec<(String, Slot)>,
+}
+
+#[derive(Clone)]
+pub struct Field {
+    pub slot: Slot,
+    pub is_required: bool,
+    pub described_by: Option<SchemaId>,
+}
+
+pub struct List {
+    pub prefix: Vec<Vec<Term>>,
+    pub rest: Vec<Term>,
+    pub min: u64,
+    pub max: Option<u64>,
+}
+
+/// An `unevaluatedProperties`, or the option that closes objects, with the rules that can evaluate a key.
+struct Closure<'g> {
+    /// `None` for the option.
+    unevaluated: Option<SchemaId>,
+    certain: Vec<&'g ObjectRules>,
+    possible: Vec<&'g ObjectRules>,
+}
+
+impl<'g> Logic<'g> {
+    /// A trunk is not `whole`: its branches will evaluate more keys.
+    pub fn shape(&mut self, branch: &Branch<'g>, is_whole: bool) -> Shape<'g> {
+        let graph = self.graph;
+        let mut layers: Vec<(SchemaId, &ObjectRules)> =
+            branch.atoms.iter().filter_map(|&id| Some((id, graph[id].object.as_deref()?))).collect();
+        // Inherited properties come first, and the more specific description last.
+        layers
+            .sort_by_key(|(id, _)| std::cmp::Reverse(branch.opened.iter().rposition(|opened| opened == id)));
+        let layers: Vec<_> = layers.into_iter().map(|(_, rules)| rules).collect();
+        let closures = if is_whole { self.closures(branch, &layers) } else { Vec::new() };
+        let possible = closures.iter().flat_map(|closure| &closure.possible);
+        let mut shape = Shape {
+            fields: self.named_keys(layers.iter().chain(possible.clone()), &layers, branch),
+            others: Vec::new(),
+        };
+
+        let mut terms = Vec::new();
+        shape.fields.retain(|key, field| {
+            layers.iter().for_each(|rules| self.terms_for_key(rules, key, &mut terms));
+            let mut is_allowed = layers.iter().all(|rules| self.allows_key(rules, key));
+            let is_unlisted = |rules: &&ObjectRules| {
+                rules.additional.is_some_and(|id| graph[id].is_never() && terms.contains(&Term::Is(id)))
+            };
+            let is_unlisted = !is_allowed || layers.iter().any(is_unlisted);
+            for (_, fact) in branch.facts.iter().filter(|(own, _)| own == key) {
+                is_allowed &= *fact != Fact::Absent;
+                terms.extend(if let Fact::Holds(term) = fact { Some(*term) } else { None });
+            }
+            field.slot = vec![std::mem::take(&mut terms)];
+            field.slot.retain(|_| is_allowed);
+            for closure in
+                closures.iter().filter(|closure| closure.unevaluated.is_some() || !field.is_required)
+            {
+                if self.evaluators(&closure.certain, key).is_empty() {
+                    let options = self.evaluators(&closure.possible, key).into_iter();
+                    restrict(&mut field.slot, options.chain(closure.unevaluated.map(Term::Is)));
+                }
+            }
+            self.tidy(&mut field.slot);
+            field.is_required || !is_unlisted
+        });
+
+        if layers.iter().all(|rules| self.allows_unnamed_keys(rules)) {
+            let prefixes = self.prefixes(layers.iter().chain(possible));
+            for prefix in prefixes.iter().map(String::as_str).chain([""]) {
+                let slot = self.slot_of_others(prefix, !prefixes.is_empty(), &layers, &closures);
+                shape.others.extend((!slot.is_empty()).then(|| (prefix.to_owned(), slot)));
+            }
+        }
+        shape
+    }
+
+    /// A field for every key that is named anywhere, with its slot still to be filled.
+    fn named_keys<'l>(
+        &mut self,
+        listing: impl Iterator<Item = &'l &'g ObjectRules>,
+        layers: &[&'g ObjectRules],
+        branch: &Branch<'g>,
+    ) -> IndexMap<Cow<'g, str>, Field, FxBuildHasher>
+    where
+        'g: 'l,
+    {
+        let mut fields = IndexMap::<_, _, FxBuildHasher>::default();
+        let blank = || Field { slot: Vec::new(), is_required: false, described_by: None };
+        for rules in listing {
+            fields.reserve(rules.properties.len());
+            for (key, &id) in &rules.properties {
+                let field = fields.entry(Cow::Borrowed(key.as_str())).or_insert_with(blank);
+                field.described_by = self.describer(id).or(field.described_by);
+            }
+            for (pattern, id) in &rules.patterns {
+                if let Keys::Exactly(keys) = &*self.patterns.keys(pattern) {
+                    let field = || Field { described_by: self.describer(*id), ..blank() };
+                    for key in keys {
+                        fields.entry(Cow::Owned(key.clone())).or_insert_with(field);
+                    }
+                }
+            }
+        }
+        for rules in layers {
+            for key in &rules.required {
+                fields.entry(Cow::Borrowed(key.as_str())).or_insert_with(blank).is_required = true;
+            }
+            if let Some(names) = rules.names.filter(|_| !self.allows_unnamed_keys(rules)) {
+                for name in &self.domains.of(Term::Is(names)).values {
+                    if let Literal::String(key) = name {
+                        fields.entry(key.clone()).or_insert_with(blank);
+                    }
+                }
+            }
+        }
+        for &(key, fact) in &branch.facts {
+            fields.entry(Cow::Borrowed(key)).or_insert_with(blank).is_required |= fact == Fact::Present;
+        }
+        fields
+    }
+
+    /// The schema whose notes describe a property. A named type bears its own.
+    fn describer(&self, id: SchemaId) -> Option<SchemaId> {
+        let is_inlined = |target: &SchemaId| !self.survey.is_named(*target);
+        std::iter::successors(Some(id), |&id| self.graph[id].reference.filter(is_inlined))
+            .find(|&id| self.graph[id].notes.is_some())
+    }
+
+    fn allows_unnamed_keys(&mut self, rules: &ObjectRules) -> bool {
+        rules.max_properties != Some(0)
+            && rules.names.is_none_or(|id| self.domains.of(Term::Is(id)).types.contains(Types::STRING))
+    }
+
+    /// What `properties` and `patternProperties` ask of a key, in any of `layers`.
+    fn evaluators(&mut self, layers: &[&'g ObjectRules], key: &str) -> Vec<Term> {
+        let mut terms = Vec::new();
+        layers.iter().for_each(|rules| self.terms_for_key(rules, key, &mut terms));
+        terms
+    }
+
+    /// The prefixes that get an index signature of their own. None do if one starts with another, since
+    /// TypeScript would then want their types to agree.
+    fn prefixes<'l>(&mut self, layers: impl Iterator<Item = &'l &'g ObjectRules>) -> Vec<String>
+    where
+        'g: 'l,
+    {
+        let mut prefixes = Vec::new();
+        for (pattern, _) in layers.flat_map(|rules| &rules.patterns) {
+            if let Keys::StartingWith(own) = &*self.patterns.keys(pattern) {
+                prefixes.extend_from_slice(own);
+            }
+        }
+        prefixes.sort();
+        prefixes.dedup();
+        if prefixes.windows(2).any(|pair| pair[1].starts_with(&pair[0])) { Vec::new() } else { prefixes }
+    }
+
+    /// What an unnamed key may hold that starts with `prefix` and with no longer one of the prefixes.
+    fn slot_of_others(
+        &mut self,
+        prefix: &str,
+        has_prefixes: bool,
+        layers: &[&'g ObjectRules],
+        closures: &[Closure<'g>],
+    ) -> Slot {
+        let mut sort = |layers: &[&'g ObjectRules]| {
+            let (mut matching, mut perhaps) = (Vec::new(), Vec::new());
+            for (pattern, id) in layers.iter().flat_map(|rules| &rules.patterns) {
+                match &*self.patterns.keys(pattern) {
+                    Keys::All => matching.push(Term::Is(*id)),
+                    Keys::StartingWith(own) if has_prefixes => {
+                        matching.extend(own.iter().any(|own| own == prefix).then_some(Term::Is(*id)))
+                    }
+                    Keys::StartingWith(_) | Keys::Other => perhaps.push(Term::Is(*id)),
+                    Keys::Exactly(_) => {}
+                }
+            }
+            (matching, perhaps)
+        };
+        let mut slot = vec![Vec::new()];
+        for rules in layers {
+            match (sort(&[rules]), rules.additional) {
+                ((matching, _), _) if !matching.is_empty() => {
+                    slot.iter_mut().for_each(|terms| terms.extend(&matching))
+                }
+                ((_, perhaps), Some(additional)) => {
+                    restrict(&mut slot, perhaps.into_iter().chain([Term::Is(additional)]))
+                }
+                (_, None) => {}
+            }
+        }
+        for closure in closures {
+            let ((matching, perhaps), (possibly, maybe)) = (sort(&closure.certain), sort(&closure.possible));
+            if matching.is_empty() {
+                restrict(
+                    &mut slot,
+                    [perhaps, possibly, maybe].concat().into_iter().chain(closure.unevaluated.map(Term::Is)),
+                );
+            }
+        }
+        self.tidy(&mut slot);
+        slot
+    }
+
+    fn closures(&self, branch: &Branch<'g>, layers: &[&'g ObjectRules]) -> Vec<Closure<'g>> {
+        let graph = self.graph;
+        let closure = |owners: &[SchemaId], unevaluated: Option<SchemaId>| {
+            let mut closure = Closure { unevaluated, certain: Vec::new(), possible: Vec::new() };
+            for (id, schema) in self.evaluating(branch, owners) {
+                let Some(rules) = schema.object.as_deref() else { continue };
+                if rules.additional.is_some() || rules.unevaluated.is_some_and(|own| Some(own) != unevaluated)
+                {
+                    return None;
+                }
+                if branch.seen.contains(&Term::Is(id)) {
+                    &mut closure.certain
+                } else {
+                    &mut closure.possible
+                }
+                .push(rules);
+            }
+            Some(closure)
+        };
+        let stated = |&id: &SchemaId| closure(&[id], Some(graph[id].object.as_ref()?.unevaluated?));
+        let mut closures: Vec<_> = branch.atoms.iter().filter_map(stated).collect();
+        // An object that lists no key is free-form whatever the option says.
+        if !self.options.additional_properties
+            && layers.iter().any(|rules| !(rules.properties.is_empty() && rules.patterns.is_empty()))
+        {
+            closures.extend(closure(&branch.atoms, None));
+        }
+        closures
+    }
+
+    /// `owners`, and their parts that may apply to a value of this branch.
+    fn evaluating(&self, branch: &Branch, owners: &[SchemaId]) -> Vec<(SchemaId, &'g Schema)> {
+        let graph = self.graph;
+        let mut seen: FxHashSet<_> = owners.iter().copied().collect();
+        let mut found: Vec<_> = owners.iter().map(|&id| (id, &graph[id])).collect();
+        let is_taken = |id: &SchemaId| branch.seen.contains(&Term::Is(*id));
+        let mut next = 0;
+        while let Some(&(_, schema)) = found.get(next) {
+            next += 1;
+            let mut ruled_out: FxHashSet<_> = schema.not.into_iter().collect();
+            if schema.one_of.iter().any(is_taken) {
+                ruled_out.extend(schema.one_of.iter().filter(|id| !is_taken(id)));
+            }
+            match schema.condition {
+                Some(test) if is_taken(&test.when) => ruled_out.extend(test.otherwise),
+                Some(test) if branch.seen.contains(&Term::Not(test.when)) => {
+                    ruled_out.extend(test.then.into_iter().chain([test.when]))
+                }
+                _ => {}
+            }
+            let parts = parts_in_place(schema).filter(|id| !ruled_out.contains(id) && seen.insert(*id));
+            found.extend(parts.map(|id| (id, &graph[id])));
+        }
+        found
+    }
+
+    /// Brings a slot into the one form by which equal slots are known.
+    fn tidy(&mut self, slot: &mut Slot) {
+        slot.retain_mut(|terms| {
+            self.normalize(terms);
+            match terms[..] {
+                [Term::Is(only)] => !self.graph[only].is_never(),
+                _ => !self.domains.of_all(terms).is_empty(),
+            }
+        });
+        if slot.len() > 1 && slot.iter().any(Vec::is_empty) {
+            *slot = vec![Vec::new()];
+        }
+    }
+
+    /// Sorts terms, looks through bare references, and drops what says nothing.
+    pub fn normalize(&self, terms: &mut Vec<Term>) {
+        for term in terms.iter_mut() {
+            while let Term::Is(id) = *term
+                && let Some(target) = self.graph[id].alias()
+                && !self.survey.is_named(id)
+                && self.graph[id].notes.as_ref().is_none_or(|notes| notes.ts_type.is_none())
+            {
+                *term = Term::Is(target);
+            }
+        }
+        let is_alone = terms.len() == 1;
+        terms.retain(|term| !matches!(*term, Term::Is(id) if self.says_nothing(id) && !(is_alone && self.survey.is_named(id))));
+        terms.sort_unstable();
+        terms.dedup();
+    }
+
+    pub fn list(&mut self, branch: &Branch<'g>) -> List {
+        let graph = self.graph;
+        let layers: Vec<_> = branch.atoms.iter().filter_map(|&id| graph[id].array.as_deref()).collect();
+        let length = layers.iter().map(|rules| rules.prefix.len()).max().unwrap_or(0);
+        let at = |index| {
+            layers
+                .iter()
+                .filter_map(|rules| rules.prefix.get(index).copied().or(rules.rest))
+                .map(Term::Is)
+                .collect()
+        };
+        let mut list = List {
+            prefix: (0..length).map(at).collect(),
+            rest: at(length),
+            min: layers.iter().map(|rules| rules.min_items).max().unwrap_or(0),
+            max: layers.iter().filter_map(|rules| rules.max_items).min(),
+        };
+        for &owner in &branch.atoms {
+            let Some(unevaluated) = graph[owner].array.as_ref().and_then(|rules| rules.unevaluated) else {
+                continue;
+            };
+            let leaves_the_rest = |(id, schema): &(SchemaId, &Schema)| {
+                schema.array.as_ref().is_none_or(|rules| {
+                    let others = rules.rest.or(rules.unevaluated.filter(|_| *id != owner));
+                    rules.prefix.len() <= length && others.is_none() && rules.contains.is_none()
+                })
+            };
+            if self.evaluating(branch, &[owner]).iter().all(leaves_the_rest) {
+                list.rest.push(Term::Is(unevaluated));
+            }
+        }
+        list
+    }
+}
+
+/// Makes each value of a slot meet one of `options` as well.
+fn restrict(slot: &mut Slot, options: impl Iterator<Item = Term>) {
+    let options: Vec<_> = options.collect();
+    if slot.len() * options.len() <= MAX_OPTIONS || slot.len() == 1 {
+        *slot = slot
+            .iter()
+            .flat_map(|terms| options.iter().map(move |&option| [terms.as_slice(), &[option]].concat()))
+            .collect();
+    }
+}

@@ -1,0 +1,100 @@
+//! A first walk over the schemas, which finds those that get a name and those that include themselves.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Options, Wanted};
+use crate::schema::{Graph, Schema, SchemaId, Types};
+
+pub struct Survey {
+    named: FxHashSet<SchemaId>,
+    looped: FxHashSet<SchemaId>,
+    /// Every schema that the wanted ones reach.
+    pub reached: Vec<SchemaId>,
+}
+
+impl Survey {
+    pub fn new(graph: &Graph, options: &Options, wanted: &Wanted) -> Self {
+        let declared = wanted.roots.iter().chain(wanted.extras).map(|root| root.schema);
+        let mut named: FxHashSet<_> =
+            declared.clone().chain(wanted.neighbours.iter().map(|n| n.schema)).collect();
+        let mut is_reached = vec![false; graph.size()];
+        let mut reach = |id: SchemaId| !std::mem::replace(&mut is_reached[id.index()], true);
+        let mut reached: Vec<_> =
+            declared.chain(wanted.used.iter().copied()).filter(|&id| reach(id)).collect();
+        let mut next = 0;
+        while let Some(&id) = reached.get(next) {
+            next += 1;
+            let schema = &graph[id];
+            if !options.inline_types {
+                named.extend(schema.reference);
+                named.extend(deserves_its_title(graph, schema).then_some(id));
+            }
+            schema.for_each_child(|child| reached.extend(reach(child).then_some(child)));
+        }
+        Self { named, looped: find_loops(graph, &reached), reached }
+    }
+
+    pub fn is_named(&self, id: SchemaId) -> bool {
+        self.named.contains(&id)
+    }
+
+    /// Whether a schema applies itself to the same value again, as a parent does that lists its children.
+    pub fn is_looped(&self, id: SchemaId) -> bool {
+        self.looped.contains(&id)
+    }
+}
+
+/// Some generators give every property a title, and a name for each plain string would only be noise.
+fn deserves_its_title(graph: &Graph, schema: &Schema) -> bool {
+    let has_structure = |schema: &Schema| {
+        schema.object.as_ref().is_some_and(|rules| !rules.properties.is_empty())
+            || schema.values.as_ref().is_some_and(|values| values.len() > 1)
+            || schema.array.as_ref().is_some_and(|rules| !rules.prefix.is_empty())
+    };
+    let parts = || {
+        let parts = schema.all_of.iter().chain(&schema.any_of).chain(&schema.one_of);
+        parts.filter(|&&id| graph[id].types != Types::NULL)
+    };
+    schema.title().is_some_and(|title| title.chars().any(char::is_alphanumeric))
+        && (has_structure(schema) || parts().count() > 1 || parts().any(|&id| has_structure(&graph[id])))
+}
+
+/// The schemas that a schema applies to the very value that it is applied to.
+pub fn parts_in_place(schema: &Schema) -> impl Iterator<Item = SchemaId> {
+    let condition = schema
+        .condition
+        .iter()
+        .flat_map(|condition| [Some(condition.when), condition.then, condition.otherwise]);
+    let dependent = schema.object.iter().flat_map(|rules| &rules.dependent_schemas).map(|(_, id)| *id);
+    let listed = schema.all_of.iter().chain(&schema.any_of).chain(&schema.one_of).copied();
+    schema.reference.into_iter().chain(listed).chain(schema.not).chain(condition.flatten()).chain(dependent)
+}
+
+/// What is left after peeling off, again and again, each schema that has no parts or is no one's part:
+/// the cycles, and the rare paths between two of them.
+fn find_loops(graph: &Graph, reached: &[SchemaId]) -> FxHashSet<SchemaId> {
+    let is_inner = |id: &SchemaId| parts_in_place(&graph[*id]).next().is_some();
+    let edges = |&id: &SchemaId| parts_in_place(&graph[id]).filter(is_inner).map(move |part| (id, part));
+    let mut edges: Vec<_> = reached.iter().flat_map(edges).collect();
+    for _direction in 0..2 {
+        let (mut incoming, mut outgoing) =
+            (FxHashMap::<_, usize>::default(), FxHashMap::<_, Vec<_>>::default());
+        for &(from, to) in &edges {
+            *incoming.entry(to).or_default() += 1;
+            outgoing.entry(from).or_default().push(to);
+        }
+        let mut loose: Vec<_> = outgoing.keys().copied().filter(|id| !incoming.contains_key(id)).collect();
+        while let Some(id) = loose.pop() {
+            for to in outgoing.remove(&id).unwrap_or_default() {
+                let count = incoming.entry(to).and_modify(|count| *count -= 1).or_default();
+                loose.extend((*count == 0).then_some(to));
+            }
+        }
+        edges = edges
+            .into_iter()
+            .filter(|(from, _)| outgoing.contains_key(from))
+            .map(|(from, to)| (to, from))
+            .collect();
+    }
+    edges.into_iter().map(|(from, _)| from).collect()
+}
