@@ -1,7 +1,7 @@
 //! One target: whether it is stale, and regenerating it if so.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -192,14 +192,14 @@ fn still_fresh<'a>(
     }
 }
 
-fn by_file(mut declarations: Vec<(PathBuf, String)>, files: &Files) -> Vec<(Node, String)> {
+fn by_file(mut declarations: Vec<(&Path, String)>, files: &Files) -> Vec<(Node, String)> {
     declarations.sort_unstable_by(|a, b| (a.0.as_os_str(), &a.1).cmp(&(b.0.as_os_str(), &b.1)));
     declarations.dedup();
-    let names = |of_file: &[(PathBuf, String)]| {
+    let names = |of_file: &[(&Path, String)]| {
         of_file.iter().map(|(_, name)| &name[..]).collect::<Vec<_>>().join(", ")
     };
     let of_each_file = declarations.chunk_by(|a, b| a.0.as_os_str() == b.0.as_os_str());
-    of_each_file.map(|of_file| (files.node(&of_file[0].0), names(of_file))).collect()
+    of_each_file.map(|of_file| (files.node(of_file[0].0), names(of_file))).collect()
 }
 
 /// Keeps a bug of ours to the one target or config that meets it.

@@ -1,6 +1,6 @@
 //! What a conversion's result depends on, beyond the files that it read whole.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use super::Source;
 use crate::emit::Emitter;
@@ -15,8 +15,8 @@ impl Source<'_> {
 
     /// The TypeScript declarations that a conversion reached, as (file, name). None if one of its
     /// lookups now has another answer.
-    pub fn declarations(&self, lookups: &Lookups) -> Option<Vec<(PathBuf, String)>> {
+    pub fn declarations(&self, lookups: &Lookups) -> Option<Vec<(&Path, String)>> {
         let Some(program) = &self.program else { return Some(Vec::new()) };
-        program.confirms(lookups).then(|| program.declarations(lookups))
+        program.confirm(lookups)
     }
 }

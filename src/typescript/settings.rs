@@ -1,7 +1,7 @@
 //! A config's `schemaSettings`: typescript-json-schema's, or with the preset ts-json-schema-generator's.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Serialize};
@@ -26,6 +26,8 @@ pub struct Settings {
     pub(super) style: Style,
     /// `include`, compiled.
     pub(super) include: Vec<Glob>,
+    /// The config's folder.
+    pub(super) base: PathBuf,
 }
 
 #[derive(Clone, Debug)]
@@ -47,14 +49,17 @@ impl Settings {
         given.retain(|key, value| !IGNORED.contains(&key.as_str()) && !value.is_null());
         if given.contains_key("preset") {
             let (preset, unknown) = settings::read(&given)?;
-            return Ok((Self { style: Style::Preset(preset), include: Vec::new() }, unknown));
+            return Ok((
+                Self { style: Style::Preset(preset), include: Vec::new(), base: base.to_owned() },
+                unknown,
+            ));
         }
         let (classic, unknown) = settings::read::<Classic>(&given)?;
         let glob = |pattern: &String| {
             Glob::new(base, pattern).map_err(|error| Fault::wrong_value("/include".into(), &error.message))
         };
         let include = classic.include.iter().map(glob).collect::<Result<_, _>>()?;
-        Ok((Self { style: Style::Classic(classic), include }, unknown))
+        Ok((Self { style: Style::Classic(classic), include, base: base.to_owned() }, unknown))
     }
 
     /// Whether JSON is printed on one line unless an output has an `indent` of its own.

@@ -37,8 +37,6 @@ pub enum Query {
     Merged(Anchor, Meaning),
     Member(Anchor, Name, Meaning),
     Members(Anchor, Meaning),
-    /// The classes and interfaces that extend the anchor.
-    Heirs(Anchor),
     /// The anchor's whole text, function bodies included.
     Bodies(Anchor),
     /// The anchor's file and offset.

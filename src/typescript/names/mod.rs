@@ -19,7 +19,7 @@ use scopes::{Declarations, Found, Miss, Missing, Scopes};
 use serde::{Deserialize, Serialize};
 
 use super::program::{FileId, Node, Program};
-use super::syntax::{Body, DeclarationId, Name, ScopeId, SignatureId, Span};
+use super::syntax::{Body, DeclarationId, DeclarationKind, Name, ScopeId, SignatureId, Span};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 
 /// The merged declarations that a name has under one meaning. Equal declarations give equal symbols.
@@ -40,7 +40,8 @@ pub enum Meaning {
 #[derive(Clone)]
 pub struct Root {
     pub symbol: Symbol,
-    pub is_function: bool,
+    /// `Value` for a function.
+    pub meaning: Meaning,
     /// The file that exports it, and the name that it has there.
     pub export: Option<(FileId, Name)>,
 }
@@ -73,6 +74,26 @@ pub struct Names<'p> {
     is_whole: Cell<bool>,
 }
 
+impl Program<'_> {
+    /// Asks a conversion's queries again. If each has the answer that it had, the conversion would give the same
+    /// result, and this gives the user's declarations that it reached, as (file, name).
+    pub fn confirm(&self, lookups: &Lookups) -> Option<Vec<(&Path, String)>> {
+        let names = Names::new(self);
+        for query in &lookups.queries {
+            names.answer(query)?;
+        }
+        let log = names.log.borrow();
+        let is_listed = |it: &&Node<DeclarationId>| {
+            let is_member = matches!(self.get(**it).kind, DeclarationKind::EnumMember { .. });
+            !self.is_library(it.file) && it.id != DeclarationId::FILE && !is_member
+        };
+        let described =
+            |it: &Node<DeclarationId>| (self.path(it.file), self.file(it.file).qualified_name(it.id));
+        let holds = names.check().is_ok() && log.digest() == lookups.answers;
+        holds.then(|| log.anchors.iter().filter(is_listed).map(described).collect())
+    }
+}
+
 impl<'p> Names<'p> {
     pub fn new(program: &'p Program<'p>) -> Self {
         let mut log = Log::default();
@@ -91,16 +112,6 @@ impl<'p> Names<'p> {
         self.scopes.program
     }
 
-    /// Asks the recorded queries again. None if an answer differs.
-    pub fn replay(program: &'p Program<'p>, lookups: &Lookups) -> Option<Self> {
-        let names = Self::new(program);
-        for query in &lookups.queries {
-            names.answer(query)?;
-        }
-        let holds = names.check().is_ok() && names.log.borrow().digest() == lookups.answers;
-        holds.then_some(names)
-    }
-
     pub fn lookups(&self) -> Lookups {
         if !self.is_whole.get() {
             return Lookups::default();
@@ -114,11 +125,6 @@ impl<'p> Names<'p> {
     /// Fails if an answer depended on a file that could not be read or parsed.
     pub fn check(&self) -> Result<()> {
         self.scopes.fault.borrow().clone().map_or(Ok(()), Err)
-    }
-
-    /// Every declaration that an answer held.
-    pub fn reached(&self) -> Declarations {
-        self.log.borrow().anchors.iter().copied().collect()
     }
 
     /// The names and declarations of what the inputs export, and with `unexported` of all that they declare.
@@ -192,13 +198,6 @@ impl<'p> Names<'p> {
     pub fn members(&self, container: Symbol, meaning: Meaning) -> Vec<(Name, Symbol)> {
         self.anchor_of(container)
             .map_or_else(Vec::new, |anchor| self.ask(Query::Members(anchor, meaning)).symbols())
-    }
-
-    /// The classes and interfaces that extend `base` directly.
-    pub fn heirs(&self, base: Symbol) -> Vec<Symbol> {
-        let heirs =
-            self.anchor_of(base).map_or_else(Vec::new, |anchor| self.ask(Query::Heirs(anchor)).symbols());
-        heirs.into_iter().map(|(_, heir)| heir).collect()
     }
 
     /// The symbol that `declaration` is part of: the type of a class that was found as a value, say.
@@ -331,9 +330,6 @@ impl<'p> Names<'p> {
                     |name: Name| (of(scopes.exported(&container, &name).unwrap_or_default(), meaning), name);
                 self.say_list(scopes.export_names(&container).into_iter().map(member))
             }
-            Query::Heirs(anchor) => {
-                self.say_list(scopes.heirs(at(*anchor)?).into_iter().map(|heir| (heir, Name::default())))
-            }
             Query::Bodies(anchor) => {
                 let owner = at(*anchor)?;
                 self.log.borrow_mut().say(program.source(owner.file, program.get(owner).span));
@@ -378,7 +374,8 @@ impl<'p> Names<'p> {
         self.log
             .borrow_mut()
             .say(entry.export.as_ref().map(|(file, name)| (self.program().path(*file).as_os_str(), name)));
-        let is_function = !self.scopes.means(entry.declarations[0], Meaning::Type);
-        Answer::Root(Box::new(Root { symbol, is_function, export: entry.export }))
+        let is_type = self.scopes.means(entry.declarations[0], Meaning::Type);
+        let meaning = if is_type { Meaning::Type } else { Meaning::Value };
+        Answer::Root(Box::new(Root { symbol, meaning, export: entry.export }))
     }
 }

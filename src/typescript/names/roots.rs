@@ -6,9 +6,7 @@ use super::Meaning;
 use super::scopes::{Declarations, Scopes};
 use crate::typescript::program::{FileId, Node};
 use crate::typescript::resolve::is_in_node_modules;
-use crate::typescript::syntax::{
-    DeclarationId, DeclarationKind, ExpressionKind, Name, ScopeId, TypeKind, Variable,
-};
+use crate::typescript::syntax::{DeclarationId, DeclarationKind, ExpressionKind, Name, ScopeId, Variable};
 
 /// A type, or a function, that an input declares or exports.
 pub struct Entry {
@@ -154,43 +152,5 @@ impl Scopes<'_> {
                 entries.push(Entry { name, declarations, export: None });
             }
         }
-    }
-
-    /// The classes and interfaces, in any file that the inputs reach, that extend `base` directly.
-    pub fn heirs(&self, base: Node<DeclarationId>) -> Vec<Declarations> {
-        let name = memchr::memmem::Finder::new(self.program.get(base).name.as_bytes());
-        let mut entries = Vec::new();
-        for &file in self.program.closure() {
-            let text = self.program.file(file).text.content.as_bytes();
-            if name.find(text).is_some() || !is_in_node_modules(self.program.path(file)) {
-                self.consult(file);
-                self.list_declared(Node { file, id: ScopeId::FILE }, &mut entries);
-            }
-        }
-        let mut seen = FxHashSet::default();
-        let heirs = entries.into_iter().map(|entry| entry.declarations).filter(|heir| seen.insert(heir[0]));
-        heirs.filter(|heir| heir.iter().any(|&part| self.bases(part).contains(&base))).collect()
-    }
-
-    fn bases(&self, heir: Node<DeclarationId>) -> Declarations {
-        let declaration = self.program.get(heir);
-        let paths: Vec<Vec<Name>> = match &declaration.kind {
-            DeclarationKind::Interface { extends, .. } => (extends.iter())
-                .filter_map(|&base| match &self.program.get(heir.with(base)).kind {
-                    TypeKind::Reference { path, .. } => Some(path.to_vec()),
-                    _ => None,
-                })
-                .collect(),
-            DeclarationKind::Class(class) => class
-                .extends
-                .and_then(|base| self.program.summary(heir.file).path_of(base))
-                .into_iter()
-                .collect(),
-            _ => Vec::new(),
-        };
-        paths
-            .iter()
-            .flat_map(|path| self.entity(heir.with(declaration.scope), path, None).unwrap_or_default())
-            .collect()
     }
 }

@@ -84,17 +84,6 @@ impl Summary {
         self[scope].kind == ScopeKind::Module && (self.is_module || self[scope].parent != Some(ScopeId::FILE))
     }
 
-    /// The names in `a.b.c`, if that is all that `value` is.
-    pub fn path_of(&self, value: ExpressionId) -> Option<Vec<Name>> {
-        match &self[value].kind {
-            ExpressionKind::Identifier { name, .. } => Some(vec![name.clone()]),
-            ExpressionKind::Member { object, name, .. } => {
-                Some([self.path_of(*object)?, vec![name.clone()]].concat())
-            }
-            _ => None,
-        }
-    }
-
     /// The parts of `span` that lie outside function bodies.
     pub fn without_bodies(&self, span: Span) -> impl Iterator<Item = Span> {
         let first = self.bodies.partition_point(|body| body.start < span.start);

@@ -151,6 +151,8 @@ pub struct Member {
     pub optional: bool,
     pub readonly: bool,
     pub is_static: bool,
+    /// Whether a class declares it, so that its initializer is a default.
+    pub is_field: bool,
     pub visibility: Visibility,
     /// The key's span, or the whole member's if it has no key.
     pub span: Span,

@@ -28,6 +28,7 @@ impl<'a> Builder<'a> {
             optional: false,
             readonly: false,
             is_static: false,
+            is_field: false,
             visibility: Visibility::Public,
             span: key.map_or(node, GetSpan::span).into(),
             doc: self.doc(node.start),
@@ -183,7 +184,7 @@ impl<'a> Builder<'a> {
                 return self.method(it, extent(&it.decorators), previous, members);
             }
         };
-        members.push(self.summary.push(member));
+        members.push(self.summary.push(Member { is_field: true, ..member }));
     }
 
     fn field(
@@ -234,6 +235,7 @@ impl<'a> Builder<'a> {
                     optional: parameter.optional,
                     readonly: written.readonly,
                     is_static: false,
+                    is_field: true,
                     visibility: visibility(written.accessibility),
                     span: written.pattern.span().into(),
                     doc: parameter.doc,

@@ -1,0 +1,392 @@
+//! typescript-json-schema's style: which types get definitions, and the schema of each form.
+
+mod naming;
+mod objects;
+mod tags;
+mod unions;
+
+use std::borrow::Cow;
+
+use naming::View;
+use rustc_hash::FxHashSet;
+use serde_json::Value;
+use tags::Notes;
+
+use super::context::{Context, Walk, error};
+use super::definitions::Definitions;
+use super::forms::{Form, tail, type_name};
+use super::{DRAFT_7, Defaults, Roots, Schema, nothing, schema};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::typescript::names::{Meaning, Names, Root};
+use crate::typescript::settings::{Classic, NumberType, Style};
+use crate::typescript::types::{Element, ElementKind, TypeId};
+
+const WAY_OUT: &str = "give it a schema with `@TJS-type`, or leave the property out with `@ignore`";
+
+/// An alias that is written in place with more subschemas than this gets a definition from its second use on.
+/// Otherwise the output could grow exponentially.
+const MAX_REPEATED: usize = 200;
+
+/// The types that stand for bytes in a request or a response.
+const BINARY: &[&str] = &["Blob", "File", "Buffer", "Uint8Array", "ArrayBuffer", "ReadableStream"];
+
+/// Where a type is written. Only some places let an alias lend its name and its description.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Position {
+    Root,
+    Property,
+    /// A member of a union.
+    Member,
+    Nested,
+}
+
+pub struct Lowering<'p> {
+    pub context: Context<'p>,
+    settings: Cow<'p, Classic>,
+    defaults: Defaults,
+    checks_null: bool,
+    /// For an API's operations, every named type is a component, and bytes have a schema.
+    is_for_api: bool,
+    definitions: Definitions,
+    /// The types that are being written in place. One that is met again refers to itself.
+    open: FxHashSet<TypeId>,
+    /// Those that took more than [`MAX_REPEATED`] subschemas.
+    large: FxHashSet<TypeId>,
+}
+
+impl<'p> Walk<'p> for Lowering<'p> {
+    fn context(&mut self) -> &mut Context<'p> {
+        &mut self.context
+    }
+}
+
+impl<'p> Lowering<'p> {
+    pub(super) fn new(names: &'p Names<'p>, defaults: Defaults) -> Self {
+        let program = names.program();
+        let settings = match &program.settings.style {
+            Style::Classic(settings) => Cow::Borrowed(settings),
+            Style::Preset(preset) => Cow::Owned(Classic {
+                no_extra_props: !preset.additional_properties,
+                validation_keywords: preset.extra_tags.clone(),
+                ignore_errors: preset.ignore_errors,
+                ..Classic::default()
+            }),
+        };
+        let checks_null = program.checks_null.unwrap_or(defaults == Defaults::Sound);
+        Self {
+            context: Context::new(names, checks_null, settings.ignore_errors, WAY_OUT),
+            definitions: Definitions::new(settings.id.clone(), true),
+            settings,
+            defaults,
+            checks_null,
+            is_for_api: false,
+            open: FxHashSet::default(),
+            large: FxHashSet::default(),
+        }
+    }
+
+    /// Writes any number of types that share their definitions. `keywords` are more tags to copy.
+    pub fn for_api(names: &'p Names<'p>, keywords: &[&str]) -> Self {
+        let mut lowering = Self {
+            is_for_api: true,
+            definitions: Definitions::new(String::new(), true),
+            ..Self::new(names, Defaults::Sound)
+        };
+        let settings = lowering.settings.to_mut();
+        settings.validation_keywords.extend(keywords.iter().map(|&keyword| keyword.to_owned()));
+        (settings.r#ref, settings.alias_ref) = (true, false);
+        lowering
+    }
+
+    /// The schema of `ty`, which is a `$ref` into `#/definitions` for a named type.
+    pub fn schema(&mut self, ty: TypeId) -> Result<Schema> {
+        self.lower(ty, Position::Nested, Notes::default())
+    }
+
+    /// The definitions that the schemas so far refer to, and the warnings.
+    pub fn finish(mut self) -> (Schema, Vec<Diagnostic>) {
+        (self.definitions.take(), self.context.warnings)
+    }
+
+    pub(super) fn document(mut self, roots: Roots) -> Result<(Schema, Vec<Diagnostic>)> {
+        let id = Some(self.settings.id.clone())
+            .filter(|id| !id.is_empty())
+            .map(|id| ("$id".to_owned(), id.into()));
+        let mut document = match roots {
+            Roots::One(_, root) => self.root(root, self.settings.top_ref)?,
+            Roots::Many(roots) => {
+                for (name, root) in roots {
+                    let key = self.root_key(root);
+                    self.definitions.set_aside(name, key);
+                }
+                for (name, root) in roots {
+                    let schema = self.root(root, false)?;
+                    self.definitions.fill(name, schema);
+                }
+                schema([("$schema", DRAFT_7.into()), ("definitions", Schema::new().into())])
+            }
+        };
+        let (definitions, warnings) = self.finish();
+        if !definitions.is_empty() {
+            document.insert("definitions".into(), definitions.into());
+        }
+        document.insert("$schema".into(), DRAFT_7.into());
+        document.extend(id);
+        Ok((document, warnings))
+    }
+
+    /// The type whose definition is the root's own, if there is one.
+    fn root_key(&mut self, root: &Root) -> Option<TypeId> {
+        let ty = self.context.types.declared(root.symbol).ok()?;
+        let key = self.view(ty).ok()?.key;
+        (self.context.symbol(key) == Some(root.symbol)).then_some(key)
+    }
+
+    fn root(&mut self, root: &Root, as_reference: bool) -> Result<Schema> {
+        if root.meaning != Meaning::Type {
+            let declaration = self.context.names.declarations(root.symbol)[0];
+            let program = self.context.program;
+            let message = format!("`{}` is a function, not a type", program.get(declaration).name);
+            return Err(
+                error(message).at(program.locate(declaration.file, program.get(declaration).name_span))
+            );
+        }
+        let ty = self.context.types.declared(root.symbol)?;
+        self.within_type(ty, |this| {
+            this.lower(ty, if as_reference { Position::Member } else { Position::Root }, Notes::default())
+        })
+    }
+
+    /// `notes` are those of the property that has the type.
+    fn lower(&mut self, ty: TypeId, position: Position, notes: Notes) -> Result<Schema> {
+        self.attempt(Schema::new, |this| {
+            let view = this.view(ty)?;
+            this.lower_view(&view, position, notes)
+        })
+    }
+
+    fn lower_view(&mut self, view: &View, position: Position, site: Notes) -> Result<Schema> {
+        let mut outer = self.outer_notes(view, position)?;
+        let own = self.own_notes(view)?;
+        let is_nullable = outer.is_nullable || own.is_nullable || site.is_nullable;
+        let mut schema = if let Some(alias) = self.lent_name(view, position) {
+            outer.keywords.extend(own.keywords);
+            let reference = self.define(alias, |this| match view.has_definition && view.key != alias {
+                true => this.schema(view.key).map(|reference| this.annotated(reference, outer.keywords)),
+                false => this.body(view, outer.keywords),
+            })?;
+            self.annotated(reference, site.keywords)
+        } else if self.is_referenced(view, position) {
+            let reference = self.define(view.key, |this| this.body(view, own.keywords.clone()))?;
+            if position != Position::Root {
+                outer.keywords.shift_remove("description");
+            }
+            self.annotated(reference, outer.keywords.into_iter().chain(site.keywords).collect())
+        } else {
+            let beside: Schema = outer.keywords.clone().into_iter().chain(site.keywords.clone()).collect();
+            outer.keywords.extend(own.keywords.into_iter().chain(site.keywords));
+            self.in_place(view, outer.keywords, beside)?
+        };
+        if is_nullable {
+            unions::make_nullable(&mut schema);
+        }
+        Ok(schema)
+    }
+
+    fn is_referenced(&self, view: &View, position: Position) -> bool {
+        let is_named = view.has_definition || (self.is_for_api && view.is_named_alias);
+        self.open.contains(&view.key)
+            || (self.settings.r#ref
+                && position != Position::Root
+                && (is_named || self.large.contains(&view.key)))
+    }
+
+    /// Writes a type where it stands, unless it turns out to refer to itself. `beside` then goes beside the `$ref`.
+    fn in_place(&mut self, view: &View, keywords: Schema, beside: Schema) -> Result<Schema> {
+        if !view.is_composite {
+            return self.body(view, keywords);
+        }
+        let mut described: Schema = keywords
+            .iter()
+            .filter(|(key, _)| tags::only_describes(key))
+            .map(|(k, v)| (k.clone(), v.clone()))
+            .collect();
+        if !self.definitions.contains(view.key) {
+            let before = self.context.written;
+            self.open.insert(view.key);
+            let schema = self.body(view, keywords);
+            self.open.remove(&view.key);
+            if view.is_named_alias && self.context.written - before > MAX_REPEATED {
+                self.large.insert(view.key);
+            }
+            if !self.definitions.contains(view.key) || schema.is_err() {
+                return schema;
+            }
+        }
+        described.extend(beside);
+        let reference = self.definitions.reference(view.key).unwrap_or_default();
+        Ok(self.annotated(reference, described))
+    }
+
+    /// A reference to the definition of `key`, which `write` makes if there is none yet.
+    fn define(&mut self, key: TypeId, write: impl FnOnce(&mut Self) -> Result<Schema>) -> Result<Schema> {
+        if !self.definitions.contains(key) {
+            let wanted = self.definition_name(key);
+            let name = self.definitions.begin(key, &wanted, self.context.symbol(key));
+            let mut schema = self.attempt(Schema::new, write)?;
+            if self.settings.titles {
+                let place = schema.keys().take_while(|key| tags::only_describes(key)).count();
+                schema.shift_remove("title");
+                schema.shift_insert(place.min(schema.len()), "title".into(), name.as_str().into());
+            }
+            self.definitions.finish(key, &wanted, name, schema);
+        }
+        Ok(self.definitions.reference(key).unwrap_or_default())
+    }
+
+    /// Draft 7 ignores what stands beside a `$ref`. The peer's `json` output puts it there all the same.
+    fn annotated(&self, mut reference: Schema, keywords: Schema) -> Schema {
+        if self.defaults == Defaults::Sound
+            && !keywords.keys().all(|key| tags::only_describes(key) || key == "$ref")
+        {
+            reference = schema([("allOf", vec![Value::from(reference)].into())]);
+        }
+        reference.extend(keywords);
+        reference
+    }
+
+    /// The schema of a type itself, after the `keywords` of its JSDoc.
+    fn body(&mut self, view: &View, mut keywords: Schema) -> Result<Schema> {
+        if keywords.contains_key("type") {
+            return Ok(keywords);
+        }
+        self.within_type(view.key, |this| this.fill(view, &mut keywords))?;
+        Ok(keywords)
+    }
+
+    fn fill(&mut self, view: &View, into: &mut Schema) -> Result<()> {
+        if self.is_binary(view.inner) {
+            formatted(into, "binary");
+            return Ok(());
+        }
+        if self.fill_written_union(view, into)? {
+            return Ok(());
+        }
+        let mut set = |keyword: &str, value: Value| drop(into.insert(keyword.to_owned(), value));
+        match self.context.form(view.inner)? {
+            Form::Anything => {}
+            Form::Null => set("type", "null".into()),
+            Form::Boolean => set("type", "boolean".into()),
+            Form::String => set("type", "string".into()),
+            Form::Symbol => set("type", "object".into()),
+            Form::Number if view.is_integer => set("type", "integer".into()),
+            Form::Number => set("type", self.number_type().into()),
+            Form::BigInt => into.extend(schema([
+                ("type", "number".into()),
+                ("properties", Schema::new().into()),
+                ("additionalProperties", false.into()),
+            ])),
+            Form::Literal(value) => self.fill_literal(value, into),
+            Form::Pattern(pattern) => {
+                set("type", "string".into());
+                match into.contains_key("pattern") {
+                    true => into.insert(
+                        "allOf".into(),
+                        vec![Value::from(schema([("pattern", pattern.into())]))].into(),
+                    ),
+                    false => into.insert("pattern".into(), pattern.into()),
+                };
+            }
+            Form::Date if self.settings.reject_date_type => {
+                return Err(error("`Date` is refused by `rejectDateType`"));
+            }
+            Form::Date => formatted(into, "date-time"),
+            Form::Url => formatted(into, "uri"),
+            Form::AnyObject => into.extend(schema([
+                ("type", "object".into()),
+                ("properties", Schema::new().into()),
+                ("additionalProperties", true.into()),
+            ])),
+            Form::EmptyObject => {
+                into.extend(schema([("type", "object".into()), ("properties", Schema::new().into())]))
+            }
+            Form::Array(element) => self.fill_array(element, into)?,
+            Form::Tuple(elements) => self.fill_tuple(&elements, into)?,
+            Form::Union(members) => self.fill_union(&members, &[], into)?,
+            Form::All(members) => self.fill_all(&members, into)?,
+            Form::Object(shape) => self.fill_object(view.inner, &shape, into)?,
+            Form::Function(_) if self.settings.type_of_keyword => set("typeof", "function".into()),
+            Form::Nothing | Form::Function(_) => into.extend(nothing()),
+            Form::Same(other) => {
+                *into = self.lower(
+                    other,
+                    Position::Nested,
+                    Notes { keywords: std::mem::take(into), ..Notes::default() },
+                )?
+            }
+            Form::Opaque(_) => return Err(self.context.inexpressible(view.inner)),
+        }
+        Ok(())
+    }
+
+    fn number_type(&self) -> &'static str {
+        if self.settings.default_number_type == NumberType::Integer { "integer" } else { "number" }
+    }
+
+    fn fill_literal(&self, value: Value, into: &mut Schema) {
+        into.insert(
+            "type".into(),
+            if value.is_i64() { self.number_type() } else { type_name(&value) }.into(),
+        );
+        match self.settings.const_as_enum {
+            true => into.insert("enum".into(), vec![value].into()),
+            false => into.insert("const".into(), value),
+        };
+    }
+
+    fn fill_array(&mut self, element: TypeId, into: &mut Schema) -> Result<()> {
+        into.insert("type".into(), "array".into());
+        let keywords = match into.get_mut("items") {
+            None => Schema::new(),
+            Some(Value::Object(given)) if !tags::replaces_type(given) => std::mem::take(given),
+            Some(_) => return Ok(()),
+        };
+        let items = self.lower(element, Position::Nested, Notes { keywords, ..Notes::default() })?;
+        into.insert("items".into(), items.into());
+        Ok(())
+    }
+
+    fn fill_tuple(&mut self, elements: &[Element], into: &mut Schema) -> Result<()> {
+        let mut items = Vec::with_capacity(elements.len());
+        for element in elements {
+            let mut item = self.schema(element.ty)?;
+            if let Some(label) = element.label.as_ref().filter(|label| !label.name.is_empty()) {
+                item.insert("title".into(), label.name.as_str().into());
+            }
+            items.push(Value::from(item));
+        }
+        let required = elements.iter().filter(|element| element.kind == ElementKind::Required).count();
+        let rest = elements
+            .iter()
+            .position(|element| matches!(element.kind, ElementKind::Rest | ElementKind::Variadic));
+        let rest = rest.map(|at| tail(items.split_off(at), into));
+        into.insert("type".into(), "array".into());
+        let (key, limit) = match rest {
+            Some(rest) if items.is_empty() => ("items", rest),
+            Some(rest) => ("additionalItems", rest),
+            None => ("maxItems", elements.len().into()),
+        };
+        if !items.is_empty() {
+            into.insert("items".into(), items.into());
+        }
+        let stated = into.get("minItems").and_then(Value::as_u64).unwrap_or(0);
+        into.insert("minItems".into(), stated.max(required as u64).into());
+        into.insert(key.into(), limit);
+        Ok(())
+    }
+}
+
+fn formatted(into: &mut Schema, format: &str) {
+    into.insert("type".into(), "string".into());
+    into.entry("format").or_insert_with(|| format.into());
+}

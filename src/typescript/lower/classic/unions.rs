@@ -1,0 +1,182 @@
+//! Unions, enums and `@nullable`.
+
+use serde_json::Value;
+
+use super::naming::View;
+use super::tags::Notes;
+use super::{Lowering, Position};
+use crate::data::format_number;
+use crate::diagnostic::Result;
+use crate::typescript::lower::forms::{Form, type_list, type_name};
+use crate::typescript::lower::{Schema, nothing, schema};
+use crate::typescript::types::{Type, TypeId};
+
+/// The order in which the compiler holds the primitives of a union.
+const TYPE_ORDER: &[&str] = &["null", "string", "integer", "number", "object", "array", "boolean"];
+
+/// A named union with more members than this stays a reference inside another, where the peer would copy it.
+const MAX_COPIED: usize = 32;
+
+impl Lowering<'_> {
+    /// Whether a written union has a member whose schema JSDoc gives, which may be because it cannot be evaluated.
+    pub(super) fn has_stated_member(&self, choice: TypeId) -> bool {
+        matches!(self.context.types.get(choice), Type::Choice(members) if members.iter().any(|&member| self.is_stated(member)))
+    }
+
+    fn is_stated(&self, member: TypeId) -> bool {
+        matches!(*self.context.types.get(member), Type::Alias { symbol, .. } if self.states_type(symbol))
+            || self.has_stated_member(member)
+    }
+
+    /// Whether a member of a written union keeps a schema of its own, instead of being merged with the others.
+    fn stays_whole(&mut self, member: TypeId) -> Result<bool> {
+        if self.is_stated(member) {
+            return Ok(true);
+        }
+        let (Type::Alias { symbol, .. } | Type::Enum(symbol)) = *self.context.types.get(member) else {
+            return Ok(false);
+        };
+        if self.constrains(symbol) {
+            return Ok(true);
+        }
+        let members = self.context.types.alternatives(member)?;
+        if members.len() < 2 || !(self.is_for_api || self.settings.r#ref) {
+            return Ok(false);
+        }
+        let is_literal = |&member: &TypeId| {
+            matches!(self.context.types.get(member), Type::StringLiteral(_) | Type::NumberLiteral(_))
+        };
+        let is_large =
+            members.len() > MAX_COPIED && (members.len() > 8 * MAX_COPIED || !members.iter().all(is_literal));
+        Ok((self.is_for_api || is_large) && self.view(member)?.has_definition)
+    }
+
+    /// Writes an enum, or a union from the members as they were written. False for any other type.
+    pub(super) fn fill_written_union(&mut self, view: &View, into: &mut Schema) -> Result<bool> {
+        match self.context.types.get(view.inner).clone() {
+            Type::Enum(_) => self.fill_enum(view.inner, into),
+            Type::Choice(members) => {
+                let (mut whole, mut merged) = (Vec::new(), Vec::new());
+                let mut pending: Vec<_> = members.iter().rev().copied().collect();
+                while let Some(member) = pending.pop() {
+                    match self.context.types.get(member).clone() {
+                        Type::Choice(inner) => pending.extend(inner.iter().rev()),
+                        _ if self.stays_whole(member)? => whole.push(member),
+                        _ => merged.push(member),
+                    }
+                }
+                merged.retain(|&member| self.checks_null || member != TypeId::NULL);
+                let merged = if whole.is_empty() { view.inner } else { self.context.types.choice(merged) };
+                let merged = self.context.types.alternatives(merged)?;
+                self.fill_union(&merged, &whole, into).map(|()| true)
+            }
+            _ => Ok(false),
+        }
+    }
+
+    fn fill_enum(&mut self, ty: TypeId, into: &mut Schema) -> Result<bool> {
+        let Some(mut values) = self.context.enum_values(ty)? else { return Ok(false) };
+        into.insert("type".into(), type_list(values.iter().map(type_name)));
+        match values.len() {
+            1 if !self.settings.const_as_enum => into.insert("const".into(), values.remove(0)),
+            _ => into.insert("enum".into(), values.into()),
+        };
+        Ok(true)
+    }
+
+    /// Literals become one `enum`, bare types one `type` list, and the rest stand beside those under `anyOf`.
+    pub(super) fn fill_union(
+        &mut self,
+        members: &[TypeId],
+        whole: &[TypeId],
+        into: &mut Schema,
+    ) -> Result<()> {
+        let (mut values, mut types, mut schemas) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, &member) in whole.iter().chain(members).enumerate() {
+            if index >= whole.len() && !self.is_instance(member) {
+                match self.context.form(member)? {
+                    Form::Nothing => continue,
+                    Form::Literal(value) => {
+                        values.push(value);
+                        continue;
+                    }
+                    _ => {}
+                }
+            }
+            let schema = self.lower(member, Position::Member, Notes::default())?;
+            match schema.get("type").and_then(|name| TYPE_ORDER.iter().position(|known| name == known)) {
+                Some(rank) if schema.len() == 1 => types.push(rank),
+                _ if schema == nothing() || schemas.contains(&schema) => {}
+                _ => schemas.push(schema),
+            }
+        }
+        values.sort_by_cached_key(javascript_order);
+        values.dedup();
+        match &values[..] {
+            [] => {}
+            [Value::Bool(_), Value::Bool(_)] => types.push(TYPE_ORDER.len() - 1),
+            [first, rest @ ..] => {
+                let shared =
+                    rest.iter().all(|value| type_name(value) == type_name(first)).then(|| type_name(first));
+                let is_const = rest.is_empty() && !self.settings.const_as_enum;
+                let mut literals = if is_const {
+                    schema([("const", first.clone())])
+                } else {
+                    schema([("enum", values.into())])
+                };
+                literals.extend(shared.map(|name| ("type".to_owned(), name.into())));
+                schemas.push(literals);
+            }
+        }
+        if !types.is_empty() {
+            types.sort_unstable();
+            schemas.push(schema([("type", type_list(types.into_iter().map(|rank| TYPE_ORDER[rank])))]));
+        }
+        match schemas.len() {
+            0 => into.extend(nothing()),
+            1 => self.fill_with(schemas.remove(0), into),
+            _ => drop(into.insert("anyOf".into(), schemas.into())),
+        }
+        Ok(())
+    }
+
+    fn is_instance(&self, ty: TypeId) -> bool {
+        matches!(self.context.types.get(ty), Type::Instance { .. })
+    }
+
+    /// Adds an inferred schema to the keywords from JSDoc, which win.
+    pub(super) fn fill_with(&self, inferred: Schema, into: &mut Schema) {
+        let stated = std::mem::take(into);
+        if inferred.contains_key("$ref") {
+            *into = stated.keys().map(|keyword| (keyword.clone(), Value::Null)).collect();
+            into.extend(self.annotated(inferred, stated));
+        } else {
+            *into = stated;
+            for (keyword, value) in inferred {
+                into.entry(keyword).or_insert(value);
+            }
+        }
+    }
+}
+
+/// JavaScript sorts values by their text, in UTF-16.
+fn javascript_order(value: &Value) -> Vec<u16> {
+    match value {
+        Value::String(text) => text.encode_utf16().collect(),
+        other => other.as_f64().map_or_else(|| other.to_string(), format_number).encode_utf16().collect(),
+    }
+}
+
+pub(super) fn make_nullable(into: &mut Schema) {
+    let null = || Value::from(schema([("type", "null".into())]));
+    if into.keys().all(|keyword| keyword == "type" || keyword == "description") {
+        let Some(types) = into.get("type") else { return };
+        let names = types.as_array().map_or(std::slice::from_ref(types), Vec::as_slice);
+        let types = type_list(names.iter().filter_map(Value::as_str).chain(["null"]));
+        into.insert("type".into(), types);
+    } else if let Some(Value::Array(members)) = into.get_mut("anyOf") {
+        members.push(null());
+    } else {
+        *into = schema([("anyOf", vec![std::mem::take(into).into(), null()].into())]);
+    }
+}

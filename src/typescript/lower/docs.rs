@@ -1,0 +1,115 @@
+//! The JSDoc of symbols and properties, merged over their declarations.
+
+use super::context::Context;
+use crate::diagnostic::Location;
+use crate::typescript::jsdoc::Comment;
+use crate::typescript::names::Symbol;
+use crate::typescript::program::{FileId, Node};
+use crate::typescript::syntax::{self, DeclarationKind, MemberId, Span};
+use crate::typescript::types::{Type, TypeId};
+
+#[derive(Clone, Debug, Default)]
+pub struct Docs<'p> {
+    pub description: String,
+    pub tags: Vec<Tag<'p>>,
+    /// The first comment, as it is written.
+    pub source: &'p str,
+}
+
+#[derive(Clone, Debug)]
+pub struct Tag<'p> {
+    /// With its dots: `items.minimum`.
+    pub name: &'p str,
+    pub text: String,
+    pub file: FileId,
+    pub span: Span,
+}
+
+impl<'p> Docs<'p> {
+    pub fn tag(&self, name: &str) -> Option<&Tag<'p>> {
+        self.tags.iter().find(|tag| tag.name == name)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.tag(name).is_some()
+    }
+}
+
+impl<'p> Context<'p> {
+    pub fn docs(&self, comments: impl IntoIterator<Item = (FileId, syntax::Doc)>) -> Docs<'p> {
+        let mut docs = Docs::default();
+        for (file, span) in comments {
+            let Some(span) = span.filter(|_| !self.program.is_library(file)) else { continue };
+            let source = self.program.source(file, span);
+            let before = self.program.source(file, Span { start: 0, end: span.start });
+            let column = before.len() - memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |at| at + 1);
+            let Comment { description, tags } = Comment::parse(source, column);
+            if docs.source.is_empty() {
+                docs.source = source;
+            }
+            if docs.description.is_empty() {
+                docs.description = description;
+            } else if !docs.description.contains(&description) {
+                docs.description.extend(["\n", &description]);
+            }
+            docs.tags.extend(tags.into_iter().map(|tag| {
+                let start = span.start + tag.offset as u32;
+                Tag {
+                    name: tag.name,
+                    text: tag.text,
+                    file,
+                    span: Span { start, end: start + 1 + tag.name.len() as u32 },
+                }
+            }));
+        }
+        docs
+    }
+
+    pub fn symbol_docs(&self, symbol: Symbol) -> Docs<'p> {
+        self.docs(self.names.declarations(symbol).iter().map(|&it| (it.file, self.program.get(it).doc)))
+    }
+
+    pub fn member_docs(&self, members: &[Node<MemberId>]) -> Docs<'p> {
+        self.docs(members.iter().map(|&it| (it.file, self.program.get(it).doc)))
+    }
+
+    pub fn locate_tag(&self, tag: &Tag) -> Location {
+        self.program.locate(tag.file, tag.span)
+    }
+
+    /// What an interface or a class extends and implements. One that does not resolve has no JSDoc to give.
+    pub fn documented_bases(&mut self, bare: TypeId) -> Vec<TypeId> {
+        let &Type::Instance { symbol, .. } = self.types.get(bare) else { return Vec::new() };
+        let mut bases = self.types.base_types(bare).unwrap_or_default();
+        for &declaration in self.names.declarations(symbol).iter() {
+            if let DeclarationKind::Class(class) = &self.program.get(declaration).kind {
+                bases.extend(
+                    class
+                        .implements
+                        .iter()
+                        .filter_map(|&base| self.types.evaluate(declaration.with(base)).ok()),
+                );
+            }
+        }
+        bases
+    }
+
+    /// The description of the property `name` in the nearest of `bases` that has one, as an editor shows it.
+    pub fn inherited_description(&mut self, bases: &[TypeId], name: &str) -> Option<String> {
+        const MOST_BASES: usize = 64;
+        let mut pending: Vec<_> = bases.iter().rev().copied().collect();
+        for _ in 0..MOST_BASES {
+            let base = pending.pop()?;
+            let (Ok(Some(property)), Ok(bare)) = (self.types.property(base, name), self.types.resolve(base))
+            else {
+                continue;
+            };
+            let description = self.member_docs(&property.members).description;
+            if !description.is_empty() {
+                return Some(description);
+            }
+            pending.extend(self.documented_bases(bare).into_iter().rev());
+        }
+        None
+    }
+}
