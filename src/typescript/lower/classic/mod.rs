@@ -8,7 +8,7 @@ mod unions;
 use std::borrow::Cow;
 
 use naming::View;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 use tags::Notes;
 
@@ -48,8 +48,10 @@ pub struct Lowering<'p> {
     /// For an API's operations, every named type is a component, and bytes have a schema.
     is_for_api: bool,
     definitions: Definitions,
-    /// The types that are being written in place. One that is met again refers to itself.
-    open: FxHashSet<TypeId>,
+    /// The types that are being written in place, each with `named` as it was then.
+    open: FxHashMap<TypeId, usize>,
+    /// How many named types are being written.
+    named: usize,
     /// Those that took more than [`MAX_REPEATED`] subschemas.
     large: FxHashSet<TypeId>,
 }
@@ -80,7 +82,8 @@ impl<'p> Lowering<'p> {
             defaults,
             checks_null,
             is_for_api: false,
-            open: FxHashSet::default(),
+            open: FxHashMap::default(),
+            named: 0,
             large: FxHashSet::default(),
         }
     }
@@ -195,7 +198,12 @@ impl<'p> Lowering<'p> {
 
     fn is_referenced(&self, view: &View, position: Position) -> bool {
         let is_named = view.has_definition || (self.is_for_api && view.is_named_alias);
-        self.open.contains(&view.key)
+        // A cycle is cut at a type that has a name, if there is one on it.
+        let recurs = self
+            .open
+            .get(&view.key)
+            .is_some_and(|&named| named == self.named || self.context.symbol(view.key).is_some());
+        recurs
             || (self.settings.r#ref
                 && position != Position::Root
                 && (is_named || self.large.contains(&view.key)))
@@ -213,9 +221,12 @@ impl<'p> Lowering<'p> {
             .collect();
         if !self.definitions.contains(view.key) {
             let before = self.context.written;
-            self.open.insert(view.key);
+            let earlier = self.open.insert(view.key, self.named);
             let schema = self.body(view, keywords);
-            self.open.remove(&view.key);
+            match earlier {
+                Some(named) => self.open.insert(view.key, named),
+                None => self.open.remove(&view.key),
+            };
             if view.is_named_alias && self.context.written - before > MAX_REPEATED {
                 self.large.insert(view.key);
             }
@@ -244,8 +255,10 @@ impl<'p> Lowering<'p> {
         Ok(self.definitions.reference(key).unwrap_or_default())
     }
 
-    /// Draft 7 ignores what stands beside a `$ref`. The peer's `json` output puts it there all the same.
-    fn annotated(&self, mut reference: Schema, keywords: Schema) -> Schema {
+    /// Draft 7 ignores what stands beside a `$ref`, so for code the reference is wrapped.
+    fn annotated(&self, mut reference: Schema, mut keywords: Schema) -> Schema {
+        // Apart from the `properties` that it goes with, it would forbid them all.
+        keywords.shift_remove("additionalProperties");
         if self.defaults == Defaults::Sound
             && !keywords.keys().all(|key| tags::only_describes(key) || key == "$ref")
         {
@@ -260,8 +273,11 @@ impl<'p> Lowering<'p> {
         if keywords.contains_key("type") {
             return Ok(keywords);
         }
-        self.within_type(view.key, |this| this.fill(view, &mut keywords))?;
-        Ok(keywords)
+        let is_named = usize::from(view.is_composite && self.context.symbol(view.key).is_some());
+        self.named += is_named;
+        let outcome = self.within_type(view.key, |this| this.fill(view, &mut keywords));
+        self.named -= is_named;
+        outcome.map(|()| keywords)
     }
 
     fn fill(&mut self, view: &View, into: &mut Schema) -> Result<()> {

@@ -57,7 +57,7 @@ impl<'p> Lowering<'p> {
                     Some(ty)
                 }
                 Type::Deferred { .. } => self.context.types.step(inner)?,
-                Type::Choice(_) => self.sole_member(inner)?,
+                Type::Choice(ref members) => self.covering_member(inner, &members.clone())?,
                 _ => None,
             };
             let Some(next) = next else { break };
@@ -104,13 +104,23 @@ impl<'p> Lowering<'p> {
         Ok(is_same.then_some(argument))
     }
 
-    /// What is left of `T | undefined`, or of `T | null` without null checks, if that is no union.
-    fn sole_member(&mut self, choice: TypeId) -> Result<Option<TypeId>> {
+    /// The member of a written union that covers all the others: `T` in `T | null` without null checks, say.
+    fn covering_member(&mut self, choice: TypeId, members: &[TypeId]) -> Result<Option<TypeId>> {
         if self.has_stated_member(choice) {
             return Ok(None);
         }
-        let members = self.context.types.alternatives(choice)?;
-        Ok(if let [only] = members[..] { Some(only).filter(|&only| only != choice) } else { None })
+        let types = &mut self.context.types;
+        let (bare, count) = (types.resolve(choice)?, types.alternatives(choice)?.len());
+        for &member in members {
+            if types.resolve(member)? == bare
+                || (count > 1
+                    && types.alternatives(member)?.len() == count
+                    && types.is_assignable(choice, member)?)
+            {
+                return Ok(Some(member));
+            }
+        }
+        Ok((count < 2).then_some(bare))
     }
 
     fn classify(&mut self, view: &mut View) -> Result<()> {

@@ -48,7 +48,9 @@ impl Lowering<'_> {
         };
         let is_large =
             members.len() > MAX_COPIED && (members.len() > 8 * MAX_COPIED || !members.iter().all(is_literal));
-        Ok((self.is_for_api || is_large) && self.view(member)?.has_definition)
+        let recurs =
+            members.iter().any(|&it| self.context.symbol(it).is_none() && self.open.contains_key(&it));
+        Ok((self.is_for_api || is_large || recurs) && self.view(member)?.has_definition)
     }
 
     /// Writes an enum, or a union from the members as they were written. False for any other type.
