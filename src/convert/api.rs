@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashSet;
 use serde_json::{Map, Value};
 
 use super::{Emitted, Request, Selector, Source, Symbol};
@@ -11,7 +12,7 @@ use crate::emit::{self, Emitter};
 use crate::files::{Reader, paths};
 use crate::schema::api::{self, Api, Operation, Origin};
 use crate::schema::{self, Dialect, Loader, pointer};
-use crate::typescript::Lookups;
+use crate::typescript::{Lookups, OperationSettings};
 
 /// In documents, `*` and `#` choose each input whole, a pointer the operations under it, and a name or a
 /// regex operations by their names.
@@ -20,7 +21,12 @@ pub(super) fn select(source: &Source, selectors: &[Selector]) -> Result<Vec<Symb
     for selector in selectors {
         match (selector, &source.program) {
             (Selector::Name(name), Some(_)) => symbols.push(Symbol { id: name.clone(), name: name.clone() }),
-            (_, Some(_)) => {}
+            (_, Some(program)) => {
+                let all = program.symbols()?.into_iter().map(|name| Symbol { id: name.clone(), name });
+                let mut chosen = selector.filter(all.collect())?;
+                program.keep_operations(&mut chosen, |symbol| &symbol.id, *selector == Selector::All);
+                symbols.extend(chosen);
+            }
             (Selector::All, None) => symbols.extend(source.inputs.iter().map(|path| whole(path))),
             (Selector::Name(name), None) if name == "#" => {
                 symbols.extend(source.inputs.iter().map(|path| whole(path)))
@@ -95,9 +101,9 @@ fn read_documents<'p>(
 }
 
 fn chosen_operations(source: &Source, loader: &mut Loader, symbols: &[Symbol]) -> Result<Api> {
-    let chosen: rustc_hash::FxHashSet<&str> = symbols.iter().map(|symbol| symbol.id.as_str()).collect();
+    let chosen: FxHashSet<&str> = symbols.iter().map(|symbol| symbol.id.as_str()).collect();
     let is_whole = |id: &str| id.rfind('#').is_some_and(|end| chosen.contains(&id[..=end]));
-    let documents: rustc_hash::FxHashSet<&Path> = symbols.iter().map(|symbol| symbol.part().0).collect();
+    let documents: FxHashSet<&Path> = symbols.iter().map(|symbol| symbol.part().0).collect();
     let paths = source.inputs.iter().map(AsRef::as_ref).filter(|path| documents.contains(path));
     let (mut api, ids) = read_documents(loader, paths)?;
     let mut ids = ids.iter();
@@ -113,7 +119,20 @@ pub(super) fn convert(source: &Source, request: &Request, reader: &Reader) -> Re
     let mut loader = source.loader(reader);
     let input = source.inputs.first().map_or(request.base, |path| path);
     let (mut api, warnings, lookups) = match &source.program {
-        Some(_) => (Api::default(), Vec::new(), Lookups::default()),
+        Some(program) => {
+            let symbols: Vec<_> = request.symbols.iter().map(|symbol| (&*symbol.id, &*symbol.name)).collect();
+            let settings = match request.emitter {
+                Emitter::Openapi(options) => {
+                    OperationSettings { keywords: &options.custom_keywords, closes_objects: false }
+                }
+                Emitter::Fastify(options) => {
+                    OperationSettings { keywords: &options.keep, closes_objects: true }
+                }
+                _ => OperationSettings { keywords: &[], closes_objects: false },
+            };
+            let (declared, warnings, lookups) = program.operations(&symbols, &settings)?;
+            (api::lowered::read(&mut loader, declared, input)?, warnings, lookups)
+        }
         None => (chosen_operations(source, &mut loader, request.symbols)?, Vec::new(), Lookups::default()),
     };
     // An OpenAPI document may well have only components or webhooks.

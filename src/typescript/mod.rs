@@ -6,6 +6,7 @@
 mod jsdoc;
 mod lower;
 mod names;
+mod operations;
 mod options;
 mod program;
 mod resolve;
@@ -15,6 +16,7 @@ mod types;
 
 pub use lower::{Defaults, Lowered};
 pub use names::Lookups;
+pub use operations::OperationSettings;
 pub use options::CompilerOptions;
 pub use program::{Cache, Program};
 pub use settings::Settings;

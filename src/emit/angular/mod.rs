@@ -100,12 +100,7 @@ pub fn emit(
 
     let mut writer = Writer::new(style, indent);
     type_options.write_banner(&mut writer);
-    let http = ["HttpClient", "type HttpResponse"];
-    let used = if options.return_type == ReturnType::Response { 2 } else { 1 };
-    writer.import("import", &http[..used], "@angular/common/http");
-    let core = ["inject", "Injectable", "InjectionToken", "type ModuleWithProviders", "NgModule"];
-    writer.import("import", &core, "@angular/core");
-    writer.import("import type", &["Observable"], "rxjs");
+    write_imports(&mut writer, !gateways.is_empty(), options.return_type);
     writer.blank();
     types.write(&mut writer);
     writer.blank();
@@ -117,6 +112,21 @@ pub fn emit(
     write_module(&mut writer, &options.module_name, gateways.keys());
     RUNTIME.write(&mut writer, calls.helpers, &[]);
     Ok(writer.finish())
+}
+
+fn write_imports(writer: &mut Writer, has_gateways: bool, returns: ReturnType) {
+    let core = ["inject", "Injectable", "InjectionToken", "type ModuleWithProviders", "NgModule"];
+    if !has_gateways {
+        return writer.import("import", &core[2..], "@angular/core");
+    }
+    let http = ["HttpClient", "type HttpResponse"];
+    writer.import(
+        "import",
+        if returns == ReturnType::Response { &http } else { &http[..1] },
+        "@angular/common/http",
+    );
+    writer.import("import", &core, "@angular/core");
+    writer.import("import type", &["Observable"], "rxjs");
 }
 
 /// A link's resource, else the first tag, else the first word of the path that is not `api` or a version.

@@ -75,9 +75,8 @@ pub fn emit(
         transport: Transport::Fetch,
         helpers: Default::default(),
     };
-    let declared = (0..0).map(|_| "");
     let checks = (options.dates || options.validate)
-        .then(|| Checks::new(graph, options.dates, reserved.iter().copied().chain(declared)));
+        .then(|| Checks::new(graph, options.dates, reserved.iter().copied().chain(types.names())));
     let mut client = ClientWriter { calls, options, checks };
     let names = api.operations.iter().map(|operation| (operation.name.as_str(), operation.is_named));
     // With a `then`, `await` would take the client for a promise.
@@ -95,7 +94,8 @@ pub fn emit(
     writer.close("}");
     writer.blank();
     writer.open(format_args!(
-        "export function createClient(options: {}): ApiClient {{",
+        "export function createClient({}options: {}): ApiClient {{",
+        if api.operations.is_empty() { "_" } else { "" },
         client.calls.helper("ClientOptions")
     ));
     writer.open("return {");

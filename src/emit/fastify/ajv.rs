@@ -80,7 +80,7 @@ impl Adapter<'_> {
         };
         if holder != "allOf"
             && members.get("type").is_some_and(is_object)
-            && !describes_keys.iter().any(|key| members.contains_key(*key))
+            && !describes_keys.iter().any(|key| members.get(*key).is_some_and(|rule| *rule != json!({})))
         {
             members.entry("additionalProperties").or_insert(true.into());
         }

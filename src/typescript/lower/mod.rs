@@ -10,6 +10,7 @@ mod keywords;
 use std::path::PathBuf;
 
 pub(super) use classic::Lowering;
+pub(super) use docs::Docs;
 use serde_json::{Map, Value};
 
 use super::names::{Meaning, Names, Root};

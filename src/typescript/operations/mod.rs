@@ -1,0 +1,274 @@
+//! Reads an API's operations from types in ts-oas's form or in typed-fastify's.
+
+mod members;
+mod ts_oas;
+mod typed_fastify;
+
+use serde_json::Value;
+
+use self::members::{Members, Stated};
+use super::lower::{Docs, Lowering};
+use super::names::{Meaning, Names, Symbol};
+use super::syntax::{DeclarationKind, Key, MemberKind, TypeKind};
+use super::types::{Property, Type, TypeId};
+use super::{Lookups, Program};
+use crate::diagnostic::{Diagnostic, Kind, Location, Result};
+use crate::schema::api::lowered::{Declared, DeclaredBody, DeclaredOperation, DeclaredResponse, TypeUse};
+use crate::schema::api::{Remarks, Route, STATUS_HELP, Slot, status_named};
+
+/// The tags that OpenAPI's schemas have and typescript-json-schema does not read.
+const OPENAPI_KEYWORDS: [&str; 4] = ["deprecated", "example", "readOnly", "writeOnly"];
+
+/// How deeply an alias may stand for another before it is taken as it is.
+const MAX_ALIASES: usize = 100;
+
+/// What a format asks of the types.
+pub struct OperationSettings<'s> {
+    /// More tags to keep, on schemas and on operations.
+    pub keywords: &'s [String],
+    /// Whether `noExtraProps` holds where the config does not say.
+    pub closes_objects: bool,
+}
+
+impl Program<'_> {
+    /// Keeps the `symbols` that are meant as operations. With `is_picky`, for `*`, data that merely has a
+    /// `path` or a `method` is not. A malformed operation stays, so that it is reported.
+    pub fn keep_operations<T>(&self, symbols: &mut Vec<T>, name: impl Fn(&T) -> &str, is_picky: bool) {
+        let names = Names::new(self);
+        let mut reader = Reader::new(&names, &OperationSettings { keywords: &[], closes_objects: false });
+        symbols.retain(|symbol| {
+            names.root(name(symbol)).is_ok_and(|root| {
+                root.meaning == Meaning::Type
+                    && reader.looks_like_operations(root.symbol, is_picky).unwrap_or_else(|_| {
+                        let declaration = names.declarations(root.symbol)[0];
+                        let text = self.source(declaration.file, self.get(declaration).span);
+                        !is_picky || text.contains("responses") || text.contains("paths")
+                    })
+            })
+        });
+    }
+
+    /// The operations of `symbols`, each given by its name in TypeScript and its name in the output.
+    pub fn operations(
+        &self,
+        symbols: &[(&str, &str)],
+        settings: &OperationSettings,
+    ) -> Result<(Declared, Vec<Diagnostic>, Lookups)> {
+        let names = Names::new(self);
+        let mut reader = Reader::new(&names, settings);
+        let read = symbols.iter().try_for_each(|(id, name)| reader.symbol(names.root(id)?.symbol, name));
+        // A broken file is the cause of whatever else went wrong.
+        names.check()?;
+        read?;
+        let (definitions, warnings) = reader.lowering.finish();
+        Ok((Declared { definitions, ..reader.declared }, warnings, names.lookups()))
+    }
+}
+
+struct Reader<'p> {
+    names: &'p Names<'p>,
+    lowering: Lowering<'p>,
+    keywords: Vec<String>,
+    declared: Declared,
+}
+
+fn fault(location: Location, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Kind::Generation, message).at(location)
+}
+
+impl<'p> Reader<'p> {
+    fn new(names: &'p Names<'p>, settings: &OperationSettings) -> Self {
+        let keywords: Vec<&str> =
+            settings.keywords.iter().map(String::as_str).chain(OPENAPI_KEYWORDS).collect();
+        let lowering = Lowering::for_api(names, &keywords);
+        Self { names, lowering, keywords: settings.keywords.to_vec(), declared: Declared::default() }
+    }
+
+    fn symbol(&mut self, symbol: Symbol, name: &str) -> Result<()> {
+        let docs = self.lowering.context.symbol_docs(symbol);
+        if docs.has("ignore") {
+            return Ok(());
+        }
+        let location = self.locate_symbol(symbol);
+        let read = match self.form(symbol) {
+            Ok(Form::Routes(paths)) => self.typed_fastify(paths, &location),
+            Ok(Form::One(members)) => self.ts_oas(&members, name, &docs),
+            Err(error) => Err(error),
+        };
+        read.map_err(|error| error.or_at(|| location))
+    }
+
+    fn looks_like_operations(&mut self, symbol: Symbol, is_picky: bool) -> Result<bool> {
+        Ok(match self.form(symbol)? {
+            Form::Routes(paths) => {
+                let is_route = |route: &Property| {
+                    route.name.split_once(' ').is_some_and(|(_, path)| path.starts_with(['/', '*']))
+                };
+                !is_picky || self.properties(paths)?.iter().any(is_route)
+            }
+            Form::One(members) => {
+                let [path, method, responses] = ["path", "method", "responses"].map(|key| members.get(key));
+                let mut is_literal =
+                    |member: Option<&Property>| member.is_some_and(|it| self.literal(it, &members).is_ok());
+                match (is_picky, responses) {
+                    (false, _) => path.or(method).or(responses).is_some(),
+                    (true, Some(_)) => is_literal(path) || is_literal(method),
+                    (true, None) => is_literal(path) && is_literal(method),
+                }
+            }
+        })
+    }
+
+    fn form(&mut self, symbol: Symbol) -> Result<Form> {
+        if let Some(paths) = self.own_paths(symbol)? {
+            return Ok(Form::Routes(paths));
+        }
+        let ty = self.lowering.context.types.declared(symbol)?;
+        let ty = self.without_mapper(ty)?;
+        let members = Members { properties: self.properties(ty)?, location: self.locate_symbol(symbol) };
+        Ok(match members.get("paths").filter(|_| members.get("path").is_none()) {
+            Some(paths) => Form::Routes(self.lowering.context.types.force(paths.ty)?),
+            None => Form::One(members),
+        })
+    }
+
+    /// The `paths` that an interface declares itself. Its base adds nothing, so typed-fastify is not even read.
+    fn own_paths(&mut self, symbol: Symbol) -> Result<Option<TypeId>> {
+        let program = self.names.program();
+        for &declaration in self.names.declarations(symbol).iter() {
+            let DeclarationKind::Interface { members, type_parameters, .. } = &program.get(declaration).kind
+            else {
+                continue;
+            };
+            for member in members
+                .iter()
+                .filter(|_| type_parameters.is_empty())
+                .map(|&id| program.get(declaration.with(id)))
+            {
+                if let (Key::Name(key), MemberKind::Property { annotation: Some(node), .. }) =
+                    (&member.key, member.kind)
+                    && key == "paths"
+                    && !program.get(declaration.with(node)).is_open
+                {
+                    return self.lowering.context.types.evaluate(declaration.with(node)).map(Some);
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// `T` for `ApiMapper<T>`, which would only lose `headers`, the optional marks and the lines of `T`.
+    fn without_mapper(&mut self, ty: TypeId) -> Result<TypeId> {
+        let (program, types) = (self.names.program(), &mut self.lowering.context.types);
+        let mut current = ty;
+        for _ in 0..MAX_ALIASES {
+            let Type::Alias { symbol, arguments } = types.get(current).clone() else { break };
+            if let ("ApiMapper", &[inner]) = (self.names.name(symbol), &arguments[..]) {
+                return Ok(inner);
+            }
+            // Where it is written out, ts-oas need not be installed.
+            let declaration = self.names.declarations(symbol)[0];
+            if let DeclarationKind::Alias { ty: node, type_parameters } = &program.get(declaration).kind
+                && let TypeKind::Reference { path, arguments, .. } =
+                    &program.get(declaration.with(*node)).kind
+                && let (Some("ApiMapper"), &[inner], []) =
+                    (path.last().map(|name| name.as_str()), &arguments[..], &type_parameters[..])
+            {
+                return types.evaluate(declaration.with(inner));
+            }
+            let Some(next) = types.step(current)? else { break };
+            current = next;
+        }
+        Ok(ty)
+    }
+
+    /// An operation with what its JSDoc says, and nothing else yet.
+    fn operation(
+        &self,
+        method: &'static str,
+        route: Route,
+        docs: &Docs,
+        location: Location,
+    ) -> DeclaredOperation {
+        let mut remarks = Remarks::new();
+        remarks.extend(text_of(docs, "summary").map(|text| ("summary".into(), text.into())));
+        let description =
+            text_of(docs, "description").or(Some(docs.description.clone()).filter(|text| !text.is_empty()));
+        remarks.extend(description.map(|text| ("description".into(), text.into())));
+        let tags = docs.tags.iter().filter(|tag| tag.name == "tags").flat_map(|tag| tag.text.split(','));
+        let tags: Vec<_> = tags.map(str::trim).filter(|tag| !tag.is_empty()).collect();
+        remarks.extend((!tags.is_empty()).then(|| ("tags".into(), tags.into())));
+        remarks.extend(docs.has("deprecated").then(|| ("deprecated".into(), true.into())));
+        for tag in docs.tags.iter().filter(|tag| self.keywords.iter().any(|keyword| keyword == tag.name)) {
+            let value = if tag.text.is_empty() { Ok(true.into()) } else { serde_json::from_str(&tag.text) };
+            remarks.entry(tag.name).or_insert(value.unwrap_or_else(|_| Value::from(tag.text.as_str())));
+        }
+        let (name, parameters, responses) = (text_of(docs, "operationId"), Vec::new(), Vec::new());
+        DeclaredOperation { name, method, route, parameters, body: None, responses, remarks, location }
+    }
+
+    /// Reads the parameters and the body among `members`. `query` is the key of the query in this form.
+    fn request(
+        &mut self,
+        operation: &mut DeclaredOperation,
+        members: &Members,
+        query: &str,
+        docs: &Docs,
+    ) -> Result<()> {
+        for (slot, key) in [(Slot::Path, "params"), (Slot::Query, query), (Slot::Header, "headers")] {
+            let stated = self.stated(members, key)?;
+            operation.parameters.extend(stated.map(|stated| (slot, stated.content)));
+        }
+        let Some(Stated { content, is_required, docs: own }) = self.stated(members, "body")? else {
+            return Ok(());
+        };
+        let description = text_of(docs, "body.description").or(Some(own.description.clone()));
+        let media_type = text_of(docs, "body.contentType").or_else(|| text_of(&own, "contentType"));
+        operation.body = Some(DeclaredBody {
+            required: is_required,
+            content,
+            media_type,
+            remarks: described(description),
+        });
+        Ok(())
+    }
+
+    /// The response that `property` of `responses` stands for, with no content yet. `None` under `@ignore`.
+    fn response(&self, property: &Property, responses: &Members) -> Result<Option<DeclaredResponse>> {
+        let docs = self.lowering.context.member_docs(&property.members);
+        if docs.has("ignore") {
+            return Ok(None);
+        }
+        let status = status_named(&property.name).ok_or_else(|| {
+            fault(self.locate(property, responses), format!("`{}` is not an HTTP status", property.name))
+                .help(STATUS_HELP)
+        })?;
+        let media_type = text_of(&docs, "contentType");
+        let remarks = described(text_of(&docs, "description").or(Some(docs.description)));
+        Ok(Some(DeclaredResponse { status, content: None, media_type, headers: None, remarks }))
+    }
+
+    fn add_schema(&mut self, schema: Value, location: Location) -> TypeUse {
+        self.declared.schemas.push(schema);
+        TypeUse { index: self.declared.schemas.len() - 1, location }
+    }
+}
+
+enum Form {
+    /// ts-oas's.
+    One(Members),
+    /// typed-fastify's, with the type of its `paths`.
+    Routes(TypeId),
+}
+
+fn text_of(docs: &Docs, tag: &str) -> Option<String> {
+    docs.tag(tag).map(|tag| tag.text.trim().to_owned()).filter(|text| !text.is_empty())
+}
+
+fn described(description: Option<String>) -> Remarks {
+    description
+        .into_iter()
+        .filter(|text| !text.is_empty())
+        .map(|text| ("description".to_owned(), text.into()))
+        .collect()
+}
