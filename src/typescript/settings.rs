@@ -98,7 +98,7 @@ pub struct Classic {
     /// Adds an empty `defaultProperties` to each object.
     pub default_props: bool,
     /// Forbids properties that a type does not declare.
-    pub no_extra_props: bool,
+    pub no_extra_props: Option<bool>,
     /// Lists each object's properties in `propertyOrder`.
     pub prop_order: bool,
     /// Writes a function type as `{"typeof": "function"}`.
@@ -133,7 +133,7 @@ impl Default for Classic {
             top_ref: false,
             titles: false,
             default_props: false,
-            no_extra_props: false,
+            no_extra_props: None,
             prop_order: false,
             type_of_keyword: false,
             required: None,

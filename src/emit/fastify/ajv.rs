@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::Members;
 use super::pattern::for_unicode_mode;
 use crate::emit::{names, subschemas};
+use crate::schema::api::FROM_TO_JSON;
 
 const KEYWORDS: &str = "$comment $ref additionalItems additionalProperties allOf anyOf const contains default \
     dependencies description else enum examples exclusiveMaximum exclusiveMinimum format if items maxItems maxLength \
@@ -37,6 +38,7 @@ pub fn adapt(roots: Vec<&mut Value>, definitions: &mut Members, prefix: &str, ke
         originals: definitions.clone(),
         inert_names: FxHashMap::default(),
         waiting: Vec::new(),
+        stringified: None,
     };
     roots.into_iter().for_each(|root| adapter.adapt(root, "", false));
     definitions.values_mut().for_each(|definition| adapter.adapt(definition, "", false));
@@ -44,6 +46,7 @@ pub fn adapt(roots: Vec<&mut Value>, definitions: &mut Members, prefix: &str, ke
         adapter.adapt(&mut copy, "", true);
         definitions.insert(name, copy);
     }
+    definitions.extend(adapter.stringified.map(|name| (name, json!({}))));
 }
 
 struct Adapter<'a> {
@@ -55,12 +58,15 @@ struct Adapter<'a> {
     /// The name of each definition's inert copy.
     inert_names: FxHashMap<String, String>,
     waiting: Vec<(String, Value)>,
+    /// The name of the empty definition of [`Self::stringify`], once it is needed.
+    stringified: Option<String>,
 }
 
 impl Adapter<'_> {
     /// `holder` is the keyword under which the schema stands.
     fn adapt(&mut self, schema: &mut Value, holder: &str, is_inert: bool) {
         let Value::Object(members) = schema else { return };
+        let needs_to_json = self.needs_to_json(members);
         let has_branches = members.contains_key("then") || members.contains_key("else");
         members.retain(|key, value| match key.as_str() {
             "format" => value.as_str().is_some_and(|format| self.formats.contains(format)),
@@ -72,6 +78,9 @@ impl Adapter<'_> {
         respell(members);
         if is_inert {
             self.make_inert(members);
+        }
+        if needs_to_json {
+            self.stringify(members);
         }
         // The serializer writes only the keys that a schema declares, so it would empty a free-form object.
         let describes_keys = ["properties", "patternProperties", "propertyNames", "allOf", "anyOf", "oneOf"];
@@ -98,6 +107,28 @@ impl Adapter<'_> {
             };
             self.adapt(inner, keyword, is_inert || is_tried);
         });
+    }
+
+    /// Whether a handler may give an object here whose `toJSON()` returns a scalar.
+    fn needs_to_json(&self, members: &Members) -> bool {
+        let is_marked = |schema: &Value| schema.get(FROM_TO_JSON).is_some() && is_scalar(schema);
+        let Some(Value::Array(branches)) = members.get("anyOf") else {
+            return members.contains_key(FROM_TO_JSON) && is_scalar(&members.clone().into());
+        };
+        let resolved = branches.iter().map(|branch| {
+            let name = branch.as_object().and_then(|branch| referred(branch, self.prefix));
+            name.and_then(|name| self.originals.get(name)).unwrap_or(branch)
+        });
+        resolved.clone().all(is_scalar) && resolved.into_iter().any(is_marked)
+    }
+
+    /// For a scalar the serializer calls `toString()`. It uses `JSON.stringify` for an empty schema, and sees
+    /// nothing beside a `$ref`, while Ajv still checks all that stands there.
+    fn stringify(&mut self, members: &mut Members) {
+        let name = self
+            .stringified
+            .get_or_insert_with(|| names::numbered("toJSON", |name| !self.originals.contains_key(name)));
+        members.insert("$ref".into(), format!("{}{name}", self.prefix).into());
     }
 
     fn make_inert(&mut self, members: &mut Members) {
@@ -171,8 +202,12 @@ fn put_null_first(branches: &mut [Value]) {
 }
 
 fn is_scalar(schema: &Value) -> bool {
-    schema.get("const").is_some()
-        || schema["type"].as_str().is_some_and(|name| !matches!(name, "object" | "array"))
+    let is_scalar_name = |name: &Value| name != "object" && name != "array";
+    let by_type = match &schema["type"] {
+        Value::Array(names) => names.iter().all(is_scalar_name),
+        name => name.is_string() && is_scalar_name(name),
+    };
+    by_type || schema.get("const").is_some()
 }
 
 fn referred<'m>(members: &'m Members, prefix: &str) -> Option<&'m str> {

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::{Members, Options, Version};
 use crate::emit::subschemas;
+use crate::schema::api::FROM_TO_JSON;
 use crate::schema::{Dialect, Exporter, Graph, SchemaId};
 
 const KEYWORDS_30: &str = "$ref additionalProperties allOf anyOf default deprecated description discriminator enum \
@@ -54,6 +55,7 @@ fn tidy(schema: &mut Value, options: &Options) {
     if let Some(reason @ Value::String(_)) = members.get_mut("deprecated") {
         *reason = true.into();
     }
+    members.shift_remove(FROM_TO_JSON);
     if members.get("links").is_some_and(Value::is_array) {
         members.shift_remove("links");
     }

@@ -27,6 +27,9 @@ pub const METHODS: [&str; 8] = ["GET", "PUT", "POST", "DELETE", "OPTIONS", "HEAD
 /// The remark on a path parameter that may span segments, as `{+path}` does. OpenAPI has no word for it.
 pub const KEEPS_SLASHES: &str = "x-keeps-slashes";
 
+/// The keyword that marks the schema of what `toJSON()` returns, for a type with no `toString()` of its own.
+pub const FROM_TO_JSON: &str = "x-from-to-json";
+
 #[derive(Default)]
 pub struct Api {
     pub operations: Vec<Operation>,

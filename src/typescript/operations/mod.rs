@@ -80,7 +80,7 @@ impl<'p> Reader<'p> {
     fn new(names: &'p Names<'p>, settings: &OperationSettings) -> Self {
         let keywords: Vec<&str> =
             settings.keywords.iter().map(String::as_str).chain(OPENAPI_KEYWORDS).collect();
-        let lowering = Lowering::for_api(names, &keywords);
+        let lowering = Lowering::for_api(names, &keywords, settings.closes_objects);
         Self { names, lowering, keywords: settings.keywords.to_vec(), declared: Declared::default() }
     }
 

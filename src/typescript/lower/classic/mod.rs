@@ -68,7 +68,7 @@ impl<'p> Lowering<'p> {
         let settings = match &program.settings.style {
             Style::Classic(settings) => Cow::Borrowed(settings),
             Style::Preset(preset) => Cow::Owned(Classic {
-                no_extra_props: !preset.additional_properties,
+                no_extra_props: Some(!preset.additional_properties),
                 validation_keywords: preset.extra_tags.clone(),
                 ignore_errors: preset.ignore_errors,
                 ..Classic::default()
@@ -89,7 +89,7 @@ impl<'p> Lowering<'p> {
     }
 
     /// Writes any number of types that share their definitions. `keywords` are more tags to copy.
-    pub fn for_api(names: &'p Names<'p>, keywords: &[&str]) -> Self {
+    pub fn for_api(names: &'p Names<'p>, keywords: &[&str], closes_objects: bool) -> Self {
         let mut lowering = Self {
             is_for_api: true,
             definitions: Definitions::new(String::new(), true),
@@ -98,6 +98,7 @@ impl<'p> Lowering<'p> {
         let settings = lowering.settings.to_mut();
         settings.validation_keywords.extend(keywords.iter().map(|&keyword| keyword.to_owned()));
         (settings.r#ref, settings.alias_ref) = (true, false);
+        settings.no_extra_props.get_or_insert(closes_objects);
         lowering
     }
 

@@ -133,7 +133,7 @@ impl Lowering<'_> {
         let bare = self.context.types.resolve(ty)?;
         let is_intersection = matches!(self.context.types.get(bare), Type::Intersection(_));
         if let Type::Intersection(members) = self.context.types.get(bare).clone() {
-            if self.settings.no_extra_props {
+            if self.settings.no_extra_props == Some(true) {
                 into.entry("additionalProperties").or_insert(false.into());
             } else if shape.indexes.iter().all(|index| index.key == TypeId::STRING) {
                 return self.fill_all(&members, into);
@@ -141,9 +141,10 @@ impl Lowering<'_> {
         }
         into.insert("type".into(), "object".into());
         self.fill_indexes(shape, into)?;
-        let is_closed =
-            into.get("additionalProperties").map_or(self.settings.no_extra_props, |extra| extra == false)
-                && !into.contains_key("patternProperties");
+        let is_closed = into
+            .get("additionalProperties")
+            .map_or(self.settings.no_extra_props == Some(true), |extra| extra == false)
+            && !into.contains_key("patternProperties");
         let bases = self.context.documented_bases(bare);
         let (mut properties, mut required) = (Schema::new(), Vec::new());
         for property in shape.properties() {
@@ -166,7 +167,7 @@ impl Lowering<'_> {
         if self.settings.default_props && !is_intersection {
             into.insert("defaultProperties".into(), Value::Array(Vec::new()));
         }
-        if self.settings.no_extra_props {
+        if self.settings.no_extra_props == Some(true) {
             into.entry("additionalProperties").or_insert(false.into());
         }
         into.extend(

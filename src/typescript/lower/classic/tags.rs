@@ -153,7 +153,8 @@ impl<'p> Lowering<'p> {
         for tag in &docs.tags {
             let (name, is_prefixed) =
                 tag.name.strip_prefix("TJS-").map_or((tag.name, false), |name| (name, true));
-            let text = if is_prefixed && tag.text.is_empty() { "true" } else { &tag.text };
+            let is_flag = self.is_for_api && !KEYWORDS.contains(&name);
+            let text = if (is_prefixed || is_flag) && tag.text.is_empty() { "true" } else { &tag.text };
             let nested = name.split_once('.').map(|(outer, inner)| (outer, inner, text)).or_else(|| {
                 let (inner, text) = text.split_once(char::is_whitespace)?;
                 KEYWORDS.contains(&inner).then(|| (name, inner, text.trim_start()))
