@@ -15,6 +15,8 @@ use crate::files::{FileKind, Node, Reader, Text, paths};
 impl Workspace {
     pub(super) fn commit(&mut self, settled: Settled, mode: Mode, first: bool, report: &mut Report) {
         self.files.drop_plans();
+        // No news to the next build: an output that cannot be written would else be tried without end.
+        self.files.take_touched();
         let mut in_play: Vec<Node> = if first {
             self.graph.configs().cloned().collect()
         } else {
@@ -55,8 +57,6 @@ impl Workspace {
             let outdated = settled.changes.keys().flat_map(|node| self.graph.claimants(node));
             outdated.for_each(|id| self.persistence.unmark(&id.config));
         }
-        // The records already agree with what was written, so these are no news to the next build.
-        self.files.take_touched();
     }
 
     fn report_faults(&self, settled: &Settled, in_play: &[Node], mode: Mode, report: &mut Report) {
@@ -129,13 +129,15 @@ impl Workspace {
         let results: Vec<_> = writes.par_iter().map(write).collect();
         for ((node, _), result) in writes.into_iter().zip(results) {
             match result {
-                Ok(()) => report.written.push(node.path().to_owned()),
+                Ok(()) => {
+                    report.written.push(node.path().to_owned());
+                    self.files.refresh_written(node);
+                }
                 Err(error) => {
                     report.fail(error);
                     failed.push(node.clone());
                 }
             }
-            self.files.refresh_written(node);
         }
         failed
     }
@@ -145,13 +147,15 @@ impl Workspace {
         let mut failed = Vec::new();
         for node in nodes {
             match write::remove(node.path()) {
-                Ok(existed) => report.removed.extend(existed.then(|| node.path().to_owned())),
+                Ok(existed) => {
+                    report.removed.extend(existed.then(|| node.path().to_owned()));
+                    self.files.refresh(node.path());
+                }
                 Err(error) => {
                     report.fail(error);
                     failed.push(node.clone());
                 }
             }
-            self.files.refresh(node.path());
         }
         failed
     }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::record::{Record, Target};
-use super::target::{Job, unless_it_panics};
+use super::target::{Job, failure, unless_it_panics};
 use super::{Options, Reason};
 use crate::config::{self, Config, Rule};
 use crate::convert::{Caches, Selector, Sibling, Source, Symbol};
@@ -113,13 +113,13 @@ fn open<'a>(
     };
     Group {
         nodes: inputs.iter().map(|input| context.files.node(&reader.real_path(input))).collect(),
-        source: source.map_err(|error| config.input_origin().place(error)),
+        source: source.map_err(|error| config.input_origin().place(failure(error))),
         inputs,
     }
 }
 
 fn no_input() -> Diagnostic {
-    Diagnostic::new(Kind::Read, "`input` matches no file")
+    Diagnostic::new(Kind::Generation, "`input` matches no file")
 }
 
 /// The files that one rule stands for.
@@ -191,8 +191,9 @@ impl<'a> Expansion<'a> {
 
 fn select(rule: &Rule, group: &Group) -> Result<Vec<Symbol>> {
     let source = group.source.as_ref().map_err(Clone::clone)?;
-    let mut symbols =
-        source.select(&rule.selectors, &rule.emitter).map_err(|error| rule.symbol_origin.place(error))?;
+    let mut symbols = source
+        .select(&rule.selectors, &rule.emitter)
+        .map_err(|error| rule.symbol_origin.place(failure(error)))?;
     if let (Some(name), [symbol], [Selector::Name(_)]) = (&rule.name, &mut symbols[..], &rule.selectors[..]) {
         symbol.name.clone_from(name);
     }

@@ -142,7 +142,7 @@ impl Job<'_> {
         let converted = unless_it_panics(|| source.convert(&request, &reader));
         let reads = reader.finish();
         config_reader.adopt(&reads);
-        let converted = converted.map_err(|error| rule.symbol_origin.place(error))?;
+        let converted = converted.map_err(|error| rule.symbol_origin.place(failure(error)))?;
 
         for (output, (_, content)) in outputs.iter_mut().zip(converted.files) {
             let text = Text::new(output.node.path().to_owned(), content);
@@ -200,6 +200,11 @@ fn by_file(mut declarations: Vec<(&Path, String)>, files: &Files) -> Vec<(Node, 
     };
     let of_each_file = declarations.chunk_by(|a, b| a.0.as_os_str() == b.0.as_os_str());
     of_each_file.map(|of_file| (files.node(of_file[0].0), names(of_file))).collect()
+}
+
+/// As in ts-schema-autogen, an input that cannot be read is a failure to generate.
+pub fn failure(error: Diagnostic) -> Diagnostic {
+    if matches!(error.kind, Kind::Read | Kind::Parse) { error.with_kind(Kind::Generation) } else { error }
 }
 
 /// Keeps a bug of ours to the one target or config that meets it.

@@ -84,8 +84,18 @@ impl Config {
             let is_derived = rule.derived_files(self.folder());
             inputs.retain(|input| !is_derived(input) || named(input));
         }
-        Ok(inputs)
+        Ok(inputs.into_iter().map(|input| with_extension(reader, input)).collect())
     }
+}
+
+/// Like `tsc`, takes `user` for `user.ts`.
+fn with_extension(reader: &Reader, input: PathBuf) -> PathBuf {
+    if reader.is_file(&input) {
+        return input;
+    }
+    let mut candidates =
+        ["ts", "tsx", "d.ts"].into_iter().map(|extension| input.with_added_extension(extension));
+    candidates.find(|candidate| reader.is_file(candidate)).unwrap_or(input)
 }
 
 fn source_settings(

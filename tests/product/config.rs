@@ -170,7 +170,8 @@ fn a_fault_has_its_exit_code_line_and_cause() {
         (output("  - a.json\n  - filename: b.json\n    indent: wide\n"), 12, 7, "`tab`, `none` or a number"),
         (output("    filename: b.json\n    format: xml\n"), 12, 6, "`format`"),
         (output("  - a.json\n  - '{type}.json'\n"), 12, 6, "unknown placeholder `{type}`"),
-        (PLAIN.replace("user.ts", "'src/*.ts'"), 5, 1, "matches no file"),
+        (PLAIN.replace("user.ts", "'src/*.ts'"), 11, 1, "matches no file"),
+        (PLAIN.replace("user.ts", "gone.ts"), 11, 1, "cannot read gone.ts"),
         (PLAIN.replace("User", "/^Admin/"), 11, 1, "matches nothing"),
     ];
     for (config, code, line, cause) in faults {

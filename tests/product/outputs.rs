@@ -48,6 +48,14 @@ fn a_path_with_brackets_is_no_glob() {
 }
 
 #[test]
+fn a_typescript_input_needs_no_extension() {
+    assert_eq!(
+        shop("input: src/user, symbol: User, output: '{name}.json'").generate().paths("written"),
+        ["user.json"]
+    );
+}
+
+#[test]
 fn what_is_written_beside_each_input_is_no_input() {
     let project = shop(
         "input: 'src/*.ts', symbol: '*', output: {filename: '{dir}/{name}.check.js', format: validator}",
