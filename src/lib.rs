@@ -11,7 +11,9 @@ mod data;
 mod diagnostic;
 mod emit;
 mod files;
+mod git;
 mod schema;
 mod typescript;
+mod watch;
 
 pub use cli::run;

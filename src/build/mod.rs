@@ -15,7 +15,7 @@ mod report;
 mod rounds;
 mod store;
 mod target;
-mod write;
+pub mod write;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -25,7 +25,7 @@ use rustc_hash::FxHashSet;
 pub use persist::Save;
 pub use record::{Record, Target};
 pub use report::{Outdated, Reason, Report};
-pub use store::FOLDER as STORE_FOLDER;
+pub use store::{FOLDER as STORE_FOLDER, is_of_store};
 
 use crate::config::{self, Discovery};
 use crate::convert::Caches;
@@ -99,6 +99,10 @@ impl Workspace {
     /// Takes a hint that anything may have changed.
     pub fn refresh_all(&mut self) {
         self.files.refresh_all();
+    }
+
+    pub fn files(&self) -> &Files {
+        &self.files
     }
 
     /// Each config, in the order of their paths, with what its last build recorded.

@@ -120,7 +120,7 @@ impl Workspace {
         let persistence = &mut self.persistence;
         let store = persistence.store.clone()?;
         let mut configs = std::mem::take(&mut persistence.unsaved);
-        if persistence.is_behind.swap(false, Relaxed) {
+        if persistence.is_behind.swap(false, Relaxed) || !store.exists() {
             configs.extend(self.graph.configs().chain(self.ledger.configs()).cloned());
         }
         let is_whole = self.graph.configs().all(|config| configs.contains(config));

@@ -29,6 +29,12 @@ pub type Pair = (String, Vec<u8>);
 /// A key with its new value, or with None to delete it.
 pub type Change = (String, Option<Vec<u8>>);
 
+/// Whether a path is one that the store in `folder` writes. `--cache-dir` may share it with other files.
+pub fn is_of_store(folder: &Path, path: &Path) -> bool {
+    let name = path.strip_prefix(folder).ok().and_then(|within| within.iter().next());
+    name.is_some_and(|name| ["db", "db.new", "lease", "writer"].iter().any(|own| name == *own))
+}
+
 #[derive(Clone)]
 pub struct Store {
     folder: PathBuf,
@@ -39,13 +45,17 @@ impl Store {
         Self { folder }
     }
 
+    pub fn exists(&self) -> bool {
+        self.database().exists()
+    }
+
     /// The intact pairs whose keys start with one of `prefixes`.
     pub fn read(&self, prefixes: &[String]) -> Vec<Pair> {
         let read = |database: &sled::Db| {
             let pairs = prefixes.iter().flat_map(|prefix| database.scan_prefix(prefix));
             pairs.filter_map(|pair| pair.map(|(key, value)| unseal(&key, &value)).transpose()).collect()
         };
-        if !self.database().exists() {
+        if !self.exists() {
             return Vec::new();
         }
         let pairs = self.lock("lease").and_then(|_lease| self.with_database(read));

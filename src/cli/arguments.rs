@@ -39,6 +39,9 @@ pub enum Command {
         /// Regenerate every target, whatever the store says
         #[arg(long, env = "SCHEMA_AUTOGEN_FORCE", value_parser = FalseyValueParser::new())]
         force: bool,
+        /// Build from what git would commit, and stage the outputs; the working tree is left alone
+        #[arg(long, conflicts_with = "force")]
+        staged: bool,
     },
     /// Write nothing, and show a diff for each outdated output
     Test {
@@ -112,6 +115,22 @@ impl Flags {
     /// Zero stands for one thread for each core.
     pub fn threads(&self) -> usize {
         self.jobs.map_or(0, |jobs| jobs.get().into())
+    }
+
+    /// The flags that bear on what a build makes, as arguments for another run.
+    pub fn repeated(&self) -> Vec<String> {
+        let mut arguments = Vec::new();
+        arguments.extend(self.pattern.iter().map(|pattern| format!("--pattern={pattern}")));
+        arguments.extend(self.ignored.iter().map(|names| format!("--ignored={}", names.join(","))));
+        arguments.extend(self.cache_dir.iter().map(|folder| format!("--cache-dir={}", folder.display())));
+        let switches = [
+            (self.no_ignore, "--no-ignore"),
+            (self.no_cache, "--no-cache"),
+            (self.allow_exec, "--allow-exec"),
+            (self.allow_outside, "--allow-outside"),
+        ];
+        arguments.extend(switches.iter().filter(|(is_on, _)| *is_on).map(|(_, name)| (*name).to_owned()));
+        arguments
     }
 
     /// Absolute, with no symlink in it.

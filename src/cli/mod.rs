@@ -10,6 +10,7 @@ mod hook;
 mod init;
 mod progress;
 mod render;
+mod shell;
 mod staged;
 mod terminal;
 mod validate;
@@ -51,10 +52,11 @@ pub fn run() -> ExitCode {
 /// A command gives its exit code, or an error that ended it early.
 fn dispatch(command: Command, flags: &Flags, terminal: &Terminal) -> Result<u8> {
     match command {
-        Command::Generate { force } => {
+        Command::Generate { staged: true, .. } => staged::generate(flags, terminal),
+        Command::Generate { force, .. } => {
             build::run(if force { Mode::Force } else { Mode::Generate }, flags, terminal)
         }
-        Command::Test { staged: true } => staged::run(flags, terminal),
+        Command::Test { staged: true } => staged::test(flags, terminal),
         Command::Test { staged: false } => build::run(Mode::Test, flags, terminal),
         Command::Clean => build::run(Mode::Clean, flags, terminal),
         Command::Watch(arguments) => watch::run(arguments, flags, terminal),

@@ -18,4 +18,4 @@ pub use memo::Memo;
 pub use reader::{Aspect, Read, Reader, Reads};
 pub use text::Text;
 pub use tree::{Files, Node};
-pub use volume::{Child, Disk, Entry, FileKind, MAX_FILE_BYTES, Stamp, Volume};
+pub use volume::{Child, Disk, Entry, FileKind, MAX_FILE_BYTES, Stamp, Volume, too_large};

@@ -100,6 +100,10 @@ pub trait Volume: Send + Sync {
     }
 }
 
+pub fn too_large() -> io::Error {
+    io::Error::other(format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20))
+}
+
 pub struct Disk;
 
 impl Volume for Disk {
@@ -113,8 +117,6 @@ impl Volume for Disk {
     }
 
     fn read(&self, path: &Path) -> io::Result<(Vec<u8>, Option<Stamp>)> {
-        let too_large =
-            || io::Error::other(format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20));
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         if metadata.len() > MAX_FILE_BYTES {
