@@ -4,8 +4,8 @@ use super::context::Context;
 use crate::diagnostic::Location;
 use crate::typescript::jsdoc::Comment;
 use crate::typescript::names::Symbol;
-use crate::typescript::program::{FileId, Node};
-use crate::typescript::syntax::{self, DeclarationKind, MemberId, Span};
+use crate::typescript::program::{FileId, Node, Program};
+use crate::typescript::syntax::{self, DeclarationId, DeclarationKind, MemberId, Span};
 use crate::typescript::types::{Type, TypeId};
 
 #[derive(Clone, Debug, Default)]
@@ -33,6 +33,11 @@ impl<'p> Docs<'p> {
     pub fn has(&self, name: &str) -> bool {
         self.tag(name).is_some()
     }
+}
+
+pub fn mentions(program: &Program, declaration: Node<DeclarationId>, tag: &str) -> bool {
+    let comment = program.get(declaration).doc.map_or("", |span| program.source(declaration.file, span));
+    comment.contains(tag) && Comment::parse(comment, 0).has(tag)
 }
 
 impl<'p> Context<'p> {
@@ -67,6 +72,11 @@ impl<'p> Context<'p> {
 
     pub fn symbol_docs(&self, symbol: Symbol) -> Docs<'p> {
         self.docs(self.names.declarations(symbol).iter().map(|&it| (it.file, self.program.get(it).doc)))
+    }
+
+    /// Whether the symbol's JSDoc has a tag. This is quick when it has not.
+    pub fn symbol_mentions(&self, symbol: Symbol, tag: &str) -> bool {
+        self.names.declarations(symbol).iter().any(|&declaration| mentions(self.program, declaration, tag))
     }
 
     pub fn member_docs(&self, members: &[Node<MemberId>]) -> Docs<'p> {

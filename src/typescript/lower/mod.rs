@@ -6,6 +6,7 @@ mod definitions;
 mod docs;
 mod forms;
 mod keywords;
+mod preset;
 
 use std::path::PathBuf;
 
@@ -15,7 +16,7 @@ use serde_json::{Map, Value};
 
 use super::names::{Meaning, Names, Root};
 use super::program::Node;
-use super::settings::{Expose, Style};
+use super::settings::{Expose, JsDoc, Style};
 use super::syntax::{DeclarationId, DeclarationKind};
 use super::{Lookups, Program};
 use crate::data::pointer_to;
@@ -78,7 +79,11 @@ impl Program<'_> {
         let is_wanted = |first: Node<DeclarationId>| {
             let is_function =
                 matches!(self.get(first).kind, DeclarationKind::Function(_) | DeclarationKind::Variable(_));
+            let is_internal = preset
+                .is_some_and(|preset| preset.expose != Expose::All && preset.js_doc != JsDoc::None)
+                && docs::mentions(self, first, "internal");
             (!is_function || preset.is_some())
+                && !is_internal
                 && !self.needs_arguments(first)
                 && (include.is_empty() || include.iter().any(|glob| glob.matches(self.path(first.file))))
         };
@@ -120,7 +125,10 @@ impl Program<'_> {
         roots: Vec<LoweredRoot>,
         defaults: Defaults,
     ) -> Result<Lowered> {
-        let written = Lowering::new(names, defaults).document(wanted);
+        let written = match &self.settings.style {
+            Style::Classic(_) => Lowering::new(names, defaults).document(wanted),
+            Style::Preset(settings) => preset::Lowering::new(names, settings, defaults).document(wanted),
+        };
         // A broken file is the cause of whatever else went wrong.
         names.check()?;
         let (schema, warnings) = written?;

@@ -1,0 +1,136 @@
+//! Objects and their properties.
+
+use rustc_hash::FxHashSet;
+use serde_json::Value;
+
+use super::{Lowering, typed};
+use crate::diagnostic::Result;
+use crate::typescript::lower::context::Walk;
+use crate::typescript::lower::forms::Form;
+use crate::typescript::lower::{Schema, nothing};
+use crate::typescript::program::Node;
+use crate::typescript::settings::Functions;
+use crate::typescript::syntax::{MemberId, MemberKind, Visibility};
+use crate::typescript::types::{IndexSignature, Property, Shape, Type, TypeId};
+
+impl Lowering<'_> {
+    pub(super) fn object(&mut self, ty: TypeId, shape: &Shape) -> Result<Schema> {
+        let bare = self.context.types.resolve(ty)?;
+        let bases = self.context.documented_bases(bare);
+        let parts = match self.context.types.get(bare) {
+            Type::Intersection(members) => members.to_vec(),
+            _ => bases.clone(),
+        };
+        let mut hidden = FxHashSet::default();
+        for &part in &parts {
+            if self.is_hidden(part)? {
+                hidden.extend(
+                    self.context.types.shape(part)?.properties().map(|property| property.members.clone()),
+                );
+            }
+        }
+        let (mut properties, mut required) = (Schema::new(), Vec::new());
+        let is_closed = !self.settings.additional_properties && shape.indexes.is_empty();
+        for property in shape.properties().filter(|property| !hidden.contains(&property.members)) {
+            let unknown = || Some((Schema::new(), !property.optional));
+            let field = self.within_property(property, |this| {
+                this.attempt(unknown, |this| this.field(property, &bases, is_closed))
+            })?;
+            let Some((schema, is_required)) = field else { continue };
+            required.extend(is_required.then_some(property.name.as_str()));
+            properties.insert(property.name.to_string(), schema.into());
+        }
+        if !parts.is_empty() {
+            required.sort_unstable();
+        }
+        let mut object = typed("object");
+        object.extend(
+            (!properties.is_empty() || !parts.is_empty())
+                .then(|| ("properties".to_owned(), properties.into())),
+        );
+        object.extend((!required.is_empty()).then(|| ("required".to_owned(), required.into())));
+        if !self.settings.additional_properties {
+            object.insert("additionalProperties".into(), false.into());
+        }
+        for index in &shape.indexes {
+            self.add_index(index, &mut object)?;
+        }
+        Ok(object)
+    }
+
+    /// The schema of a property, and whether it is required. None if it is left out.
+    fn field(
+        &mut self,
+        property: &Property,
+        bases: &[TypeId],
+        is_closed: bool,
+    ) -> Result<Option<(Schema, bool)>> {
+        let is_accessor = |&member: &Node<MemberId>| {
+            matches!(self.context.program.get(member).kind, MemberKind::Getter(_) | MemberKind::Setter(_))
+        };
+        if property.is_method
+            || property.visibility != Visibility::Public
+            || property.members.iter().any(is_accessor)
+        {
+            return Ok(None);
+        }
+        let mut docs = self.context.member_docs(&property.members);
+        if docs.has("hidden") {
+            return Ok(None);
+        }
+        if docs.description.is_empty() {
+            docs.description = self.context.inherited_description(bases, &property.name).unwrap_or_default();
+        }
+        let notes = self.notes(docs);
+        let ty = match self.context.types.force(property.ty) {
+            Err(_) if notes.keywords.contains_key("type") || notes.keywords.contains_key("$ref") => {
+                TypeId::UNKNOWN
+            }
+            ty => ty?,
+        };
+        let is_function = |this: &mut Self| matches!(this.context.form(ty), Ok(Form::Function(_)));
+        if self.is_hidden(ty)? || (self.settings.functions == Functions::Hide && is_function(self)) {
+            return Ok(None);
+        }
+        let schema = self.annotated(ty, notes, Self::lower)?;
+        let is_never = self.context.types.resolve(ty).is_ok_and(|bare| bare == TypeId::NEVER);
+        if is_never && property.optional && is_closed {
+            return Ok(None);
+        }
+        let schema = if is_never { nothing() } else { schema };
+        Ok(Some((schema, !property.optional && !self.admits_undefined(ty))))
+    }
+
+    pub(super) fn admits_undefined(&mut self, ty: TypeId) -> bool {
+        let types = &mut self.context.types;
+        match (types.get(ty).clone(), ty) {
+            (_, TypeId::UNDEFINED) => true,
+            (Type::Choice(members), _) if members.contains(&TypeId::UNDEFINED) => true,
+            (written, _) if written.is_object() => false,
+            _ => types.alternatives(ty).is_ok_and(|members| {
+                members.iter().any(|&it| types.resolve(it).is_ok_and(|it| it == TypeId::UNDEFINED))
+            }),
+        }
+    }
+
+    fn add_index(&mut self, index: &IndexSignature, object: &mut Schema) -> Result<()> {
+        let value = self.attempt(Schema::new, |this| {
+            let notes = this.notes(this.context.member_docs(index.member.as_slice()));
+            let ty = this.context.types.force(index.ty)?;
+            this.annotated(ty, notes, Self::lower)
+        })?;
+        match self.context.key_form(index.key)? {
+            Form::Pattern(pattern) if index.key != TypeId::NUMBER => {
+                object.entry("patternProperties").or_insert_with(|| Schema::new().into())[pattern] =
+                    value.into();
+            }
+            _ if value.is_empty() => drop(object.shift_remove("additionalProperties")),
+            _ => drop(object.insert("additionalProperties".into(), value.into())),
+        }
+        if let Some(symbol) = self.context.symbol(index.written_key) {
+            let names = self.notes(self.context.symbol_docs(symbol)).keywords;
+            object.extend((!names.is_empty()).then(|| ("propertyNames".to_owned(), Value::from(names))));
+        }
+        Ok(())
+    }
+}
