@@ -1,6 +1,6 @@
 //! The type of a call: choosing the overload, and inferring its type arguments.
 
-use super::candidates::Inference;
+use super::candidates::{Inference, THROUGH_RESULT};
 use super::context::Context;
 use super::environment::Env;
 use super::expressions::untyped;
@@ -22,10 +22,13 @@ enum Argument {
 
 /// A call as it is written.
 struct Site {
+    node: Node<ExpressionId>,
     arguments: Vec<Argument>,
     type_arguments: Vec<TypeId>,
     /// The `a` of `a.f()`.
     receiver: Option<Node<ExpressionId>>,
+    /// What the context expects it to give.
+    expected: Option<TypeId>,
     env: Env,
 }
 
@@ -33,14 +36,16 @@ impl Evaluator<'_> {
     pub(super) fn call(
         &mut self,
         callee: TypeId,
-        written: Node<&syntax::Call>,
+        node: Node<ExpressionId>,
+        written: &syntax::Call,
         env: Env,
-        is_new: bool,
+        context: Context,
     ) -> Result<Typed> {
         if self.bare(callee)? == TypeId::ANY {
             return Ok(TypeId::ANY.into());
         }
-        let site = self.site(written, env)?;
+        let site = self.site(node, node.with(written), env, context.expected)?;
+        let is_new = matches!(self.program.get(node).kind, ExpressionKind::New(_));
         let mut result: Option<Typed> = None;
         for &callee in self.members_of(callee)?.iter() {
             let shape = self.shape(callee)?;
@@ -50,7 +55,13 @@ impl Evaluator<'_> {
         Ok(result.unwrap_or(TypeId::NEVER.into()))
     }
 
-    fn site(&mut self, written: Node<&syntax::Call>, env: Env) -> Result<Site> {
+    fn site(
+        &mut self,
+        node: Node<ExpressionId>,
+        written: Node<&syntax::Call>,
+        env: Env,
+        expected: Option<TypeId>,
+    ) -> Result<Site> {
         let mut arguments = Vec::with_capacity(written.id.arguments.len());
         for argument in &written.id.arguments {
             let value = written.with(argument.value);
@@ -72,7 +83,7 @@ impl Evaluator<'_> {
             ExpressionKind::Member { object, .. } => Some(written.with(object)),
             _ => None,
         };
-        Ok(Site { arguments, type_arguments, receiver, env })
+        Ok(Site { node, arguments, type_arguments, receiver, expected, env })
     }
 
     /// The program compiles, so the arguments are checked only if there is a choice to make.
@@ -183,31 +194,53 @@ impl Evaluator<'_> {
         let parameters = self.parameters_of(generic)?;
         let together = self.taken_together(&parameters)?;
         // A callback's parameters get their types from what the other arguments have told, so callbacks go last.
-        let mut order: Vec<_> =
-            site.arguments.iter().enumerate().take(together.map_or(usize::MAX, |it| it.0)).collect();
-        order.sort_by_key(|&(_, &argument)| self.needs_context(argument));
-        for (position, &argument) in order {
-            let Some(target) = self.parameter_at(&parameters, position)?.filter(|&ty| self.facts(ty).is_open)
-            else {
-                continue;
-            };
-            let mut expected = target;
-            if self.needs_context(argument) {
-                let known = self.partly_inferred_call(signature, &inference)?;
-                let known = self.parameters_of(known)?;
-                expected = self.parameter_at(&known, position)?.unwrap_or(target);
-            }
-            let typed = self.argument_value(argument, expected, site.env)?;
-            if typed.exact != typed.widened {
-                inference.widenings.push((typed.exact, typed.widened));
-            }
-            self.infer(&mut inference, typed.exact, target)?;
+        let single = site.arguments.iter().copied().enumerate().take(together.map_or(usize::MAX, |it| it.0));
+        let (callbacks, others): (Vec<_>, Vec<_>) =
+            single.partition(|&(_, argument)| self.needs_context(argument));
+        for argument in others {
+            self.infer_argument(&mut inference, signature, &parameters, argument, site.env)?;
         }
         if let Some((start, target)) = together {
             let source = self.gathered(site, start, target)?;
             self.infer(&mut inference, source, target)?;
         }
+        if !inference.is_complete() {
+            self.values.contextual_calls.insert((site.node, site.env));
+            if let Some(expected) = site.expected {
+                let result = self.returned(generic)?;
+                self.infer_indirectly(&mut inference, expected, result, THROUGH_RESULT)?;
+            }
+        }
+        for argument in callbacks {
+            self.infer_argument(&mut inference, signature, &parameters, argument, site.env)?;
+        }
         Ok(inference)
+    }
+
+    fn infer_argument(
+        &mut self,
+        inference: &mut Inference,
+        signature: &Signature,
+        parameters: &Parameters,
+        (position, argument): (usize, Argument),
+        env: Env,
+    ) -> Result<()> {
+        let Some(target) = self.parameter_at(parameters, position)?.filter(|&ty| self.facts(ty).is_open)
+        else {
+            return Ok(());
+        };
+        let is_call = matches!(argument, Argument::Written(it) if matches!(self.program.get(it).kind, ExpressionKind::Call(_)));
+        let mut expected = target;
+        if is_call || self.needs_context(argument) {
+            let known = self.partly_inferred_call(signature, inference)?;
+            let known = self.parameters_of(known)?;
+            expected = self.parameter_at(&known, position)?.unwrap_or(target);
+        }
+        let typed = self.argument_value(argument, expected, env)?;
+        if typed.exact != typed.widened {
+            inference.widenings.push((typed.exact, typed.widened));
+        }
+        self.infer(inference, typed.exact, target)
     }
 
     /// Whether it is a function with a parameter that has no written type.

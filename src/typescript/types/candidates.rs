@@ -16,6 +16,8 @@ pub(super) const BESIDE_OTHERS: Indirection = 1;
 pub(super) const THROUGH_MAPPED_VALUES: Indirection = 2;
 pub(super) const THROUGH_MAPPED_KEYS: Indirection = 4;
 pub(super) const THROUGH_CONDITIONAL: Indirection = 8;
+/// From the type that the context expects a call to give.
+pub(super) const THROUGH_RESULT: Indirection = 16;
 
 pub(super) struct Inference {
     pub found: Vec<Candidates>,
@@ -60,6 +62,10 @@ impl Inference {
 
     pub fn seeks(&self, bare: TypeId) -> bool {
         self.found.iter().any(|found| found.parameter == bare)
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.found.iter().all(|found| found.indirection != Indirection::MAX)
     }
 
     pub fn add(&mut self, parameter: TypeId, candidate: TypeId) {

@@ -28,11 +28,17 @@ impl Evaluator<'_> {
                 let exact = self.literal(literal);
                 return Ok(Typed { exact, widened: self.primitive_of(exact).unwrap_or(exact) });
             }
-            // These have one type in any context, so trying a call's overloads does not repeat the calls inside it.
-            ExpressionKind::Call(_)
-            | ExpressionKind::New(_)
-            | ExpressionKind::Identifier { .. }
-            | ExpressionKind::Member { .. } => Context::default(),
+            // Names and most calls have one type in any context, so to try overloads does not repeat what is inside.
+            ExpressionKind::Identifier { .. } | ExpressionKind::Member { .. } => Context::default(),
+            ExpressionKind::Call(_) | ExpressionKind::New(_) => {
+                let plain = self.values.expressions.get(&(node, env, Context::default()));
+                if let Some(&Some(typed)) = plain
+                    && !self.values.contextual_calls.contains(&(node, env))
+                {
+                    return Ok(typed);
+                }
+                Context::of(context.expected)
+            }
             _ => context,
         };
         let key = (node, env, context);
@@ -110,10 +116,13 @@ impl Evaluator<'_> {
                 return Ok(Typed { exact, widened: TypeId::SYMBOL });
             }
             ExpressionKind::Call(call) | ExpressionKind::New(call) => {
-                let is_new = matches!(written.kind, ExpressionKind::New(_));
-                return self.chained(node, call.callee, env, |this, callee| {
-                    this.call(callee, node.with(call), env, is_new)
-                });
+                let typed = self.chained(node, call.callee, env, |this, callee| {
+                    this.call(callee, node, call, env, context)
+                })?;
+                if !self.values.contextual_calls.contains(&(node, env)) {
+                    self.values.expressions.insert((node, env, Context::default()), Some(typed));
+                }
+                return Ok(typed);
             }
             ExpressionKind::Instantiation { value, arguments } => {
                 let ty = self.type_of_expression(node.with(*value), env)?.exact;

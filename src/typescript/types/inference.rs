@@ -3,6 +3,7 @@
 use super::assignability::is_expanding;
 use super::candidates::{
     BESIDE_OTHERS, Indirection, Inference, THROUGH_CONDITIONAL, THROUGH_MAPPED_KEYS, THROUGH_MAPPED_VALUES,
+    THROUGH_RESULT,
 };
 use super::environment::Env;
 use super::signatures::{Call, Signature};
@@ -25,13 +26,16 @@ impl Evaluator<'_> {
         }
         let target = self.bare(target)?;
         if inference.seeks(target) {
-            inference.add(target, source);
+            // What the context expects may still wait for the type arguments of an enclosing call.
+            if inference.indirection & THROUGH_RESULT == 0 || !self.facts(source).is_open {
+                inference.add(target, source);
+            }
             return Ok(());
         }
         self.nested(|this| this.infer_to_compound(inference, source, target))
     }
 
-    fn infer_indirectly(
+    pub(super) fn infer_indirectly(
         &mut self,
         inference: &mut Inference,
         source: TypeId,

@@ -1,6 +1,6 @@
 //! The types of named values: variables, functions, classes, enums and namespaces.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::Context;
 use super::environment::Env;
@@ -28,6 +28,8 @@ impl From<TypeId> for Typed {
 pub(super) struct Values {
     /// `None` while it is being worked out.
     pub expressions: FxHashMap<(Node<ExpressionId>, Env, Context), Option<Typed>>,
+    /// The calls whose arguments leave a type argument for the context to decide.
+    pub contextual_calls: FxHashSet<(Node<ExpressionId>, Env)>,
     pub enum_members: FxHashMap<Node<DeclarationId>, TypeId>,
 }
 
