@@ -5,4 +5,6 @@ mod config;
 mod node;
 mod outputs;
 mod project;
+mod random_types;
+mod semantics;
 mod staleness;

@@ -157,7 +157,7 @@ impl<'p> Context<'p> {
     }
 
     /// Adds what the error lacks: a line, the chain that led there, and a way out.
-    fn explain(&self, mut error: Diagnostic) -> Diagnostic {
+    pub fn explain(&self, mut error: Diagnostic) -> Diagnostic {
         if error.label.is_some() || self.names.check().is_err() {
             return error;
         }

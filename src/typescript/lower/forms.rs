@@ -9,6 +9,7 @@ use serde_json::Value;
 use super::context::{Context, error};
 use super::{Schema, schema};
 use crate::diagnostic::Result;
+use crate::typescript::resolve::is_in_node_modules;
 use crate::typescript::syntax::{DeclarationKind, Name};
 use crate::typescript::types::{Element, Generic, Shape, Type, TypeId, Types};
 
@@ -125,6 +126,19 @@ impl Context<'_> {
             }
             _ => self.object_form(bare)?,
         })
+    }
+
+    /// Reports a [`Form::Opaque`], which the schema is to take no value for. That is an error, unless the value is
+    /// optional or has an alternative, or stands in an installed package, where the user cannot add a tag.
+    pub fn excuse(&mut self, opaque: TypeId, is_avoidable: bool) -> Result<()> {
+        let error = self.inexpressible(opaque);
+        let error = self.explain(error);
+        match (error.path().is_some_and(is_in_node_modules), is_avoidable) {
+            (false, false) => return Err(error),
+            (true, true) => {}
+            _ => self.warn(error),
+        }
+        Ok(())
     }
 
     /// The names that an index signature's key stands for: any string, a pattern, or, for a symbol, none.

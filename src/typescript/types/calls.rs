@@ -6,7 +6,7 @@ use super::environment::Env;
 use super::expressions::untyped;
 use super::signatures::{Call, Parameters, Signature};
 use super::values::Typed;
-use super::{Element, ElementKind, Evaluator, TypeId};
+use super::{Element, ElementKind, Evaluator, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
 use crate::typescript::syntax::{self, ExpressionId, ExpressionKind};
@@ -18,6 +18,13 @@ enum Argument {
     Spread(TypeId),
     /// Any number of arguments of this type.
     Rest(TypeId),
+}
+
+/// How the arguments suit an overload. The first close fit wins, or else the first loose one.
+enum Fit {
+    Not,
+    Loose,
+    Close,
 }
 
 /// A call as it is written.
@@ -95,24 +102,37 @@ impl Evaluator<'_> {
             }
         }
         let check = candidates.len() > 1 && !self.return_alike(&candidates)?;
+        let mut chosen = None;
         for signature in candidates {
-            let mut widenings = Vec::new();
-            let call = if site.type_arguments.is_empty() && !self.type_parameters(signature).id.is_empty() {
-                let inference = self.infer_arguments(signature, site)?;
-                let call = self.inferred_call(signature, &inference, check)?;
-                widenings = inference.widenings;
-                call
-            } else {
-                self.with_arguments(signature, &site.type_arguments)?
-            };
-            if !check || self.accepts(call, site)? {
-                let exact = self.returned(call)?;
-                let widened =
-                    widenings.into_iter().find(|&(literal, _)| literal == exact).map_or(exact, |it| it.1);
-                return Ok(Typed { exact, widened });
+            let (call, widenings) = self.instantiate_for(signature, site, check)?;
+            match if check { self.fit(call, site)? } else { Fit::Close } {
+                Fit::Close => {
+                    chosen = Some((call, widenings));
+                    break;
+                }
+                Fit::Loose => chosen = chosen.or(Some((call, widenings))),
+                Fit::Not => {}
             }
         }
-        Err(untyped("this call, which fits none of the function's signatures"))
+        let (call, widenings) =
+            chosen.ok_or_else(|| untyped("this call, which fits none of the function's signatures"))?;
+        let exact = self.returned(call)?;
+        let widened = widenings.into_iter().find(|&(literal, _)| literal == exact).map_or(exact, |it| it.1);
+        Ok(Typed { exact, widened })
+    }
+
+    /// Also gives the literal arguments, with what they widen to.
+    fn instantiate_for(
+        &mut self,
+        signature: &Signature,
+        site: &Site,
+        check: bool,
+    ) -> Result<(Call, Vec<(TypeId, TypeId)>)> {
+        if !site.type_arguments.is_empty() || self.type_parameters(signature).id.is_empty() {
+            return Ok((self.with_arguments(signature, &site.type_arguments)?, Vec::new()));
+        }
+        let inference = self.infer_arguments(signature, site)?;
+        Ok((self.inferred_call(signature, &inference, check)?, inference.widenings))
     }
 
     /// Whether it makes no difference which of them is called.
@@ -136,21 +156,47 @@ impl Evaluator<'_> {
         Ok(count >= parameters.required() && (count <= parameters.fixed.len() || parameters.rest.is_some()))
     }
 
-    fn accepts(&mut self, call: Call, site: &Site) -> Result<bool> {
+    fn fit(&mut self, call: Call, site: &Site) -> Result<Fit> {
         let parameters = self.parameters_of(call)?;
         let together = self.taken_together(&parameters)?;
+        let mut fit = Fit::Close;
         for (position, &argument) in
             site.arguments.iter().enumerate().take(together.map_or(usize::MAX, |it| it.0))
         {
-            let Some(wanted) = self.parameter_at(&parameters, position)? else { return Ok(false) };
+            let Some(wanted) = self.parameter_at(&parameters, position)? else { return Ok(Fit::Not) };
             let given = self.argument_value(argument, wanted, site.env)?.exact;
             if !self.is_assignable(given, wanted)? {
-                return Ok(false);
+                return Ok(Fit::Not);
+            } else if !self.fits_closely(given, wanted)? {
+                fit = Fit::Loose;
             }
         }
-        let Some((start, wanted)) = together else { return Ok(true) };
+        let Some((start, wanted)) = together else { return Ok(fit) };
         let given = self.gathered(site, start, wanted)?;
-        self.is_assignable(given, wanted)
+        Ok(if self.is_assignable(given, wanted)? { fit } else { Fit::Not })
+    }
+
+    /// Whether an assignable argument is no `any`, has no excess property if it is an object literal, and has even the
+    /// optional properties if it is not.
+    fn fits_closely(&mut self, given: TypeId, wanted: TypeId) -> Result<bool> {
+        let (given, wanted) = (self.bare(given)?, self.bare_members(wanted)?);
+        if wanted.iter().any(|&it| [given, TypeId::ANY, TypeId::UNKNOWN].contains(&it))
+            || given == TypeId::ANY
+        {
+            return Ok(given != TypeId::ANY || matches!(wanted[..], [TypeId::ANY | TypeId::UNKNOWN]));
+        }
+        if !self.get(given).is_object() || self.is_list(given) {
+            return Ok(true);
+        }
+        let from = self.shape(given)?;
+        let is_literal = matches!(self.get(given), Type::Synthetic(_));
+        self.any(&wanted, |this, wanted| {
+            let to = this.shape(wanted)?;
+            let (all, some) = if is_literal { (&from, &to) } else { (&to, &from) };
+            let is_open = is_literal && (to.properties.is_empty() || !to.indexes.is_empty());
+            Ok((is_open || all.properties.keys().all(|key| some.properties.contains_key(key)))
+                && this.is_assignable(given, wanted)?)
+        })
     }
 
     /// Where the arguments start that are matched as one tuple, and the type that they are matched with.

@@ -189,7 +189,7 @@ impl Evaluator<'_> {
 
     fn identifier(&mut self, scope: Node<ScopeId>, name: &Name, span: Span) -> Result<Typed> {
         if name == "globalThis" {
-            return self.global("Window", Vec::new()).map(Typed::from);
+            return self.global("__GlobalScope", Vec::new()).map(Typed::from);
         }
         let symbol = self.names.resolve(scope, std::slice::from_ref(name), Meaning::Value, span)?;
         let typed = self.value(symbol)?;

@@ -141,6 +141,15 @@ impl Evaluator<'_> {
                     let parts = self.constraints_of(&parts)?;
                     return self.intersection(&parts);
                 }
+                Type::Tuple { elements, readonly } if self.is_generic(ty)? => {
+                    let mut elements = elements.to_vec();
+                    for element in elements.iter_mut().filter(|it| it.kind == ElementKind::Variadic) {
+                        let bound = self.nested(|this| this.constraint(element.ty))?;
+                        element.ty =
+                            if self.list(bound)?.is_some() { bound } else { self.array(TypeId::UNKNOWN) };
+                    }
+                    return self.tuple(elements, readonly);
+                }
                 _ => return Ok(ty),
             };
         }

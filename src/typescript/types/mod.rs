@@ -55,6 +55,7 @@ pub const LIBRARY: &str = concat!(
     include_str!("library/language.d.ts"),
     include_str!("library/collections.d.ts"),
     include_str!("library/web.d.ts"),
+    include_str!("library/browser.d.ts"),
 );
 
 /// One conversion's types. It starts nearly empty, and looks up only the names that it needs.

@@ -30,6 +30,7 @@ host.getSourceFile = (name, ...rest) => parsed.get(name) ?? parsed.set(name, par
 function isPlain(sampler, type, seen = new Set()) {
   if (seen.has(type)) return true;
   seen.add(type);
+  sampler.noteEnum(type);
   const { checker } = sampler;
   const all = (types) => types.every((inner) => isPlain(sampler, inner, seen));
   const takesUndefined = (it) => (it.isUnion() ? it.types : [it]).some((member) => member.flags & TypeFlags.VoidLike);
@@ -57,12 +58,13 @@ function linesWithErrors(program, file) {
 
 function trialsOf(sampler, file, symbol) {
   const type = sampler.checker.getDeclaredTypeOfSymbol(symbol);
-  const subject = { file, name: symbol.name };
+  sampler.enumTexts.clear();
+  const trial = (value, passes, note = "") => ({ file, name: symbol.name, source: sampler.source(value), passes, note });
   const times = (make) => Array.from({ length: SAMPLES }, make).filter((value) => value !== NONE);
   const members = type.isUnion() ? type.types.slice(0, 40).map((it) => sampler.ofType(it)).filter((it) => it !== NONE) : [];
   const own = [...members, ...times(() => sampler.ofType(type))];
   const output = path.join("out", path.parse(file).name, `${symbol.name}.json`);
-  if (!fs.existsSync(output)) return own.slice(0, 1).map((value) => ({ ...subject, value, passes: false, note: "no schema: " }));
+  if (!fs.existsSync(output)) return own.slice(0, 1).map((value) => trial(value, false, "no schema: "));
   const schema = JSON.parse(fs.readFileSync(output, "utf8"));
   const settings = { strict: false, validateFormats: false, logger: false, inlineRefs: false, ownProperties: true };
   const passes = new Ajv({ ...settings, validateSchema: false, meta: false, code: { optimize: false } }).compile(schema);
@@ -70,7 +72,7 @@ function trialsOf(sampler, file, symbol) {
   const trials = new Map();
   for (const value of isPlain(sampler, type) ? [...own, ...near] : own.filter((it) => !passes(it))) {
     const text = JSON.stringify(value);
-    if (!trials.has(text) && (passes(value) || own.includes(value))) trials.set(text, { ...subject, value, passes: passes(value) });
+    if (!trials.has(text) && (passes(value) || own.includes(value))) trials.set(text, trial(value, passes(value)));
   }
   return [...trials.values()];
 }
@@ -94,17 +96,17 @@ for (const file of files) {
 }
 
 const assignments = path.resolve("assignments.ts");
-const lines = trials.map(({ file, name, value }, at) => `export const v${at}: import(${JSON.stringify(file.slice(0, -3))}).${name} = ${JSON.stringify(value)};`);
+const lines = trials.map(({ file, name, source }, at) => `export const v${at}: import(${JSON.stringify(file.slice(0, -3))}).${name} = ${source};`);
 fs.writeFileSync(assignments, lines.join("\n"));
 const checked = ts.createProgram([assignments], OPTIONS, host);
 const refusals = linesWithErrors(checked, checked.getSourceFile(assignments));
 const failed = new Set();
-for (const [at, { file, name, value, passes, note = "" }] of trials.entries()) {
+for (const [at, { file, name, source, passes, note }] of trials.entries()) {
   const subject = `${path.basename(file)}: ${name}`;
   report.values++;
   if (passes !== refusals.has(at) || failed.has(subject)) continue;
   failed.add(subject);
-  const verdict = passes ? `accepts ${JSON.stringify(value)}, but: ${refusals.get(at)}` : `rejects ${JSON.stringify(value)}`;
+  const verdict = passes ? `accepts ${source}, but: ${refusals.get(at)}` : `rejects ${source}`;
   report.faults.push(`${subject}: ${note}${verdict}`);
 }
 console.log(JSON.stringify(report, null, 2));

@@ -14,9 +14,21 @@ const DEPTH = 5;
 
 export class Sampler {
   #state = 1;
+  /** The values of the string enums that have been met. */
+  enumTexts = new Set();
 
   constructor(checker) {
     this.checker = checker;
+  }
+
+  noteEnum(type) {
+    if (type.isStringLiteral() && type.flags & TypeFlags.EnumLiteral) this.enumTexts.add(type.value);
+  }
+
+  /** As source text. No string literal is assignable to a string enum, so those that may stand for one are cast. */
+  source(value) {
+    const cast = (text) => (!text.endsWith(":") && this.enumTexts.has(JSON.parse(text)) ? `(${text} as never)` : text);
+    return JSON.stringify(value).replace(/"(?:[^"\\]|\\.)*":?/g, cast);
   }
 
   random() {
@@ -52,6 +64,7 @@ export class Sampler {
     if (depth > 2 * DEPTH) return NONE;
     if (flags & (TypeFlags.Any | TypeFlags.Unknown)) return this.pick(ODDMENTS);
     if (type.isUnion()) return this.#firstOf(type.types, (member) => this.ofType(member, depth));
+    this.noteEnum(type);
     if (type.isStringLiteral() || type.isNumberLiteral()) return type.value;
     if (flags & TypeFlags.BooleanLiteral) return type.intrinsicName === "true";
     if (flags & TypeFlags.Null) return null;

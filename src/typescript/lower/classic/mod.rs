@@ -17,6 +17,7 @@ use super::definitions::Definitions;
 use super::forms::{Form, tail, type_name};
 use super::{DRAFT_7, Defaults, Roots, Schema, nothing, schema};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::schema::api::FROM_TO_JSON;
 use crate::typescript::names::{Meaning, Names, Root};
 use crate::typescript::settings::{Classic, NumberType, Style};
 use crate::typescript::types::{Element, ElementKind, TypeId};
@@ -47,6 +48,8 @@ pub struct Lowering<'p> {
     checks_null: bool,
     /// For an API's operations, every named type is a component, and bytes have a schema.
     is_for_api: bool,
+    /// Whether the type being written is that of an optional property, or one member of a union.
+    is_avoidable: bool,
     definitions: Definitions,
     /// The types that are being written in place, each with `named` as it was then.
     open: FxHashMap<TypeId, usize>,
@@ -82,6 +85,7 @@ impl<'p> Lowering<'p> {
             defaults,
             checks_null,
             is_for_api: false,
+            is_avoidable: false,
             open: FxHashMap::default(),
             named: 0,
             large: FxHashSet::default(),
@@ -167,6 +171,13 @@ impl<'p> Lowering<'p> {
             let view = this.view(ty)?;
             this.lower_view(&view, position, notes)
         })
+    }
+
+    fn avoidably<T>(&mut self, is_avoidable: bool, write: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.is_avoidable, is_avoidable);
+        let written = write(self);
+        self.is_avoidable = before;
+        written
     }
 
     fn lower_view(&mut self, view: &View, position: Position, site: Notes) -> Result<Schema> {
@@ -339,11 +350,23 @@ impl<'p> Lowering<'p> {
                     other,
                     Position::Nested,
                     Notes { keywords: std::mem::take(into), ..Notes::default() },
-                )?
+                )?;
+                if self.is_for_api && self.has_only_to_json(view.inner)? {
+                    into.insert(FROM_TO_JSON.into(), true.into());
+                }
             }
-            Form::Opaque(_) => return Err(self.context.inexpressible(view.inner)),
+            Form::Opaque(_) => {
+                self.context.excuse(view.inner, self.is_avoidable)?;
+                into.extend(nothing());
+            }
         }
         Ok(())
+    }
+
+    /// Fastify's serializer calls `toString()` where it expects a scalar, so it has to be told of such a type.
+    fn has_only_to_json(&mut self, ty: TypeId) -> Result<bool> {
+        let types = &mut self.context.types;
+        Ok(types.to_json(ty)?.is_some() && types.property(ty, "toString")?.is_none())
     }
 
     fn number_type(&self) -> &'static str {

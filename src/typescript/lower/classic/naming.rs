@@ -9,6 +9,7 @@ use crate::files::paths;
 use crate::typescript::lower::forms::Form;
 use crate::typescript::names::{Meaning, Symbol};
 use crate::typescript::program::Node;
+use crate::typescript::resolve::is_in_node_modules;
 use crate::typescript::syntax::{DeclarationKind, MemberId, TypeKind, TypeNodeId};
 use crate::typescript::types::{Type, TypeId};
 
@@ -149,7 +150,9 @@ impl<'p> Lowering<'p> {
                 if matches!(self.context.program.get(node).kind, TypeKind::Mapped(_)) =>
             {
                 let shape = self.context.types.shape(view.inner)?;
-                view.has_definition = !shape.indexes.iter().any(|index| index.key == TypeId::NUMBER);
+                let is_record = view.aliases.iter().all(|&alias| self.context.is_library(alias, "Record"));
+                view.has_definition = !(self.is_for_api && is_record
+                    || shape.indexes.iter().any(|index| index.key == TypeId::NUMBER));
                 (false, true, view.has_definition)
             }
             Type::Object { .. } | Type::Synthetic(_) | Type::Statics { .. } => (false, true, false),
@@ -167,6 +170,13 @@ impl<'p> Lowering<'p> {
 
     fn has_arguments(&self, ty: TypeId) -> bool {
         matches!(self.context.types.get(ty), Type::Alias { arguments, .. } | Type::Instance { arguments, .. } if !arguments.is_empty())
+    }
+
+    /// Whether it is a package's generic alias, whose description is about the alias and not the data.
+    pub(super) fn is_tool(&self, alias: TypeId) -> bool {
+        let is_installed =
+            |(body, _): (Node<TypeNodeId>, _)| is_in_node_modules(self.context.program.path(body.file));
+        self.has_arguments(alias) && self.alias_body(alias).is_some_and(is_installed)
     }
 
     fn alias_body(&self, alias: TypeId) -> Option<(Node<TypeNodeId>, &'p TypeKind)> {

@@ -30,7 +30,9 @@ impl Lowering<'_> {
         }
         let unknown = || Some(Field { schema: Schema::new(), is_required: !property.optional });
         let field = self.within_property(property, |this| {
-            this.attempt(unknown, |this| this.typed_field(property, bases))
+            this.attempt(unknown, |this| {
+                this.avoidably(property.optional, |this| this.typed_field(property, bases))
+            })
         })?;
         Ok(field.map(|mut field| {
             if self.settings.titles {
@@ -151,7 +153,10 @@ impl Lowering<'_> {
             let Some(field) = self.inheriting_field(property, &bases)? else { continue };
             // No JSON value fits it, so it is absent. An object that is not closed has to say so.
             let is_absent = field.schema.get("not") == nothing().get("not");
-            if is_absent && (is_closed || !property.optional) {
+            if is_absent
+                && (is_closed || !property.optional)
+                && !(field.is_required && self.is_opaque(property)?)
+            {
                 continue;
             }
             if field.is_required {
@@ -178,6 +183,13 @@ impl Lowering<'_> {
             into.insert("required".into(), required.into());
         }
         Ok(())
+    }
+
+    /// Unlike a function, which JSON leaves out, a required `Map` or `RegExp` is one that no value can do without.
+    fn is_opaque(&mut self, property: &Property) -> Result<bool> {
+        let ty = self.context.types.force(property.ty)?;
+        let members = self.context.types.alternatives(ty)?;
+        Ok(members.iter().any(|&member| matches!(self.context.form(member), Ok(Form::Opaque(_)))))
     }
 
     fn fill_indexes(&mut self, shape: &Shape, into: &mut Schema) -> Result<()> {

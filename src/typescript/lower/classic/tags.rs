@@ -107,7 +107,7 @@ impl<'p> Lowering<'p> {
         notes.keywords.shift_remove("description");
         for (index, &alias) in view.aliases[..view.outer].iter().enumerate().rev() {
             let mut said = self.notes_of(alias)?;
-            if index > 0 || !matches!(position, Position::Root | Position::Property) {
+            if index > 0 || !matches!(position, Position::Root | Position::Property) || self.is_tool(alias) {
                 said.keywords.shift_remove("description");
             }
             notes.add(said);

@@ -105,7 +105,8 @@ impl Lowering<'_> {
                     _ => {}
                 }
             }
-            let schema = self.lower(member, Position::Member, Notes::default())?;
+            let schema =
+                self.avoidably(true, |this| this.lower(member, Position::Member, Notes::default()))?;
             match schema.get("type").and_then(|name| TYPE_ORDER.iter().position(|known| name == known)) {
                 Some(rank) if schema.len() == 1 => types.push(rank),
                 _ if schema == nothing() || schemas.contains(&schema) => {}

@@ -169,14 +169,25 @@ declare class HTMLElement extends Element {
 declare class SVGElement extends Element {
   readonly ownerSVGElement: SVGElement | null;
 }
-declare class HTMLCanvasElement extends HTMLElement {
-  toDataURL(type?: string): string;
-}
-declare class HTMLImageElement extends HTMLElement {
-  decode(): Promise<void>;
-}
 interface Window extends EventTarget {
+  readonly document: Document;
+}
+// `typeof globalThis`. Packages test it for `onmessage` to learn that these globals are declared.
+interface __GlobalScope {
   onmessage: any;
+}
+type CanvasLineCap = "butt" | "round" | "square";
+type CanvasLineJoin = "bevel" | "miter" | "round";
+type CanvasTextAlign = "center" | "end" | "left" | "right" | "start";
+type CanvasTextBaseline = "alphabetic" | "bottom" | "hanging" | "ideographic" | "middle" | "top";
+type ScrollBehavior = "auto" | "instant" | "smooth";
+type ScrollLogicalPosition = "center" | "end" | "nearest" | "start";
+type CanvasImageSource = HTMLImageElement | HTMLCanvasElement | HTMLVideoElement | ImageBitmap | OffscreenCanvas;
+type Transferable = ArrayBuffer | MessagePort | ImageBitmap | OffscreenCanvas | ReadableStream;
+type EventListener = (event: Event) => void;
+type EventListenerOrEventListenerObject = EventListener | { handleEvent(event: Event): void };
+interface AddEventListenerOptions extends Partial<Record<"capture" | "once" | "passive", boolean>> {
+  signal?: AbortSignal;
 }
 
 interface Storage {
