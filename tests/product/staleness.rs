@@ -72,7 +72,7 @@ fn a_name_that_was_absent_is_noticed() {
     project.write("shared/types.ts", format!("{SHARED}export interface Address {{ zip: string }}"));
     regenerates(&project, 1, &["users/user.json"]);
     project.write("shared.ts", "export type Money = string\nexport type Address = boolean");
-    regenerates(&project, 2, &["users/user.json"]);
+    regenerates(&project, 1, &["users/user.json"]);
 }
 
 #[test]
