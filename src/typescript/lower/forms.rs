@@ -177,7 +177,7 @@ impl Context<'_> {
 
     fn object_form(&mut self, bare: TypeId) -> Result<Form> {
         if let Some(list) = self.types.array_base(bare)? {
-            return Ok(Form::Same(list));
+            return self.types.refined_list(list, bare).map(Form::Same);
         }
         if let Some(json) = self.types.to_json(bare)? {
             let returned = self.types.resolve(json)?;
@@ -223,7 +223,7 @@ impl Context<'_> {
         }
         Ok(match constraining[..] {
             [] => self.object_form(bare)?,
-            [only] => Form::Same(only),
+            [only] => Form::Same(self.types.refined_list(only, bare)?),
             _ => Form::All(constraining),
         })
     }

@@ -9,7 +9,9 @@ use super::{Evaluator, Type, TypeId};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::typescript::names::Meaning;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{DeclarationKind, ExpressionId, ExpressionKind, Name, ScopeId, Span};
+use crate::typescript::syntax::{
+    DeclarationKind, ExpressionId, ExpressionKind, Literal, Name, ScopeId, Span, UnaryOperator,
+};
 
 impl Evaluator<'_> {
     pub(super) fn type_of_expression(&mut self, node: Node<ExpressionId>, env: Env) -> Result<Typed> {
@@ -84,7 +86,7 @@ impl Evaluator<'_> {
                 let ty = self.parameter_type(signature, position, env)?;
                 self.or_undefined(ty, self.program.get(signature).parameters[position].optional)
             }
-            ExpressionKind::Local(variable) => return self.variable(node.with(*variable), env),
+            ExpressionKind::Local(variable) => return self.local(node.with(*variable), env),
             ExpressionKind::Member { object, name, .. }
                 if self.is_named(node.with(*object), "globalThis") =>
             {
@@ -149,6 +151,14 @@ impl Evaluator<'_> {
             }
             ExpressionKind::Await(value) => {
                 return self.map_value(node.with(*value), env, context, Self::awaited);
+            }
+            ExpressionKind::Unary { operator: UnaryOperator::UnaryPlus, operand }
+                if matches!(
+                    self.program.get(node.with(*operand)).kind,
+                    ExpressionKind::Literal(Literal::Number(_))
+                ) =>
+            {
+                return self.type_of_expression(node.with(*operand), env);
             }
             ExpressionKind::Unary { operator, operand } => self.unary(*operator, node.with(*operand), env)?,
             ExpressionKind::Binary { operator, left, right } => {

@@ -342,8 +342,10 @@ impl Evaluator<'_> {
                 self.infer(inference, source, wanted.ty)
             }),
             (slice, [wanted]) if !wanted.is_fixed() => self.infer_to_slice(inference, slice, wanted),
-            // Two variable parts can be told apart if one is constrained to a fixed length.
-            (slice, [first, second]) if !first.is_fixed() && !second.is_fixed() => {
+            // A variadic part can be told from a rest element if it is constrained to a fixed length.
+            (slice, [first, second])
+                if !first.is_fixed() && !second.is_fixed() && first.kind != second.kind =>
+            {
                 let lengths = (self.implied_length(first)?, self.implied_length(second)?);
                 let at = lengths.0.or(lengths.1.and_then(|length| slice.len().checked_sub(length)));
                 let Some((head, tail)) = at.and_then(|at| slice.split_at_checked(at)) else { return Ok(()) };

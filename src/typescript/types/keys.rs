@@ -95,7 +95,7 @@ impl Evaluator<'_> {
         Ok(list.zip(self.position(index)).is_some_and(|(list, position)| position < list.fixed_start()))
     }
 
-    fn position(&self, key: TypeId) -> Option<usize> {
+    pub(super) fn position(&self, key: TypeId) -> Option<usize> {
         match self.get(key) {
             Type::NumberLiteral(number) => number.text().parse().ok(),
             Type::StringLiteral(text) if is_numeric_name(text) => text.parse().ok(),

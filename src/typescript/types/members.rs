@@ -2,11 +2,12 @@
 
 use super::context::Context;
 use super::environment::Env;
+use super::expressions::untyped;
 use super::signatures::{Role, Signature};
 use super::{Evaluator, IndexSignature, Property, Shape, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{ExpressionKind, Key, MemberId, MemberKind};
+use crate::typescript::syntax::{ExpressionKind, Key, MemberId, MemberKind, Visibility};
 
 impl Evaluator<'_> {
     /// Adds the static members, or the others.
@@ -131,11 +132,17 @@ impl Evaluator<'_> {
             MemberKind::Property { annotation: Some(annotation), .. } => {
                 self.eval(node.with(annotation), env)
             }
-            MemberKind::Property { initializer: Some(value), .. } if member.readonly => {
+            MemberKind::Property { initializer: Some(value), .. } if member.readonly && member.is_field => {
                 Ok(self.type_of_expression(node.with(value), env)?.exact)
             }
             MemberKind::Property { initializer: Some(value), .. } => {
                 self.stored(node.with(value), env, context)
+            }
+            // The compiler takes it from what the constructor assigns.
+            MemberKind::Property { .. }
+                if member.is_field && member.visibility == Visibility::Public && self.strict_null_checks =>
+            {
+                Err(untyped("a field that has no initializer"))
             }
             MemberKind::Method(signature) => {
                 self.function_value(node.with(signature), env, context, Role::Method)

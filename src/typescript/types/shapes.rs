@@ -32,6 +32,29 @@ impl Evaluator<'_> {
         Ok(self.shape(ty)?.properties.get(&key).cloned())
     }
 
+    /// A property of an intersection, less the primitives that an index signature of another part forbids.
+    /// `{ id: number } & Record<string, string>` has no values at all, and is taken to mean what it looks like.
+    pub fn within_indexes(&mut self, shape: &Rc<Shape>, property: &Property) -> Property {
+        let (shape, original) = (shape.clone(), property.clone());
+        Property { ty: self.lazy(move |this| this.allowed_by_indexes(&shape, &original)), ..property.clone() }
+    }
+
+    fn allowed_by_indexes(&mut self, shape: &Shape, property: &Property) -> Result<TypeId> {
+        let ty = self.force(property.ty)?;
+        let Some(allowed) = self.indexed_by(shape, property.key)? else { return Ok(ty) };
+        let members = self.members_of(ty)?;
+        let narrowed = self.map_members(ty, &members, |this, member| {
+            let bare = this.bare(member)?;
+            if bare != TypeId::NULL && this.primitive_of(bare).is_none()
+                || this.is_assignable(bare, allowed)?
+            {
+                return Ok(member);
+            }
+            this.filter(allowed, |this, narrower| this.is_assignable(narrower, bare))
+        })?;
+        Ok(if self.bare(narrowed)? == TypeId::NEVER { ty } else { narrowed })
+    }
+
     /// What a value of this type becomes in JSON, if it has a `toJSON` method.
     pub fn to_json(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
         let bare = self.bare(ty)?;

@@ -4,12 +4,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::Context;
 use super::environment::Env;
+use super::expressions::untyped;
 use super::signatures::{Role, Signature};
 use super::{Evaluator, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::names::{Meaning, Symbol};
 use crate::typescript::program::{FileId, Node};
-use crate::typescript::syntax::{DeclarationId, DeclarationKind, ExpressionId, ImportType, Span, Variable};
+use crate::typescript::syntax::{
+    DeclarationId, DeclarationKind, ExpressionId, ExpressionKind, ImportType, Member, MemberKind, Span,
+    Variable,
+};
 
 /// The type of a value. A literal keeps its exact type in a constant, and widens where it can be changed.
 #[derive(Clone, Copy)]
@@ -78,6 +82,21 @@ impl Evaluator<'_> {
         })
     }
 
+    /// A variable in a function's body.
+    pub(super) fn local(&mut self, variable: Node<Variable>, env: Env) -> Result<Typed> {
+        let evolves =
+            variable.id.initializer.is_none_or(|value| match &self.program.get(variable.with(value)).kind {
+                ExpressionKind::Array(elements) => elements.is_empty(),
+                kind => {
+                    !variable.id.is_const && matches!(kind, ExpressionKind::Null | ExpressionKind::Undefined)
+                }
+            });
+        if evolves && variable.id.annotation.is_none() {
+            return Err(untyped("a variable that gets its type from later statements"));
+        }
+        self.variable(variable, env)
+    }
+
     /// Further down in its own scope, a constant with a declared union type is known to hold what it was given.
     pub(super) fn narrowed(&mut self, variable: Node<Variable>, declared: Typed, env: Env) -> Result<Typed> {
         let Variable { is_const: true, annotation: Some(_), initializer: Some(value) } = variable.id else {
@@ -118,7 +137,23 @@ impl Evaluator<'_> {
             return self.value(member);
         }
         let key = self.string(name);
-        self.element_value(object, key)
+        let typed = self.element_value(object, key)?;
+        // A `readonly` field keeps the literal that it starts with, but a copy of it widens.
+        let member = self.property(object, name)?.and_then(|property| property.members.first().copied());
+        let is_fresh = member.is_some_and(|member| match self.program.get(member) {
+            written @ Member {
+                kind: MemberKind::Property { annotation: None, initializer: Some(value) },
+                ..
+            } => {
+                written.is_field
+                    && matches!(self.program.get(member.with(*value)).kind, ExpressionKind::Literal(_))
+            }
+            _ => false,
+        });
+        Ok(Typed {
+            widened: self.primitive_of(typed.exact).filter(|_| is_fresh).unwrap_or(typed.widened),
+            ..typed
+        })
     }
 
     pub(super) fn element_value(&mut self, object: TypeId, key: TypeId) -> Result<Typed> {

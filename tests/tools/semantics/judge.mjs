@@ -42,7 +42,7 @@ function isPlain(sampler, type, seen = new Set()) {
   if (!(type.flags & (TypeFlags.Object | TypeFlags.Intersection))) return true;
   if (checker.isArrayLikeType(type)) return all([type.getNumberIndexType() ?? checker.getNeverType()]);
   const required = type.getProperties().filter((it) => !(it.flags & ts.SymbolFlags.Optional));
-  const isAbsent = (it) => takesUndefined(it) || it.flags & TypeFlags.Never;
+  const isAbsent = (it) => takesUndefined(it) || checker.isTypeAssignableTo(it, checker.getNeverType());
   return (
     sampler.isData(type) &&
     !required.some((it) => isAbsent(checker.getTypeOfSymbol(it))) &&

@@ -1,5 +1,7 @@
 //! Objects, their properties, and intersections.
 
+use std::rc::Rc;
+
 use serde_json::Value;
 
 use super::tags::{Notes, replaces_type};
@@ -48,7 +50,7 @@ impl Lowering<'_> {
         if docs.description.is_empty() {
             docs.description = self.context.inherited_description(bases, &property.name).unwrap_or_default();
         }
-        let notes = self.notes(docs)?;
+        let mut notes = self.notes(docs)?;
         if notes.is_ignored {
             return Ok(None);
         }
@@ -71,10 +73,9 @@ impl Lowering<'_> {
         }
         let is_required = !property.optional && !self.admits_undefined(view.inner);
         // With null checks the compiler adds `undefined`, and the union that makes has no name.
-        let loses_name = property.optional
-            && self.checks_null
-            && !self.settings.alias_ref
-            && !self.is_for_api
+        let is_widened =
+            property.optional && self.checks_null && !self.settings.alias_ref && !self.is_for_api;
+        let loses_name = is_widened
             && matches!(self.context.types.get(view.inner), Type::Choice(_) | Type::Union(_) | Type::Enum(_))
             && view.has_definition;
         let schema = if loses_name {
@@ -95,6 +96,15 @@ impl Lowering<'_> {
                 },
             )?
         } else {
+            // For the same reason the peer repeats the description of an interface beside the reference to it.
+            if is_widened
+                && view.has_definition
+                && matches!(self.context.types.get(ty), Type::Instance { .. })
+                && !notes.keywords.contains_key("description")
+                && let Some(description) = self.own_notes(&view)?.keywords.shift_remove("description")
+            {
+                notes.keywords.shift_insert(0, "description".into(), description);
+            }
             self.lower_view(&view, Position::Property, notes)?
         };
         Ok(Some(Field { schema, is_required }))
@@ -131,7 +141,7 @@ impl Lowering<'_> {
             .filter(|value| !value.is_object() && self.context.program.get(member).is_field)
     }
 
-    pub(super) fn fill_object(&mut self, ty: TypeId, shape: &Shape, into: &mut Schema) -> Result<()> {
+    pub(super) fn fill_object(&mut self, ty: TypeId, shape: &Rc<Shape>, into: &mut Schema) -> Result<()> {
         let bare = self.context.types.resolve(ty)?;
         let is_intersection = matches!(self.context.types.get(bare), Type::Intersection(_));
         if let Type::Intersection(members) = self.context.types.get(bare).clone() {
@@ -150,7 +160,11 @@ impl Lowering<'_> {
         let bases = self.context.documented_bases(bare);
         let (mut properties, mut required) = (Schema::new(), Vec::new());
         for property in shape.properties() {
-            let Some(field) = self.inheriting_field(property, &bases)? else { continue };
+            let narrowed = (is_intersection && !shape.indexes.is_empty())
+                .then(|| self.context.types.within_indexes(shape, property));
+            let Some(field) = self.inheriting_field(narrowed.as_ref().unwrap_or(property), &bases)? else {
+                continue;
+            };
             // No JSON value fits it, so it is absent. An object that is not closed has to say so.
             let is_absent = field.schema.get("not") == nothing().get("not");
             if is_absent

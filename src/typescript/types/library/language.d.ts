@@ -29,6 +29,7 @@ interface ObjectConstructor {
   fromEntries<Value = any>(entries: Iterable<readonly [PropertyKey, Value]>): { [key: string]: Value };
   fromEntries(entries: Iterable<readonly any[]>): any;
   assign<A, B = unknown, C = unknown, D = unknown>(target: A, b?: B, c?: C, d?: D): A & B & C & D;
+  freeze<Items extends readonly unknown[]>(items: Items): Readonly<Items>;
   // `Leaf` is there to keep the literals of a flat object.
   freeze<Value extends { [key: string]: Leaf | object | null | undefined } | {}, Leaf extends string | number | bigint | boolean>(
     value: Value,
