@@ -79,7 +79,7 @@ pack(
   },
   {
     "launcher.cjs": inRepository("npm/launcher.cjs"),
-    "README.md": inRepository("README.md"),
+    "README.md": inRepository("npm/README.md"),
     "config.schema.json": inRepository("config-schema/config.schema.json"),
     "config.d.ts": inRepository("config-schema/config.d.ts"),
   },

@@ -5,7 +5,7 @@ use schemars::transform::RecursiveTransform;
 use schemars::{Schema, SchemaGenerator};
 use serde_json::{Value, json};
 
-use super::keys::ConfigKeys;
+use super::keys::{ConfigKeys, DescriptorKeys};
 use crate::emit::{self, Format};
 
 const FORMATS: [Format; 10] = [
@@ -41,27 +41,20 @@ pub fn json_schema() -> Value {
 
 /// An output descriptor, whose `options` are those of its format, be that stated or told by the filename.
 pub(super) fn descriptor(generator: &mut SchemaGenerator) -> Schema {
-    let mut case = |format: Format, is_stated: bool| {
-        let (test, required) = match is_stated {
-            true => (json!({ "format": { "const": format } }), json!(["format"])),
-            false => (json!({ "format": false, "filename": filenames(format) }), json!([])),
-        };
-        json!({
-            "if": { "properties": test, "required": required },
-            "then": { "properties": { "options": options(format, generator) } },
-        })
-    };
-    let stated = FORMATS.map(|format| case(format, true));
-    let implied = [Format::Json, Format::Types].map(|format| case(format, false));
-    let keys = generator.subschema_for::<super::keys::DescriptorKeys>().to_value();
-    let all: Vec<_> = [keys].into_iter().chain(stated).chain(implied).collect();
+    let keys = generator.subschema_for::<DescriptorKeys>().to_value();
+    let mut takes = |format| json!({ "properties": { "options": options(format, generator) } });
+    let stated = FORMATS.map(|format| {
+        let is_stated = json!({ "properties": { "format": { "const": format } }, "required": ["format"] });
+        json!({ "if": is_stated, "then": takes(format) })
+    });
+    // As `Format::of` decides. The options of `yaml` are those of `json`.
+    let is_typescript = json!({ "properties": { "filename": { "pattern": r"\.[cm]?ts$" } } });
+    let implied = json!({
+        "if": { "required": ["format"] },
+        "else": { "if": is_typescript, "then": takes(Format::Types), "else": takes(Format::Json) },
+    });
+    let all: Vec<_> = [keys].into_iter().chain(stated).chain([implied]).collect();
     schemars::json_schema!({ "allOf": all })
-}
-
-/// As [`Format::of`] decides. `json` stands for `yaml` too, whose options are the same.
-fn filenames(format: Format) -> Value {
-    let typescript = json!({ "pattern": r"\.[cm]?ts$" });
-    if format == Format::Types { typescript } else { json!({ "not": typescript }) }
 }
 
 fn options(format: Format, generator: &mut SchemaGenerator) -> Schema {

@@ -2,7 +2,12 @@
 
 mod commands;
 mod config;
+mod config_schema;
+mod docs;
+mod examples;
+mod init;
 mod node;
+mod npm;
 mod outputs;
 mod project;
 mod random_types;

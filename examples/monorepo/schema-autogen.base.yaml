@@ -1,0 +1,7 @@
+# What the config of every package inherits.
+instruction:
+  compilerOptions:
+    strict: true
+  schemaSettings:
+    required: true
+    noExtraProps: true

@@ -1,0 +1,103 @@
+//! The npm package, packed and installed as users get it.
+#![cfg(unix)]
+
+use std::io::{BufRead, BufReader};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Command, Stdio};
+
+use serde_json::json;
+
+use crate::node::tools;
+use crate::project::{BINARY, Project, Run, repository};
+
+const CONFIG: &str = "instruction: { input: user.ts, symbol: User, output: user.json }";
+
+struct Packed {
+    project: Project,
+    binary_package: String,
+    binary_tarball: String,
+}
+
+/// The tarballs in `packed/`, and a package.json that depends on the launcher's alone.
+fn packed() -> Packed {
+    let project = Project::new(&[
+        ("user.ts", "export interface User { name: string }"),
+        (".schema.autogen.yaml", CONFIG),
+    ]);
+    let node = |words: &[&str]| Run::of(project.program("node").args(words)).exits(0).stdout;
+    let platform = node(&["--print", "`${process.platform}-${process.arch}`"]).trim().to_owned();
+    // A script stands in for the unoptimised binary, which would take long to compress.
+    project.write("binary", format!("#!/bin/sh\nexec '{BINARY}' \"$@\"\n"));
+    let script = repository("npm/pack.mjs");
+    let tarballs = node(&[script.to_str().unwrap(), "--out", "packed", &format!("{platform}=binary")]);
+    let [binary, launcher] =
+        tarballs.lines().map(|path| format!("file:{path}")).collect::<Vec<_>>().try_into().unwrap();
+    let name = format!("@schema-autogen/{platform}");
+    let manifest = json!({ "devDependencies": { "schema-autogen": launcher }, "pnpm": { "overrides": { &name: &binary } } });
+    project.write("package.json", manifest.to_string());
+    Packed { project, binary_package: name, binary_tarball: binary }
+}
+
+fn installed(project: &Project, command: &str, words: &[&str]) -> Command {
+    let mut command = project.program(project.path("node_modules/.bin").join(command));
+    command.args(words);
+    command
+}
+
+/// Starts `watch`, and returns once its first build is done.
+fn watching(project: &Project) -> (Child, impl Iterator<Item = String> + use<>) {
+    let mut watch =
+        installed(project, "schema-autogen", &["watch", "--json"]).stdout(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(watch.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert!(lines.any(|line| line.contains(r#""done""#)));
+    (watch, lines)
+}
+
+fn assert_works(project: &Project) {
+    Run::of(&mut installed(project, "schema-autogen", &["test"])).exits(9);
+    Run::of(&mut installed(project, "ts-schema-autogen", &["generate"])).exits(0);
+    assert_eq!(project.json("user.json")["properties"]["name"]["type"], "string");
+    assert!(
+        project.json("node_modules/schema-autogen/config.schema.json")["properties"]["instruction"]
+            .is_object()
+    );
+    assert!(project.read("node_modules/schema-autogen/config.d.ts").contains("Config"));
+    assert!(project.json("node_modules/schema-autogen/package.json")["scripts"].is_null());
+
+    for signal in ["-INT", "-TERM"] {
+        let (mut watch, lines) = watching(project);
+        Run::of(Command::new("kill").args([signal, &watch.id().to_string()])).exits(0);
+        // The pipe closes only when the binary has ended too.
+        lines.for_each(drop);
+        assert_eq!(watch.wait().unwrap().code(), Some(0), "{signal}");
+    }
+}
+
+#[test]
+fn it_works_when_installed_with_npm() {
+    let Packed { project, binary_package, binary_tarball } = packed();
+    Run::of(project.program("npm").args([
+        "install",
+        "--save-optional",
+        "--offline",
+        "--no-audit",
+        &binary_tarball,
+    ]))
+    .exits(0);
+    assert_works(&project);
+
+    let package = format!("node_modules/{binary_package}");
+    project.write(&format!("{package}/bin/schema-autogen"), "#!/bin/sh\nkill -TERM $$\n");
+    assert_eq!(installed(&project, "schema-autogen", &[]).status().unwrap().signal(), Some(15));
+    project.remove(&package);
+    Run::of(&mut installed(&project, "schema-autogen", &[])).exits(1).says("optional dependencies");
+}
+
+#[test]
+fn it_works_when_installed_with_pnpm() {
+    let project = packed().project;
+    let pnpm = tools("pnpm").join(".bin/pnpm");
+    Run::of(project.program(pnpm).args(["install", "--offline", "--store-dir", "node_modules/.store"]))
+        .exits(0);
+    assert_works(&project);
+}
