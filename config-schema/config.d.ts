@@ -248,10 +248,7 @@ export interface TypescriptJsonSchemaSettings {
    * @default false
    */
   defaultProps?: boolean;
-  /**
-   * Forbids properties that a type does not declare.
-   * @default false
-   */
+  /** Forbids properties that a type does not declare. */
   noExtraProps?: boolean;
   /**
    * Lists each object's properties in `propertyOrder`.

@@ -71,6 +71,14 @@ fn a_type_without_a_schema_is_left_out_with_the_reason() {
 }
 
 #[test]
+fn a_first_config_names_at_most_200_types() {
+    let members: String = (0..200).map(|number| format!("export type T{number} = {number};")).collect();
+    let project = Project::new(&[("index.ts", &format!("export namespace Many {{ {members} }}\n{USER}"))]);
+    let outputs = outputs(&project);
+    assert!(outputs.len() == 200 && outputs.contains(&"schemas/User.json".to_owned()), "{outputs:?}");
+}
+
+#[test]
 fn with_nothing_exported_it_writes_a_config_to_fill_in() {
     let project = Project::new(&[("package.json", "{}"), ("src/index.ts", "export const answer = 42;")]);
     assert!(outputs(&project).is_empty());

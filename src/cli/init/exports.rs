@@ -2,14 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
 use super::layout;
+use crate::cli::terminal::count;
 use crate::convert::Caches;
 use crate::diagnostic::{Diagnostic, Place, Result};
 use crate::files::{Glob, Reader};
 use crate::typescript::{CompilerOptions, Defaults, Program, Settings};
+
+/// A first config should not bury a package in files. Members of namespaces are the first to go.
+const MOST_TYPES: usize = 200;
 
 /// The settings of a first config. They spell out [`Defaults::Sound`], with which the types are tried.
 pub fn settings() -> Map<String, Value> {
@@ -25,9 +30,9 @@ pub struct Exports {
     pub inputs: Vec<String>,
     /// The exported types that have a schema. Never empty.
     pub symbols: Vec<String>,
-    /// Whether `*` chooses just those.
-    pub is_everything: bool,
-    /// A warning for each type that has none.
+    /// How many types `*` would choose.
+    offered: usize,
+    /// A warning for each type that has no schema.
     pub faults: Vec<Diagnostic>,
 }
 
@@ -49,29 +54,38 @@ impl Exports {
         let files = Glob::expand_all(reader, folder, &inputs)?;
         let (options, settings) = (CompilerOptions::default(), Settings::default());
         let program = Program::open(&caches.typescript, reader, &files, &options, None, &settings)?;
-        let all = program.symbols()?;
+        let mut all = program.symbols()?;
+        let offered = all.len();
+        all.sort_by_key(|symbol| symbol.contains('.'));
+        all.truncate(MOST_TYPES);
+        let is_exported = |symbol: &String| {
+            let lowered = program.lower(symbol, Defaults::Sound).map_err(|error| left_out(symbol, &error))?;
+            Ok(lowered.roots.iter().any(|root| root.export.is_some()))
+        };
+        let verdicts: Vec<Result<bool>> = all.par_iter().map(is_exported).collect();
         let (mut symbols, mut faults, mut filenames) = (Vec::new(), Vec::new(), FxHashSet::default());
-        for symbol in &all {
-            match program.lower(symbol, Defaults::Sound) {
-                Ok(lowered) if lowered.roots.iter().all(|root| root.export.is_none()) => {}
+        for (symbol, verdict) in all.into_iter().zip(verdicts) {
+            match verdict {
                 // Names that differ only in case would share a file on macOS and Windows.
-                Ok(_) => symbols.extend(filenames.insert(symbol.to_lowercase()).then(|| symbol.clone())),
-                Err(error) => faults.push(left_out(symbol, &error)),
+                Ok(true) if filenames.insert(symbol.to_lowercase()) => symbols.push(symbol),
+                Ok(_) => {}
+                Err(fault) => faults.push(fault),
             }
         }
-        Ok(Self {
-            folder: folder.to_owned(),
-            inputs,
-            is_everything: symbols.len() == all.len(),
-            symbols,
-            faults,
-        })
+        Ok(Self { folder: folder.to_owned(), inputs, symbols, offered, faults })
     }
 
-    /// The inputs without the exclusions, for people.
-    pub fn sources(&self) -> String {
-        let included = self.inputs.iter().filter(|input| !input.starts_with('!'));
-        included.map(String::as_str).collect::<Vec<_>>().join(", ")
+    /// Whether `*` chooses just the `symbols`.
+    pub fn is_everything(&self) -> bool {
+        self.symbols.len() == self.offered
+    }
+
+    /// For people: `3 types from src/index.ts`.
+    pub fn summary(&self) -> String {
+        let included: Vec<_> =
+            self.inputs.iter().map(String::as_str).filter(|it| !it.starts_with('!')).collect();
+        let share = if self.is_everything() { String::new() } else { format!("{} of ", self.symbols.len()) };
+        format!("{share}{} from {}", count(self.offered, "type"), included.join(", "))
     }
 }
 

@@ -140,12 +140,15 @@ fn strings(list: &Value) -> impl Iterator<Item = &str> {
     list.as_array().into_iter().flatten().filter_map(Value::as_str)
 }
 
-/// The paths in an entry of `exports`, under whatever conditions.
+/// The paths in an entry of `exports`, under whatever conditions. Subpaths are other entries.
 fn leaves<'v>(value: &'v Value, found: &mut Vec<&'v str>) {
     match value {
         Value::String(path) => found.push(path),
         Value::Array(items) => items.iter().for_each(|item| leaves(item, found)),
-        Value::Object(conditions) => conditions.values().for_each(|item| leaves(item, found)),
+        Value::Object(members) => {
+            let conditions = members.iter().filter(|(key, _)| !key.starts_with("./"));
+            conditions.for_each(|(_, item)| leaves(item, found));
+        }
         _ => {}
     }
 }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::arguments::Flags;
-use super::terminal::{DIM, NOTICE, Terminal, count};
+use super::terminal::{DIM, NOTICE, Terminal};
 use crate::config;
 use crate::convert::Caches;
 use crate::data::{Indent, to_json, to_yaml};
@@ -74,9 +74,8 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
         author.write(base.insert(cwd.join(BASE)), &text, "what every package inherits")?;
     }
     for exports in &found {
-        let summary = format!("{} from {}", count(exports.symbols.len(), "type"), exports.sources());
         let text = config_text(&exports.folder, base.as_deref(), targets(&reader, exports));
-        author.write(&exports.folder.join(CONFIG), &text, &summary)?;
+        author.write(&exports.folder.join(CONFIG), &text, &exports.summary())?;
         let most = if flags.verbose { usize::MAX } else { MOST_FAULTS };
         exports.faults.iter().take(most).for_each(|fault| terminal.diagnostic(fault));
         if exports.faults.len() > most {
@@ -107,7 +106,7 @@ fn targets(reader: &Reader, exports: &Exports) -> Value {
         .find(|name| reader.kind(&exports.folder.join(name)).is_none());
     json!({
         "input": one_or_many(&exports.inputs),
-        "symbol": if exports.is_everything { json!("*") } else { one_or_many(&exports.symbols) },
+        "symbol": if exports.is_everything() { json!("*") } else { one_or_many(&exports.symbols) },
         "output": format!("{}/{{symbol}}.json", folder.unwrap_or_default()),
     })
 }
