@@ -5,7 +5,7 @@ use crate::diagnostic::Location;
 use crate::typescript::jsdoc::Comment;
 use crate::typescript::names::Symbol;
 use crate::typescript::program::{FileId, Node, Program};
-use crate::typescript::syntax::{self, DeclarationId, DeclarationKind, MemberId, Span};
+use crate::typescript::syntax::{self, DeclarationId, DeclarationKind, Key, MemberId, Span};
 use crate::typescript::types::{Type, TypeId};
 
 #[derive(Clone, Debug, Default)]
@@ -80,7 +80,25 @@ impl<'p> Context<'p> {
     }
 
     pub fn member_docs(&self, members: &[Node<MemberId>]) -> Docs<'p> {
-        self.docs(members.iter().map(|&it| (it.file, self.program.get(it).doc)))
+        let mut docs = self.docs(members.iter().map(|&it| (it.file, self.program.get(it).doc)));
+        if let Some(&member) = members.first().filter(|_| docs.description.is_empty()) {
+            docs.description = self.parameter_description(member).unwrap_or_default();
+        }
+        docs
+    }
+
+    /// The text of `@param {type} name - text`.
+    fn parameter_description(&self, member: Node<MemberId>) -> Option<String> {
+        let syntax::Member { key: Key::Name(name), constructor_doc: doc @ Some(_), .. } =
+            self.program.get(member)
+        else {
+            return None;
+        };
+        self.docs([(member.file, *doc)]).tags.iter().filter(|tag| tag.name == "param").find_map(|tag| {
+            let untyped = if tag.text.starts_with('{') { tag.text.split_once('}')?.1 } else { &tag.text };
+            let (described, text) = untyped.trim_start().split_once(char::is_whitespace)?;
+            (described.trim_matches(['[', ']']) == name).then(|| text.trim_start().to_owned())
+        })
     }
 
     pub fn locate_tag(&self, tag: &Tag) -> Location {

@@ -157,6 +157,8 @@ pub struct Member {
     /// The key's span, or the whole member's if it has no key.
     pub span: Span,
     pub doc: Doc,
+    /// For a parameter property, the constructor's JSDoc, which may describe it with `@param`.
+    pub constructor_doc: Doc,
 }
 
 #[derive(Debug)]

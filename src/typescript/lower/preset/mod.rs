@@ -17,6 +17,7 @@ use super::{DRAFT_7, Defaults, Roots, Schema, nothing, schema};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::typescript::names::{Meaning, Names, Root, Symbol};
 use crate::typescript::settings::{Expose, JsDoc, Preset};
+use crate::typescript::syntax::{DeclarationKind, TupleElement, TypeKind};
 use crate::typescript::types::{Element, ElementKind, Type, TypeId};
 
 const WAY_OUT: &str = "give it a schema with `@asType`, or leave the property out with `@hidden`";
@@ -266,7 +267,13 @@ impl<'p> Lowering<'p> {
                 if matches!(self.context.types.get(next), Type::Alias { .. }) && !self.has_stated_type(next) {
                     self.context.types.resolve(ty)?;
                 }
-                return self.lower(next);
+                let mut schema = self.lower(next)?;
+                if let (Some(label), Some(Value::Object(items))) =
+                    (self.sole_rest_label(ty), schema.get_mut("items"))
+                {
+                    items.insert("title".into(), label.into());
+                }
+                return Ok(schema);
             }
             _ => {}
         }
@@ -301,6 +308,15 @@ impl<'p> Lowering<'p> {
             )]),
             Form::Same(other) => self.lower(other)?,
         })
+    }
+
+    /// The label in `type A = [...label: T[]]`, which is a plain array to the evaluator.
+    fn sole_rest_label(&self, alias: TypeId) -> Option<&'p str> {
+        let (program, declaration) =
+            (self.context.program, self.context.names.declarations(self.context.symbol(alias)?)[0]);
+        let DeclarationKind::Alias { ty, .. } = program.get(declaration).kind else { return None };
+        let TypeKind::Tuple(elements) = &program.get(declaration.with(ty)).kind else { return None };
+        if let [TupleElement { rest: true, label, .. }] = &elements[..] { label.as_deref() } else { None }
     }
 
     fn enumeration(&mut self, ty: TypeId) -> Result<Schema> {

@@ -7,7 +7,7 @@ use super::{Lowering, typed};
 use crate::diagnostic::Result;
 use crate::typescript::lower::context::Walk;
 use crate::typescript::lower::forms::Form;
-use crate::typescript::lower::{Schema, nothing};
+use crate::typescript::lower::{Schema, nothing, schema};
 use crate::typescript::program::Node;
 use crate::typescript::settings::Functions;
 use crate::typescript::syntax::{MemberId, MemberKind, Visibility};
@@ -52,7 +52,15 @@ impl Lowering<'_> {
         if !self.settings.additional_properties {
             object.insert("additionalProperties".into(), false.into());
         }
-        for index in &shape.indexes {
+        // Each member of an intersection has its own say about the other properties.
+        let mut indexes = shape.indexes.clone();
+        if !indexes.is_empty() && matches!(self.context.types.get(bare), Type::Intersection(_)) {
+            indexes.clear();
+            for &part in &parts {
+                indexes.extend(&self.context.types.shape(part)?.indexes);
+            }
+        }
+        for index in &indexes {
             self.add_index(index, &mut object)?;
         }
         Ok(object)
@@ -65,12 +73,13 @@ impl Lowering<'_> {
         bases: &[TypeId],
         is_closed: bool,
     ) -> Result<Option<(Schema, bool)>> {
-        let is_accessor = |&member: &Node<MemberId>| {
-            matches!(self.context.program.get(member).kind, MemberKind::Getter(_) | MemberKind::Setter(_))
+        let is_typed_field = |&member: &Node<MemberId>| match self.context.program.get(member).kind {
+            MemberKind::Property { annotation, initializer } => annotation.is_some() || initializer.is_some(),
+            kind => matches!(kind, MemberKind::Method(_)),
         };
         if property.is_method
             || property.visibility != Visibility::Public
-            || property.members.iter().any(is_accessor)
+            || !property.members.iter().all(is_typed_field)
         {
             return Ok(None);
         }
@@ -119,14 +128,21 @@ impl Lowering<'_> {
             let ty = this.context.types.force(index.ty)?;
             this.annotated(ty, notes, Self::lower)
         })?;
-        match self.context.key_form(index.key)? {
+        let slot = match self.context.key_form(index.key)? {
             Form::Pattern(pattern) if index.key != TypeId::NUMBER => {
-                object.entry("patternProperties").or_insert_with(|| Schema::new().into())[pattern] =
-                    value.into();
+                &mut object.entry("patternProperties").or_insert_with(|| Schema::new().into())[pattern]
             }
-            _ if value.is_empty() => drop(object.shift_remove("additionalProperties")),
-            _ => drop(object.insert("additionalProperties".into(), value.into())),
-        }
+            _ => object.entry("additionalProperties").or_insert(Value::Null),
+        };
+        *slot = match slot.take() {
+            Value::Object(earlier) if earlier != value => {
+                schema([("allOf", vec![earlier, value].into())]).into()
+            }
+            _ => value.into(),
+        };
+        object.retain(|keyword, value| {
+            keyword != "additionalProperties" || value.as_object().is_none_or(|any| !any.is_empty())
+        });
         if let Some(symbol) = self.context.symbol(index.written_key) {
             let names = self.notes(self.context.symbol_docs(symbol)).keywords;
             object.extend((!names.is_empty()).then(|| ("propertyNames".to_owned(), Value::from(names))));

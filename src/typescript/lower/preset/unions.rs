@@ -43,6 +43,8 @@ impl Lowering<'_> {
                 Type::Choice(inner) | Type::Union(inner) if member != TypeId::BOOLEAN => {
                     self.flattened(inner, into)
                 }
+                // The keys of an array include symbols, which are no JSON values.
+                Type::UniqueSymbol { .. } => {}
                 _ => into.push(member),
             }
         }

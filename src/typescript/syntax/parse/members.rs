@@ -32,6 +32,7 @@ impl<'a> Builder<'a> {
             visibility: Visibility::Public,
             span: key.map_or(node, GetSpan::span).into(),
             doc: self.doc(node.start),
+            constructor_doc: None,
         }
     }
 
@@ -239,6 +240,7 @@ impl<'a> Builder<'a> {
                     visibility: visibility(written.accessibility),
                     span: written.pattern.span().into(),
                     doc: parameter.doc,
+                    constructor_doc: self.doc(extent.start),
                 };
                 members.push(self.summary.push(property));
             }
