@@ -9,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::files::Digest;
+use crate::files::{Digest, paths};
 
 pub const FOLDER: &str = ".schema-autogen";
 
@@ -103,6 +103,10 @@ impl Store {
             return Err(io::Error::other("the store is a symlink"));
         }
         if ignore_file.symlink_metadata().is_err() {
+            // Under `watch` the workspace may have been deleted, and must not come back.
+            if self.folder.ends_with(FOLDER) && !paths::folder(&self.folder).exists() {
+                return Err(io::ErrorKind::NotFound.into());
+            }
             fs::create_dir_all(&self.folder)?;
             // A folder that `--cache-dir` shares with other files must not hide them from git.
             let is_ours = self.folder.ends_with(FOLDER) || fs::read_dir(&self.folder)?.next().is_none();

@@ -1,0 +1,93 @@
+//! Files that were written and that no target claims now.
+
+use crate::daemon::Daemon;
+use crate::project::Project;
+use crate::repo::committed;
+
+const ORDER: &str = "orders/out/Order.json";
+const USER: &str = "users/user.json";
+
+#[track_caller]
+fn is_reported_once(project: &Project, orphan: &str) {
+    let run = project.generate();
+    assert_eq!((run.paths("warning"), run.paths("removed")), (vec![orphan.to_owned()], vec![]));
+    assert!(project.generate().events("warning").is_empty());
+    assert!(project.exists(orphan));
+}
+
+#[test]
+fn one_from_a_placeholder_is_outdated_and_then_removed() {
+    let project = committed();
+    project.write("orders/out/Mine.json", "{}");
+    project.edit("orders/order.ts", "Order", "Sale");
+    assert_eq!(project.run(&["test", "--json"]).exits(9).paths("outdated"), [ORDER, "orders/out/Sale.json"]);
+    assert_eq!(project.generate().paths("removed"), [ORDER]);
+    assert!(project.exists("orders/out/Mine.json"));
+}
+
+#[test]
+fn an_edited_one_is_never_removed() {
+    let project = committed();
+    project.write(ORDER, "mine now");
+    project.edit("orders/order.ts", "Order", "Sale");
+    is_reported_once(&project, ORDER);
+    project.run(&["clean"]).exits(0);
+    assert_eq!(project.read(ORDER), "mine now");
+}
+
+#[test]
+fn one_with_a_plain_name_or_of_a_deleted_config_waits_for_clean() {
+    let project = committed();
+    project.edit("users/.schema.autogen.yaml", "user.json", "person.json");
+    is_reported_once(&project, USER);
+    project.remove("orders/.schema.autogen.yaml");
+    is_reported_once(&project, ORDER);
+    project.run(&["clean"]).exits(0);
+    assert!(!project.exists(USER) && !project.exists(ORDER));
+}
+
+#[test]
+fn a_config_that_is_broken_or_out_of_sight_has_none() {
+    let project = committed();
+    for arguments in [["generate", "--cwd=users"], ["generate", "--ignored=orders"], ["clean", "--cwd=users"]]
+    {
+        assert_eq!(project.run(&arguments).exits(0).stderr, "");
+    }
+    project.write("orders/.schema.autogen.yaml", "{");
+    project.run(&["generate"]).exits(7);
+    project.run(&["clean"]).exits(7);
+    assert!(project.exists(ORDER));
+}
+
+#[test]
+fn an_output_that_moves_to_another_config_stays() {
+    let project = committed();
+    project.shell("mv orders/.schema.autogen.yaml orders/new.schema.autogen.yaml").exits(0);
+    let run = project.generate();
+    assert!(run.events("warning").is_empty() && run.events("removed").is_empty());
+    project.edit("orders/order.ts", "Order", "Sale");
+    assert_eq!(project.generate().paths("removed"), [ORDER]);
+}
+
+#[test]
+fn a_symlink_in_its_place_is_not_followed() {
+    let project = committed();
+    project.shell("mv orders/out ../kept && ln -s ../../kept orders/out").exits(0);
+    project.edit("orders/.schema.autogen.yaml", "out/", "new/");
+    project.generate();
+    project.run(&["clean"]).exits(0);
+    assert!(project.exists("../kept/Order.json"));
+}
+
+#[test]
+fn watch_knows_those_that_another_command_wrote() {
+    let project = committed();
+    let mut daemon = Daemon::start(&project, &[]);
+    daemon.signal("STOP");
+    project.write("orders/refund.ts", "export type Refund = number");
+    project.run(&["generate", "--no-cache"]).exits(0);
+    daemon.signal("CONT");
+    daemon.catch_up(&project);
+    project.remove("orders/refund.ts");
+    daemon.build_where(|build| build.paths("removed") == ["orders/out/Refund.json"]);
+}
