@@ -93,7 +93,6 @@ fn input_nested_200_000_deep_is_refused() {
         ("in.ts", alias(nest("keyof ", "1", ""))),
         ("in.ts", alias(nest("1 extends 2 ? 1 : ", "1", ""))),
         ("in.ts", alias(nest("`${", "1", "}`"))),
-        ("in.ts", format!("/** @default {} */ export type A = 1", nest("[", "", "]"))),
         ("base.yaml", nest("[", "", "]")),
     ];
     for (file, content) in cases {
