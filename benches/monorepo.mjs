@@ -26,7 +26,9 @@ function meaning(schema, root = schema) {
   if (typeof schema !== "object") return schema;
   if (schema.$ref) return meaning(root.definitions[schema.$ref.split("/").pop()], root);
   const kept = Object.entries(schema).filter(([key]) => !["definitions", "description"].includes(key));
-  return Object.fromEntries(kept.map(([key, value]) => (key === "const" ? ["enum", [value]] : [key, meaning(value, root)])));
+  return Object.fromEntries(
+    kept.map(([key, value]) => (key === "const" ? ["enum", [value]] : [key, meaning(value, root)])),
+  );
 }
 
 /**
@@ -66,7 +68,7 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
       try {
         assert.deepEqual(view(JSON.parse(text)), theirs[index]);
       } catch (cause) {
-        throw new Error(`${small().outputs[index]} differs from ${name}'s`, { cause });
+        throw new Error(`${small().outputs[index]} differs from ${name}'s. ${cause}`, { cause });
       }
     });
   }
@@ -123,7 +125,13 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
 
   return {
     cold: () => [
-      { measure: `cold \`generate\`, ${smallName}`, ours: smallCold().ms, other: fastest()?.ms, against: fastestName, goal: [30, 50] },
+      {
+        measure: `cold \`generate\`, ${smallName}`,
+        ours: smallCold().ms,
+        other: fastest()?.ms,
+        against: fastestName,
+        goal: [30, 50],
+      },
     ],
     "drop-in": () => [
       {
@@ -161,7 +169,14 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
         assert.equal(index, -1, `${small().outputs[index]} differs between --jobs 1 and --jobs ${jobs}`);
       }
       const single = typical(repeat(runs, () => coldRun(small(), [binary, "generate", "--jobs", "1"])));
-      return [{ measure: `cold \`generate\`, ${smallName}`, ours: smallCold().ms, other: single.ms, against: "itself, `--jobs 1`" }];
+      return [
+        {
+          measure: `cold \`generate\`, ${smallName}`,
+          ours: smallCold().ms,
+          other: single.ms,
+          against: "itself, `--jobs 1`",
+        },
+      ];
     },
     test: async () => [await againstGit("`test`, nothing changed", [], [3, 1.5])],
     staged: async () => [

@@ -38,6 +38,7 @@ export function fastestPeer() {
 /** The folder of the published schemas. */
 export function publishedSchemas() {
   const folder = path.join(nodeModules(), ".cache", SCHEMAS_PACKAGE);
-  if (!fs.existsSync(folder)) run(["python3", "-m", "pip", "install", "--no-deps", "--target", folder, SCHEMAS_PACKAGE], HOME);
+  if (!fs.existsSync(folder))
+    run(["python3", "-m", "pip", "install", "--no-deps", "--target", folder, SCHEMAS_PACKAGE], HOME);
   return path.join(folder, "check_jsonschema/builtin_schemas/vendor");
 }

@@ -7,9 +7,19 @@ import { nodeModules, peer, publishedSchemas } from "./peers.mjs";
 import { writeFiles } from "./workload.mjs";
 
 /** The largest of the published schemas that json-schema-to-typescript converts. */
-const SCHEMAS = ["azure-pipelines", "mergify", "circle-ci", "snapcraft", "gitlab-ci", "github-workflows", "compose-spec"];
+const SCHEMAS = [
+  "azure-pipelines",
+  "mergify",
+  "circle-ci",
+  "snapcraft",
+  "gitlab-ci",
+  "github-workflows",
+  "compose-spec",
+];
 
-const TSCONFIG = { compilerOptions: { strict: true, skipLibCheck: true, module: "esnext", moduleResolution: "bundler", types: [] } };
+const TSCONFIG = {
+  compilerOptions: { strict: true, skipLibCheck: true, module: "esnext", moduleResolution: "bundler", types: [] },
+};
 
 /**
  * @param {import("./run.mjs").Setup} setup
@@ -30,7 +40,8 @@ export function publishedMeasures({ binary, folder, runs, peers }) {
     writeFiles(root, { ...files, ".schema.autogen.json": JSON.stringify({ instruction }) });
     fs.symlinkSync(nodeModules(), path.join(root, "node_modules"));
     const ours = repeat(runs, () => {
-      for (const made of [".schema-autogen", instruction.output]) fs.rmSync(path.join(root, made), { recursive: true, force: true });
+      for (const made of [".schema-autogen", instruction.output])
+        fs.rmSync(path.join(root, made), { recursive: true, force: true });
       return time([binary, "generate"], root);
     });
     if (!peers) return { ours: median(ours) };
@@ -54,8 +65,16 @@ export function publishedMeasures({ binary, folder, runs, peers }) {
         "main.ts": `import type { ${type} } from "${module}";\nexport type Root = ${type};\n`,
         "tsconfig.json": JSON.stringify(TSCONFIG),
       },
-      instruction: { input: "main.ts", symbol: "Root", output: "ours.json", schemaSettings: { preset: "ts-json-schema-generator" } },
-      command: peer("ts-json-schema-generator", ..."-f tsconfig.json -p main.ts -t Root --no-type-check -o theirs.json".split(" ")),
+      instruction: {
+        input: "main.ts",
+        symbol: "Root",
+        output: "ours.json",
+        schemaSettings: { preset: "ts-json-schema-generator" },
+      },
+      command: peer(
+        "ts-json-schema-generator",
+        ..."-f tsconfig.json -p main.ts -t Root --no-type-check -o theirs.json".split(" "),
+      ),
       compare: (ours, theirs) => compare(JSON.parse(ours), JSON.parse(theirs)),
     }),
   });
@@ -67,7 +86,9 @@ export function publishedMeasures({ binary, folder, runs, peers }) {
         goal: [20, 40],
         // The two evaluate some of these types differently, so only the plain names are compared.
         ...importedType("TopLevelSpec", "vega-lite", (ours, theirs) => {
-          const missing = Object.keys(theirs.definitions).filter((name) => /^\w+$/.test(name) && !ours.definitions[name]);
+          const missing = Object.keys(theirs.definitions).filter(
+            (name) => /^\w+$/.test(name) && !ours.definitions[name],
+          );
           assert.deepEqual(missing, [], "definitions are missing from Vega-Lite's schema");
         }),
       },

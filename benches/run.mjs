@@ -48,7 +48,12 @@ const setup = {
 const measures = { ...monorepoMeasures(setup), ...publishedMeasures(setup) };
 
 const isCount = (/** @type {number} */ value) => Number.isInteger(value) && value > 0;
-if (options.help || !isCount(setup.packages) || !isCount(setup.runs) || positionals.some((name) => !(name in measures))) {
+if (
+  options.help ||
+  !isCount(setup.packages) ||
+  !isCount(setup.runs) ||
+  positionals.some((name) => !(name in measures))
+) {
   console.log(`${USAGE}\n\n  ${Object.keys(measures).join(" ")}`);
   process.exit(options.help ? 0 : 1);
 }
@@ -64,7 +69,7 @@ for (const [name, measure] of Object.entries(measures)) {
   try {
     rows.push(...(await measure()));
   } catch (error) {
-    console.error(`${name} has no figure:`, error);
+    console.error(`${name} has no figure: ${error instanceof Error ? error.message : error}`);
     process.exitCode = 1;
   }
 }

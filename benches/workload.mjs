@@ -7,7 +7,13 @@ import { fileURLToPath } from "node:url";
 const NOUNS = ["Account", "Order", "Invoice", "Product", "Shipment", "Review", "Coupon", "Ticket", "Refund", "Report"];
 
 /** The types that each package writes, with the index of the file that declares them. */
-const TARGETS = /** @type {const} */ ([["", 1], ["Event", 3], ["Patch", 5], ["List", 7], ["", 9]]);
+const TARGETS = /** @type {const} */ ([
+  ["", 1],
+  ["Event", 3],
+  ["Patch", 5],
+  ["List", 7],
+  ["", 9],
+]);
 
 const SHARED_TYPES = `/** Who changed a record, and when. */
 export interface Audit {

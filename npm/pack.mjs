@@ -21,7 +21,8 @@ const binaryName = (platform) => (platform.startsWith("win32-") ? "schema-autoge
  * Cargo.toml is the one place that states the version and the like.
  * @param {string} key
  */
-const crate = (key) => new RegExp(`^${key} = "(.*)"`, "m").exec(fs.readFileSync(inRepository("Cargo.toml"), "utf8"))?.[1];
+const crate = (key) =>
+  new RegExp(`^${key} = "(.*)"`, "m").exec(fs.readFileSync(inRepository("Cargo.toml"), "utf8"))?.[1];
 
 /**
  * @param {{ name: string } & Record<string, unknown>} manifest
@@ -64,7 +65,13 @@ const binaries = given.map((argument) => {
 
 for (const { name, platform, system, cpu, binary } of binaries) {
   // Without `preferUnplugged`, Yarn would keep the binary inside a zip file.
-  const manifest = { name, description: `The ${platform} binary of schema-autogen`, os: [system], cpu: [cpu], preferUnplugged: true };
+  const manifest = {
+    name,
+    description: `The ${platform} binary of schema-autogen`,
+    os: [system],
+    cpu: [cpu],
+    preferUnplugged: true,
+  };
   pack(manifest, { [`bin/${binaryName(platform)}`]: binary }, options.out);
 }
 
