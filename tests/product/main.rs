@@ -1,5 +1,6 @@
 //! Runs the real binary on small projects, as a user would.
 
+mod api;
 mod commands;
 mod config;
 mod config_schema;

@@ -92,12 +92,13 @@ export interface ResponseIssue {
 
 /** A response whose body is not what the API says of its status. */
 export class InvalidResponseError extends Error {
-  override readonly name = "InvalidResponseError";
-  readonly response: ClientResponse<number, unknown>;
-  readonly issues: readonly ResponseIssue[];
+  response: ClientResponse<number, unknown>;
+  issues: readonly ResponseIssue[];
+
   constructor(response: ClientResponse<number, unknown>, issues: readonly ResponseIssue[]) {
     const faults = issues.map((issue) => `${["data", ...issue.path].join(".")}: ${issue.message}`);
     super(`the body of the ${response.status} response is not valid: ${faults.join("; ")}`);
+    this.name = "InvalidResponseError";
     this.response = response;
     this.issues = issues;
   }

@@ -1,6 +1,6 @@
 //! The schemas of an OpenAPI document: components under legal names, and only keywords that its version has.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{Members, Options, Version};
 use crate::emit::subschemas;
@@ -61,6 +61,14 @@ fn tidy(schema: &mut Value, options: &Options) {
     }
     if options.version == Version::V30 {
         fold_null_branch(members);
+        // `nullable` counts only beside a `type`, and validators refuse it alone.
+        if !members.contains_key("type") && members.contains_key("nullable") {
+            if members.get("enum") == Some(&json!([null])) {
+                members.insert("type".into(), "object".into());
+            } else if members.get("anyOf").and_then(Value::as_array).is_some_and(|all| all.iter().any(is_null)) {
+                members.shift_remove("nullable");
+            }
+        }
         let format = match (members.get("contentEncoding"), members.get("contentMediaType")) {
             (Some(encoding), _) => (encoding == "base64").then_some("byte"),
             (None, media_type) => {
@@ -79,9 +87,6 @@ fn tidy(schema: &mut Value, options: &Options) {
 
 /// Writes "this type, or null" as 3.0's tools know it: the type with `nullable`.
 fn fold_null_branch(members: &mut Members) {
-    let is_null = |branch: &Value| {
-        branch["nullable"] == true && branch["enum"].as_array().is_some_and(|all| *all == [Value::Null])
-    };
     let other = match members.get("anyOf").and_then(Value::as_array).map(Vec::as_slice) {
         Some([null, Value::Object(other)]) if is_null(null) => other,
         Some([Value::Object(other), null]) if is_null(null) => other,
@@ -98,4 +103,8 @@ fn fold_null_branch(members: &mut Members) {
             .into_iter()
             .for_each(|values| values.push(Value::Null));
     }
+}
+
+fn is_null(schema: &Value) -> bool {
+    schema["nullable"] == true && schema["enum"] == json!([null])
 }

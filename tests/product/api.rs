@@ -1,0 +1,185 @@
+//! One API definition: every source in every format, judged by real tools and by servers on loopback.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::node::tools;
+use crate::project::{Project, Run};
+
+/// A copy of a folder, from which the npm tools can be imported.
+fn with_tools(folder: &str) -> Project {
+    let project = Project::copy_of(folder);
+    project.symlink("node_modules", tools("api"));
+    project
+}
+
+fn node(project: &Project, arguments: &[&str]) -> Run {
+    Run::of(project.program("node").args(arguments)).exits(0)
+}
+
+fn compile(project: &Project) {
+    node(project, &["node_modules/typescript/bin/tsc"]);
+}
+
+fn keys(object: &Value) -> Vec<&str> {
+    object.as_object().unwrap().keys().map(String::as_str).collect()
+}
+
+#[test]
+fn every_source_reaches_every_format_and_the_parts_talk_to_each_other() {
+    let project = with_tools("tests/fixtures/api");
+    project.generate();
+    node(&project, &["judge.mjs"]).says("judged 4 APIs");
+    compile(&project);
+    for check in ["client", "fastify", "angular"] {
+        node(&project, &[&format!("dist/checks/{check}.test.js")]);
+    }
+}
+
+#[test]
+fn every_published_example_reaches_every_format() {
+    let project = with_tools("tests/fixtures/api");
+    let template = project.read("openapi.schema.autogen.yaml");
+    project.files().keys().filter(|path| path.ends_with(".autogen.yaml")).for_each(|path| project.remove(path));
+    project.remove("checks");
+    let mut count = 0;
+    for version in ["3.0", "3.1"] {
+        let folder = format!("node_modules/@readme/oas-examples/{version}/json");
+        let files = fs::read_dir(project.path(&folder)).unwrap().map(|entry| entry.unwrap().file_name());
+        for file in files.map(|name| name.into_string().unwrap()).filter(|name| name.ends_with(".json")) {
+            let config = template
+                .replace("sources/openapi.yaml", &format!("{folder}/{file}"))
+                .replace("out/openapi/", &format!("out/{version}-{file}/"));
+            project.write(&format!("{count}.schema.autogen.yaml"), config);
+            count += 1;
+        }
+    }
+    assert!(count > 50);
+    project.generate();
+    node(&project, &["judge.mjs"]).says(&format!("judged {count} APIs"));
+    compile(&project);
+}
+
+#[test]
+fn the_example_makes_the_whole_round() {
+    let project = with_tools("examples/api");
+    compile(&project);
+    node(&project, &["dist/src/main.js"])
+        .says("added Middlemarch as book 1")
+        .says("refused: body/title must NOT have fewer than 1 characters")
+        .says("book 2: no such book");
+}
+
+#[test]
+fn tags_and_the_spec_reach_the_document() {
+    let project = with_tools("tests/fixtures/api");
+    project.generate();
+    let document = project.json("out/ts-oas/openapi.json");
+    assert_eq!(keys(&document), ["openapi", "info", "servers", "paths", "components"]);
+    assert_eq!(keys(&document["paths"]), ["/users/{id}", "/users", "/users/import", "/avatars/{user}"]);
+    assert_eq!(keys(&document["components"]["schemas"]), ["User", "Page_User"]);
+    assert_eq!(document["components"]["schemas"]["User"]["properties"]["name"]["x-audience"], "staff");
+    assert_eq!(document["components"]["securitySchemes"]["token"]["scheme"], "bearer");
+
+    let get = &document["paths"]["/users/{id}"]["get"];
+    let user = json!({ "application/json": { "schema": { "$ref": "#/components/schemas/User" } } });
+    assert_eq!(get["responses"]["200"], json!({ "description": "The user.", "content": user }));
+    assert_eq!(get["parameters"][0]["description"], "The user's number.");
+    for (key, value) in [
+        ("operationId", json!("getUser")),
+        ("summary", json!("Get a user")),
+        ("description", json!("Looks a user up.")),
+        ("tags", json!(["users", "people"])),
+        ("x-audience", json!("public")),
+        ("security", json!([{ "token": ["read"] }])),
+        ("externalDocs", json!({ "url": "https://example.com/users" })),
+    ] {
+        assert_eq!(get[key], value, "{key}");
+    }
+    assert_eq!(document["paths"]["/users"]["get"]["operationId"], "ListUsersAPI");
+
+    let import = &document["paths"]["/users/import"]["post"];
+    let csv = json!({ "text/csv": { "schema": { "type": "string" } } });
+    assert_eq!(import["deprecated"], true);
+    assert_eq!(import["requestBody"], json!({ "description": "One user a line.", "required": true, "content": csv }));
+    assert_eq!(keys(&import["responses"]["200"]["content"]), ["text/plain"]);
+    assert_eq!(import["responses"]["204"], json!({ "description": "Nothing was new." }));
+
+    let avatar = &document["paths"]["/avatars/{user}"]["put"];
+    let undeclared = json!({ "name": "user", "in": "path", "required": true, "schema": { "type": "string" } });
+    assert_eq!(avatar["parameters"], json!([undeclared]));
+    assert_eq!(keys(&avatar["requestBody"]["content"]), ["multipart/form-data"]);
+    assert_eq!(keys(&avatar["responses"]["200"]["content"]), ["application/octet-stream"]);
+
+    let older = project.read("out/ts-oas/openapi-3.0.yaml");
+    assert!(older.contains("3.0.3") && older.contains("*/*") && older.contains("nullable: true"));
+
+    let pets = project.json("out/openapi/openapi.json");
+    let pet = &pets["components"]["schemas"]["Pet"];
+    assert_eq!(pet["properties"]["weight"], json!({ "type": ["number", "null"], "exclusiveMinimum": 0 }));
+    assert_eq!((&pet["x-owner"], &pet["required"]), (&json!("zoo"), &json!(["id", "name", "secret"])));
+    assert_eq!(pets["components"]["schemas"]["Unused"], json!({ "type": "boolean" }));
+    let body = &pets["paths"]["/pets/{pet-id}"]["put"]["requestBody"]["content"]["application/json"];
+    assert_eq!(body["examples"]["rex"]["value"]["name"], "Rex");
+
+    assert_eq!(project.read("out/hyper/gateways.ts").matches("export interface Address ").count(), 1);
+    assert!(!project.read("out/hyper/client.ts").contains("multipartBody"), "only used helpers are written");
+}
+
+#[test]
+fn outputs_follow_edits_to_what_they_read_and_no_others() {
+    let project = with_tools("tests/fixtures/api");
+    project.generate();
+    project.edit("sources/spec.yaml", "2.0.0", "2.1.0");
+    assert_eq!(project.generate().paths("written"), ["out/ts-oas/openapi.json"]);
+    project.edit("sources/ts-oas.ts", "@summary Get a user", "@summary Fetch a user");
+    project.edit("sources/parts.yaml", "The request was wrong.", "Try again.");
+    project.edit("sources/hyper/shared/address.json", r#""type": "string""#, r#""type": "integer""#);
+    project.edit("sources/typed-fastify.ts", "toJSON(): string", "toJSON(): number");
+    project.generate();
+    assert!(project.read("out/ts-oas/client.ts").contains("Fetch a user"));
+    assert_eq!(project.run(&["generate", "--json", "--force"]).exits(0).count("written"), 0);
+}
+
+#[test]
+fn symbols_choose_operations() {
+    let project = Project::copy_of("tests/fixtures/api/sources");
+    let routes = |input, symbol| {
+        let run = project.run(&["convert", input, "--format", "fastify", "--symbol", symbol]).exits(0);
+        keys(&serde_json::from_str::<Value>(&run.stdout).unwrap()["fastify"]).join(", ")
+    };
+    assert_eq!(routes("openapi.yaml", "login"), "POST /login");
+    assert_eq!(routes("openapi.yaml", "/Photos?$/"), "POST /photos, PUT /photos");
+    assert_eq!(routes("openapi.yaml", "#/paths/~1photos"), "POST /photos, PUT /photos");
+    project.write(
+        "mixed.ts",
+        "export interface Upload { path: string; method: string }
+         export type Get<Path> = { path: Path; method: 'GET'; responses: { 204: never } };
+         export type Ping = Get<'/ping'>;",
+    );
+    assert_eq!(routes("mixed.ts", "*"), "GET /ping");
+    project.run(&["convert", "openapi.yaml", "--format", "client", "--symbol", "logn"]).exits(11).says("`login`");
+}
+
+/// Each file of `tests/fixtures/api-faults` says `fault:` and a part of the message on the line at fault.
+#[test]
+fn a_malformed_operation_is_an_error_at_its_line() {
+    let project = Project::copy_of("tests/fixtures/api-faults");
+    let files = project.files();
+    for name in files.keys() {
+        let output = json!({ "filename": format!("out/{name}.json"), "format": "openapi" });
+        let symbol = if name.ends_with(".ts") { "/Api$/" } else { "*" };
+        let config = json!({ "instruction": { "input": name, "symbol": symbol, "output": output } });
+        project.write(&format!("{name}.schema.autogen.json"), config.to_string());
+    }
+    let errors = project.run(&["generate", "--json"]).exits(11).events("error");
+    for name in files.keys() {
+        let text = project.read(name);
+        let (line, message) =
+            text.lines().zip(1..).find_map(|(text, line)| Some((line, text.split_once("fault: ")?.1))).unwrap();
+        let error = errors.iter().find(|error| error["path"] == **name).unwrap_or_else(|| panic!("{name}: {errors:#?}"));
+        assert!(error["line"] == line && error["message"].as_str().unwrap().contains(message), "{name}: {error}");
+    }
+    assert!(!project.exists("out"));
+}
