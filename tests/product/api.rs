@@ -40,8 +40,14 @@ fn every_source_reaches_every_format_and_the_parts_talk_to_each_other() {
 #[test]
 fn every_published_example_reaches_every_format() {
     let project = with_tools("tests/fixtures/api");
-    let template = project.read("openapi.schema.autogen.yaml");
-    project.files().keys().filter(|path| path.ends_with(".autogen.yaml")).for_each(|path| project.remove(path));
+    let config = project.read("openapi.schema.autogen.yaml");
+    // The second set of gateways would only double the compiler's work.
+    let (template, _) = config.split_once("    - filename: out/openapi/responses.ts").unwrap();
+    project
+        .files()
+        .keys()
+        .filter(|path| path.ends_with(".autogen.yaml"))
+        .for_each(|path| project.remove(path));
     project.remove("checks");
     let mut count = 0;
     for version in ["3.0", "3.1"] {
@@ -77,8 +83,11 @@ fn tags_and_the_spec_reach_the_document() {
     project.generate();
     let document = project.json("out/ts-oas/openapi.json");
     assert_eq!(keys(&document), ["openapi", "info", "servers", "paths", "components"]);
-    assert_eq!(keys(&document["paths"]), ["/users/{id}", "/users", "/users/import", "/avatars/{user}"]);
-    assert_eq!(keys(&document["components"]["schemas"]), ["User", "Page_User"]);
+    assert_eq!(
+        keys(&document["paths"]),
+        ["/users/{id}", "/users", "/users/import", "/avatars/{user}", "/find"]
+    );
+    assert_eq!(keys(&document["components"]["schemas"]), ["User", "Page_User", "Response"]);
     assert_eq!(document["components"]["schemas"]["User"]["properties"]["name"]["x-audience"], "staff");
     assert_eq!(document["components"]["securitySchemes"]["token"]["scheme"], "bearer");
 
@@ -102,12 +111,16 @@ fn tags_and_the_spec_reach_the_document() {
     let import = &document["paths"]["/users/import"]["post"];
     let csv = json!({ "text/csv": { "schema": { "type": "string" } } });
     assert_eq!(import["deprecated"], true);
-    assert_eq!(import["requestBody"], json!({ "description": "One user a line.", "required": true, "content": csv }));
+    assert_eq!(
+        import["requestBody"],
+        json!({ "description": "One user a line.", "required": true, "content": csv })
+    );
     assert_eq!(keys(&import["responses"]["200"]["content"]), ["text/plain"]);
     assert_eq!(import["responses"]["204"], json!({ "description": "Nothing was new." }));
 
     let avatar = &document["paths"]["/avatars/{user}"]["put"];
-    let undeclared = json!({ "name": "user", "in": "path", "required": true, "schema": { "type": "string" } });
+    let undeclared =
+        json!({ "name": "user", "in": "path", "required": true, "schema": { "type": "string" } });
     assert_eq!(avatar["parameters"], json!([undeclared]));
     assert_eq!(keys(&avatar["requestBody"]["content"]), ["multipart/form-data"]);
     assert_eq!(keys(&avatar["responses"]["200"]["content"]), ["application/octet-stream"]);
@@ -159,7 +172,10 @@ fn symbols_choose_operations() {
          export type Ping = Get<'/ping'>;",
     );
     assert_eq!(routes("mixed.ts", "*"), "GET /ping");
-    project.run(&["convert", "openapi.yaml", "--format", "client", "--symbol", "logn"]).exits(11).says("`login`");
+    project
+        .run(&["convert", "openapi.yaml", "--format", "client", "--symbol", "logn"])
+        .exits(11)
+        .says("`login`");
 }
 
 /// Each file of `tests/fixtures/api-faults` says `fault:` and a part of the message on the line at fault.
@@ -176,10 +192,19 @@ fn a_malformed_operation_is_an_error_at_its_line() {
     let errors = project.run(&["generate", "--json"]).exits(11).events("error");
     for name in files.keys() {
         let text = project.read(name);
-        let (line, message) =
-            text.lines().zip(1..).find_map(|(text, line)| Some((line, text.split_once("fault: ")?.1))).unwrap();
-        let error = errors.iter().find(|error| error["path"] == **name).unwrap_or_else(|| panic!("{name}: {errors:#?}"));
-        assert!(error["line"] == line && error["message"].as_str().unwrap().contains(message), "{name}: {error}");
+        let (line, message) = text
+            .lines()
+            .zip(1..)
+            .find_map(|(text, line)| Some((line, text.split_once("fault: ")?.1)))
+            .unwrap();
+        let error = errors
+            .iter()
+            .find(|error| error["path"] == **name)
+            .unwrap_or_else(|| panic!("{name}: {errors:#?}"));
+        assert!(
+            error["line"] == line && error["message"].as_str().unwrap().contains(message),
+            "{name}: {error}"
+        );
     }
     assert!(!project.exists("out"));
 }

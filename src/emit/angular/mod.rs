@@ -211,7 +211,7 @@ fn write_gateway(
         calls::write_comment(writer, operation);
         writer.push(&format!("{name}(request: "));
         calls.write_request_type(writer, operation);
-        writer.push(if calls::needs_argument(operation) { ")" } else { " = {})" });
+        writer.push(if calls::needs_argument(operation, calls.graph) { ")" } else { " = {})" });
         match returns {
             ReturnType::Body => writer.open(format_args!(": Observable<{body}> {{")),
             ReturnType::Response => writer.open(format_args!(": Observable<HttpResponse<{body}>> {{")),

@@ -9,7 +9,8 @@ use crate::emit::types::{self, Declarations, Wanted};
 use crate::emit::writer::{Style, Writer, push_escaped};
 use crate::emit::{Root, names};
 use crate::schema::api::{
-    self, KEEPS_SLASHES, Media, Operation, Parameter, Part, Payload, Response, Slot, WILDCARD, possible_types,
+    self, Fields, KEEPS_SLASHES, Media, Operation, Parameter, Part, Payload, Response, Slot, WILDCARD,
+    possible_types,
 };
 use crate::schema::{Graph, SchemaId, Types};
 
@@ -109,9 +110,15 @@ pub fn write_comment(writer: &mut Writer, operation: &Operation) {
 }
 
 /// Whether a caller has to give anything.
-pub fn needs_argument(operation: &Operation) -> bool {
-    operation.parameters.iter().any(is_required)
+pub fn needs_argument(operation: &Operation, graph: &Graph) -> bool {
+    Slot::ALL.into_iter().any(|slot| needs_group(operation, slot, graph))
         || operation.body.as_ref().is_some_and(|body| body.required && !body.content.is_empty())
+}
+
+fn needs_group(operation: &Operation, slot: Slot, graph: &Graph) -> bool {
+    let whole = operation.whole_query.filter(|_| slot == Slot::Query);
+    operation.parameters_in(slot).any(is_required)
+        || whole.and_then(|id| Fields::of(id, &|id| &graph[id])).is_some_and(|fields| fields.needs_a_key)
 }
 
 /// A browser sends cookies by itself, and lets no script set them.
@@ -214,7 +221,7 @@ impl Calls<'_> {
     }
 
     fn write_parameters(&self, writer: &mut Writer, operation: &Operation, slot: Slot) {
-        let any_required = operation.parameters_in(slot).any(is_required);
+        let any_required = needs_group(operation, slot, self.graph);
         let head = format!("{}{}: ", group(slot), if any_required { "" } else { "?" });
         if let (Slot::Query, Some(whole)) = (slot, operation.whole_query) {
             writer.push(&head);

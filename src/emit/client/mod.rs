@@ -123,7 +123,11 @@ impl ClientWriter<'_> {
         calls::write_comment(writer, operation);
         // A bare `new(…)` would declare a constructor.
         writer.push(if name == "new" { "\"new\"" } else { name });
-        writer.push(if calls::needs_argument(operation) { "(request: " } else { "(request?: " });
+        writer.push(if calls::needs_argument(operation, self.calls.graph) {
+            "(request: "
+        } else {
+            "(request?: "
+        });
         self.calls.write_request_type(writer, operation);
         writer.open("): Promise<");
         self.write_results(writer, operation);
@@ -131,7 +135,7 @@ impl ClientWriter<'_> {
     }
 
     fn write_method(&mut self, writer: &mut Writer, operation: &Operation, name: &str) -> Result<()> {
-        let default = if calls::needs_argument(operation) { "" } else { " = {}" };
+        let default = if calls::needs_argument(operation, self.calls.graph) { "" } else { " = {}" };
         writer.open(format_args!("async {name}(request{default}) {{"));
         writer.open(format_args!("return {}(options, {{", self.calls.helper("send")));
         writer.line(format_args!("method: \"{}\",", operation.method));

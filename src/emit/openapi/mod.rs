@@ -76,8 +76,7 @@ impl Options {
 
 /// `spec` is the content of the file that the option names. What it states wins.
 pub fn emit(api: &Api, graph: &Graph, options: &Options, spec: Option<&Members>) -> Value {
-    let mut writer =
-        DocumentWriter { graph, options, schemas: Schemas::new(graph, options, &api.components) };
+    let mut writer = DocumentWriter { graph, options, schemas: Schemas::new(graph, options, api) };
     let mut document = Members::new();
     document.insert("openapi".into(), Value::Null);
     document.insert("info".into(), json!({ "title": "OpenAPI specification", "version": "1.0.0" }));

@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use super::{Members, Options, Version};
 use crate::emit::subschemas;
-use crate::schema::api::FROM_TO_JSON;
-use crate::schema::{Dialect, Exporter, Graph, SchemaId};
+use crate::schema::api::{Api, FROM_TO_JSON};
+use crate::schema::{Dialect, Exporter, Graph, SchemaId, Source, pointer};
 
 const KEYWORDS_30: &str = "$ref additionalProperties allOf anyOf default deprecated description discriminator enum \
     example exclusiveMaximum exclusiveMinimum externalDocs format items maxItems maxLength maxProperties maximum \
@@ -15,26 +15,27 @@ const KEYWORDS_30: &str = "$ref additionalProperties allOf anyOf default depreca
 pub struct Schemas<'a> {
     exporter: Exporter<'a>,
     options: &'a Options,
+    documents: &'a [Source],
 }
 
 impl<'a> Schemas<'a> {
-    pub fn new(graph: &'a Graph, options: &'a Options, components: &[(String, SchemaId)]) -> Self {
+    pub fn new(graph: &'a Graph, options: &'a Options, api: &'a Api) -> Self {
         let dialect = if options.version == Version::V30 { Dialect::OpenApi30 } else { Dialect::OpenApi31 };
         let mut exporter = Exporter::new(graph, dialect, "#/components/schemas/", component_name);
-        components.iter().for_each(|(name, id)| drop(exporter.define(*id, name)));
-        Self { exporter, options }
+        api.components.iter().for_each(|(name, id)| drop(exporter.define(*id, name)));
+        Self { exporter, options, documents: &api.documents }
     }
 
     pub fn write(&mut self, id: SchemaId) -> Value {
         let mut schema = self.exporter.schema(id);
-        tidy(&mut schema, self.options);
+        tidy(&mut schema, self.options, self.documents);
         schema
     }
 
     /// The components.
     pub fn finish(self) -> Members {
         let mut definitions = self.exporter.definitions();
-        definitions.values_mut().for_each(|schema| tidy(schema, self.options));
+        definitions.values_mut().for_each(|schema| tidy(schema, self.options, self.documents));
         definitions
     }
 }
@@ -49,12 +50,18 @@ pub fn component_name(text: &str) -> String {
     if name.is_empty() { "Schema".to_owned() } else { name.chars().map(spell).collect() }
 }
 
-fn tidy(schema: &mut Value, options: &Options) {
+fn tidy(schema: &mut Value, options: &Options, documents: &[Source]) {
     let Value::Object(members) = schema else { return };
-    subschemas::for_each(members, |_, inner| tidy(inner, options));
+    subschemas::for_each(members, |_, inner| tidy(inner, options, documents));
     if let Some(reason @ Value::String(_)) = members.get_mut("deprecated") {
         *reason = true.into();
     }
+    // No version allows a reference here, but GitHub's description has one, and shared examples are not kept.
+    let shared = members.get("example").and_then(|example| {
+        let place = example.get("$ref")?.as_str()?.strip_prefix('#')?;
+        documents.iter().find_map(|document| pointer::find(document.value(), place)?.get("value"))
+    });
+    members.extend(shared.map(|value| ("example".to_owned(), value.clone())));
     members.shift_remove(FROM_TO_JSON);
     if members.get("links").is_some_and(Value::is_array) {
         members.shift_remove("links");
@@ -65,7 +72,11 @@ fn tidy(schema: &mut Value, options: &Options) {
         if !members.contains_key("type") && members.contains_key("nullable") {
             if members.get("enum") == Some(&json!([null])) {
                 members.insert("type".into(), "object".into());
-            } else if members.get("anyOf").and_then(Value::as_array).is_some_and(|all| all.iter().any(is_null)) {
+            } else if members
+                .get("anyOf")
+                .and_then(Value::as_array)
+                .is_some_and(|all| all.iter().any(is_null))
+            {
                 members.shift_remove("nullable");
             }
         }

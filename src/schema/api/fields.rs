@@ -14,6 +14,8 @@ pub struct Fields {
     pub named: IndexMap<String, Field, FxBuildHasher>,
     /// The schema of every other key, if one is stated.
     pub others: Option<SchemaId>,
+    /// Whether the empty object is refused, as it is by a union whose every branch requires some field.
+    pub needs_a_key: bool,
     /// Whether every other key is refused.
     is_closed: bool,
     /// Whether the fields come from the branches of a union.
@@ -54,6 +56,7 @@ impl Fields {
             for name in &object.required {
                 fields.named.entry(name.to_string()).or_default().required = true;
             }
+            fields.needs_a_key = !object.required.is_empty();
             let others = object.patterns.iter().map(|(_, id)| *id).chain(object.additional);
             fields.others = others.into_iter().find(|&id| !get(id).is_never());
             fields.is_closed = object.additional.is_some() && fields.others.is_none();
@@ -82,10 +85,12 @@ impl Fields {
             }
         }
         self.is_closed |= other.is_closed;
+        self.needs_a_key |= other.needs_a_key;
         Self { others: self.others.or(other.others), is_union: self.is_union || other.is_union, ..self }
     }
 
     fn or(mut self, other: Self) -> Self {
+        self.needs_a_key &= other.needs_a_key;
         for (name, known) in &mut self.named {
             known.required &= other.named.get(name).is_some_and(|field| field.required);
         }

@@ -37,6 +37,8 @@ pub struct Api {
     /// The named schemas of an OpenAPI source, whether or not an operation reaches them.
     pub components: Vec<(String, SchemaId)>,
     pub remarks: Remarks,
+    /// The OpenAPI documents that it was read from.
+    pub documents: Vec<Source>,
 }
 
 pub struct Operation {
@@ -167,6 +169,7 @@ impl Api {
         self.operations.extend(other.operations);
         self.webhooks.extend(other.webhooks);
         self.components.extend(other.components);
+        self.documents.extend(other.documents);
         merge(&mut other.remarks, &self.remarks);
         self.remarks = other.remarks;
     }

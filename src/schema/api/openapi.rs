@@ -49,6 +49,7 @@ pub fn read(loader: &mut Loader, document: DocumentId) -> Result<Api> {
         reader.inline(&components, "securitySchemes", &mut kept)?;
         api.remarks.extend((!kept.is_empty()).then(|| ("components".to_owned(), kept.into())));
     }
+    api.documents.push(root.source);
     Ok(api)
 }
 

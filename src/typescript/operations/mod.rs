@@ -39,6 +39,7 @@ impl Program<'_> {
         symbols.retain(|symbol| {
             names.root(name(symbol)).is_ok_and(|root| {
                 root.meaning == Meaning::Type
+                    && !reader.lowering.context.symbol_docs(root.symbol).has("ignore")
                     && reader.looks_like_operations(root.symbol, is_picky).unwrap_or_else(|_| {
                         let declaration = names.declarations(root.symbol)[0];
                         let text = self.source(declaration.file, self.get(declaration).span);

@@ -22,6 +22,12 @@ impl Reader<'_> {
         if docs.has("ignore") {
             return Ok(());
         }
+        // An intersection of two lists of routes would silently merge the two.
+        if let Some(&again) = property.members.iter().find(|member| **member != property.members[0]) {
+            let program = self.names.program();
+            let location = program.locate(again.file, program.get(again).span);
+            return Err(fault(location, format!("two operations have the route `{}`", property.name)));
+        }
         let members = self.members_of(property, paths)?;
         let malformed = |message: String| fault(members.location.clone(), message);
         let (word, path) = property.name.split_once(' ').ok_or_else(|| {
