@@ -158,9 +158,15 @@ fn outputs_follow_edits_to_what_they_read_and_no_others() {
 #[test]
 fn symbols_choose_operations() {
     let project = Project::copy_of("tests/fixtures/api/sources");
+    let generate = |input: &str, symbol: &str| {
+        let output = json!({ "filename": "routes.json", "format": "fastify" });
+        let config = json!({ "instruction": { "input": input, "symbol": symbol, "output": output } });
+        project.write(".schema.autogen.json", config.to_string());
+        project.run(&["generate"])
+    };
     let routes = |input, symbol| {
-        let run = project.run(&["convert", input, "--format", "fastify", "--symbol", symbol]).exits(0);
-        keys(&serde_json::from_str::<Value>(&run.stdout).unwrap()["fastify"]).join(", ")
+        generate(input, symbol).exits(0);
+        keys(&project.json("routes.json")["fastify"]).join(", ")
     };
     assert_eq!(routes("openapi.yaml", "login"), "POST /login");
     assert_eq!(routes("openapi.yaml", "/Photos?$/"), "POST /photos, PUT /photos");
@@ -172,10 +178,7 @@ fn symbols_choose_operations() {
          export type Ping = Get<'/ping'>;",
     );
     assert_eq!(routes("mixed.ts", "*"), "GET /ping");
-    project
-        .run(&["convert", "openapi.yaml", "--format", "client", "--symbol", "logn"])
-        .exits(11)
-        .says("`login`");
+    generate("openapi.yaml", "logn").exits(11).says("`login`");
 }
 
 /// Each file of `tests/fixtures/api-faults` says `fault:` and a part of the message on the line at fault.
