@@ -14,6 +14,7 @@ mod files;
 mod git;
 mod schema;
 mod typescript;
+mod validate;
 mod watch;
 
 pub use cli::run;

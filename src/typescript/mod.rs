@@ -3,6 +3,7 @@
 //! `syntax` summarises a file, `resolve` and `program` find the files, `names` finds the declarations, `types`
 //! evaluates them, and `lower` writes the schema.
 
+mod declares;
 mod jsdoc;
 mod lower;
 mod names;
@@ -15,6 +16,8 @@ mod syntax;
 mod types;
 
 pub use lower::{Defaults, Lowered};
+
+pub use declares::declares_type;
 pub use names::Lookups;
 pub use operations::OperationSettings;
 pub use options::CompilerOptions;

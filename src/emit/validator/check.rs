@@ -178,6 +178,23 @@ impl<'g> Check<'g> {
         self.parts.is_empty() && !self.has_own_rules()
     }
 
+    /// Whether no code is needed for it, though it may still declare keys.
+    pub fn is_vacuous(&self) -> bool {
+        let is_free = |rest: &Option<Rest>| rest.as_ref().is_none_or(|rest| rest.check.is_vacuous());
+        let array = self.array.as_ref().is_none_or(|array| {
+            (array.length == Bounds::default() && !array.unique && array.contains.is_none())
+                && (array.prefix.iter().all(Self::is_vacuous) && is_free(&array.rest))
+        });
+        let object = self.object.as_ref().is_none_or(|object| {
+            (object.size == Bounds::default() && object.names.is_none() && object.more_fields.is_empty())
+                && (object.dependent_keys.is_empty() && object.dependent_checks.is_empty())
+                && object.fields.iter().all(|field| !field.required && field.check.is_vacuous())
+                && (object.patterns.iter().all(|(_, check)| check.is_vacuous()) && is_free(&object.rest))
+        });
+        let scalars = self.values.is_none() && self.string.is_none() && self.number.is_none();
+        self.types.is_all() && self.parts.is_empty() && scalars && array && object
+    }
+
     /// Whether anything but the `parts` can refuse a value.
     pub fn has_own_rules(&self) -> bool {
         !self.types.is_all() || self.values.is_some() || !self.refined_types().is_empty()

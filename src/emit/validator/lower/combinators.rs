@@ -53,9 +53,11 @@ impl<'g> Lowering<'g> {
                 let exact = self.at_most_one(id, members, site)?;
                 check.parts.push(exact);
             }
+            let certain = union.branches.iter().filter(|branch| branch.check.is_any()).count();
             match &union.branches[..] {
                 [] => return Ok(false),
-                branches if !union.exclusive && branches.iter().any(|branch| branch.check.is_any()) => {}
+                _ if union.exclusive && certain > 1 => return Ok(false),
+                branches if certain > 0 && (!union.exclusive || branches.len() == 1) => {}
                 [_] if is_alone && check.parts.is_empty() && union.key.is_none() => {
                     *check = union.branches.remove(0).check;
                 }
@@ -106,6 +108,22 @@ impl<'g> Lowering<'g> {
     fn is_entered_from(&self, parent: SchemaId, members: &[SchemaId], site: &Site) -> bool {
         let mut children = members.iter().map(|&member| self.graph.unalias(member));
         children.any(|child| child != parent && site.applying.contains(&child))
+    }
+
+    /// If `parent` is reached from one of the children that it lists, and is on a cycle through that list
+    /// alone, every child finds the same in it. The first then stands for all.
+    pub(super) fn base_entry(&self, parent: SchemaId, site: &Site) -> Option<SchemaId> {
+        let (schema, cycle) = (&self.graph[parent], self.cycles[parent.index()]?);
+        let list = [&schema.one_of, &schema.any_of]
+            .into_iter()
+            .find(|list| self.is_entered_from(parent, list, site))?;
+        let is_on_cycle = |other: &SchemaId| self.cycles[other.index()] == Some(cycle);
+        let is_only_way = applied_in_place(schema).filter(is_on_cycle).count()
+            == list.iter().copied().filter(is_on_cycle).count();
+        list.iter()
+            .map(|&child| self.graph.unalias(child))
+            .find(|&child| child != parent)
+            .filter(|_| is_only_way)
     }
 
     fn is_lenient(&self, members: &[SchemaId], site: &Site) -> bool {

@@ -187,12 +187,17 @@ impl<'g> Lowering<'g> {
             lenient: site.mode.lenient && self.reaches_closed[index],
         };
         let on_cycle = |other: &SchemaId| cycle.is_some() && self.cycles[other.index()] == cycle;
-        let variant =
-            Variant { schema, mode, assumed: site.applying.iter().copied().filter(on_cycle).collect() };
+        let as_base = self.base_entry(schema, site);
+        let assumed = as_base
+            .map_or_else(|| site.applying.iter().copied().filter(on_cycle).collect(), |child| vec![child]);
+        let variant = Variant { schema, mode, assumed };
         if let Some(&known) = self.known.get(&variant) {
             return known;
         }
         let mut name = self.own_name(schema, schema != written).unwrap_or_else(|| site.name.clone());
+        if !variant.assumed.is_empty() {
+            name.push_str(if as_base.is_some() { "Base" } else { "Proper" });
+        }
         if mode.revived && !name.starts_with("Revived") {
             name.insert_str(0, "Revived");
         }

@@ -27,11 +27,15 @@ impl<'p> Printer<'p> {
         }
         let (index, item) = (loop_variable("index", subject), loop_variable("item", subject));
         let in_loop = Subject { loops: subject.loops + 1, ..subject.clone() };
-        if let Some(rest) = &array.rest {
+        if let Some(rest) = array.rest.as_ref().filter(|rest| !rest.check.is_vacuous()) {
             let inner = self.enter(&in_loop, item.clone(), &index, "item", &rest.check);
             let covered = self.covered(rest, subject, &index, &inner, &mut block);
             let body = self.check(&rest.check, &inner);
             let needs_index = subject.place.is_some() || rest.covers.iter().any(|cover| cover.prefix > 0);
+            let needs_item = subject.place.is_some()
+                || !rest.check.is_never()
+                || rest.covers.iter().any(|cover| cover.matching.is_some());
+            let item = if needs_item { item.as_str() } else { "_" };
             let head = match needs_index {
                 true => format!("const [{index}, {item}] of {code}.entries()"),
                 false => format!("const {item} of {code}"),
@@ -86,20 +90,21 @@ impl<'p> Printer<'p> {
         }
         let each_key = self.each_key(object, subject, &mut block);
         if !each_key.is_empty() {
-            block
-                .push(Statement::For(format!("const {} in {code}", loop_variable("key", subject)), each_key));
+            let key = if subject.place.is_none() && refuses_every_key(object) {
+                "_".to_owned()
+            } else {
+                loop_variable("key", subject)
+            };
+            block.push(Statement::For(format!("const {key} in {code}"), each_key));
         }
         block
     }
 
     fn fields(&mut self, fields: &'p [Field<'p>], subject: &Subject) -> Block {
         let (mut unpacked, mut block, mut locals) = (Vec::new(), Vec::new(), FxHashSet::default());
-        for field in fields.iter().filter(|field| field.required || !field.check.is_any()) {
+        for field in fields.iter().filter(|field| field.required || !field.check.is_vacuous()) {
             let local = self.local(field.key, &locals);
-            let checked = self.field(field, &local, subject);
-            if checked.is_empty() {
-                continue;
-            }
+
             if is_inherited(field.key) {
                 block.push(Statement::Do(format!("const {local} = {}", self.read(&subject.code, field.key))));
             } else if local == field.key {
@@ -107,7 +112,7 @@ impl<'p> Printer<'p> {
             } else {
                 unpacked.push(format!("{}: {local}", self.style.key(field.key)));
             }
-            block.extend(checked);
+            block.extend(self.field(field, &local, subject));
             locals.insert(local);
         }
         if !unpacked.is_empty() {
@@ -161,12 +166,12 @@ impl<'p> Printer<'p> {
             let subject = self.enter(&in_loop, key.clone(), &key, "key", &Check::never());
             block.push(self.call(names, &subject));
         }
-        for (pattern, check) in object.patterns.iter().filter(|(_, check)| !check.is_any()) {
+        for (pattern, check) in object.patterns.iter().filter(|(_, check)| !check.is_vacuous()) {
             let matches =
                 Test::plain(format!("{}.test({key})", self.pattern(pattern, &format!("{} key", owner.name))));
             block.extend(Statement::when(matches, check_item(self, check)));
         }
-        if let Some(rest) = object.rest.as_ref().filter(|rest| !rest.check.is_any()) {
+        if let Some(rest) = object.rest.as_ref().filter(|rest| !rest.check.is_vacuous()) {
             let covered = self.covered(rest, owner, &key, &in_loop, before);
             block.extend(unless(covered, check_item(self, &rest.check)));
         }
@@ -220,7 +225,7 @@ impl<'p> Printer<'p> {
 
     /// The subject for `code`, which is under the expression `key` of `owner` and must meet `check`.
     fn enter(&mut self, owner: &Subject, code: String, key: &str, word: &str, check: &Check) -> Subject {
-        let place = owner.place.as_ref().map(|place| match check.is_any() {
+        let place = owner.place.as_ref().map(|place| match check.is_vacuous() {
             true => String::new(),
             false => format!("{}({place}, {key})", self.helper("enter")),
         });
@@ -258,9 +263,18 @@ impl<'p> Printer<'p> {
             "{}({place}, {}, {})",
             self.helper("missingKey"),
             self.style.string(key),
-            self.style.string(expected)
+            self.words(expected)
         )
     }
+}
+
+/// Whether a predicate's loop over the keys has no use for their names.
+fn refuses_every_key(object: &Object) -> bool {
+    let names_none = |cover: &Cover| cover.keys.is_empty() && cover.patterns.is_empty();
+    let refuses = |rest: &Rest| rest.check.is_never() && rest.covers.iter().all(names_none);
+    object.names.is_none()
+        && object.patterns.iter().all(|(_, check)| check.is_vacuous())
+        && object.rest.as_ref().is_some_and(refuses)
 }
 
 fn loop_variable(stem: &str, subject: &Subject) -> String {

@@ -221,12 +221,18 @@ impl<'p> Printer<'p> {
     }
 
     /// The name of a top-level constant. Those with the same `identity` are one.
-    fn constant(&mut self, identity: String, name: &str, value: impl FnOnce() -> Layout) -> String {
+    fn constant(
+        &mut self,
+        identity: String,
+        name: &str,
+        annotation: &str,
+        value: impl FnOnce() -> Layout,
+    ) -> String {
         if let Some(known) = self.constant_names.get(&identity) {
             return known.clone();
         }
         let name = self.constant_name(name);
-        self.constants.push((name.clone(), value()));
+        self.constants.push((format!("{name}{annotation}"), value()));
         self.constant_names.insert(identity, name.clone());
         name
     }
@@ -239,7 +245,7 @@ impl<'p> Printer<'p> {
 
     fn pattern(&mut self, pattern: &Pattern, name: &str) -> String {
         let expression = pattern.expression(self.style);
-        self.constant(expression.clone(), &format!("{name} pattern"), || expression.into())
+        self.constant(expression.clone(), &format!("{name} pattern"), "", || expression.into())
     }
 
     /// Whether the subject passes a function.
@@ -281,13 +287,19 @@ impl<'p> Printer<'p> {
         if test.is_false() { vec![report] } else { vec![Statement::If(!test, vec![report], then)] }
     }
 
+    /// A string literal for the words of an issue, which often quote values.
+    fn words(&self, text: &str) -> String {
+        let single_quote = self.style.single_quote || text.contains('"') && !text.contains('\'');
+        Style { single_quote, ..self.style.clone() }.string(text)
+    }
+
     fn wrong_type(&mut self, place: &str, expected: &str, subject: &Subject) -> String {
-        format!("{}({place}, {}, {})", self.helper("wrongType"), self.style.string(expected), subject.code)
+        format!("{}({place}, {}, {})", self.helper("wrongType"), self.words(expected), subject.code)
     }
 
     /// `received` is the expression for what is shown as received.
     fn wrong_value(&mut self, place: &str, code: &str, expected: &str, received: &str) -> String {
-        let (code, expected) = (self.style.string(code), self.style.string(expected));
+        let (code, expected) = (self.style.string(code), self.words(expected));
         format!("{}({place}, {code}, {expected}, {received})", self.helper("wrongValue"))
     }
 

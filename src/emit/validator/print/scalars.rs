@@ -63,7 +63,8 @@ impl<'p> Printer<'p> {
         if values.iter().all(|value| is_scalar(value)) {
             return self.among_literals(literals, &subject.code, &name);
         }
-        let list = self.constant(format!("[{}", literals.join(",")), &name, || list_of(literals));
+        let list =
+            self.constant(format!("[{}", literals.join(",")), &name, ": unknown[]", || list_of(literals));
         Test::plain(format!("{}({}, {list})", self.helper("isAmong"), subject.code))
     }
 
@@ -71,8 +72,9 @@ impl<'p> Printer<'p> {
         if literals.len() <= MOST_COMPARISONS {
             return Test::any(literals.iter().map(|literal| Test::compare(code, "===", literal)));
         }
-        let set = self
-            .constant(literals.join(","), name, || Layout::call("new Set<unknown>", vec![list_of(literals)]));
+        let set = self.constant(literals.join(","), name, "", || {
+            Layout::call("new Set<unknown>", vec![list_of(literals)])
+        });
         Test::plain(format!("{set}.has({code})"))
     }
 

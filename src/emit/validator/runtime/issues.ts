@@ -91,8 +91,12 @@ export function runChecks<T>(
   const issues: ValidationIssue[] = [];
   try {
     if (matches(value)) return { success: true, data: (options.copy ? options.copy(value) : value) as T };
+    // Schemas that are combined may find the same fault.
+    const seen = new Set<string>();
     const add = (issue: ValidationIssue) => {
-      issues.push(issue);
+      const fault = JSON.stringify([issue.path, issue.message]);
+      if (!seen.has(fault)) issues.push(issue);
+      seen.add(fault);
       if (options.abortEarly) throw ABORTED;
     };
     check(value, { parent: undefined, key: "", depth: 0, add });
@@ -120,7 +124,8 @@ export function addIssue(
   message = `Expected ${expected}, received ${received}`,
 ): void {
   const path: ValidationIssue["path"] = [];
-  for (let step = place; step.parent; step = step.parent) path.unshift(step.key);
+  for (let step = place; step.parent; step = step.parent) path.push(step.key);
+  path.reverse();
   place.add({ code, path, message, expected, received });
 }
 

@@ -30,7 +30,9 @@ export function countKeys(object: { [key: string]: unknown }): number {
 }
 
 export function countTrue(...verdicts: boolean[]): number {
-  return verdicts.filter(Boolean).length;
+  let count = 0;
+  for (const verdict of verdicts) if (verdict) count++;
+  return count;
 }
 
 /** Counts code points, as JSON Schema does: `length` counts most emoji twice. */

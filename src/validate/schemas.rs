@@ -1,0 +1,106 @@
+//! Finds and compiles the schema at an address.
+
+use std::path::{Path, PathBuf};
+
+use jsonschema::Validator;
+use rayon::prelude::*;
+use serde_json::{Map, Value};
+
+use super::Context;
+use super::address::Address;
+use crate::data::Indent;
+use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::emit::json::{self, Draft};
+use crate::emit::{Input, Root};
+use crate::files::paths;
+use crate::schema::{Loader, Place};
+use crate::typescript::{CompilerOptions, Defaults, Program, Settings, declares_type};
+
+pub struct Compiled {
+    pub validator: Validator,
+    /// Whether the schema has rules for a `$schema` key, which is otherwise no part of the data.
+    pub knows_schema_key: bool,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The project's own loader reads the schema, so that drafts and references mean what they mean to every
+/// other command. The validator gets one self-contained document.
+pub fn compile(address: &Address, context: &Context) -> Result<Compiled> {
+    let mut loader = Loader::new(context.reader, &context.caches.documents, context.references, &[]);
+    let mut warnings = Vec::new();
+    let place = match address {
+        Address::File { path, fragment } => {
+            let document = loader.open(path)?;
+            loader.find(document, fragment)?
+        }
+        Address::Url(url) => {
+            let referrer = loader.adopt(Value::Null, &context.root.join("$schema"))?;
+            loader.find(referrer, url).map_err(|fault| match fault.path() {
+                Some(_) => fault,
+                None => Diagnostic::new(Kind::Generation, format!("no local file is known for `{url}`")),
+            })?
+        }
+        Address::Type { path, settings, symbol } => {
+            let path = path.clone().map_or_else(|| find_type(symbol, context), Ok)?;
+            let schema = lower(&path, settings, symbol, context, &mut warnings)?;
+            Place::root(loader.adopt(schema, &path)?)
+        }
+    };
+    let schema = loader.schema(&place)?;
+    let graph = loader.finish();
+    let roots = [Root { schema, name: String::new(), type_name: String::new(), export: None }];
+    let (extras, neighbours, path, indent) = (&[], &[], context.root, Indent::default());
+    let input = Input { graph: &graph, roots: &roots, extras, neighbours, collection: false, path, indent };
+    let mut bundle = json::bundle(&input, &json::Options { draft: Some(Draft::Draft2020) });
+    if let Some(keywords) = bundle.as_object_mut() {
+        keywords.shift_remove("$id");
+    }
+    let validator = jsonschema::options().should_validate_formats(true).build(&bundle).map_err(|error| {
+        graph.error(
+            schema,
+            &[],
+            format!("this schema cannot be used: {error}, at `#{}`", error.instance_path()),
+        )
+    })?;
+    let mut objects = graph.ids().filter_map(|id| graph[id].object.as_ref());
+    let knows_schema_key = objects.any(|object| {
+        object.properties.contains_key("$schema") || object.required.iter().any(|key| key == "$schema")
+    });
+    Ok(Compiled { validator, knows_schema_key, warnings })
+}
+
+fn lower(
+    path: &Path,
+    given: &Map<String, Value>,
+    symbol: &str,
+    context: &Context,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Value> {
+    let (settings, unknown) = Settings::read(given, paths::folder(path)).map_err(|fault| fault.diagnostic)?;
+    let (inputs, options) = ([path.to_owned()], CompilerOptions::default());
+    let program =
+        Program::open(&context.caches.typescript, context.reader, &inputs, &options, None, &settings)?;
+    let lowered = program.lower(symbol, Defaults::Sound)?;
+    warnings.extend(unknown.into_iter().map(|fault| fault.diagnostic).chain(lowered.warnings));
+    Ok(lowered.schema)
+}
+
+/// The one TypeScript file of the project that declares `symbol`.
+fn find_type(symbol: &str, context: &Context) -> Result<PathBuf> {
+    let declares = |path: &PathBuf| context.reader.text(path).is_ok_and(|text| declares_type(&text, symbol));
+    let scripts = context.scripts.find(context.reader, context.root, context.root);
+    let mut found: Vec<PathBuf> = scripts.into_par_iter().filter(declares).collect();
+    let names: Vec<_> = found.iter().map(|path| paths::relative(context.root, path)).collect();
+    match &names[..] {
+        [] => Err(Diagnostic::new(
+            Kind::Generation,
+            format!("no TypeScript file of the project declares `{symbol}`"),
+        )),
+        [_] => Ok(found.remove(0)),
+        [first, ..] => {
+            let message = format!("`{symbol}` is declared in more than one file: {}", names.join(", "));
+            Err(Diagnostic::new(Kind::Generation, message)
+                .help(format!("name the file, as in `tsschema://{first}#{symbol}`")))
+        }
+    }
+}

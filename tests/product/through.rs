@@ -1,0 +1,79 @@
+//! Outputs that are piped through a program.
+
+use crate::project::{Project, Run};
+
+const GENERATE: [&str; 3] = ["generate", "--json", "--allow-exec"];
+
+fn project(through: &str) -> Project {
+    let config = format!(
+        "instruction: {{ input: id.json, symbol: '#', output: {{ filename: out/id.json, through: {through} }} }}"
+    );
+    Project::new(&[("app/id.json", r#"{ "type": "string" }"#), ("app/.schema.autogen.yaml", &config)])
+}
+
+fn failure(through: &str) -> Run {
+    let project = project(through);
+    project.write("app/out/id.json", "old");
+    let run =
+        Run::of(project.command(&["generate", "--allow-exec"]).env("SCHEMA_AUTOGEN_EXEC_TIMEOUT", "60"))
+            .exits(11);
+    assert_eq!(project.read("app/out/id.json"), "old");
+    run
+}
+
+#[test]
+fn nothing_runs_without_leave() {
+    let project = project("[touch, ran]");
+    let run = project.run(&["generate"]).says("--allow-exec");
+    assert_ne!(run.code, Some(0));
+    assert!(!project.exists("app/ran") && !project.exists("app/out/id.json"));
+}
+
+#[test]
+fn arguments_reach_the_program_as_they_are() {
+    let project = project("[echo, '$HOME; `id` *', '--for={output}']");
+    project.run(&GENERATE).exits(0);
+    assert_eq!(project.read("app/out/id.json"), "$HOME; `id` * --for=out/id.json\n");
+}
+
+#[test]
+fn files_among_the_arguments_are_dependencies_but_the_output_is_not() {
+    let project = project("[sh, make.sh, --header=header.txt, out/id.json]");
+    project.write("app/make.sh", "cat header.txt 2>/dev/null; tr a-z A-Z");
+    project.run(&GENERATE).exits(0);
+    assert!(project.read("app/out/id.json").contains("\"STRING\""));
+    assert_eq!(project.run(&GENERATE).exits(0).count("regenerated"), 0);
+
+    project.write("app/header.txt", "first\n");
+    project.run(&GENERATE).exits(0);
+    assert!(project.read("app/out/id.json").starts_with("first\n"));
+
+    project.edit("app/make.sh", "tr a-z A-Z", "cat");
+    project.run(&GENERATE).exits(0);
+    assert!(project.read("app/out/id.json").contains("\"string\""));
+}
+
+#[test]
+fn an_installed_package_is_found_by_its_name() {
+    let project = project("[tidy, installed]");
+    project.symlink("node_modules/.bin/tidy", "/bin/echo");
+    project.run(&GENERATE).exits(0);
+    assert_eq!(project.read("app/out/id.json"), "installed\n");
+}
+
+#[test]
+fn a_program_that_fails_leaves_the_old_output() {
+    failure("[sh, -c, 'echo half; echo no luck >&2; exit 3']").says("exit status: 3").says("no luck");
+    failure("[no-such-program]").says("`no-such-program` was not found");
+    failure("['true']").says("printed nothing");
+    failure(r"[printf, '\377']").says("not UTF-8");
+    failure("[head, -c, '140000000', /dev/zero]").says("printed more than 128 MiB");
+}
+
+#[test]
+fn a_program_that_hangs_is_stopped() {
+    let project = project("[sleep, '1000']");
+    Run::of(project.command(&["generate", "--allow-exec"]).env("SCHEMA_AUTOGEN_EXEC_TIMEOUT", "0.05"))
+        .exits(11)
+        .says("did not finish in 0.05 s");
+}

@@ -1,0 +1,92 @@
+//! Validators and decoders, compiled under the strictest settings and then run.
+
+use crate::node::tools;
+use crate::project::{Project, Run};
+
+const TSCONFIG: &str = r#"{
+  "compilerOptions": {
+    "strict": true, "noUnusedLocals": true, "noUnusedParameters": true, "noImplicitReturns": true,
+    "noUncheckedIndexedAccess": true, "exactOptionalPropertyTypes": true, "noFallthroughCasesInSwitch": true,
+    "noPropertyAccessFromIndexSignature": true, "verbatimModuleSyntax": true,
+    "module": "nodenext", "target": "es2020", "lib": ["es2020", "dom"], "types": [], "skipDefaultLibCheck": true
+  }
+}"#;
+
+/// Generates, compiles every TypeScript file in place, and runs the project's `*.test.mjs`.
+pub fn compile_and_test(project: &Project) {
+    let tools = tools("validators");
+    project.write("package.json", r#"{ "type": "module" }"#);
+    project.write("tsconfig.json", TSCONFIG);
+    project.symlink("node_modules", &tools);
+    project.generate();
+    Run::of(project.program("node").arg(tools.join("typescript/bin/tsc"))).exits(0);
+    let tests: Vec<_> = project.files().into_keys().filter(|name| name.ends_with(".test.mjs")).collect();
+    assert!(!tests.is_empty());
+    Run::of(project.program("node").arg("--test").args(tests)).exits(0);
+}
+
+fn refusal(schema: &str, output: &str) -> Run {
+    let config = format!("instruction: {{ input: schema.json, symbol: '#', output: {output} }}");
+    Project::new(&[("schema.json", schema), (".schema.autogen.yaml", &config)]).run(&["generate"])
+}
+
+#[test]
+fn generated_code_compiles_and_behaves() {
+    compile_and_test(&Project::copy_of("tests/fixtures/validators"));
+}
+
+#[test]
+fn very_large_schemas_stay_within_what_the_compiler_analyses() {
+    let each = |make: &dyn Fn(usize) -> String| (0..1500).map(make).collect::<Vec<_>>().join(",");
+    let properties = each(&|n| format!(r#""key{n}": {{ "type": "string", "minLength": 1 }}"#));
+    let rules = each(&|n| format!(r#"{{ "dependentRequired": {{ "key{n}": ["key0"] }} }}"#));
+    let schema = format!(
+        r#"{{ "properties": {{ {properties} }}, "additionalProperties": false, "allOf": [{rules}] }}"#
+    );
+    let config =
+        "instruction: { input: wide.json, symbol: '#', output: { filename: wide.ts, format: validator } }";
+    let test = r#"
+        import assert from "node:assert/strict";
+        import { validateWide } from "./wide.js";
+        const codes = (value) => validateWide(value).issues?.map(({ code, path }) => `${code} ${path}`);
+        assert.equal(codes({ key0: "a", key1499: "b" }), undefined);
+        assert.deepEqual(codes({ key1499: "", other: 1 }), ["too_small key1499", "unrecognized_key other", "missing_key key0"]);
+    "#;
+    compile_and_test(&Project::new(&[
+        ("wide.json", &schema),
+        (".schema.autogen.yaml", config),
+        ("wide.test.mjs", test),
+    ]));
+}
+
+#[test]
+fn a_pattern_that_does_not_compile_is_an_error_at_its_line() {
+    refusal(
+        "{\n\"properties\": {\n\"id\": { \"pattern\": \"(a\" } } }",
+        "{ filename: out.ts, format: validator }",
+    )
+    .exits(11)
+    .says("`(a` is not an ECMAScript regular expression")
+    .says("schema.json:3");
+}
+
+#[test]
+fn a_namespace_prefix_must_be_an_identifier() {
+    refusal("{}", "{ filename: out.ts, format: decoders, options: { nsPrefix: 'a; b' } }")
+        .exits(12)
+        .says("`a; b` is not an identifier");
+}
+
+#[test]
+fn declarations_come_and_go_with_a_javascript_output() {
+    let config =
+        "instruction: { input: id.json, symbol: '#', output: { filename: id.js, format: validator } }";
+    let project = Project::new(&[("id.json", r#"{ "type": "string" }"#), (".schema.autogen.yaml", config)]);
+    project.generate();
+    project.remove("id.d.ts");
+    project.run(&["test"]).exits(9);
+    project.generate();
+    assert!(project.read("id.d.ts").contains("export declare function isId(value: unknown): value is Id;"));
+    project.run(&["clean"]).exits(0);
+    assert!(!project.exists("id.js") && !project.exists("id.d.ts"));
+}
