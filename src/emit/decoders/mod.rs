@@ -179,6 +179,10 @@ impl Decoders<'_> {
                 vec![self.printer.result(id, Vec::new())],
             );
             decoder = decoder.method("reject", vec![complaint.after("(value) => ")]);
+            if self.printer.reshapes(id) {
+                decoder =
+                    decoder.method("transform", vec![format!("(value) => {}", self.printer.copy(id)).into()]);
+            }
         }
         self.write(&name, type_name.as_deref(), decoder);
         self.states.insert(id, (name.clone(), true));

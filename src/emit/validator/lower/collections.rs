@@ -86,8 +86,13 @@ impl<'g> Lowering<'g> {
         let required: FxHashSet<&str> = rules.required.iter().map(|key| key.as_str()).collect();
         let mut fields = Vec::with_capacity(rules.properties.len());
         for (key, &schema) in &rules.properties {
-            let check = self.nested(schema, site.inside(key))?;
-            fields.push(Field { key, required: required.contains(key.as_str()), check });
+            let (mut check, required) =
+                (self.nested(schema, site.inside(key))?, required.contains(key.as_str()));
+            // The compiler stops narrowing after a bare `return false`.
+            if required && check.is_never() {
+                check = Check::call(self.add(site.name_of(key), check));
+            }
+            fields.push(Field { key, required, check });
         }
         let undeclared = rules.required.iter().filter(|key| !rules.properties.contains_key(*key));
         fields.extend(undeclared.map(|key| Field { key, required: true, check: Check::default() }));

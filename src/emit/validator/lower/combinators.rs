@@ -47,6 +47,8 @@ impl<'g> Lowering<'g> {
             if members.is_empty() || self.is_entered_from(id, members, site) {
                 continue;
             }
+            // A `Date` passes every branch that only has rules for strings.
+            let exclusive = exclusive && !check.takes_date;
             let mut union = self.union(id, members, exclusive, is_alone, site)?;
             if exclusive && union.key.is_none() && self.is_lenient(members, site) {
                 union.exclusive = false;
@@ -60,6 +62,11 @@ impl<'g> Lowering<'g> {
                 branches if certain > 0 && (!union.exclusive || branches.len() == 1) => {}
                 [_] if is_alone && check.parts.is_empty() && union.key.is_none() => {
                     *check = union.branches.remove(0).check;
+                }
+                // A `switch` narrows its tag, so a second one needs a function of its own.
+                _ if check.parts.iter().any(|part| matches!(part, Part::Union(_))) => {
+                    let alone = Check { parts: vec![Part::Union(union)], ..Check::default() };
+                    check.parts.push(Part::Call(self.add(site.name_of("Choice"), alone)));
                 }
                 _ => check.parts.push(Part::Union(union)),
             }

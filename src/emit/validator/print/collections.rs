@@ -21,7 +21,8 @@ impl<'p> Printer<'p> {
             let item = self.enter(subject, format!("{code}[{index}]"), &index.to_string(), "item", check);
             let body = self.check(check, &item);
             // A predicate has returned if the array is too short, where a reporter goes on.
-            let is_present = (index as u64) < array.length.min && subject.place.is_none();
+            let is_present =
+                (index as u64) < array.length.min && subject.place.is_none() && !check.is_never();
             let present = Test::compare(&format!("{code}.length"), ">", index);
             block.extend(if is_present { body } else { Statement::when(present, body) });
         }
@@ -124,7 +125,7 @@ impl<'p> Printer<'p> {
     fn field(&mut self, field: &'p Field<'p>, local: &str, owner: &Subject) -> Block {
         let (key, check) = (self.style.string(field.key), &field.check);
         let present = !Test::compare(local, "===", "undefined");
-        if check.is_never() && !field.required {
+        if check.is_never() {
             let report = |this: &mut Self, place: &str| {
                 format!("{}({place}, {key}, {local})", this.helper("unknownKey"))
             };
@@ -135,7 +136,7 @@ impl<'p> Printer<'p> {
         let types = self.facts.types(check);
         if !field.required {
             Statement::when(present, body)
-        } else if owner.place.is_none() && !types.is_all() && !check.is_never() {
+        } else if owner.place.is_none() && !types.is_all() {
             body
         } else {
             let report = |this: &mut Self, place: &str| {

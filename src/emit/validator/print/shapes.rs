@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::code::Test;
 use super::{Layout, Printer, Subject};
-use crate::emit::validator::check::{Array, Check, FunctionId, Object, Part, Union};
+use crate::emit::validator::check::{Array, Check, FunctionId, Object, Part, Union, is_inherited};
 use crate::schema::Types;
 
 /// A shape that applies to the value as well, if the test holds.
@@ -158,7 +158,14 @@ impl<'p> Printer<'p> {
         let mut keys: IndexMap<_, _, FxBuildHasher> = IndexMap::default();
         let mut patterns: IndexMap<_, _, FxBuildHasher> = IndexMap::default();
         for field in self.facts.plan.fields(object) {
-            keys.insert(field.key, self.shape(&field.check, name));
+            let mut shape = self.shape(&field.check, name);
+            // The compiler would expect the prototype's type of such a key.
+            if is_inherited(field.key) {
+                shape = shape.map(|shape| {
+                    Layout::Row(vec![shape, format!(" as {}", self.helper("CopyShape")).into()])
+                });
+            }
+            keys.insert(field.key, shape);
         }
         for (pattern, check) in &object.patterns {
             patterns.insert(pattern, self.shape(check, name));
