@@ -39,7 +39,7 @@ fn generated_code_compiles_and_behaves() {
 fn very_large_schemas_stay_within_what_the_compiler_analyses() {
     let each = |make: &dyn Fn(usize) -> String| (0..1500).map(make).collect::<Vec<_>>().join(",");
     let properties = each(&|n| format!(r#""key{n}": {{ "type": "string", "minLength": 1 }}"#));
-    let rules = each(&|n| format!(r#"{{ "dependentRequired": {{ "key{n}": ["key0"] }} }}"#));
+    let rules = each(&|n| format!(r#"{{ "maxProperties": {} }}"#, n + 2));
     let schema = format!(
         r#"{{ "properties": {{ {properties} }}, "additionalProperties": false, "allOf": [{rules}] }}"#
     );
@@ -50,7 +50,7 @@ fn very_large_schemas_stay_within_what_the_compiler_analyses() {
         import { validateWide } from "./wide.js";
         const codes = (value) => validateWide(value).issues?.map(({ code, path }) => `${code} ${path}`);
         assert.equal(codes({ key0: "a", key1499: "b" }), undefined);
-        assert.deepEqual(codes({ key1499: "", other: 1 }), ["too_small key1499", "unrecognized_key other", "missing_key key0"]);
+        assert.deepEqual(codes({ key1: "a", key1499: "", other: 1 }), ["too_small key1499", "unrecognized_key other", "too_big "]);
     "#;
     compile_and_test(&Project::new(&[
         ("wide.json", &schema),

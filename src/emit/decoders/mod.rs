@@ -15,8 +15,7 @@ use super::names::{is_identifier, value_name};
 use super::validator::check::FunctionId;
 use super::validator::lower::{Lowering, Settings, Stage};
 use super::validator::print::{Layout, Printer};
-use super::validator::scope::Scope;
-use super::validator::symbols::write_types;
+use super::validator::symbols;
 use super::writer::Writer;
 use super::{Input, types};
 use crate::diagnostic::Result;
@@ -71,7 +70,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
         input.roots.iter().map(|root| lowering.function(root.schema, &root.type_name, Stage::Input));
     let functions = functions.collect::<Result<Vec<_>>>()?;
 
-    let mut scope = Scope::with(input.roots.iter().map(|root| root.type_name.as_str()));
+    let mut scope = symbols::scope(input);
     let exports: Vec<_> =
         input.roots.iter().map(|root| scope.claim(&format!("{}Decoder", root.type_name))).collect();
     let library = match options.ns_prefix.as_ref().filter(|prefix| !prefix.0.is_empty()) {
@@ -81,7 +80,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
     let runtime = scope.runtime();
     let mut writer = Writer::new(&options.types.style, input.indent);
     let mut body = writer.fork();
-    let type_names = write_types(input, &options.types, &mut scope, &mut body)?;
+    let type_names = symbols::write_types(input, &options.types, &mut scope, &mut body)?;
 
     let printer = Printer::new(lowering.plan(), settings, &options.types.style, scope, runtime);
     let (imported, exported, states) = Default::default();

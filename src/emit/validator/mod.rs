@@ -11,7 +11,7 @@ pub(super) mod lower;
 mod pattern;
 pub(super) mod print;
 mod runtime;
-pub(super) mod scope;
+mod scope;
 pub(super) mod symbols;
 
 use schemars::JsonSchema;
@@ -22,7 +22,7 @@ pub use embedded::Checks;
 use self::check::FunctionId;
 use self::lower::{Lowering, Settings, Stage};
 use self::print::{Layout, Printer};
-use self::scope::Scope;
+
 use super::writer::Writer;
 use super::{Input, types};
 use crate::diagnostic::Result;
@@ -65,7 +65,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
     let mut lowering = Lowering::new(input.graph, settings);
     input.roots.iter().for_each(|root| lowering.name(root.schema, &root.type_name));
 
-    let mut scope = Scope::with(input.roots.iter().map(|root| root.type_name.as_str()));
+    let mut scope = symbols::scope(input);
     let mut exports = Vec::with_capacity(input.roots.len());
     for root in input.roots {
         let name = &root.type_name;

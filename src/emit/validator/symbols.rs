@@ -9,6 +9,16 @@ use crate::emit::types::{Declarations, Options, Wanted};
 use crate::emit::writer::Writer;
 use crate::emit::{Input, Root};
 
+/// The scope of a file of checks, in which the symbols' types have the first claim to their names.
+pub fn scope(input: &Input) -> Scope {
+    Scope::with(type_names(input.roots, input))
+}
+
+fn type_names<'a>(roots: &'a [Root], input: &Input<'a>) -> impl Iterator<Item = &'a str> {
+    let neighbours = input.neighbours.iter().map(|neighbour| neighbour.type_name.as_str());
+    roots.iter().chain(input.extras).map(|root| root.type_name.as_str()).chain(neighbours)
+}
+
 /// Imports or declares each root's type and exports it. Returns their names within the file.
 pub fn write_types(
     input: &Input,
@@ -49,15 +59,18 @@ pub fn write_types(
         writer.import("import type", &Vec::from_iter(names), module);
     }
     if !declared.is_empty() {
-        let own: IndexSet<&str> = declared.iter().map(|root| root.type_name.as_str()).collect();
+        let own: IndexSet<&str> = type_names(&declared, input).collect();
         let reserved: Vec<&str> = scope.names().filter(|name| !own.contains(name)).collect();
         let wanted = Wanted {
             roots: &declared,
+            extras: input.extras,
             neighbours: input.neighbours,
             reserved: &reserved,
             ..Wanted::default()
         };
-        Declarations::new(input.graph, options, &wanted)?.write(writer);
+        let declarations = Declarations::new(input.graph, options, &wanted)?;
+        declarations.write_imports(writer, input.path);
+        declarations.write(writer);
     }
     writer.blank();
     aliases.iter().for_each(|alias| writer.statement(alias));
