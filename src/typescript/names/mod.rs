@@ -139,6 +139,9 @@ impl<'p> Names<'p> {
         }
         let known = self.list(true);
         self.check()?;
+        if let Some((miss, scope)) = self.scopes.broken_export(name) {
+            return Err(self.scopes.explain(&miss, scope, Span::default(), Meaning::Type));
+        }
         let error = Diagnostic::new(Kind::Generation, format!("the inputs have no type `{name}`"));
         let error = match self.program().inputs() {
             &[input] => error.in_file(self.program().path(input)),

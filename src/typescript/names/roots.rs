@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Meaning;
-use super::scopes::{Declarations, Scopes};
+use super::scopes::{Declarations, Miss, Scopes};
 use crate::typescript::program::{FileId, Node};
 use crate::typescript::resolve::is_in_node_modules;
 use crate::typescript::syntax::{DeclarationId, DeclarationKind, ExpressionKind, Name, ScopeId, Variable};
@@ -80,6 +80,15 @@ impl Scopes<'_> {
             .or_else(|| {
                 entry(self.entity(Node { file: FileId::LIBRARY, id: ScopeId::FILE }, &path, None).ok()?, None)
             })
+    }
+
+    /// Why `name` leads nowhere, if an input does export it.
+    pub fn broken_export(&self, name: &str) -> Option<(Box<Miss>, Node<ScopeId>)> {
+        let path: Vec<Name> = name.split('.').map(Name::from).collect();
+        self.program.inputs().iter().find_map(|&file| {
+            let miss = self.descend(module_of(file), &name.into(), &path, None).err()?;
+            miss.place.is_some().then_some((miss, Node { file, id: ScopeId::FILE }))
+        })
     }
 
     /// What the inputs export, and with `unexported` all else that they declare. A script has no exports, so all

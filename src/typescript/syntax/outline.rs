@@ -80,8 +80,18 @@ struct Level {
     /// Conditionals, assignments, arrows and statement heads, which end with the statement or list item.
     clauses: u32,
     angles: u32,
-    is_template: bool,
+    opener: Opener,
     lists_exports: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Opener {
+    #[default]
+    Bracket,
+    /// The `${` of a template.
+    Substitution,
+    /// The `(` after `if`, `for`, `while` or `with`.
+    Head,
 }
 
 impl Level {
@@ -187,6 +197,13 @@ impl<'t> Scanner<'t> {
         }
     }
 
+    /// Whether the line before could be a whole statement or member without its semicolon.
+    fn follows_line_end(&self) -> bool {
+        let ends_type = matches!(self.recent[0], Token::Mark(b'>') | Token::Word("void"))
+            && self.recent[1] != Token::Mark(b'=');
+        self.after_newline && (ends_type || self.follows_operand())
+    }
+
     fn word(&mut self) -> Token<'t> {
         let rest = &self.text[self.at..];
         let word = &rest[..rest.bytes().position(|byte| !is_word_byte(byte)).unwrap_or(rest.len())];
@@ -195,13 +212,12 @@ impl<'t> Scanner<'t> {
         self.outline.is_approximate |= !word.is_ascii();
         let is_member = self.recent[0] == Token::Mark(b'.');
         let is_clause = !is_member && is_clause_keyword(word);
-        let starts_statement = match self.recent[0] {
-            Token::Mark(b';' | b'}') => word != "else",
-            Token::Mark(b'>') | Token::Word("void") => {
-                self.after_newline && !is_clause && self.recent[1] != Token::Mark(b'=')
-            }
-            _ => word == "case" || (self.after_newline && !is_clause && self.follows_operand()),
-        };
+        let continues =
+            is_member || matches!(word, "else" | "extends" | "as" | "satisfies" | "in" | "instanceof");
+        let starts_statement = !continues
+            && (word == "case"
+                || matches!(self.recent[0], Token::Mark(b';' | b'}'))
+                || self.follows_line_end());
         if starts_statement {
             self.end_clauses();
         }
@@ -239,6 +255,9 @@ impl<'t> Scanner<'t> {
             end += 2;
         }
         self.at = (end + 1).min(bytes.len());
+        if self.recent[0] == Token::Mark(b';') || self.follows_line_end() {
+            self.end_clauses();
+        }
         self.level.prefixes = 0;
         let content = &self.text[start..end];
         let is_specifier = match self.recent {
@@ -266,7 +285,7 @@ impl<'t> Scanner<'t> {
     fn mark(&mut self, byte: u8) -> Token<'t> {
         self.at += 1;
         let last = self.recent[0];
-        if last == Token::Mark(b';') {
+        if last == Token::Mark(b';') || (byte == b'[' && self.follows_line_end()) {
             self.end_clauses();
         }
         match byte {
@@ -276,21 +295,33 @@ impl<'t> Scanner<'t> {
                     last,
                     Token::Word("export" | "type" | "const" | "let" | "var") | Token::Mark(b',')
                 );
-                self.open(false, self.level.lists_exports || (opens_list && self.levels.is_empty()));
+                let is_head = matches!(last, Token::Word("if" | "for" | "while" | "with"))
+                    && self.recent[1] != Token::Mark(b'.');
+                self.open(
+                    if is_head { Opener::Head } else { Opener::Bracket },
+                    self.level.lists_exports || (opens_list && self.levels.is_empty()),
+                );
             }
             b')' | b']' | b'}' => {
-                let resumes_template = self.level.is_template;
+                let opener = self.level.opener;
                 self.level = self.levels.pop().unwrap_or_default();
                 self.level.prefixes = 0;
-                if resumes_template {
-                    return self.template();
+                match opener {
+                    Opener::Substitution => return self.template(),
+                    // A statement follows, as it does after a label.
+                    Opener::Head => return Token::Mark(b':'),
+                    Opener::Bracket => {}
                 }
             }
             b'`' => return self.template(),
             b';' => self.level.angles = 0,
             b',' => self.end_clauses(),
             b'<' if self.peek(0) == b'/' => self.level.angles = self.level.angles.saturating_sub(1),
-            b'<' => self.level.angles += 1,
+            b'<' => {
+                self.level.angles += 1;
+                // The operand of a type assertion comes after the `>`.
+                self.level.clauses += u32::from(!self.is_jsx && !self.follows_operand());
+            }
             // In JSX an element stays open after its tag.
             b'>' if last == Token::Mark(b'=') || (self.is_jsx && last != Token::Mark(b'/')) => {}
             b'>' => self.level.angles = self.level.angles.saturating_sub(1),
@@ -311,10 +342,9 @@ impl<'t> Scanner<'t> {
         Token::Mark(byte)
     }
 
-    fn open(&mut self, is_template: bool, lists_exports: bool) {
+    fn open(&mut self, opener: Opener, lists_exports: bool) {
         self.levels.push(self.level);
-        self.level =
-            Level { outer: self.level.nesting() + 1, is_template, lists_exports, ..Level::default() };
+        self.level = Level { outer: self.level.nesting() + 1, opener, lists_exports, ..Level::default() };
     }
 
     /// Skips a template's text, up to its end or its next substitution.
@@ -327,7 +357,7 @@ impl<'t> Scanner<'t> {
                 }
                 (b'$', b'{') => {
                     self.at += 2;
-                    self.open(true, false);
+                    self.open(Opener::Substitution, false);
                     return Token::Mark(b'{');
                 }
                 (b'\\', b'`' | b'$' | b'\\') => self.at += 2,

@@ -40,6 +40,8 @@ pub struct Lowering<'p> {
     named: usize,
     /// Those that took more than [`MAX_REPEATED`] subschemas.
     large: FxHashSet<TypeId>,
+    /// Whether the type being written is that of an optional property, or one member of a union.
+    is_avoidable: bool,
 }
 
 impl<'p> Walk<'p> for Lowering<'p> {
@@ -67,6 +69,7 @@ impl<'p> Lowering<'p> {
             open: FxHashMap::default(),
             named: 0,
             large: FxHashSet::default(),
+            is_avoidable: false,
         }
     }
 
@@ -141,6 +144,13 @@ impl<'p> Lowering<'p> {
             }
             this.in_place(ty, is_named)
         })
+    }
+
+    fn avoidably<T>(&mut self, is_avoidable: bool, write: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.is_avoidable, is_avoidable);
+        let written = write(self);
+        self.is_avoidable = before;
+        written
     }
 
     /// Writes a type where it stands, unless it turns out to refer to itself.
@@ -263,9 +273,11 @@ impl<'p> Lowering<'p> {
             Type::Void => return Ok(typed("null")),
             Type::Alias { .. } | Type::Deferred { .. } => {
                 let next = self.context.types.step(ty)?.unwrap_or(TypeId::NEVER);
-                // An alias that is only a circle of names has no definition to refer to.
-                if matches!(self.context.types.get(next), Type::Alias { .. }) && !self.has_stated_type(next) {
-                    self.context.types.resolve(ty)?;
+                // Aliases in a circle would become references in a circle.
+                if let Err(error) = self.context.types.resolve(ty)
+                    && !self.avoids_evaluation(next, 0)
+                {
+                    return Err(error);
                 }
                 let mut schema = self.lower(next)?;
                 if let (Some(label), Some(Value::Object(items))) =
@@ -292,7 +304,7 @@ impl<'p> Lowering<'p> {
             Form::Date => formatted("date-time"),
             Form::Url => formatted("uri"),
             Form::Opaque(name) if name == "RegExp" => formatted("regex"),
-            Form::Opaque(_) => return Err(self.context.inexpressible(ty)),
+            Form::Opaque(_) => self.context.excuse(ty, self.is_avoidable).map(|()| nothing())?,
             Form::AnyObject => typed("object"),
             Form::EmptyObject => self.object(ty, &Default::default())?,
             Form::Object(shape) => self.object(ty, &shape)?,
@@ -407,10 +419,24 @@ impl<'p> Lowering<'p> {
         )
     }
 
-    fn has_stated_type(&self, ty: TypeId) -> bool {
-        self.context
-            .symbol(ty)
-            .is_some_and(|symbol| self.has_tag(symbol, "asType") || self.has_tag(symbol, "ref"))
+    /// Whether JSDoc gives the schema of `ty` or of one of its alternatives, which then need not resolve.
+    fn avoids_evaluation(&mut self, ty: TypeId, depth: usize) -> bool {
+        const MAX_DEPTH: usize = 6;
+        match self.context.types.get(ty).clone() {
+            _ if depth > MAX_DEPTH => false,
+            Type::Choice(members) => members.iter().any(|&member| self.avoids_evaluation(member, depth + 1)),
+            Type::Alias { symbol, .. } => {
+                ["asType", "ref", "hidden"].iter().any(|tag| self.context.symbol_mentions(symbol, tag))
+                    || self
+                        .context
+                        .types
+                        .step(ty)
+                        .ok()
+                        .flatten()
+                        .is_some_and(|next| self.avoids_evaluation(next, depth + 1))
+            }
+            _ => false,
+        }
     }
 }
 

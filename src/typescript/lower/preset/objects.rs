@@ -101,7 +101,7 @@ impl Lowering<'_> {
         if self.is_hidden(ty)? || (self.settings.functions == Functions::Hide && is_function(self)) {
             return Ok(None);
         }
-        let schema = self.annotated(ty, notes, Self::lower)?;
+        let schema = self.avoidably(property.optional, |this| this.annotated(ty, notes, Self::lower))?;
         let is_never = self.context.types.resolve(ty).is_ok_and(|bare| bare == TypeId::NEVER);
         if is_never && property.optional && is_closed {
             return Ok(None);

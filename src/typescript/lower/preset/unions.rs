@@ -59,7 +59,7 @@ impl Lowering<'_> {
         }
         let (mut schemas, none) = (Distinct::default(), nothing());
         for &member in &members {
-            let mut schema = self.lower(member)?;
+            let mut schema = self.avoidably(true, |this| this.lower(member))?;
             let is_bare_union = schema.len() == 1;
             match schema.get_mut("anyOf") {
                 Some(Value::Array(inner)) if is_bare_union => schemas.extend(inner.drain(..)),
