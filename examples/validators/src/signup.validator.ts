@@ -48,7 +48,8 @@ function matchesSignup(value: unknown): boolean {
   if (!matchesPlan(plan)) return false;
   return (
     trialEnds === undefined ||
-    ((typeof trialEnds === "string" || isDate(trialEnds)) && (typeof trialEnds !== "string" || isDateTimeText(trialEnds)))
+    (typeof trialEnds === "string" && isDateTimeText(trialEnds)) ||
+    isDate(trialEnds)
   );
 }
 

@@ -323,6 +323,13 @@ impl<'p> Printer<'p> {
     }
 
     fn check_unless_null(&mut self, check: &'p Check<'p>, subject: &Subject) -> Block {
+        if subject.place.is_none()
+            && check.is_flat()
+            && check.values.is_none()
+            && !check.types.contains(subject.types)
+        {
+            return vec![Statement::Require(self.scalar_test(check, subject))];
+        }
         // A list of values narrows to literals, which may be of several types.
         let inner = if check.values.is_some() { subject.clone() } else { subject.narrowed(own_types(check)) };
         let mut block = Vec::new();
@@ -354,10 +361,7 @@ impl<'p> Printer<'p> {
         if check.types.contains(subject.types) {
             return block;
         }
-        let mut test = self.type_test(check.types, &subject.code);
-        if check.takes_date {
-            test = Test::any([test, Test::plain(format!("{}({})", self.helper("isDate"), subject.code))]);
-        }
+        let test = Test::any([self.type_test(check.types, &subject.code), self.date_test(check, subject)]);
         self.require(
             subject,
             test,

@@ -57,6 +57,26 @@ impl<'p> Printer<'p> {
         Test::any(types.names().map(test))
     }
 
+    pub(super) fn date_test(&mut self, check: &Check, subject: &Subject) -> Test {
+        if check.takes_date {
+            Test::plain(format!("{}({})", self.helper("isDate"), subject.code))
+        } else {
+            Test::FALSE
+        }
+    }
+
+    /// A flat check as a choice of types, each with its own rules, which tests no type twice.
+    pub(super) fn scalar_test(&mut self, check: &Check, subject: &Subject) -> Test {
+        let mut choices = Vec::new();
+        for types in check.types.names().filter_map(Types::named) {
+            let rules =
+                self.rules(check, types, &subject.code, &subject.name).into_iter().map(|rule| rule.test);
+            choices.push(Test::all(std::iter::once(self.type_test(types, &subject.code)).chain(rules)));
+        }
+        choices.push(self.date_test(check, subject));
+        Test::any(choices)
+    }
+
     pub(super) fn among(&mut self, values: &[&Value], subject: &Subject) -> Test {
         let literals: Vec<String> = values.iter().map(|value| self.style.value(value)).collect();
         let name = format!("{} values", subject.name);
