@@ -147,7 +147,7 @@ export function multipartBody(body: unknown, ...mediaTypes: [string, string][]):
     for (const item of itemsOf(value)) {
       if (!(item instanceof Blob)) form.append(name, toText(item));
       else if (type === undefined || item.type !== "") form.append(name, item);
-      else form.append(name, new Blob([item], { type }), "name" in item ? String(item.name) : "blob");
+      else form.append(name, new Blob([item], { type }), (item as Blob & { name?: string }).name ?? "blob");
     }
   }
   return form;
