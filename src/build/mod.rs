@@ -22,7 +22,6 @@ use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
-pub use persist::Save;
 pub use record::{Record, Target};
 pub use report::{Outdated, Reason, Report};
 pub use store::{FOLDER as STORE_FOLDER, is_of_store};

@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, Kind, Location, Result};
 /// How many bytes of a long line are shown on each side of a fault.
 const EXCERPT_REACH: usize = 160;
 
-/// UTF-8 with no byte-order mark and no CRLF.
+/// UTF-8 with no byte-order mark, and with LF for every line end.
 #[derive(Debug)]
 pub struct Text {
     pub path: PathBuf,
@@ -46,7 +46,7 @@ impl Text {
             content.remove(0);
         }
         if content.contains('\r') {
-            content = content.replace("\r\n", "\n");
+            content = content.replace("\r\n", "\n").replace('\r', "\n");
         }
         Ok(Self { path, content, digest })
     }
