@@ -103,7 +103,7 @@ fn read_documents<'p>(
 fn chosen_operations(source: &Source, loader: &mut Loader, symbols: &[Symbol]) -> Result<Api> {
     let chosen: FxHashSet<&str> = symbols.iter().map(|symbol| symbol.id.as_str()).collect();
     let is_whole = |id: &str| id.rfind('#').is_some_and(|end| chosen.contains(&id[..=end]));
-    let documents: FxHashSet<&Path> = symbols.iter().map(|symbol| symbol.part().0).collect();
+    let documents: FxHashSet<&Path> = symbols.iter().map(|symbol| symbol.address().0).collect();
     let paths = source.inputs.iter().map(AsRef::as_ref).filter(|path| documents.contains(path));
     let (mut api, ids) = read_documents(loader, paths)?;
     let mut ids = ids.iter();

@@ -1,47 +1,33 @@
 //! Conversions from JSON and YAML documents, and which file of an output holds which schema.
 
+use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use dashmap::DashMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use serde_json::Value;
 
-use super::select::Part;
-use super::{Loaded, Request, Sibling, Source, Symbol};
-use crate::diagnostic::Result;
+use super::select::Address;
+use super::{Loaded, Request, Source, Symbol};
+use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{Emitter, Neighbour, Root, constant, names};
 use crate::files::Reader;
 use crate::schema::{Dialect, Graph, Place, pointer};
 
-/// For each output with placeholders, known by its first file, where its symbols go. Its targets share this.
+/// For an output with placeholders, known by its first file, and for one document: the index of the
+/// sibling that holds each pointer. The output's targets share this.
 #[derive(Default)]
-pub(super) struct Owners(DashMap<PathBuf, Arc<Layout>, FxBuildHasher>);
-
-/// The index of a sibling, by document and by part.
-type Layout = FxHashMap<PathBuf, FxHashMap<Part, usize>>;
-
-impl Owners {
-    fn of(&self, siblings: &[Sibling]) -> Arc<Layout> {
-        let Some(first) = siblings.first() else { return Arc::default() };
-        let lay_out = || {
-            let mut layout = Layout::default();
-            for (index, sibling) in siblings.iter().enumerate() {
-                for (path, part) in sibling.symbols.iter().map(Symbol::part) {
-                    layout.entry(path.to_owned()).or_default().entry(part).or_insert(index);
-                }
-            }
-            Arc::new(layout)
-        };
-        Arc::clone(&self.0.entry(first.path.clone()).or_insert_with(lay_out))
-    }
-}
+pub(super) struct Holders(DashMap<(PathBuf, PathBuf), Arc<FxHashMap<String, usize>>, FxBuildHasher>);
 
 /// A schema that one file holds by name.
 struct Member<'s> {
     document: &'s Path,
-    part: Part,
+    address: Address,
     name: String,
     type_name: String,
+    /// Whether it is the root of a JSON file, rather than one of its definitions.
+    is_whole_file: bool,
 }
 
 /// One target's view of its output.
@@ -49,162 +35,193 @@ struct Plan<'p> {
     source: &'p Source<'p>,
     request: &'p Request<'p>,
     reader: &'p Reader<'p>,
-    layout: Arc<Layout>,
 }
 
 pub(super) fn convert(source: &Source, request: &Request, reader: &Reader) -> Result<String> {
-    let shares = match request.emitter {
-        Emitter::Types(options) => options.export_top_level,
-        Emitter::Const(_) => false,
-        _ => true,
+    let plan = Plan { source, request, reader };
+    let symbol = match request.symbols {
+        [only] if only.is_whole_document() && !request.collection => only,
+        _ => return plan.load()?.emit(request),
     };
-    let layout = if shares { source.owners.of(request.siblings) } else { Arc::default() };
-    let plan = Plan { source, request, reader, layout };
-    let whole = match request.symbols {
-        [only] if only.id.ends_with('#') && !request.collection => {
-            Some((source.caches.documents.get(reader, only.part().0)?, only))
+    let document = source.caches.documents.get(reader, symbol.address().0)?;
+    let as_data = |value: &Value| request.emitter.print(value, request.indent);
+    match (request.emitter, Dialect::of_api(document.value())) {
+        (Emitter::Json(_) | Emitter::Yaml(_), Some(_)) => Ok(as_data(document.value())),
+        (Emitter::Const(options), Some(_)) => {
+            Ok(constant::document(document.value(), &symbol.name, options, request.indent))
         }
-        _ => None,
-    };
-    let as_it_is = |value, symbol: &Symbol| match request.emitter {
-        Emitter::Json(options) | Emitter::Yaml(options) if options.draft.is_none() => {
-            Some(request.emitter.print(value, request.indent))
+        (Emitter::Json(options) | Emitter::Yaml(options), None)
+            if options.draft.is_none() && request.siblings.is_empty() =>
+        {
+            // A file that refers to no other stands alone as it is.
+            let loaded = plan.load()?;
+            let is_own =
+                |(_, place): (_, &Place)| loaded.graph.document(place.document).path() == document.path();
+            if loaded.graph.placed().all(is_own) {
+                Ok(as_data(document.value()))
+            } else {
+                loaded.emit(request)
+            }
         }
-        Emitter::Const(options) => Some(constant::document(value, &symbol.name, options, request.indent)),
-        _ => None,
-    };
-    if let Some((document, symbol)) = &whole
-        && Dialect::of_api(document.value()).is_some()
-        && let Some(text) = as_it_is(document.value(), symbol)
-    {
-        return Ok(text);
+        _ => plan.load()?.emit(request),
     }
-    let loaded = plan.load()?;
-    // A whole file that refers to no other is already standalone.
-    if let Some((document, symbol)) = &whole
-        && !matches!(request.emitter, Emitter::Const(_))
-        && request.siblings.is_empty()
-        && loaded
-            .graph
-            .placed()
-            .all(|(_, place)| loaded.graph.document(place.document).path() == document.path())
-        && let Some(text) = as_it_is(document.value(), symbol)
-    {
-        return Ok(text);
-    }
-    loaded.emit(request)
 }
 
 impl<'p> Plan<'p> {
     fn load(&self) -> Result<Loaded> {
-        let mut loader = self.source.loader(self.reader);
+        let (source, request) = (self.source, self.request);
+        let mut loader = source.loader(self.reader);
+        loader.know_inputs(|| {
+            request
+                .siblings
+                .iter()
+                .filter(|s| s.inputs != source.inputs)
+                .flat_map(|s| s.inputs.clone())
+                .collect()
+        });
         let mut roots = Vec::new();
-        for Member { document, part, name, type_name } in self.members(self.request.symbols)? {
-            let schema = match part {
-                Part::Pointer(pointer) => {
+        let mut parts = FxHashMap::default();
+        for Member { document, address, name, type_name, .. } in self.members(request.symbols)? {
+            let schema = match address {
+                Address::Pointer(pointer) => {
                     let document = loader.open(document)?;
                     loader.schema(&Place { document, pointer })?
+                }
+                Address::Operation(part) => {
+                    let parts = match parts.entry(document) {
+                        Entry::Occupied(known) => known.into_mut(),
+                        Entry::Vacant(new) => new.insert(source.parts(self.reader, document)?),
+                    };
+                    let gone =
+                        || Diagnostic::new(Kind::Generation, format!("no operation has the part `{part}`"));
+                    parts
+                        .get(&part)
+                        .ok_or_else(gone)?
+                        .load(&mut loader, matches!(request.emitter, Emitter::Types(_)))?
                 }
             };
             roots.push(Root { schema, name, type_name, export: None });
         }
-        let extras = roots.split_off(self.request.symbols.len());
+        let extras = roots.split_off(request.symbols.len());
         let graph = loader.finish();
         let neighbours = self.neighbours(&graph)?;
         Ok(Loaded { graph, roots, extras, neighbours })
     }
 
-    /// Whether a file that holds a whole document holds all of its definitions too. Where there are several
-    /// files it must, so that each can tell what the others hold without loading them.
-    fn keeps_definitions(&self) -> bool {
+    /// Whether this file refers to what its siblings hold, rather than holding a copy.
+    fn shares(&self) -> bool {
+        match self.request.emitter {
+            _ if self.request.siblings.len() < 2 => false,
+            Emitter::Types(options) => options.export_top_level,
+            Emitter::Const(_) => false,
+            _ => true,
+        }
+    }
+
+    /// Whether the file of a whole document holds all of its definitions for its siblings. Each can then
+    /// tell what the others hold without loading them.
+    fn shares_definitions(&self) -> bool {
         match self.request.emitter {
             Emitter::Json(_) | Emitter::Yaml(_) => true,
-            Emitter::Types(options) => options.unreachable_definitions || self.shares_definitions(),
+            Emitter::Types(options) => options.export_lifted && !options.inline_types && self.shares(),
             _ => false,
         }
     }
 
-    fn shares_definitions(&self) -> bool {
-        match self.request.emitter {
-            Emitter::Json(_) | Emitter::Yaml(_) => true,
-            Emitter::Types(options) => {
-                options.export_lifted && !options.inline_types && self.layout.len() > 1
+    fn holders(&self, document: &Path) -> Arc<FxHashMap<String, usize>> {
+        let siblings = self.request.siblings;
+        let Some(first) = siblings.first().filter(|_| self.shares()) else { return Arc::default() };
+        let find = || {
+            let (prefix, mut holders) = (format!("{}#", document.display()), FxHashMap::default());
+            for (index, sibling) in siblings.iter().enumerate() {
+                for symbol in sibling.symbols.iter().filter(|symbol| symbol.id.starts_with(&prefix)) {
+                    if let (_, Address::Pointer(pointer)) = symbol.address() {
+                        holders.entry(pointer).or_insert(index);
+                    }
+                }
             }
-            _ => false,
-        }
+            Arc::new(holders)
+        };
+        Arc::clone(
+            &self.source.holders.0.entry((first.path.clone(), document.to_owned())).or_insert_with(find),
+        )
     }
 
     /// What the file of these symbols holds: the symbols first, in order.
     fn members(&self, symbols: &'p [Symbol]) -> Result<Vec<Member<'p>>> {
-        let member = |(document, part), name: &str| Member {
+        let member = |(document, address), name: &str| Member {
             document,
-            part,
+            address,
             name: name.to_owned(),
             type_name: String::new(),
+            is_whole_file: false,
         };
-        let mut members: Vec<_> = symbols.iter().map(|symbol| member(symbol.part(), &symbol.name)).collect();
-        let wholes = symbols.iter().filter(|symbol| symbol.id.ends_with('#') && self.keeps_definitions());
-        let chosen: FxHashSet<_> =
-            wholes.clone().next().map_or(&[][..], |_| symbols).iter().map(Symbol::part).collect();
-        for (path, _) in wholes.map(Symbol::part) {
-            for (key, pointer) in self.source.caches.documents.get(self.reader, path)?.definitions() {
-                let place = (path, Part::Pointer(pointer));
-                let is_elsewhere = self.layout.get(path).is_some_and(|parts| parts.contains_key(&place.1));
-                if !is_elsewhere && !chosen.contains(&place) {
-                    members.push(member(place, key));
-                }
+        let mut members: Vec<_> =
+            symbols.iter().map(|symbol| member(symbol.address(), &symbol.name)).collect();
+        if let ([only], false) = (&mut members[..], self.request.collection) {
+            only.is_whole_file = true;
+        }
+        let is_asked =
+            matches!(self.request.emitter, Emitter::Types(options) if options.unreachable_definitions);
+        if (is_asked || self.shares_definitions()) && symbols.iter().any(Symbol::is_whole_document) {
+            let chosen: FxHashSet<_> = symbols.iter().map(Symbol::address).collect();
+            for (path, _) in symbols.iter().filter(|symbol| symbol.is_whole_document()).map(Symbol::address) {
+                let (document, holders) =
+                    (self.source.caches.documents.get(self.reader, path)?, self.holders(path));
+                let free = document.definitions().filter(|(_, pointer)| !holders.contains_key(pointer));
+                let free = free.map(|(key, pointer)| ((path, Address::Pointer(pointer)), key));
+                members.extend(free.filter(|(at, _)| !chosen.contains(at)).map(|(at, key)| member(at, key)));
             }
         }
         // A name that is not just the schema's key is the config's `name`, or is made for code already.
-        let is_exact = |member: &Member| match &member.part {
-            Part::Pointer(pointer) => pointer::keys(pointer).all(|key| key != member.name),
+        let is_exact = |member: &Member| match &member.address {
+            Address::Pointer(pointer) => pointer::keys(pointer).all(|key| key != member.name),
+            Address::Operation(_) => true,
         };
         let type_names =
             names::type_names(members.iter().map(|member| (member.name.as_str(), is_exact(member))));
-        let mut taken = FxHashSet::default();
-        let is_whole_file = usize::from(symbols.len() == 1 && !self.request.collection);
-        for (index, (member, type_name)) in members.iter_mut().zip(type_names).enumerate() {
+        let mut keys = FxHashSet::default();
+        for (member, type_name) in members.iter_mut().zip(type_names) {
             member.type_name = type_name;
-            if index >= is_whole_file {
-                member.name = names::numbered(&member.name, |name| !taken.contains(name));
-                taken.insert(member.name.clone());
+            if !member.is_whole_file {
+                member.name = names::numbered(&member.name, |name| !keys.contains(name));
+                keys.insert(member.name.clone());
             }
         }
         Ok(members)
     }
 
     fn neighbours(&self, graph: &Graph) -> Result<Vec<Neighbour>> {
-        let mut neighbours = Vec::new();
-        if self.layout.is_empty() {
-            return Ok(neighbours);
-        }
-        let mut held: FxHashMap<usize, FxHashMap<(&Path, Part), (usize, Member)>> = FxHashMap::default();
-        for (schema, place) in graph.placed() {
+        let (mut neighbours, mut holders, mut held) =
+            (Vec::new(), FxHashMap::default(), FxHashMap::default());
+        for (schema, place) in graph.placed().take_while(|_| self.shares()) {
             let Some(path) = graph.document(place.document).path() else { continue };
-            let Some(parts) = self.layout.get(path) else { continue };
-            let part = Part::Pointer(place.pointer.clone());
-            let holder_of_all = || {
-                let is_kept = self.shares_definitions() && graph.definition_key(schema).is_some();
-                parts.get(&Part::Pointer(String::new())).filter(|_| is_kept)
+            let holders = holders.entry(place.document).or_insert_with(|| self.holders(path));
+            let of_whole = || {
+                holders
+                    .get("")
+                    .filter(|_| self.shares_definitions() && graph.definition_key(schema).is_some())
             };
-            let Some(&index) = parts.get(&part).or_else(holder_of_all) else { continue };
+            let Some(&index) = holders.get(&place.pointer).or_else(of_whole) else { continue };
             let sibling = &self.request.siblings[index];
-            if sibling.path == self.request.path {
-                continue;
-            }
-            if !held.contains_key(&index) {
-                let members = self.members(&sibling.symbols)?.into_iter().enumerate();
-                held.insert(
-                    index,
-                    members.map(|(at, own)| ((own.document, own.part.clone()), (at, own))).collect(),
-                );
-            }
-            if let Some((position, member)) = held.get(&index).and_then(|members| members.get(&(path, part)))
-            {
-                let is_whole_file = *position == 0 && sibling.symbols.len() == 1 && !self.request.collection;
-                let (type_name, definition) =
-                    (member.type_name.clone(), (!is_whole_file).then(|| member.name.clone()));
-                neighbours.push(Neighbour { schema, type_name, definition, path: sibling.path.clone() });
+            let members: &mut FxHashMap<_, _> = match held.entry(index) {
+                _ if sibling.path == self.request.path => continue,
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    let members = self.members(&sibling.symbols)?.into_iter();
+                    new.insert(
+                        members.map(|member| ((member.document, member.address.clone()), member)).collect(),
+                    )
+                }
+            };
+            if let Some(member) = members.get(&(path, Address::Pointer(place.pointer.clone()))) {
+                let definition = (!member.is_whole_file).then(|| member.name.clone());
+                neighbours.push(Neighbour {
+                    schema,
+                    type_name: member.type_name.clone(),
+                    definition,
+                    path: sibling.path.clone(),
+                });
             }
         }
         Ok(neighbours)

@@ -4,6 +4,7 @@ mod api;
 mod dependencies;
 mod documents;
 mod lowered;
+mod parts;
 mod select;
 mod through;
 
@@ -23,6 +24,7 @@ use crate::typescript::{self, Defaults, Lookups, Program};
 pub struct Caches {
     pub typescript: typescript::Cache,
     pub documents: Documents,
+    parts: parts::Cache,
 }
 
 /// How inputs are read.
@@ -138,7 +140,7 @@ pub struct Source<'a> {
     settings: &'a SourceSettings,
     /// `None` if the inputs are JSON or YAML documents.
     program: Option<Program<'a>>,
-    owners: documents::Owners,
+    holders: documents::Holders,
 }
 
 impl<'a> Source<'a> {
@@ -171,7 +173,7 @@ impl<'a> Source<'a> {
                 )?)
             }
         };
-        Ok(Self { caches, reader, inputs: inputs.to_vec(), settings, program, owners: Default::default() })
+        Ok(Self { caches, reader, inputs: inputs.to_vec(), settings, program, holders: Default::default() })
     }
 
     /// What the selectors choose, each once. `*` and a regex may choose nothing.
@@ -212,8 +214,11 @@ impl<'a> Source<'a> {
 
     /// A loader that knows this source's `references`, and reads through `reader`.
     fn loader<'l>(&'l self, reader: &'l Reader<'l>) -> Loader<'l> {
-        let documents = if self.program.is_some() { &[] } else { self.inputs.as_slice() };
-        Loader::new(reader, &self.caches.documents, &self.settings.references, documents)
+        let mut loader = Loader::new(reader, &self.caches.documents, &self.settings.references);
+        if self.program.is_none() {
+            loader.know_inputs(|| self.inputs.clone());
+        }
+        loader
     }
 }
 

@@ -10,21 +10,29 @@ use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{Emitter, names};
 use crate::schema::{self, Dialect, pointer};
 
-/// What a symbol's id stands for within its document.
+/// What a symbol stands for within its document.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Part {
+pub(super) enum Address {
     Pointer(String),
+    /// The name of a part of an operation.
+    Operation(String),
 }
 
+/// The id of a document's symbol is its path, `#`, and a pointer or the name of a part.
 impl Symbol {
-    fn at(path: &Path, pointer: &str, name: String) -> Self {
-        Self { id: format!("{}#{}", path.display(), pointer::encode(pointer)), name }
+    fn at(path: &Path, fragment: &str, name: String) -> Self {
+        Self { id: format!("{}#{}", path.display(), pointer::encode(fragment)), name }
     }
 
-    /// The document and the part of it, for a symbol that [`in_documents`] made.
-    pub(super) fn part(&self) -> (&Path, Part) {
+    pub(super) fn address(&self) -> (&Path, Address) {
         let (path, fragment) = self.id.rsplit_once('#').unwrap_or((&self.id, ""));
-        (Path::new(path), Part::Pointer(pointer::decode(fragment).into_owned()))
+        let is_pointer = fragment.is_empty() || fragment.starts_with('/');
+        let address = if is_pointer { Address::Pointer } else { Address::Operation };
+        (Path::new(path), address(pointer::decode(fragment).into_owned()))
+    }
+
+    pub(super) fn is_whole_document(&self) -> bool {
+        self.id.ends_with('#')
     }
 }
 
@@ -53,6 +61,13 @@ fn all(source: &Source) -> Result<Vec<Symbol>> {
 }
 
 fn all_in(source: &Source, path: &Path) -> Result<Vec<Symbol>> {
+    let mut symbols = schemas_in(source, path)?;
+    symbols
+        .extend(source.parts(source.reader, path)?.keys().map(|name| Symbol::at(path, name, name.clone())));
+    Ok(symbols)
+}
+
+fn schemas_in(source: &Source, path: &Path) -> Result<Vec<Symbol>> {
     let document = source.caches.documents.get(source.reader, path)?;
     let mut symbols: Vec<_> =
         document.definitions().map(|(key, pointer)| Symbol::at(path, &pointer, key.to_owned())).collect();
@@ -116,7 +131,10 @@ fn by_pointer(source: &Source, fragment: &str, emitter: &Emitter) -> Result<Vec<
 
 /// The definition with this key, or else the one whose type has this name.
 fn by_name(source: &Source, name: &str) -> Result<Symbol> {
-    let all = all(source)?;
+    // A fault in an operation does not stand in the way of a component.
+    let schemas =
+        source.inputs.iter().map(|path| schemas_in(source, path)).collect::<Result<Vec<_>>>()?.concat();
+    let all = if schemas.iter().any(|symbol| symbol.name == name) { schemas } else { all(source)? };
     let mut found: Vec<_> = all.iter().filter(|symbol| symbol.name == name).collect();
     if found.is_empty() {
         found.extend(
@@ -125,6 +143,7 @@ fn by_name(source: &Source, name: &str) -> Result<Symbol> {
     }
     // A definition wins over the root of its own document, which has `#`.
     if let [root, definition] = found[..]
+        && root.is_whole_document()
         && definition.id.starts_with(&root.id)
     {
         found.remove(0);
@@ -149,8 +168,8 @@ fn tell_apart(symbols: &mut [Symbol]) {
         if rivals.iter().all(|id| *id == symbol.id) {
             continue;
         }
-        let (path, _) = symbol.part();
-        let is_root = symbol.id.ends_with('#');
+        let (path, _) = symbol.address();
+        let is_root = symbol.is_whole_document();
         let is_shared =
             rivals.iter().any(|id| id.rsplit_once('#').is_some_and(|(other, _)| Path::new(other) != path));
         let (file, own) = (names::pascal_case(&schema::stem(path)), names::pascal_case(&symbol.name));

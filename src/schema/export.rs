@@ -74,6 +74,13 @@ impl<'g> Exporter<'g> {
             _ if schema.is_never() => return json!({ "not": {} }),
             _ => {}
         }
+        if let (None, &[inner]) = (graph.place(id), schema.all_of.as_slice())
+            && schema.object.is_none()
+            && schema.types.is_all()
+            && !schema.nullable
+        {
+            return self.described(inner, schema);
+        }
         let source = source.and_then(Value::as_object);
         let mut rules = self.rules(schema, source);
         if schema.nullable {
@@ -98,6 +105,18 @@ impl<'g> Exporter<'g> {
             hide_reference(&mut out);
         }
         Value::Object(out)
+    }
+
+    /// `wrapper` was made only to describe `inner`.
+    fn described(&mut self, inner: SchemaId, wrapper: &Schema) -> Value {
+        let mut written = self.schema(inner);
+        if let (Value::Object(out), Some(description)) = (&mut written, wrapper.description()) {
+            out.insert("description".into(), description.into());
+            if self.dialect == Dialect::OpenApi30 {
+                hide_reference(out);
+            }
+        }
+        written
     }
 
     /// Every definition that was asked for or reached, by name.

@@ -40,20 +40,20 @@ pub struct Loader<'a> {
 }
 
 impl<'a> Loader<'a> {
-    /// `inputs` can be referred to by their `$id`, like the files of a glob in `references`.
-    pub fn new(
-        reader: &'a Reader<'a>,
-        files: &'a Documents,
-        references: &'a [Reference],
-        inputs: &'a [PathBuf],
-    ) -> Self {
+    pub fn new(reader: &'a Reader<'a>, files: &'a Documents, references: &'a [Reference]) -> Self {
         Self {
-            resolver: Resolver::new(reader, files, references, inputs),
+            resolver: Resolver::new(reader, files, references),
             graph: Graph::default(),
             ids: FxHashMap::default(),
             scopes: IndexSet::from_iter([Scope::new()]),
             waiting: VecDeque::new(),
         }
+    }
+
+    /// Lets files be referred to by their `$id`, like those of a glob in `references`. They are listed only
+    /// if a reference needs them.
+    pub fn know_inputs(&mut self, list: impl Fn() -> Vec<PathBuf> + 'a) {
+        self.resolver.inputs.push(Box::new(list));
     }
 
     /// Opens a JSON or YAML file.

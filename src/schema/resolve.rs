@@ -61,7 +61,7 @@ pub(super) struct Resolver<'a> {
     files: &'a Documents,
     references: &'a [Reference],
     /// Files that may be found by their `$id` without being listed in `references`.
-    inputs: &'a [PathBuf],
+    pub inputs: Vec<Box<dyn Fn() -> Vec<PathBuf> + 'a>>,
     pub documents: Vec<(Source, ResourceId)>,
     pub resources: Resources,
     by_path: FxHashMap<PathBuf, DocumentId>,
@@ -70,13 +70,8 @@ pub(super) struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(
-        reader: &'a Reader<'a>,
-        files: &'a Documents,
-        references: &'a [Reference],
-        inputs: &'a [PathBuf],
-    ) -> Self {
-        let (documents, resources, by_path) = Default::default();
+    pub fn new(reader: &'a Reader<'a>, files: &'a Documents, references: &'a [Reference]) -> Self {
+        let (inputs, documents, resources, by_path) = Default::default();
         Self { reader, files, references, inputs, documents, resources, by_path, by_id: None }
     }
 
@@ -192,14 +187,14 @@ impl<'a> Resolver<'a> {
             if let Some(known) = self.resources.at_url(url) {
                 return Ok(known);
             }
-            if let Some(path) = self.path_of(url)? {
-                let opened = self.open(&path, Some(url), reading)?;
-                return Ok(self.root(opened));
-            }
             if let Some(value) = dialect::metaschema(url.as_str()) {
                 let reading = Reading::under(&value);
                 let added = self.add(Source::Builtin(value), url, Reading::stated(reading.dialect));
                 return Ok(self.root(added));
+            }
+            if let Some(path) = self.path_of(url)? {
+                let opened = self.open(&path, Some(url), reading)?;
+                return Ok(self.root(opened));
             }
         }
         // A schema with a public `$id` still means the file beside it, or the one whose `$id` is just that.
@@ -263,7 +258,9 @@ impl<'a> Resolver<'a> {
 
     fn path_with_id(&mut self, id: &str) -> Result<Option<PathBuf>> {
         if self.by_id.is_none() {
-            let mut paths = self.inputs.to_vec();
+            // A broken input is reported by its own target.
+            let inputs = self.inputs.iter().flat_map(|list| list());
+            let mut paths: Vec<_> = inputs.filter(|path| self.files.get(self.reader, path).is_ok()).collect();
             for reference in self.references {
                 if let Reference::Glob { base, pattern } = reference {
                     paths.extend(Glob::new(base, pattern)?.expand(self.reader));

@@ -77,7 +77,8 @@ impl Source {
         let mut is_name = false;
         for key in pointer::keys(pointer) {
             let holds_names = !is_name && matches!(&*key, "properties" | "definitions" | "$defs" | "schemas");
-            if is_name || !(holds_names || is_structural(&key)) {
+            let is_media_type = pointer.contains("/content/") && key.contains('/') && !key.starts_with('/');
+            if is_name || !(holds_names || is_media_type || is_structural(&key)) {
                 chosen.push(key);
             }
             is_name = holds_names;
