@@ -6,7 +6,7 @@ mod commit;
 mod cycles;
 mod encoding;
 mod graph;
-mod guard;
+pub mod guard;
 mod ledger;
 mod persist;
 mod plan;

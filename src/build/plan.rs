@@ -11,9 +11,9 @@ use super::record::{Record, Target};
 use super::target::{Job, failure, unless_it_panics};
 use super::{Options, Reason};
 use crate::config::{self, Config, Rule};
-use crate::convert::{Caches, Selector, Sibling, Source, Symbol};
+use crate::convert::{Caches, Sibling, Source, Symbol};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::{Digest, Files, Node, Reader, paths};
+use crate::files::{Digest, Files, Node, Reader};
 
 /// What every look at a config in one round shares.
 pub struct Context<'a> {
@@ -63,7 +63,7 @@ fn build_rules(
     let inputs = config.inputs(reader)?;
     let mut sets = IndexMap::<Vec<PathBuf>, ()>::new();
     let sets_of_rules: Vec<Vec<usize>> = (config.rules.iter())
-        .map(|rule| input_sets(rule, &inputs).into_iter().map(|set| sets.insert_full(set, ()).0).collect())
+        .map(|rule| rule.input_sets(&inputs).into_iter().map(|set| sets.insert_full(set, ()).0).collect())
         .collect();
     let sets: Vec<_> = sets.into_keys().collect();
     let groups: Vec<Group> =
@@ -86,19 +86,6 @@ fn build_rules(
         record.targets.push(target);
     }
     Ok(regenerated)
-}
-
-/// The inputs that are read together: all of them, or those of each file that the placeholders make.
-fn input_sets(rule: &Rule, inputs: &[PathBuf]) -> Vec<Vec<PathBuf>> {
-    if !rule.filename.per_input() {
-        return vec![inputs.to_vec()];
-    }
-    let mut sets = IndexMap::<&Path, Vec<PathBuf>>::new();
-    for input in inputs {
-        let key = if rule.filename.names_the_input() { input } else { paths::folder(input) };
-        sets.entry(key).or_default().push(input.clone());
-    }
-    sets.into_values().collect()
 }
 
 fn open<'a>(
@@ -191,11 +178,5 @@ impl<'a> Expansion<'a> {
 
 fn select(rule: &Rule, group: &Group) -> Result<Vec<Symbol>> {
     let source = group.source.as_ref().map_err(Clone::clone)?;
-    let mut symbols = source
-        .select(&rule.selectors, &rule.emitter)
-        .map_err(|error| rule.symbol_origin.place(failure(error)))?;
-    if let (Some(name), [symbol], [Selector::Name(_)]) = (&rule.name, &mut symbols[..], &rule.selectors[..]) {
-        symbol.name.clone_from(name);
-    }
-    Ok(symbols)
+    rule.select(source).map_err(|error| rule.symbol_origin.place(failure(error)))
 }

@@ -125,7 +125,7 @@ impl Job<'_> {
         let rule = self.rule;
         let request = Request {
             symbols: &self.own.symbols,
-            collection: (rule.collection && !rule.filename.per_symbol()) || self.own.symbols.len() > 1,
+            collection: rule.is_collection(&self.own.symbols),
             path: &self.own.path,
             emitter: &rule.emitter,
             indent: rule.indent,

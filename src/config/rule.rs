@@ -1,16 +1,18 @@
 //! What a config asks for: some symbols, written to one output. Placeholders make a rule many targets.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use indexmap::IndexMap;
 
 use super::file::{ConfigFile, Origin, accept};
 use super::filename::Filename;
 use super::keys::{DescriptorKeys, EntryKeys, IndentKeys, IndentWord, OutputKeys};
-use crate::convert::Selector;
+use crate::convert::{Selector, Source, Symbol};
 use crate::data::{Indent, settings};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{Emitter, Format};
-use crate::files::Digest;
+use crate::files::{Digest, paths};
 
 pub struct Rule {
     pub selectors: Vec<Selector>,
@@ -30,6 +32,35 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// The inputs that are read together: all of them, or those of each file that the placeholders make.
+    pub fn input_sets(&self, inputs: &[PathBuf]) -> Vec<Vec<PathBuf>> {
+        if !self.filename.per_input() {
+            return vec![inputs.to_vec()];
+        }
+        let mut sets = IndexMap::<&Path, Vec<PathBuf>>::new();
+        for input in inputs {
+            let key = if self.filename.names_the_input() { input } else { paths::folder(input) };
+            sets.entry(key).or_default().push(input.clone());
+        }
+        sets.into_values().collect()
+    }
+
+    /// The symbols that the rule asks for, under the names that it gives them.
+    pub fn select(&self, source: &Source) -> Result<Vec<Symbol>> {
+        let mut symbols = source.select(&self.selectors, &self.emitter)?;
+        if let (Some(name), [symbol], [Selector::Name(_)]) =
+            (&self.name, &mut symbols[..], &self.selectors[..])
+        {
+            symbol.name.clone_from(name);
+        }
+        Ok(symbols)
+    }
+
+    /// Whether the file of these symbols is a collection.
+    pub fn is_collection(&self, symbols: &[Symbol]) -> bool {
+        (self.collection && !self.filename.per_symbol()) || symbols.len() > 1
+    }
+
     /// A test for whether the rule would write a file for some other input.
     pub(super) fn derived_files<'a>(&'a self, base: &'a Path) -> impl Fn(&Path) -> bool + 'a {
         let companion = self.emitter.companion(Path::new(self.filename.as_str()));
