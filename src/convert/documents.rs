@@ -153,7 +153,7 @@ impl<'p> Plan<'p> {
             document,
             address,
             name: name.to_owned(),
-            type_name: String::new(),
+            type_name: name.to_owned(),
             is_whole_file: false,
         };
         let mut members: Vec<_> =
@@ -169,8 +169,15 @@ impl<'p> Plan<'p> {
                 let (document, holders) =
                     (self.source.caches.documents.get(self.reader, path)?, self.holders(path));
                 let free = document.definitions().filter(|(_, pointer)| !holders.contains_key(pointer));
-                let free = free.map(|(key, pointer)| ((path, Address::Pointer(pointer)), key));
-                members.extend(free.filter(|(at, _)| !chosen.contains(at)).map(|(at, key)| member(at, key)));
+                let mut titles = FxHashSet::default();
+                for (key, pointer) in free {
+                    let title = document.naming_title(&pointer).filter(|title| titles.insert(*title));
+                    let at = (path, Address::Pointer(pointer));
+                    if !chosen.contains(&at) {
+                        members
+                            .push(Member { type_name: title.unwrap_or(key).to_owned(), ..member(at, key) });
+                    }
+                }
             }
         }
         // A name that is not just the schema's key is the config's `name`, or is made for code already.
@@ -179,7 +186,7 @@ impl<'p> Plan<'p> {
             Address::Operation(_) => true,
         };
         let type_names =
-            names::type_names(members.iter().map(|member| (member.name.as_str(), is_exact(member))));
+            names::type_names(members.iter().map(|member| (member.type_name.as_str(), is_exact(member))));
         let mut keys = FxHashSet::default();
         for (member, type_name) in members.iter_mut().zip(type_names) {
             member.type_name = type_name;

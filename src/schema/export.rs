@@ -13,7 +13,7 @@ type Members = Map<String, Value>;
 /// The keywords that are written from the model, or that say where a schema stood. Others are copied.
 const REWRITTEN: &str = "$anchor $defs $dynamicAnchor $dynamicRef $id $recursiveAnchor $recursiveRef $ref $schema \
     $vocabulary additionalItems additionalProperties allOf anyOf const contains definitions dependencies \
-    dependentRequired dependentSchemas discriminator else enum exclusiveMaximum exclusiveMinimum format id if items \
+    dependentRequired dependentSchemas discriminator else enum exclusiveMaximum exclusiveMinimum extends format id if items \
     maxContains maxItems maxLength maxProperties maximum minContains minItems minLength minProperties minimum \
     multipleOf not nullable oneOf pattern patternProperties prefixItems properties propertyNames required then type \
     unevaluatedItems unevaluatedProperties uniqueItems x-nullable";

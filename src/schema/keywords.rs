@@ -133,7 +133,7 @@ impl<'k, 'a> Keywords<'k, 'a> {
             // Draft 3's form, which the parent reads.
             "required" if value.is_boolean() => {}
             "required" => self.require(self.names(&[key], value)?),
-            "dependentRequired" => {
+            "dependentRequired" if self.reading.knows(Dialect::Draft2019) => {
                 for (name, names) in self.map(key, value)? {
                     let names = self.names(&[key, name], names)?;
                     self.objects().dependent_required.push((name.into(), names));
@@ -156,7 +156,11 @@ impl<'k, 'a> Keywords<'k, 'a> {
             }
             "additionalProperties" => self.objects().additional = Some(self.child(&[key], value)?),
             "propertyNames" => self.objects().names = Some(self.child(&[key], value)?),
+            "dependentSchemas" if !self.reading.knows(Dialect::Draft2019) => {}
             "dependencies" | "dependentSchemas" => self.dependencies(key, self.map(key, value)?)?,
+            "extends" if !self.reading.is_stated || self.reading.dialect == Dialect::Draft4 => {
+                self.extends(value)?
+            }
             "prefixItems" if has_prefix() => self.arrays().prefix = self.children(key, value)?,
             "items" if value.is_array() => self.arrays().prefix = self.children(key, value)?,
             "items" => self.arrays().rest = Some(self.child(&[key], value)?),
@@ -237,6 +241,18 @@ impl<'k, 'a> Keywords<'k, 'a> {
             }
         }
         self.require(required);
+        Ok(())
+    }
+
+    /// Draft 3's `allOf`. A stray key of this name is passed over.
+    fn extends(&mut self, value: &Value) -> Result<()> {
+        let is_parent = |value: &Value| value.get("$ref").or(value.get("properties")).is_some();
+        let parents = match value {
+            Value::Array(parents) if parents.iter().all(is_parent) => self.children("extends", value)?,
+            _ if is_parent(value) => vec![self.child(&["extends"], value)?],
+            _ => Vec::new(),
+        };
+        self.schema.all_of.extend(parents);
         Ok(())
     }
 

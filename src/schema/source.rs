@@ -11,6 +11,9 @@ use crate::data::{Document, pointer_to};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Memo, Reader, paths};
 
+/// A longer title is a sentence, not a name.
+const MAX_NAMING_TITLE: usize = 48;
+
 /// A document's place in its [`Loader`](super::Loader) and [`Graph`](super::Graph).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct DocumentId(pub(super) usize);
@@ -84,6 +87,16 @@ impl Source {
             is_name = holds_names;
         }
         chosen.into_iter().rev()
+    }
+
+    /// The title of the definition at `pointer`, if it is a better name than the key. In OpenAPI and in
+    /// TypeScript the key is the name.
+    pub fn naming_title(&self, pointer: &str) -> Option<&str> {
+        let is_plain = matches!(self, Self::File { .. }) && Dialect::of_api(self.value()).is_none();
+        let title = pointer::find(self.value(), pointer).filter(|_| is_plain)?.get("title")?.as_str()?;
+        Some(title).filter(|title| {
+            title.chars().count() <= MAX_NAMING_TITLE && title.chars().any(char::is_alphanumeric)
+        })
     }
 
     /// Lets the many targets of one large API description skip the search for identifiers.

@@ -101,7 +101,7 @@ impl<'g> Declarations<'g> {
 
         let Builder { types, mut declarations, by_schema, .. } = builder;
         let layout = naming::lay_out(&types, &mut declarations, fixed, &used, options.inline_types);
-        naming::assign(graph, &mut declarations, &layout.order, wanted.reserved);
+        naming::assign(graph, &types, &mut declarations, &layout.order, wanted.reserved);
         let is_hidden =
             |name: &&str| wanted.reserved.contains(name) || declarations.iter().any(|own| own.name == *name);
         let hidden_globals = ["Blob", "Date", "Function"].into_iter().filter(is_hidden).collect();

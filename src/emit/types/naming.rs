@@ -99,7 +99,13 @@ impl Walk<'_, '_> {
 
 /// Names the declarations that have no name. A name depends on where its schema stands, not on the order
 /// in which schemas are met: rivals for one name all add the keys above them.
-pub fn assign(graph: &Graph, declarations: &mut [Declaration], order: &[DeclarationId], reserved: &[&str]) {
+pub fn assign(
+    graph: &Graph,
+    types: &Interner,
+    declarations: &mut [Declaration],
+    order: &[DeclarationId],
+    reserved: &[&str],
+) {
     let mut taken: FxHashSet<String> = reserved.iter().map(|&name| name.to_owned()).collect();
     taken.extend(order.iter().map(|id| declarations[id.0].name.clone()));
     let is_top = |declaration: &&Declaration| declaration.standing == Standing::TopLevel;
@@ -111,7 +117,7 @@ pub fn assign(graph: &Graph, declarations: &mut [Declaration], order: &[Declarat
     let mut namer = Namer { graph, taken };
     let claims = placed.into_iter().filter_map(|id| Claim::of_schema(graph, &homes, id, &declarations[id.0]));
     namer.grant(claims.collect(), declarations);
-    let claims = anonymous.into_iter().map(|id| Claim::of_anonymous(graph, id, declarations));
+    let claims = anonymous.into_iter().map(|id| Claim::of_anonymous(graph, types, id, declarations));
     namer.grant(claims.collect(), declarations);
 }
 
@@ -188,13 +194,25 @@ impl Claim {
         Some(Self { id, schema: Some(schema), rank, owner: String::new(), own })
     }
 
-    fn of_anonymous(graph: &Graph, id: DeclarationId, declarations: &[Declaration]) -> Self {
+    fn of_anonymous(
+        graph: &Graph,
+        types: &Interner,
+        id: DeclarationId,
+        declarations: &[Declaration],
+    ) -> Self {
         let Whereabouts { owner, ref key, role, schema } = declarations[id.0].whereabouts;
         let owner = owner.map_or("", |owner| declarations[owner.0].name.as_str());
         let title =
             schema.and_then(|schema| type_name(graph[schema].title()?)).filter(|title| title != owner);
         let (owner, own) = match (title, pascal_case(key) + role) {
             (Some(title), _) => ("", title),
+            (None, own)
+                if !key.is_empty()
+                    && !own.is_empty()
+                    && matches!(types[declarations[id.0].body], Type::Enum(_)) =>
+            {
+                ("", own)
+            }
             (None, own) if own.is_empty() => (owner, "Part".to_owned()),
             (None, own) => (owner, own),
         };
@@ -203,6 +221,16 @@ impl Claim {
 
     /// The name with as many of the keys above the schema as `round` says, if there are so many.
     fn wish(&self, graph: &Graph, round: usize) -> Option<String> {
+        // Definitions that share a title still have their keys.
+        let key = self
+            .schema
+            .filter(|_| self.owner.is_empty())
+            .and_then(|id| type_name(&graph.definition_key(id)?));
+        let round = match key.filter(|key| round > 0 && !self.own.starts_with(key)) {
+            Some(key) if round == 1 => return Some(clear_of_globals(key)),
+            Some(_) => round - 1,
+            None => round,
+        };
         let keys = self.schema.filter(|_| round > 0).into_iter().flat_map(|id| graph.nearest_keys(id));
         let is_said = |key: &String| self.own.contains(key) || self.owner == *key;
         let above: Vec<_> =
@@ -224,7 +252,12 @@ impl Claim {
 
 /// The name that a schema gets if nothing else wants it.
 pub fn plain_name(graph: &Graph, schema: SchemaId) -> String {
-    clear_of_globals(type_name(&graph.name_hint(schema)).unwrap_or_else(|| "Schema".to_owned()))
+    let titled = graph.place(schema).filter(|_| graph[schema].title().is_some());
+    let title =
+        titled.and_then(|place| type_name(graph.document(place.document).naming_title(&place.pointer)?));
+    clear_of_globals(
+        title.or_else(|| type_name(&graph.name_hint(schema))).unwrap_or_else(|| "Schema".to_owned()),
+    )
 }
 
 fn clear_of_globals(name: String) -> String {
