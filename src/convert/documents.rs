@@ -40,12 +40,14 @@ struct Plan<'p> {
 pub(super) fn convert(source: &Source, request: &Request, reader: &Reader) -> Result<String> {
     let plan = Plan { source, request, reader };
     let symbol = match request.symbols {
-        [only] if only.is_whole_document() && !request.collection => only,
+        [only] if only.is_whole_document() => only,
         _ => return plan.load()?.emit(request),
     };
     let document = source.caches.documents.get(reader, symbol.address().0)?;
     let as_data = |value: &Value| request.emitter.print(value, request.indent);
     match (request.emitter, Dialect::of_api(document.value())) {
+        (Emitter::Types(_), Some(_)) => Loaded::default().emit(request),
+        _ if request.collection => plan.load()?.emit(request),
         (Emitter::Json(_) | Emitter::Yaml(_), Some(_)) => Ok(as_data(document.value())),
         (Emitter::Const(options), Some(_)) => {
             Ok(constant::document(document.value(), &symbol.name, options, request.indent))

@@ -125,6 +125,7 @@ struct Emitted {
 }
 
 /// The schemas of one output. See [`Input`].
+#[derive(Default)]
 struct Loaded {
     graph: Graph,
     roots: Vec<Root>,

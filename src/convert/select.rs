@@ -51,6 +51,12 @@ pub(super) fn in_documents(
             _ => symbols.extend(selector.filter(all(source)?)?),
         }
     }
+    // An API without a single schema still has its module of types, an empty one.
+    if let ([], [path], Emitter::Types(_)) = (&symbols[..], &source.inputs[..], emitter)
+        && selectors.iter().any(|selector| !matches!(selector, Selector::Pattern(_)))
+    {
+        symbols.push(Symbol::at(path, "", schema::stem(path)));
+    }
     tell_apart(&mut symbols);
     Ok(symbols)
 }
