@@ -35,7 +35,7 @@ pub fn emit(input: &Input, options: &Options) -> String {
     let draft = json::Options { draft: Some(options.draft) };
     for root in input.roots {
         let alone = Input { roots: std::slice::from_ref(root), collection: false, ..*input };
-        declare(&mut writer, &root.type_name, &json::bundle(&alone, &draft));
+        declare(&mut writer, &root.type_name, &json::bundle_with(&alone, &draft, plain_key));
     }
     writer.finish()
 }
@@ -61,4 +61,9 @@ fn declare(writer: &mut Writer, name: &str, value: &Value) {
     writer.statement(" as const");
     writer.blank();
     writer.statement(format_args!("export type {name} = typeof {name}"));
+}
+
+/// The libraries look a `$ref` up as it is spelled, so a key may hold nothing that a URL escapes.
+fn plain_key(text: &str) -> String {
+    text.replace(|character: char| !(character.is_ascii_alphanumeric() || "-_.".contains(character)), "_")
 }

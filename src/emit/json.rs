@@ -57,10 +57,15 @@ impl Options {
 
 /// One schema that holds all that the roots reach, but for what their neighbours hold.
 pub fn bundle(input: &Input, options: &Options) -> Value {
+    bundle_with(input, options, str::to_owned)
+}
+
+/// `legalize` makes the key of a definition from any text.
+pub fn bundle_with(input: &Input, options: &Options, legalize: fn(&str) -> String) -> Value {
     let graph = input.graph;
     let dialect = options.dialect(graph, input.roots.first().map(|root| root.schema));
     let holder = dialect.definitions_keyword();
-    let mut exporter = Exporter::new(graph, dialect, &format!("#/{holder}/"), str::to_owned);
+    let mut exporter = Exporter::new(graph, dialect, &format!("#/{holder}/"), legalize);
     for neighbour in input.neighbours {
         let holder = options.dialect(graph, Some(neighbour.schema)).definitions_keyword();
         let mut url = pointer::encode(&names::relative_path(input.path, &neighbour.path)).into_owned();

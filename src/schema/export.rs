@@ -88,11 +88,18 @@ impl<'g> Exporter<'g> {
         }
         let mut out = Members::new();
         for (key, value) in source.into_iter().flatten() {
-            match rules.get_mut(key) {
-                Some(rule) => drop(out.insert(key.clone(), rule.take())),
-                None if self.rewritten.contains(key.as_str()) => {}
-                None => self.copy(key, value, &mut out),
+            let own = [key.as_str()];
+            let successors: &[&str] = match own[0] {
+                "prefixItems" | "items" => &["prefixItems", "items", "additionalItems"],
+                "dependencies" | "dependentRequired" | "dependentSchemas" => {
+                    &["dependencies", "dependentRequired", "dependentSchemas"]
+                }
+                _ => &own,
+            };
+            if !self.rewritten.contains(own[0]) {
+                self.copy(key, value, &mut out);
             }
+            out.extend(successors.iter().filter_map(|key| rules.shift_remove_entry(*key)));
         }
         if let (None, Some(description)) = (source, schema.description()) {
             out.insert("description".into(), description.into());

@@ -32,6 +32,8 @@ pub struct Branch<'g> {
     /// Set if the branch is this named schema, and perhaps `null`.
     pub name: Option<SchemaId>,
     pub seen: FxHashSet<Term>,
+    /// How many of the atoms are in their final order, in which a schema follows what it refers to.
+    settled: usize,
     is_typed: bool,
     is_nullable: bool,
     /// Schemas that are kept closed for as long as their name may do.
@@ -247,11 +249,14 @@ impl<'g> Logic<'g> {
 
     fn open_all(&mut self, branch: &mut Branch<'g>) {
         while !branch.closed.is_empty() {
+            let own = branch.atoms.len() - branch.settled;
             for (id, spares_null) in std::mem::take(&mut branch.closed) {
                 branch.opened.extend(self.survey.is_named(id).then_some(id));
                 self.open(branch, id, spares_null);
             }
+            branch.atoms[branch.settled..].rotate_left(own);
         }
+        branch.settled = branch.atoms.len();
     }
 
     /// Whether a schema has no bearing on a type.

@@ -102,6 +102,14 @@ impl<'g> Builder<'g> {
             tails.retain(|tail| !only_narrows(tail) || !tail.rest.indexes.is_empty());
             tails.extend((!tails.is_empty()).then_some(bare));
         }
+        let is_like_first = |tail: &Parts| tail.bases.is_empty() && tail.rest == tails[0].rest;
+        if let [(branch, shape), ..] = &shapes[..]
+            && tails.len() == shapes.len()
+            && tails.iter().all(is_like_first)
+        {
+            let whole = self.factor(shape, branch, &branch.opened, None, is_in_cycle);
+            return self.assemble(whole, true);
+        }
         let head = self.factor(&shared, trunk, &trunk.opened, None, is_in_cycle);
         let mut parts = vec![self.assemble(head, true)];
         if !tails.is_empty() {

@@ -50,7 +50,7 @@ impl Declarations<'_> {
             let declaration = &self.declarations[id.0];
             let Some(is_exported) = self.is_exported(declaration) else { continue };
             writer.blank();
-            self.describe(writer, declaration.schema, Some(&declaration.name));
+            self.describe(writer, declaration.schema, &declaration.name);
             writer.push(if is_exported { "export " } else { "declare " });
             self.declaration(writer, id, declaration);
         }
@@ -109,18 +109,19 @@ impl Declarations<'_> {
         writer.end_line();
     }
 
-    /// The title is left out where it only repeats the `name`.
-    fn describe(&self, writer: &mut Writer, schema: Option<SchemaId>, name: Option<&str>) {
+    /// The title is left out where it only repeats `name`, or the name of its type.
+    fn describe(&self, writer: &mut Writer, schema: Option<SchemaId>, name: &str) {
         let Some(notes) = schema.and_then(|id| self.graph[id].notes.as_ref()) else { return };
         let letters = |text: &'_ str| {
             text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect::<String>()
         };
-        let title = || {
-            notes
-                .title
-                .as_deref()
-                .filter(|title| name.is_none_or(|name| !letters(name).contains(&letters(title))))
+        let is_said = |title: &str| {
+            [Some(name), schema.and_then(|id| self.name(id))]
+                .iter()
+                .flatten()
+                .any(|name| letters(name).contains(&letters(title)))
         };
+        let title = || notes.title.as_deref().filter(|title| !is_said(title));
         let text = notes.description.as_deref().or_else(title).unwrap_or_default().trim();
         let default = notes
             .default
@@ -275,7 +276,7 @@ impl Declarations<'_> {
             writer.open("{")
         }
         for member in &object.members {
-            self.describe(writer, member.described_by.0, Some(&member.key));
+            self.describe(writer, member.described_by.0, &member.key);
             writer.push(readonly);
             writer.push(&writer.style.key(&member.key));
             writer.push(if member.is_required { ": " } else { "?: " });

@@ -51,12 +51,7 @@ impl<'g> Logic<'g> {
     /// A trunk is not `whole`: its branches will evaluate more keys.
     pub fn shape(&mut self, branch: &Branch<'g>, is_whole: bool) -> Shape<'g> {
         let graph = self.graph;
-        let mut layers: Vec<(SchemaId, &ObjectRules)> =
-            branch.atoms.iter().filter_map(|&id| Some((id, graph[id].object.as_deref()?))).collect();
-        // Inherited properties come first, and the more specific description last.
-        layers
-            .sort_by_key(|(id, _)| std::cmp::Reverse(branch.opened.iter().rposition(|opened| opened == id)));
-        let layers: Vec<_> = layers.into_iter().map(|(_, rules)| rules).collect();
+        let layers: Vec<_> = branch.atoms.iter().filter_map(|&id| graph[id].object.as_deref()).collect();
         let closures = if is_whole { self.closures(branch, &layers) } else { Vec::new() };
         let possible = closures.iter().flat_map(|closure| &closure.possible);
         let mut shape = Shape {
