@@ -26,7 +26,7 @@ pub struct Compiled {
 /// The project's own loader reads the schema, so that drafts and references mean what they mean to every
 /// other command. The validator gets one self-contained document.
 pub fn compile(address: &Address, context: &Context) -> Result<Compiled> {
-    let mut loader = Loader::new(context.reader, &context.caches.documents, context.references, &[]);
+    let mut loader = Loader::new(context.reader, &context.caches.documents, context.references);
     let mut warnings = Vec::new();
     let place = match address {
         Address::File { path, fragment } => {
