@@ -29,6 +29,7 @@ mod staleness;
 mod store;
 mod through;
 mod types;
+mod type_errors;
 mod typescript;
 mod untrusted;
 mod validate;

@@ -127,6 +127,6 @@ fn random_types_agree_with_the_compiler() {
     let count = setting("RANDOM_TYPES_COUNT", 400);
     let types = (0..count).map(|number| format!("export type T{number} = {};\n", expand("%T%", 4, &mut rng)));
     let project = Project::new(&[("random.ts", &(PRELUDE.to_owned() + &types.collect::<String>()))]);
-    let (_, report) = judged(&project);
+    let (_, report) = judged(&project, true);
     assert!(report["types"].as_u64().unwrap() > count * 9 / 10, "{report:#}");
 }

@@ -48,6 +48,16 @@ pub enum ExpressionKind {
         index: ExpressionId,
         optional: bool,
     },
+    /// The `rest` of `const { a, b, ...rest } = object`.
+    RestOfObject {
+        object: ExpressionId,
+        taken: Box<[Name]>,
+    },
+    /// The `rest` of `const [a, b, ...rest] = array`.
+    RestOfArray {
+        array: ExpressionId,
+        taken: usize,
+    },
     /// A hole is [`ExpressionKind::Undefined`].
     Array(Box<[Element]>),
     Object(Box<[MemberId]>),

@@ -153,6 +153,8 @@ pub struct Member {
     pub is_static: bool,
     /// Whether a class declares it, so that its initializer is a default.
     pub is_field: bool,
+    /// Whether it is a parameter of the constructor too.
+    pub is_parameter: bool,
     pub visibility: Visibility,
     /// The key's span, or the whole member's if it has no key.
     pub span: Span,

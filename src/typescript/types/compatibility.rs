@@ -62,7 +62,8 @@ impl Evaluator<'_> {
             }
             None => false,
         };
-        let is_bivariant = wanted.0.is_bivariant() && !are_callbacks;
+        // `strictFunctionTypes` is taken to go with `strictNullChecks`, as it does under `strict`.
+        let is_bivariant = (wanted.0.is_bivariant() || !self.strict_null_checks) && !are_callbacks;
         if let (Some(from), Some(to)) = (self.this_parameter(given)?, self.this_parameter(wanted)?)
             && from != TypeId::VOID
             && !self.fits(to, from)?

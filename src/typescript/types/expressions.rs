@@ -104,6 +104,14 @@ impl Evaluator<'_> {
                     _ => this.element_value(object, key),
                 });
             }
+            ExpressionKind::RestOfObject { object, taken } => {
+                let whole = self.type_of_expression(node.with(*object), env)?.exact;
+                self.rest_of_object(whole, taken)?
+            }
+            ExpressionKind::RestOfArray { array, taken } => {
+                let whole = self.type_of_expression(node.with(*array), env)?.exact;
+                self.rest_of_array(whole, *taken)?
+            }
             ExpressionKind::Array(elements) => self.array_literal(node.with(&elements[..]), env, context)?,
             ExpressionKind::Object(members) => self.object_literal(node.with(&members[..]), env, context)?,
             ExpressionKind::Function(signature) => {

@@ -1,11 +1,11 @@
 //! The types of array and object literals, with their spreads.
 
 use super::context::Context;
-use super::environment::Env;
+use super::environment::{Binder, Env};
 use super::{Element, ElementKind, Evaluator, IndexSignature, Property, Shape, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{self, MemberId, MemberKind, Visibility};
+use crate::typescript::syntax::{self, MemberId, MemberKind, Name, Visibility};
 
 impl Evaluator<'_> {
     pub(super) fn array_literal(
@@ -58,7 +58,7 @@ impl Evaluator<'_> {
         if literals < 2 {
             return Ok(union);
         }
-        let ty = self.ready(if self.strict_null_checks { TypeId::UNDEFINED } else { TypeId::ANY });
+        let ty = self.ready(TypeId::UNDEFINED);
         all.properties
             .values_mut()
             .for_each(|it| *it = Property { optional: true, ..self.new_property(it.key, ty) });
@@ -83,6 +83,7 @@ impl Evaluator<'_> {
         let context = self.under_const_parameter(context)?;
         // Spreading a union makes a union, so there may be several.
         let mut shapes = vec![Shape::default()];
+        let own = self.synthetic(Shape::default());
         for &id in written.id {
             let node = written.with(id);
             if let MemberKind::Spread(value) = self.program.get(node).kind {
@@ -95,8 +96,14 @@ impl Evaluator<'_> {
             }
             let key = self.member_key(node, env)?;
             let context = self.context_of_member(context, key)?;
+            let kind = self.program.get(node).kind;
+            let env = if matches!(kind, MemberKind::Property { .. }) {
+                env
+            } else {
+                self.bind(env, Binder::This, own)
+            };
             let property = self.written_property(node, key, env, context);
-            let is_setter = matches!(self.program.get(node).kind, MemberKind::Setter(_));
+            let is_setter = matches!(kind, MemberKind::Setter(_));
             for shape in &mut shapes {
                 match self.property_key(key) {
                     Some(filed) if is_setter => self.declare(shape, filed, property.clone()),
@@ -105,7 +112,9 @@ impl Evaluator<'_> {
                 }
             }
         }
-        let types = shapes.into_iter().map(|shape| self.synthetic(shape)).collect();
+        self.reshape(own, shapes.remove(0));
+        let types =
+            std::iter::once(own).chain(shapes.into_iter().map(|shape| self.synthetic(shape))).collect();
         Ok(self.choice(types))
     }
 
@@ -122,6 +131,27 @@ impl Evaluator<'_> {
         let index = IndexSignature { key, written_key: key, ty, readonly: property.readonly, member: None };
         self.add_index(shape, index, |this, types| this.union(types));
         Ok(())
+    }
+
+    pub(super) fn rest_of_object(&mut self, whole: TypeId, taken: &[Name]) -> Result<TypeId> {
+        if self.bare(whole)? == TypeId::ANY {
+            return Ok(whole);
+        }
+        let whole = self.non_nullable(whole)?;
+        let shapes = self.spread(&[Shape::default()], whole, false)?;
+        let rests = shapes.into_iter().map(|mut shape| {
+            shape.properties.retain(|_, property| !taken.contains(&property.name));
+            self.synthetic(shape)
+        });
+        let rests = rests.collect();
+        Ok(self.choice(rests))
+    }
+
+    pub(super) fn rest_of_array(&mut self, whole: TypeId, taken: usize) -> Result<TypeId> {
+        match self.list(whole)? {
+            Some(list) => self.tuple(list.elements[taken.min(list.fixed_start())..].to_vec(), false),
+            None => self.iterated(whole).map(|element| self.array(element)),
+        }
     }
 
     fn spread(&mut self, shapes: &[Shape], ty: TypeId, readonly: bool) -> Result<Vec<Shape>> {

@@ -132,7 +132,9 @@ impl Evaluator<'_> {
             MemberKind::Property { annotation: Some(annotation), .. } => {
                 self.eval(node.with(annotation), env)
             }
-            MemberKind::Property { initializer: Some(value), .. } if member.readonly && member.is_field => {
+            MemberKind::Property { initializer: Some(value), .. }
+                if member.readonly && !member.is_parameter =>
+            {
                 Ok(self.type_of_expression(node.with(value), env)?.exact)
             }
             MemberKind::Property { initializer: Some(value), .. } => {

@@ -31,6 +31,15 @@ impl<'p> Evaluator<'p> {
         self.instantiate(symbol, arguments, Env::EMPTY)
     }
 
+    /// At most how many of the arguments of an alias or an instance were written. The others are defaults.
+    pub fn written_arguments(&self, ty: TypeId) -> usize {
+        match self.facts(ty).site.map(|site| &self.program.get(site).kind) {
+            Some(TypeKind::Reference { arguments, .. }) => arguments.len(),
+            Some(TypeKind::Import(import)) => import.arguments.len(),
+            _ => usize::MAX,
+        }
+    }
+
     pub(super) fn eval(&mut self, node: Node<TypeNodeId>, env: Env) -> Result<TypeId> {
         let written = self.program.get(node);
         match &written.kind {

@@ -87,15 +87,20 @@ impl Evaluator<'_> {
 
     pub(super) fn synthetic(&mut self, shape: Shape) -> TypeId {
         let ty = self.intern(Type::Synthetic(self.types.len() as u32));
-        self.shapes.made.insert((ty, ty), Some(Rc::new(shape)));
+        self.reshape(ty, shape);
         ty
+    }
+
+    /// For a synthetic type whose members had to know it before they were made.
+    pub(super) fn reshape(&mut self, ty: TypeId, shape: Shape) {
+        self.shapes.made.insert((ty, ty), Some(Rc::new(shape)));
     }
 
     fn cached_shape(&mut self, ty: TypeId, this: TypeId) -> Result<Rc<Shape>> {
         match self.shapes.made.get(&(ty, this)) {
             Some(Some(shape)) => return Ok(shape.clone()),
             Some(None) => {
-                let what = format!("the type `{}`", self.brief(ty));
+                let what = self.subject(ty);
                 return Err(self.cycle(&what));
             }
             None => self.shapes.made.insert((ty, this), None),

@@ -75,9 +75,12 @@ impl Evaluator<'_> {
         result.map_err(|error| self.place_at_site(error, ty))
     }
 
-    fn subject(&self, ty: TypeId) -> String {
+    /// How a message names a type that cannot be looked into.
+    pub(super) fn subject(&self, ty: TypeId) -> String {
         match self.get(ty) {
-            Type::Alias { symbol, .. } => format!("the type `{}`", self.names.name(*symbol)),
+            Type::Alias { symbol, .. } | Type::Instance { symbol, .. } => {
+                format!("the type `{}`", self.names.name(*symbol))
+            }
             _ => "this type".to_owned(),
         }
     }

@@ -1,4 +1,4 @@
-// Judges the schemas in out/<file>/<symbol>.json against the compiler: node judge.mjs FILE.ts…
+// Judges the schemas in out/<file>/<symbol>.json against the compiler: node judge.mjs strict|lax FILE.ts…
 //
 // A value made from the compiler's type, and that it accepts, must pass the schema. A value that passes the schema
 // must be accepted by the compiler. Other values prove nothing, since the compiler allows excess properties in some
@@ -11,7 +11,7 @@ import { NONE, Sampler } from "./samples.mjs";
 
 const SAMPLES = 10;
 const OPTIONS = {
-  strict: true,
+  strict: process.argv[2] === "strict",
   skipLibCheck: true,
   noEmit: true,
   types: [],
@@ -77,7 +77,7 @@ function trialsOf(sampler, file, symbol) {
   return [...trials.values()];
 }
 
-const files = process.argv.slice(2).map((file) => path.resolve(file));
+const files = process.argv.slice(3).map((file) => path.resolve(file));
 const program = ts.createProgram(files, OPTIONS, host);
 const sampler = new Sampler(program.getTypeChecker());
 const report = { types: 0, values: 0, faults: [], uncompilable: [] };

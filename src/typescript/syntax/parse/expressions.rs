@@ -109,6 +109,24 @@ impl<'a> Builder<'a> {
         let span = pattern.span();
         let step = match pattern {
             BindingPattern::BindingIdentifier(_) => return object,
+            BindingPattern::ObjectPattern(it)
+                if let Some(rest) = it.rest.as_ref().filter(|it| binds(&it.argument)) =>
+            {
+                let taken = it
+                    .properties
+                    .iter()
+                    .map(|it| Some(it.key.static_name()?.as_ref().into()))
+                    .collect::<Option<_>>();
+                taken.map(|taken| (&rest.argument, ExpressionKind::RestOfObject { object, taken }))
+            }
+            BindingPattern::ArrayPattern(it)
+                if let Some(rest) = it.rest.as_ref().filter(|it| binds(&it.argument)) =>
+            {
+                Some((
+                    &rest.argument,
+                    ExpressionKind::RestOfArray { array: object, taken: it.elements.len() },
+                ))
+            }
             BindingPattern::AssignmentPattern(it) => {
                 let right = self.expression(&it.right);
                 Some((
@@ -134,8 +152,10 @@ impl<'a> Builder<'a> {
             }
         };
         let Some((inner, kind)) = step else {
-            return self
-                .push_expression(ExpressionKind::Unsupported("the rest of a destructured value"), span);
+            return self.push_expression(
+                ExpressionKind::Unsupported("a value that is destructured by a computed key"),
+                span,
+            );
         };
         let part = self.push_expression(kind, span);
         self.destructure(inner, part, name)
