@@ -152,7 +152,7 @@ impl Job<'_> {
         }
         Ok(Evidence {
             reads,
-            declarations: by_file(source.declarations(&converted.lookups).unwrap_or_default(), context.files),
+            declarations: by_file(source.reached_by(&converted.lookups), context.files),
             // Bytes that do not decode make the target stale, so a failure here costs only time.
             lookups: postcard::to_stdvec(&converted.lookups).unwrap_or_default().into(),
             warnings: converted

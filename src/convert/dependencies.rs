@@ -19,4 +19,9 @@ impl Source<'_> {
         let Some(program) = &self.program else { return Some(Vec::new()) };
         program.confirm(lookups)
     }
+
+    /// The same for a conversion that this source has just made, without asking its lookups again.
+    pub fn reached_by(&self, lookups: &Lookups) -> Vec<(&Path, String)> {
+        self.program.as_ref().map_or_else(Vec::new, |program| program.reached_by(lookups))
+    }
 }

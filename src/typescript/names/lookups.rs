@@ -19,6 +19,9 @@ use crate::typescript::syntax::{DeclarationId, DeclarationKind, Name, ScopeId};
 pub struct Lookups {
     pub(super) queries: Vec<Query>,
     pub(super) answers: Digest,
+    /// The declarations that the answers held. They mean something only to the program that gave them.
+    #[serde(skip)]
+    pub(super) reached: Vec<Node<DeclarationId>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -43,7 +46,6 @@ pub enum Query {
     Position(Anchor),
 }
 
-#[derive(Default)]
 pub struct Log {
     pub anchors: IndexSet<Node<DeclarationId>, FxBuildHasher>,
     scopes: FxHashMap<Node<ScopeId>, Anchor>,
@@ -53,6 +55,16 @@ pub struct Log {
 }
 
 impl Log {
+    pub fn with_capacity(queries: usize) -> Self {
+        const BYTES_PER_ANSWER: usize = 48;
+        Self {
+            anchors: IndexSet::with_capacity_and_hasher(queries, FxBuildHasher),
+            scopes: FxHashMap::with_capacity_and_hasher(queries, FxBuildHasher),
+            files: FxHashMap::with_capacity_and_hasher(queries, FxBuildHasher),
+            said: Vec::with_capacity(queries * BYTES_PER_ANSWER),
+        }
+    }
+
     pub fn declaration(&self, anchor: Anchor) -> Option<Node<DeclarationId>> {
         self.anchors.get_index(anchor.0 as usize).copied()
     }

@@ -21,6 +21,10 @@ use serde::{Deserialize, Serialize};
 use super::program::{FileId, Node, Program};
 use super::syntax::{Body, DeclarationId, DeclarationKind, Name, ScopeId, SignatureId, Span};
 use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::files::Digest;
+
+/// Tables start with room for this many, which spares most conversions their growing.
+const USUAL_QUERIES: usize = 28;
 
 /// The merged declarations that a name has under one meaning. Equal declarations give equal symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -83,26 +87,36 @@ impl Program<'_> {
             names.answer(query)?;
         }
         let log = names.log.borrow();
-        let is_listed = |it: &&Node<DeclarationId>| {
-            let is_member = matches!(self.get(**it).kind, DeclarationKind::EnumMember { .. });
+        let holds = names.check().is_ok() && log.digest() == lookups.answers;
+        holds.then(|| self.describe(log.anchors.iter().copied()))
+    }
+
+    /// What [`Self::confirm`] would give, for lookups that this program has just made.
+    pub fn reached_by(&self, lookups: &Lookups) -> Vec<(&Path, String)> {
+        self.describe(lookups.reached.iter().copied())
+    }
+
+    fn describe(&self, reached: impl Iterator<Item = Node<DeclarationId>>) -> Vec<(&Path, String)> {
+        let is_listed = |it: &Node<DeclarationId>| {
+            let is_member = matches!(self.get(*it).kind, DeclarationKind::EnumMember { .. });
             !self.is_library(it.file) && it.id != DeclarationId::FILE && !is_member
         };
-        let described =
-            |it: &Node<DeclarationId>| (self.path(it.file), self.file(it.file).qualified_name(it.id));
-        let holds = names.check().is_ok() && log.digest() == lookups.answers;
-        holds.then(|| log.anchors.iter().filter(is_listed).map(described).collect())
+        reached
+            .filter(is_listed)
+            .map(|it| (self.path(it.file), self.file(it.file).qualified_name(it.id)))
+            .collect()
     }
 }
 
 impl<'p> Names<'p> {
     pub fn new(program: &'p Program<'p>) -> Self {
-        let mut log = Log::default();
+        let mut log = Log::with_capacity(USUAL_QUERIES);
         // A tsconfig can change this while the config stays the same.
         log.say(program.checks_null);
         Self {
             scopes: Scopes::new(program),
-            symbols: RefCell::default(),
-            answers: RefCell::default(),
+            symbols: IndexSet::with_capacity_and_hasher(USUAL_QUERIES, FxBuildHasher).into(),
+            answers: IndexMap::with_capacity_and_hasher(USUAL_QUERIES, FxBuildHasher).into(),
             log: log.into(),
             is_whole: true.into(),
         }
@@ -113,12 +127,12 @@ impl<'p> Names<'p> {
     }
 
     pub fn lookups(&self) -> Lookups {
-        if !self.is_whole.get() {
-            return Lookups::default();
-        }
+        let log = self.log.borrow();
         Lookups {
             queries: self.answers.borrow().keys().cloned().collect(),
-            answers: self.log.borrow().digest(),
+            // No replay gives the default digest.
+            answers: if self.is_whole.get() { log.digest() } else { Digest::default() },
+            reached: log.anchors.iter().copied().collect(),
         }
     }
 
@@ -312,8 +326,12 @@ impl<'p> Names<'p> {
             Query::Root(name) => self.say_root(scopes.root(name)),
             Query::Entity(anchor, dotted, meaning) => {
                 let from = at(*anchor)?;
-                let path: Vec<Name> = dotted.split('.').map(Name::from).collect();
-                self.say_found(scopes.entity(from.with(program.get(from).scope), &path, Some(*meaning)))
+                let entity =
+                    |path: &[Name]| scopes.entity(from.with(program.get(from).scope), path, Some(*meaning));
+                self.say_found(match dotted.contains('.') {
+                    true => entity(&dotted.split('.').map(Name::from).collect::<Vec<_>>()),
+                    false => entity(std::slice::from_ref(dotted)),
+                })
             }
             Query::Import(anchor, import, meaning) => {
                 let (specifier, path) = &**import;

@@ -46,7 +46,7 @@ impl Scopes<'_> {
             })
         };
         let exported = |&file: &FileId| {
-            self.program.file(file).outline.may_export(&path[0]).then(|| self.consult(file))?;
+            self.program.file(file).may_export(&path[0]).then(|| self.consult(file))?;
             let found = self.descend(self.assigned(module_of(file)).ok()?, name, &path, None).ok()?;
             entry(found, self.program.summary(file).is_module.then_some(file))
         };

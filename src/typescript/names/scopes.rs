@@ -43,12 +43,23 @@ fn miss(missing: Missing) -> Box<Miss> {
     Box::new(Miss { place: None, missing })
 }
 
+/// A step of a search that may lead back to itself.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Step {
+    /// An import or an export, by where it starts. `export import` is both.
+    Link { file: FileId, start: u32, is_import: bool },
+    /// A name among a module's `export *`.
+    Stars(Node<ScopeId>, Name),
+    /// The augmentations of a declaration.
+    Augmentations(Node<DeclarationId>),
+}
+
 pub struct Scopes<'p> {
     pub program: &'p Program<'p>,
-    /// Exports that were found, by the first declaration of their module.
-    exports: RefCell<FxHashMap<(Node<DeclarationId>, Name), Declarations>>,
+    /// The steps that found something.
+    settled: RefCell<FxHashMap<Step, Declarations>>,
     /// What the current search has been through, which ends cycles.
-    visited: RefCell<FxHashSet<(Node<DeclarationId>, Name)>>,
+    visited: RefCell<FxHashSet<Step>>,
     depth: Cell<u32>,
     /// The fault of the first broken file that an answer depended on.
     pub fault: RefCell<Option<Diagnostic>>,
@@ -58,7 +69,7 @@ impl<'p> Scopes<'p> {
     pub fn new(program: &'p Program<'p>) -> Self {
         Self {
             program,
-            exports: RefCell::default(),
+            settled: RefCell::default(),
             visited: RefCell::default(),
             depth: Cell::new(0),
             fault: RefCell::default(),
@@ -297,8 +308,8 @@ impl<'p> Scopes<'p> {
     }
 
     /// Runs one step of a search, unless the search is already in that step.
-    fn guarded(&self, key: (Node<DeclarationId>, Name), step: impl FnOnce() -> Found) -> Found {
-        if let Some(found) = self.exports.borrow().get(&key) {
+    fn guarded(&self, key: Step, step: impl FnOnce() -> Found) -> Found {
+        if let Some(found) = self.settled.borrow().get(&key) {
             return Ok(found.clone());
         }
         if self.depth.get() >= MAX_LINKS || !self.visited.borrow_mut().insert(key.clone()) {
@@ -311,7 +322,7 @@ impl<'p> Scopes<'p> {
             self.visited.borrow_mut().clear();
         }
         if let Some(declarations) = found.as_ref().ok().filter(|found| !found.is_empty()) {
-            self.exports.borrow_mut().insert(key, declarations.clone());
+            self.settled.borrow_mut().insert(key, declarations.clone());
         }
         found
     }
@@ -327,13 +338,9 @@ impl<'p> Scopes<'p> {
             }
             LinkTarget::Entity(path) => self.entity(scope, path, None),
         };
-        // No export's name starts with a NUL, and no two links of a file start and end at the same place.
         let is_import =
             self.program.get(scope).import(&link.name).is_some_and(|import| std::ptr::eq(import, link));
-        let key = (
-            scope.with(DeclarationId::FILE),
-            compact_str::format_compact!("\0{}{is_import}", link.span.start),
-        );
+        let key = Step::Link { file: scope.file, start: link.span.start, is_import };
         self.guarded(key, step).map_err(|mut miss| {
             miss.place.get_or_insert((scope.file, link.span));
             miss
@@ -385,8 +392,7 @@ impl<'p> Scopes<'p> {
         else {
             return Ok(if found.is_empty() { self.added(parts, name) } else { found });
         };
-        let starred = self
-            .guarded((first.with(self.program.get(first).owner), name.into()), || self.starred(parts, name));
+        let starred = self.guarded(Step::Stars(first, name.into()), || self.starred(parts, name));
         if starred.as_ref().is_ok_and(|found| !found.is_empty()) {
             return starred;
         }
@@ -402,7 +408,7 @@ impl<'p> Scopes<'p> {
             for (specifier, span) in &scope.stars {
                 let file =
                     self.program.imported(id.file, specifier).filter(|_| is_relative(specifier) && !is_added);
-                if file.is_some_and(|file| !self.program.file(file).outline.may_export(name)) {
+                if file.is_some_and(|file| !self.program.file(file).may_export(name)) {
                     continue;
                 }
                 match self.module(id.file, specifier).and_then(|module| self.unaugmented(&module, name)) {
@@ -438,7 +444,7 @@ impl<'p> Scopes<'p> {
         if !self.globals().augmentations.contains_key(name) {
             return found;
         }
-        let merging = self.guarded((first, "\0".into()), || {
+        let merging = self.guarded(Step::Augmentations(first), || {
             let reaches = |module: &Declarations| {
                 self.unaugmented(module, name).is_ok_and(|base| base.iter().any(|it| found.contains(it)))
             };

@@ -89,6 +89,11 @@ impl SourceFile {
         self.parsed.get()?.fault.as_ref().filter(|fault| fault.kind == Kind::Read)
     }
 
+    /// False only if the file surely does not export `name`. This does not parse it.
+    pub fn may_export(&self, name: &str) -> bool {
+        self.outline.may_export(name, &self.text.content)
+    }
+
     pub fn is_declaration_file(&self) -> bool {
         self.dialect == Dialect::Declarations
     }

@@ -7,6 +7,7 @@ mod declarations;
 mod expressions;
 mod outline;
 mod parse;
+mod tokens;
 mod types;
 
 use std::ops::{Index, Range};

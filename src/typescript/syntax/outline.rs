@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 use memchr::{memchr, memchr3, memmem};
 use rustc_hash::FxBuildHasher;
 
+use super::tokens::{Token, Word, is_word_byte};
 use super::{Dialect, Name, Span, SyntaxError};
 
 /// Open brackets, plus the operators and keywords whose operand has not ended.
@@ -19,7 +20,8 @@ pub struct Outline {
     pub references: Vec<Reference>,
     /// False only for a module without `declare global`, `declare module` and `export as namespace`.
     pub may_declare_globals: bool,
-    /// Whether it holds something that only a parser can read for sure: a regular expression, or JSX.
+    /// Whether it holds something that only a parser can read for sure: a regular expression, JSX, or a bracket
+    /// without its partner.
     pub is_approximate: bool,
     /// Whether it may export names that it does not spell.
     exports_unseen_names: bool,
@@ -39,7 +41,7 @@ impl Outline {
         let mut scanner = Scanner { text, is_jsx: dialect == Dialect::Tsx, ..Scanner::default() };
         scanner.run()?;
         let mut outline = scanner.outline;
-        outline.is_approximate |= scanner.is_jsx;
+        outline.is_approximate |= scanner.is_jsx || !scanner.levels.is_empty();
         outline.may_declare_globals |= !scanner.is_module && dialect != Dialect::Json;
         outline.words.sort_unstable();
         outline.words.dedup();
@@ -48,26 +50,24 @@ impl Outline {
 
     /// The outline of a file that cannot be read.
     pub fn unknown() -> Self {
-        Self { may_declare_globals: true, is_approximate: true, ..Self::default() }
+        Self {
+            may_declare_globals: true,
+            is_approximate: true,
+            exports_unseen_names: true,
+            ..Self::default()
+        }
     }
 
-    /// False only if the file surely does not export `name`.
-    pub fn may_export(&self, name: &str) -> bool {
-        self.is_approximate || self.exports_unseen_names || self.words.binary_search(&hash(name)).is_ok()
+    /// False only if the file surely does not export `name`. `text` is what was scanned.
+    pub fn may_export(&self, name: &str, text: &str) -> bool {
+        let is_spelt = || text.contains(name) || text.contains("export *") || text.contains("\\u");
+        self.exports_unseen_names
+            || if self.is_approximate { is_spelt() } else { self.words.binary_search(&hash(name)).is_ok() }
     }
 }
 
 fn hash(word: &str) -> u32 {
     FxBuildHasher.hash_one(word) as u32
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Token<'t> {
-    #[default]
-    Start,
-    Word(&'t str),
-    Literal,
-    Mark(u8),
 }
 
 /// What is unfinished between one pair of brackets.
@@ -106,7 +106,7 @@ struct Scanner<'t> {
     at: usize,
     is_jsx: bool,
     /// The last token first.
-    recent: [Token<'t>; 2],
+    recent: [Token; 2],
     after_newline: bool,
     level: Level,
     levels: Vec<Level>,
@@ -115,19 +115,7 @@ struct Scanner<'t> {
     outline: Outline,
 }
 
-fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0x80..)
-}
-
-fn is_prefix_keyword(word: &str) -> bool {
-    matches!(word, "keyof" | "typeof" | "readonly" | "unique" | "new" | "await" | "void" | "delete")
-}
-
-fn is_clause_keyword(word: &str) -> bool {
-    matches!(word, "if" | "else" | "while" | "for" | "do" | "with" | "extends" | "yield")
-}
-
-impl<'t> Scanner<'t> {
+impl Scanner<'_> {
     fn peek(&self, ahead: usize) -> u8 {
         self.text.as_bytes().get(self.at + ahead).copied().unwrap_or(0)
     }
@@ -186,11 +174,7 @@ impl<'t> Scanner<'t> {
 
     fn follows_operand(&self) -> bool {
         match self.recent[0] {
-            Token::Word(word) => {
-                !is_prefix_keyword(word)
-                    && !is_clause_keyword(word)
-                    && !matches!(word, "return" | "case" | "in" | "of")
-            }
+            Token::Word(word) => word.is_operand(),
             Token::Literal => true,
             Token::Mark(mark) => matches!(mark, b')' | b']' | b'}'),
             Token::Start => false,
@@ -199,48 +183,48 @@ impl<'t> Scanner<'t> {
 
     /// Whether the line before could be a whole statement or member without its semicolon.
     fn follows_line_end(&self) -> bool {
-        let ends_type = matches!(self.recent[0], Token::Mark(b'>') | Token::Word("void"))
+        let ends_type = matches!(self.recent[0], Token::Mark(b'>') | Token::Word(Word::Void))
             && self.recent[1] != Token::Mark(b'=');
         self.after_newline && (ends_type || self.follows_operand())
     }
 
-    fn word(&mut self) -> Token<'t> {
+    fn word(&mut self) -> Token {
         let rest = &self.text[self.at..];
-        let word = &rest[..rest.bytes().position(|byte| !is_word_byte(byte)).unwrap_or(rest.len())];
+        let mut bits = 0u8;
+        let length = rest.bytes().take_while(|&byte| is_word_byte(byte)).inspect(|byte| bits |= byte).count();
+        let word = &rest[..length];
         self.at += word.len();
         // A non-ASCII space would have ended the word.
-        self.outline.is_approximate |= !word.is_ascii();
+        self.outline.is_approximate |= !bits.is_ascii();
         let is_member = self.recent[0] == Token::Mark(b'.');
-        let is_clause = !is_member && is_clause_keyword(word);
-        let continues =
-            is_member || matches!(word, "else" | "extends" | "as" | "satisfies" | "in" | "instanceof");
+        let (spelling, word) = (word, if is_member { Word::Name } else { Word::of(word) });
+        let continues = is_member || matches!(word, Word::Else | Word::Extends | Word::As | Word::Infix);
         let starts_statement = !continues
-            && (word == "case"
+            && (word == Word::Case
                 || matches!(self.recent[0], Token::Mark(b';' | b'}'))
                 || self.follows_line_end());
         if starts_statement {
             self.end_clauses();
         }
-        if is_clause {
-            self.level.clauses += 1;
-        } else if is_prefix_keyword(word) {
-            self.level.prefixes += 1;
-        } else if !is_member {
-            self.level.prefixes = 0;
+        match word {
+            Word::Head | Word::Else | Word::Extends | Word::Clause => self.level.clauses += 1,
+            Word::Prefix | Word::Void => self.level.prefixes += 1,
+            _ if is_member => {}
+            _ => self.level.prefixes = 0,
         }
         if self.levels.is_empty() || self.level.lists_exports {
-            self.outline.words.push(hash(word));
+            self.outline.words.push(hash(spelling));
         }
         match word {
-            "import" => self.in_import = true,
-            "export" => self.is_module |= self.levels.is_empty() && !is_member,
-            "namespace" => self.outline.may_declare_globals |= self.recent[0] == Token::Word("as"),
+            Word::Import => self.in_import = true,
+            Word::Export => self.is_module |= self.levels.is_empty(),
+            Word::Namespace => self.outline.may_declare_globals |= self.recent[0] == Token::Word(Word::As),
             _ => {}
         }
         Token::Word(word)
     }
 
-    fn string(&mut self, quote: u8) -> Token<'t> {
+    fn string(&mut self, quote: u8) -> Token {
         let bytes = self.text.as_bytes();
         let start = self.at + 1;
         let mut end = start;
@@ -261,13 +245,13 @@ impl<'t> Scanner<'t> {
         self.level.prefixes = 0;
         let content = &self.text[start..end];
         let is_specifier = match self.recent {
-            [Token::Word("from" | "import"), _] => {
+            [Token::Word(Word::From | Word::Import), _] => {
                 self.is_module |= self.levels.is_empty();
                 true
             }
-            [Token::Mark(b'('), Token::Word("import")] => true,
-            [Token::Mark(b'('), Token::Word("require")] => self.in_import,
-            [Token::Word("module"), _] => {
+            [Token::Mark(b'('), Token::Word(Word::Import)] => true,
+            [Token::Mark(b'('), Token::Word(Word::Require)] => self.in_import,
+            [Token::Word(Word::Module), _] => {
                 self.outline.may_declare_globals = true;
                 false
             }
@@ -278,11 +262,12 @@ impl<'t> Scanner<'t> {
             self.outline.specifiers.push(content.into());
             self.in_import = false;
         }
-        self.outline.exports_unseen_names |= self.level.lists_exports || self.recent[0] == Token::Word("as");
+        self.outline.exports_unseen_names |=
+            self.level.lists_exports || self.recent[0] == Token::Word(Word::As);
         Token::Literal
     }
 
-    fn mark(&mut self, byte: u8) -> Token<'t> {
+    fn mark(&mut self, byte: u8) -> Token {
         self.at += 1;
         let last = self.recent[0];
         if last == Token::Mark(b';') || (byte == b'[' && self.follows_line_end()) {
@@ -290,13 +275,12 @@ impl<'t> Scanner<'t> {
         }
         match byte {
             b'(' | b'[' | b'{' => {
-                self.outline.may_declare_globals |= byte == b'{' && last == Token::Word("global");
+                self.outline.may_declare_globals |= byte == b'{' && last == Token::Word(Word::Global);
                 let opens_list = matches!(
                     last,
-                    Token::Word("export" | "type" | "const" | "let" | "var") | Token::Mark(b',')
+                    Token::Word(Word::Export | Word::Type | Word::Variable) | Token::Mark(b',')
                 );
-                let is_head = matches!(last, Token::Word("if" | "for" | "while" | "with"))
-                    && self.recent[1] != Token::Mark(b'.');
+                let is_head = last == Token::Word(Word::Head);
                 self.open(
                     if is_head { Opener::Head } else { Opener::Bracket },
                     self.level.lists_exports || (opens_list && self.levels.is_empty()),
@@ -304,6 +288,7 @@ impl<'t> Scanner<'t> {
             }
             b')' | b']' | b'}' => {
                 let opener = self.level.opener;
+                self.outline.is_approximate |= self.levels.is_empty();
                 self.level = self.levels.pop().unwrap_or_default();
                 self.level.prefixes = 0;
                 match opener {
@@ -326,8 +311,10 @@ impl<'t> Scanner<'t> {
             b'>' if last == Token::Mark(b'=') || (self.is_jsx && last != Token::Mark(b'/')) => {}
             b'>' => self.level.angles = self.level.angles.saturating_sub(1),
             b'*' if last == Token::Mark(b'*') => self.level.clauses += 1,
-            b'*' => self.outline.exports_unseen_names |= matches!(last, Token::Word("export" | "type")),
-            b'=' if last == Token::Word("export") => self.outline.exports_unseen_names = true,
+            b'*' => {
+                self.outline.exports_unseen_names |= matches!(last, Token::Word(Word::Export | Word::Type))
+            }
+            b'=' if last == Token::Word(Word::Export) => self.outline.exports_unseen_names = true,
             b'?' | b'=' | b':' => self.level.clauses += 1,
             b'!' | b'~' | b'+' | b'-' | b'.' | b'@' => self.level.prefixes += 1,
             b'/' => {
@@ -348,7 +335,7 @@ impl<'t> Scanner<'t> {
     }
 
     /// Skips a template's text, up to its end or its next substitution.
-    fn template(&mut self) -> Token<'t> {
+    fn template(&mut self) -> Token {
         while self.at < self.text.len() {
             match (self.peek(0), self.peek(1)) {
                 (b'`', _) => {
