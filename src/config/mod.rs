@@ -107,10 +107,8 @@ fn source_settings(
     };
     let stating = |pointer: &str| layers.iter().find(|layer| layer.states(pointer)).unwrap_or(&layers[0]);
 
-    // Options that do not bear on types are many, and are passed over without a warning.
     let given = merged(|keys| &keys.compiler_options);
-    let compiler_options =
-        settings::read::<typescript::CompilerOptions>(&given).map(|(options, _)| (options, Vec::new()));
+    let compiler_options = typescript::CompilerOptions::read(&given);
     let compiler_options = place_faults(compiler_options, "compilerOptions", layers, warnings)?;
 
     let schema_keys = merged(|keys| &keys.schema_settings);

@@ -5,6 +5,9 @@ use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::data::settings::{self, Checked};
 
 /// Any tsconfig option. Those not listed here are accepted and ignored.
 // All paths in it are absolute by the time it is used.
@@ -38,6 +41,13 @@ pub struct CompilerOptions {
 }
 
 impl CompilerOptions {
+    /// Options that do not bear on types are many, and are passed over without a warning.
+    pub fn read(given: &Map<String, Value>) -> Checked<Self> {
+        let options =
+            Self::deserialize(given).or_else(|_| settings::read(given).map(|(options, _)| options))?;
+        Ok((options, Vec::new()))
+    }
+
     /// These options, with those of `base` where they say nothing.
     pub(super) fn over(self, base: &Self) -> Self {
         macro_rules! merged {

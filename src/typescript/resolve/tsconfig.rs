@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use super::package::Package;
 use super::{is_relative, split_package, with_suffix};
-use crate::data::{Document, settings};
+use crate::data::Document;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Memo, Reader, paths};
 use crate::typescript::CompilerOptions;
@@ -164,10 +164,9 @@ impl<'a> Loader<'a> {
     fn own_layer(&self, document: &Document, folder: &Path) -> Result<Layer> {
         let none = Map::new();
         let (mut options, _) =
-            settings::read::<CompilerOptions>(document.value["compilerOptions"].as_object().unwrap_or(&none))
-                .map_err(|fault| {
-                    fault.diagnostic.at(document.locate(&format!("/compilerOptions{}", fault.pointer)))
-                })?;
+            CompilerOptions::read(document.value["compilerOptions"].as_object().unwrap_or(&none)).map_err(
+                |fault| fault.diagnostic.at(document.locate(&format!("/compilerOptions{}", fault.pointer))),
+            )?;
         for path in options
             .base_url
             .iter_mut()

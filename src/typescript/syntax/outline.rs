@@ -205,6 +205,10 @@ impl Scanner<'_> {
                 || self.follows_line_end());
         if starts_statement {
             self.end_clauses();
+            // A `<` that is still open was a comparison.
+            if matches!(word, Word::Variable | Word::Export | Word::Head | Word::Return) {
+                self.level.angles = 0;
+            }
         }
         match word {
             Word::Head | Word::Else | Word::Extends | Word::Clause => self.level.clauses += 1,
