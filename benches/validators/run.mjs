@@ -40,7 +40,11 @@ function generate(name, closed) {
 function compileAjv(name) {
   const schema = JSON.parse(fs.readFileSync(path.join(work, `${name}.json`), "utf8"));
   for (const [union, propertyName] of Object.entries({ Line: "kind", Payment: "method" })) {
-    schema.definitions[union] = { type: "object", discriminator: { propertyName }, oneOf: schema.definitions[union].anyOf };
+    schema.definitions[union] = {
+      type: "object",
+      discriminator: { propertyName },
+      oneOf: schema.definitions[union].anyOf,
+    };
   }
   return new Ajv({ discriminator: true }).compile(schema);
 }
@@ -55,7 +59,8 @@ function compileTypia() {
   // `finite` makes it refuse NaN and Infinity, as the other two do.
   const extras = { addDiagnostic: (/** @type {ts.Diagnostic} */ fault) => assert.fail(String(fault.messageText)) };
   const before = [transform(program, { finite: true, numeric: true }, extras)];
-  const write = (/** @type {string} */ _, /** @type {string} */ text) => fs.writeFileSync(path.join(work, "typia.js"), text);
+  const write = (/** @type {string} */ _, /** @type {string} */ text) =>
+    fs.writeFileSync(path.join(work, "typia.js"), text);
   program.emit(program.getSourceFile(file), write, undefined, false, { before });
   return load("typia.js");
 }
@@ -84,13 +89,18 @@ function measure(guards, valid, label) {
 try {
   const typia = await compileTypia();
   console.log(`Node ${process.version}, ${os.cpus()[0]?.model}, millions of orders a second\n`);
-  console.log("| objects | data | isOrder | Ajv | typia | against Ajv | against typia |\n|---|---|---|---|---|---|---|");
+  console.log(
+    "| objects | data | isOrder | Ajv | typia | against Ajv | against typia |\n|---|---|---|---|---|---|---|",
+  );
   for (const name of ["open", "closed"]) {
     generate(name, name === "closed");
     const guards = { own: (await load(`${name}.js`)).isOrder, ajv: compileAjv(name), typia: typia[name] };
     for (const kind of ["valid", "invalid"]) {
       const [own = NaN, ...peers] = measure(guards, kind === "valid", `${name} ${kind}`);
-      const figures = [...[own, ...peers].map((rate) => rate.toFixed(2)), ...peers.map((rate) => `${(own / rate).toFixed(2)}×`)];
+      const figures = [
+        ...[own, ...peers].map((rate) => rate.toFixed(2)),
+        ...peers.map((rate) => `${(own / rate).toFixed(2)}×`),
+      ];
       console.log(`| ${[name, kind, ...figures].join(" | ")} |`);
     }
   }

@@ -1,6 +1,7 @@
 //! Turns a validator's errors into faults at their lines.
 
-use jsonschema::error::ValidationErrorKind as Cause;
+use indexmap::IndexSet;
+use jsonschema::error::{TypeKind, ValidationErrorKind as Cause};
 use jsonschema::{ValidationError, Validator};
 use serde_json::Value;
 
@@ -63,16 +64,18 @@ fn explain(error: &ValidationError, faults: &mut Vec<Fault>) {
 /// Reports the one branch that the value's type and tag point at, if there is one.
 fn explain_union(error: &ValidationError, branches: &[Vec<ValidationError>], faults: &mut Vec<Fault>) {
     let pointer = error.instance_path().as_str();
-    let is_of_type = |errors: &&Vec<ValidationError>| {
-        !errors.iter().any(|error| {
-            matches!(error.kind(), Cause::Type { .. }) && error.instance_path().as_str() == pointer
-        })
-    };
-    let typed: Vec<_> = branches.iter().filter(is_of_type).collect();
+    let typed: Vec<_> = branches.iter().filter(|errors| wanted_types(errors, pointer).is_none()).collect();
     let tagged: Vec<_> =
         typed.iter().copied().filter(|errors| wrong_tag(errors, pointer).is_none()).collect();
     if let ([only], _) | (_, [only]) = (&typed[..], &tagged[..]) {
         return only.iter().for_each(|error| explain(error, faults));
+    }
+    if typed.is_empty() && !branches.is_empty() {
+        let types: IndexSet<_> =
+            branches.iter().filter_map(|errors| wanted_types(errors, pointer)).flatten().collect();
+        let message =
+            format!("{} is not of type {}", preview(error.instance()), Vec::from_iter(types).join(", "));
+        return faults.push(Fault { pointer: pointer.to_owned(), is_in_key: false, message });
     }
     let tags: Vec<_> = typed.iter().filter_map(|errors| wrong_tag(errors, pointer)).collect();
     let (at, message) = match tags.first() {
@@ -88,6 +91,17 @@ fn explain_union(error: &ValidationError, branches: &[Vec<ValidationError>], fau
         }
     };
     faults.push(Fault { pointer: at.instance_path().to_string(), is_in_key: false, message });
+}
+
+/// The types, in quotes, of a branch that refuses the type of the value at `pointer`.
+fn wanted_types(errors: &[ValidationError], pointer: &str) -> Option<Vec<String>> {
+    let mut own = errors.iter().filter(|error| error.instance_path().as_str() == pointer);
+    let types = own.find_map(|error| match error.kind() {
+        Cause::Type { kind: TypeKind::Single(only) } => Some(vec![*only]),
+        Cause::Type { kind: TypeKind::Multiple(several) } => Some(several.iter().collect()),
+        _ => None,
+    })?;
+    Some(types.iter().map(|name| format!("\"{name}\"")).collect())
 }
 
 /// The error of a branch that demands another constant at `pointer` or in a property of it, and that constant.

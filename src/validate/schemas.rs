@@ -31,7 +31,8 @@ pub fn compile(address: &Address, context: &Context) -> Result<Compiled> {
     let place = match address {
         Address::File { path, fragment } => {
             let document = loader.open(path)?;
-            loader.find(document, fragment)?
+            // The fault is in the address, so it belongs at the line that states it.
+            loader.find(document, fragment).map_err(|fault| fault.in_file(path))?
         }
         Address::Url(url) => {
             let referrer = loader.adopt(Value::Null, &context.root.join("$schema"))?;

@@ -36,7 +36,7 @@ fn places(run: &Run) -> Vec<String> {
 
 #[test]
 fn each_fault_is_shown_at_its_line() {
-    let yaml = "$schema: ../schemas/person.json\nname: 1\nmail: nobody\npets:\n  - kind: cat\n    lives: 10\n  - kind: fish\nage: 3\n";
+    let yaml = "$schema: ../schemas/person.json\nname: 1\nmail: nobody\npets:\n  - kind: cat\n    lives: 10\n  - kind: fish\n  - 7\nage: 3\n";
     let project = with_schemas(&[
         ("data/bad.yaml", yaml),
         (
@@ -47,13 +47,14 @@ fn each_fault_is_shown_at_its_line() {
     ]);
     project.run(&["validate", "data/good.json"]).exits(0).says("1 file: valid");
     let run = project.run(&["validate", "--json", "data/*"]).exits(1);
-    let lines = [2, 3, 6, 7, 8].map(|line| format!("data/bad.yaml:{line}"));
+    let lines = [2, 3, 6, 7, 8, 9].map(|line| format!("data/bad.yaml:{line}"));
     assert_eq!(places(&run), [&lines[..], &["data/pet.json:1".to_owned()]].concat());
     assert_eq!((run.count("targets"), run.count("failed")), (3, 2));
     project
         .run(&["validate", "data/*"])
         .says("10 is greater than the maximum of 9")
         .says(r#""fish" is not one of "cat", "dog""#)
+        .says(r#"7 is not of type "object""#)
         .says("the key `age` is not allowed")
         .says(r#""tricks" is a required property"#);
 }
@@ -92,6 +93,8 @@ fn one_broken_file_does_not_hide_the_others() {
     ]);
     let run = project.run(&["validate", "--json", "*.json"]).exits(2);
     assert_eq!(places(&run), ["a.json:2", "b.json:3", "c.json:1", "d.json:1"]);
+    project.write("e.yaml", "\n$schema: schemas/pets.yaml#/$defs/Pt");
+    project.run(&["validate", "e.yaml"]).exits(11).says("e.yaml:2").says("did you mean");
     project.run(&["validate", "absent.json"]).exits(5);
     project.run(&["validate", "*.yml"]).exits(5).says("no file matches");
 }

@@ -71,6 +71,19 @@ fn a_pattern_that_does_not_compile_is_an_error_at_its_line() {
 }
 
 #[test]
+fn a_pattern_that_only_javascript_refuses_is_an_error_too() {
+    refusal(r#"{ "pattern": "a\\b?" }"#, "{ filename: out.ts, format: validator }")
+        .exits(11)
+        .says("word boundary");
+}
+
+#[test]
+fn a_file_that_cannot_hold_the_code_is_refused() {
+    refusal("{}", "{ filename: out.d.ts, format: validator }").exits(11).says("`.d.ts` file cannot hold");
+    refusal("{}", "{ filename: out.cjs, format: decoders }").exits(11).says("`.cjs` file cannot hold");
+}
+
+#[test]
 fn a_namespace_prefix_must_be_an_identifier() {
     refusal("{}", "{ filename: out.ts, format: decoders, options: { nsPrefix: 'a; b' } }")
         .exits(12)

@@ -238,7 +238,8 @@ function isDateText(text: string): boolean {
   return day >= 1 && day <= days;
 }
 
-const TIME_FORMAT = /^([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(?:\.\d+)?(?:z|([+-])([01]\d|2[0-3]):([0-5]\d))$/i;
+const TIME_FORMAT =
+  /^([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(?:\.\d+)?(?:z|([+-])([01]\d|2[0-3]):([0-5]\d))$/i;
 
 function isTimeText(text: string): boolean {
   const parts = TIME_FORMAT.exec(text);
@@ -249,13 +250,20 @@ function isTimeText(text: string): boolean {
 }
 
 function isDateTimeText(text: string): boolean {
-  return (text[10] === "T" || text[10] === "t") && isDateText(text.slice(0, 10)) && isTimeText(text.slice(11));
+  return (
+    (text[10] === "T" || text[10] === "t") &&
+    isDateText(text.slice(0, 10)) &&
+    isTimeText(text.slice(11))
+  );
 }
 
 const LABEL_FORMAT = /^(?!-)[a-z\d-]{1,63}$/i;
 
 function isHostnameText(text: string): boolean {
-  return text.length <= 253 && text.split(".").every((label) => LABEL_FORMAT.test(label) && !label.endsWith("-"));
+  return (
+    text.length <= 253 &&
+    text.split(".").every((label) => LABEL_FORMAT.test(label) && !label.endsWith("-"))
+  );
 }
 
 const OCTET_FORMAT = /^(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)$/;
@@ -270,7 +278,8 @@ function isIpv6Text(text: string): boolean {
   const last = text.lastIndexOf(":") + 1;
   const halves = (isIpv4Text(text.slice(last)) ? `${text.slice(0, last)}0:0` : text).split("::");
   const groups = halves.flatMap((half) => (half === "" ? [] : half.split(":")));
-  const complete = halves.length === 1 ? groups.length === 8 : halves.length === 2 && groups.length < 8;
+  const complete =
+    halves.length === 1 ? groups.length === 8 : halves.length === 2 && groups.length < 8;
   return complete && groups.every((group) => /^[\da-f]{1,4}$/i.test(group));
 }
 
@@ -281,7 +290,9 @@ function isEmailText(text: string): boolean {
   if (at < 1 || text.length > 320 || !MAILBOX_FORMAT.test(text.slice(0, at))) return false;
   const domain = text.slice(at + 1);
   if (!domain.startsWith("[") || !domain.endsWith("]")) return isHostnameText(domain);
-  return domain.startsWith("[IPv6:") ? isIpv6Text(domain.slice(6, -1)) : isIpv4Text(domain.slice(1, -1));
+  return domain.startsWith("[IPv6:")
+    ? isIpv6Text(domain.slice(6, -1))
+    : isIpv4Text(domain.slice(1, -1));
 }
 
 /** What one schema says about copying a value. Several may apply to the same value. */
@@ -305,16 +316,20 @@ function copyAs(value: unknown, given: CopyShape[], depth = 0): unknown {
   limitDepth(depth);
   const shapes = [...given];
   for (const shape of shapes) {
-    for (const other of shape.also?.(value) ?? []) if (other && !shapes.includes(other)) shapes.push(other);
+    for (const other of shape.also?.(value) ?? [])
+      if (other && !shapes.includes(other)) shapes.push(other);
   }
-  if (typeof value === "string") return shapes.some((shape) => shape.date) ? reviveDate(value) : value;
+  if (typeof value === "string")
+    return shapes.some((shape) => shape.date) ? reviveDate(value) : value;
   if (Array.isArray(value)) {
-    const shapesAt = (index: number) => shapes.flatMap((shape) => shape.tuple?.[index] ?? shape.otherItems ?? []);
+    const shapesAt = (index: number) =>
+      shapes.flatMap((shape) => shape.tuple?.[index] ?? shape.otherItems ?? []);
     return value.map((item, index) => copyAs(item, shapesAt(index), depth + 1));
   }
   const strip = shapes.some((shape) => shape.strip);
   // A Map, a Blob or the like is no JSON data, and a copy of its keys would lose its content.
-  if (!isObject(value) || (!strip && Object.prototype.toString.call(value) !== "[object Object]")) return value;
+  if (!isObject(value) || (!strip && Object.prototype.toString.call(value) !== "[object Object]"))
+    return value;
   const entries: [string, unknown][] = [];
   for (const key in value) {
     const found = shapes.flatMap((shape) => shapesOfKey(shape, key));
@@ -358,13 +373,16 @@ export interface ValidationIssue {
   received: string;
 }
 
-export type ValidationResult<T> = { success: true; data: T } | { success: false; issues: ValidationIssue[] };
+export type ValidationResult<T> =
+  { success: true; data: T } | { success: false; issues: ValidationIssue[] };
 
 export class ValidationError extends Error {
   issues: ValidationIssue[];
 
   constructor(issues: ValidationIssue[]) {
-    const lines = issues.slice(0, 10).map(({ path, message }) => (path.length > 0 ? `${path.join(".")}: ` : "") + message);
+    const lines = issues
+      .slice(0, 10)
+      .map(({ path, message }) => (path.length > 0 ? `${path.join(".")}: ` : "") + message);
     super(lines.join("\n") + (issues.length > 10 ? `\nand ${issues.length - 10} more` : ""));
     this.name = "ValidationError";
     this.issues = issues;
@@ -376,12 +394,16 @@ export interface StandardSchema<T> {
   readonly "~standard": {
     readonly version: 1;
     readonly vendor: string;
-    readonly validate: (value: unknown) => { value: T; issues?: undefined } | { issues: ValidationIssue[] };
+    readonly validate: (
+      value: unknown,
+    ) => { value: T; issues?: undefined } | { issues: ValidationIssue[] };
     readonly types?: { readonly input: T; readonly output: T } | undefined;
   };
 }
 
-function standardSchema<T>(validateValue: (value: unknown) => ValidationResult<T>): StandardSchema<T> {
+function standardSchema<T>(
+  validateValue: (value: unknown) => ValidationResult<T>,
+): StandardSchema<T> {
   const validate = (value: unknown) => {
     const result = validateValue(value);
     return result.success ? { value: result.data } : { issues: result.issues };
@@ -399,7 +421,9 @@ function readJson(json: string): unknown {
     return JSON.parse(json);
   } catch (error) {
     const message = `Expected JSON: ${error instanceof Error ? error.message : error}`;
-    throw new ValidationError([{ code: "invalid_string", path: [], message, expected: "JSON", received: preview(json) }]);
+    throw new ValidationError([
+      { code: "invalid_string", path: [], message, expected: "JSON", received: preview(json) },
+    ]);
   }
 }
 
@@ -421,7 +445,8 @@ function runChecks<T>(
 ): ValidationResult<T> {
   const issues: ValidationIssue[] = [];
   try {
-    if (matches(value)) return { success: true, data: (options.copy ? options.copy(value) : value) as T };
+    if (matches(value))
+      return { success: true, data: (options.copy ? options.copy(value) : value) as T };
     // Schemas that are combined may find the same fault.
     const seen = new Set<string>();
     const add = (issue: ValidationIssue) => {
@@ -434,7 +459,13 @@ function runChecks<T>(
   } catch (error) {
     if (error instanceof RangeError) {
       const expected = `at most ${MAX_DEPTH} levels of nesting`;
-      issues.push({ code: "too_big", path: [], message: `Nested too deep: expected ${expected}`, expected, received: "more" });
+      issues.push({
+        code: "too_big",
+        path: [],
+        message: `Nested too deep: expected ${expected}`,
+        expected,
+        received: "more",
+      });
     } else if (error !== ABORTED) {
       throw error;
     }
@@ -460,12 +491,18 @@ function addIssue(
   place.add({ code, path, message, expected, received });
 }
 
-function wrongValue(place: IssuePlace, code: ValidationCode, expected: string, value: unknown): void {
+function wrongValue(
+  place: IssuePlace,
+  code: ValidationCode,
+  expected: string,
+  value: unknown,
+): void {
   addIssue(place, code, expected, preview(value));
 }
 
 function wrongType(place: IssuePlace, expected: string, value: unknown): void {
-  if (Number.isFinite(value) && expected.includes("integer")) wrongValue(place, "not_integer", expected, value);
+  if (Number.isFinite(value) && expected.includes("integer"))
+    wrongValue(place, "not_integer", expected, value);
   else addIssue(place, "invalid_type", expected, typeName(value));
 }
 
@@ -474,13 +511,15 @@ function missingKey(place: IssuePlace, key: string, expected: string): void {
 }
 
 function typeName(value: unknown): string {
-  if (value === null || (typeof value === "number" && !Number.isFinite(value))) return String(value);
+  if (value === null || (typeof value === "number" && !Number.isFinite(value)))
+    return String(value);
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "Invalid Date" : "Date";
   return Array.isArray(value) ? "array" : typeof value;
 }
 
 /** A scalar as it is written, cut short; anything else by its type. */
 function preview(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}...` : value);
+  if (typeof value === "string")
+    return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}...` : value);
   return typeof value === "number" || typeof value === "boolean" ? String(value) : typeName(value);
 }

@@ -48,11 +48,6 @@ impl<'g> Checks<'g> {
         self.lowering.reaches_date(schema).then(|| self.want(Job::Revive, "revive", schema, name)).transpose()
     }
 
-    /// The name of the exported type of an issue.
-    pub fn issue_type(&mut self) -> String {
-        self.runtime.name("ValidationIssue")
-    }
-
     fn want(&mut self, job: Job, verb: &str, schema: SchemaId, name: &str) -> Result<String> {
         let function = self.lowering.function(schema, &pascal_case(name), Stage::Input)?;
         let name = self.names.entry((job, function)).or_insert_with(|| {

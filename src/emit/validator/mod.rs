@@ -65,7 +65,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
     let mut lowering = Lowering::new(input.graph, settings);
     input.roots.iter().for_each(|root| lowering.name(root.schema, &root.type_name));
 
-    let mut scope = symbols::scope(input);
+    let mut scope = symbols::scope(input)?;
     let mut exports = Vec::with_capacity(input.roots.len());
     for root in input.roots {
         let name = &root.type_name;

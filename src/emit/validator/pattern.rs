@@ -1,4 +1,4 @@
-//! A schema's regular expressions, in a form that every JavaScript engine compiles.
+//! A schema's regular expressions, in a form that JavaScript engines compile.
 
 use crate::emit::writer::Style;
 
@@ -16,7 +16,7 @@ impl Pattern {
             Some(rest) => (rest, ["iu", "i"]),
             None => (written, ["u", ""]),
         };
-        let source = without_group_names(source);
+        let source = portable(source)?;
         // Unicode mode refuses needless escapes such as `\_`, which real schemas are full of.
         let compile = |flags| regress::Regex::with_flags(&source, flags).map(|_| flags);
         let flags =
@@ -37,18 +37,26 @@ impl Pattern {
     }
 }
 
-/// Older engines refuse a name that is used twice, and a test needs none unless it refers back to one.
-fn without_group_names(source: &str) -> String {
-    if source.contains("\\k<") {
-        return source.to_owned();
-    }
+/// Drops the names of groups, unless it refers back to one, since older engines refuse a name that is used
+/// twice. Refuses a repeated word boundary, which `regress` takes and JavaScript does not.
+fn portable(source: &str) -> Result<String, String> {
+    let needs_names = source.contains("\\k<");
     let (mut plain, mut rest, mut in_class) = (String::with_capacity(source.len()), source.chars(), false);
     while let Some(character) = rest.next() {
         plain.push(character);
         match character {
-            '\\' => plain.extend(rest.next()),
+            '\\' => {
+                let escaped = rest.next();
+                if !in_class
+                    && matches!(escaped, Some('b' | 'B'))
+                    && rest.as_str().starts_with(['*', '+', '?', '{'])
+                {
+                    return Err("a word boundary cannot be repeated".to_owned());
+                }
+                plain.extend(escaped);
+            }
             '[' | ']' => in_class = character == '[',
-            '(' if !in_class => {
+            '(' if !in_class && !needs_names => {
                 let named = rest.as_str().strip_prefix("?<").or_else(|| rest.as_str().strip_prefix("?P<"));
                 let named = named.filter(|name| !name.starts_with(['=', '!']));
                 if let Some((_, after)) = named.and_then(|name| name.split_once('>')) {
@@ -58,5 +66,5 @@ fn without_group_names(source: &str) -> String {
             _ => {}
         }
     }
-    plain
+    Ok(plain)
 }

@@ -24,16 +24,20 @@ export function copyAs(value: unknown, given: CopyShape[], depth = 0): unknown {
   limitDepth(depth);
   const shapes = [...given];
   for (const shape of shapes) {
-    for (const other of shape.also?.(value) ?? []) if (other && !shapes.includes(other)) shapes.push(other);
+    for (const other of shape.also?.(value) ?? [])
+      if (other && !shapes.includes(other)) shapes.push(other);
   }
-  if (typeof value === "string") return shapes.some((shape) => shape.date) ? reviveDate(value) : value;
+  if (typeof value === "string")
+    return shapes.some((shape) => shape.date) ? reviveDate(value) : value;
   if (Array.isArray(value)) {
-    const shapesAt = (index: number) => shapes.flatMap((shape) => shape.tuple?.[index] ?? shape.otherItems ?? []);
+    const shapesAt = (index: number) =>
+      shapes.flatMap((shape) => shape.tuple?.[index] ?? shape.otherItems ?? []);
     return value.map((item, index) => copyAs(item, shapesAt(index), depth + 1));
   }
   const strip = shapes.some((shape) => shape.strip);
   // A Map, a Blob or the like is no JSON data, and a copy of its keys would lose its content.
-  if (!isObject(value) || (!strip && Object.prototype.toString.call(value) !== "[object Object]")) return value;
+  if (!isObject(value) || (!strip && Object.prototype.toString.call(value) !== "[object Object]"))
+    return value;
   const entries: [string, unknown][] = [];
   for (const key in value) {
     const found = shapes.flatMap((shape) => shapesOfKey(shape, key));

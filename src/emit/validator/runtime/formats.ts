@@ -9,7 +9,8 @@ export function isDateText(text: string): boolean {
   return day >= 1 && day <= days;
 }
 
-export const TIME_FORMAT = /^([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(?:\.\d+)?(?:z|([+-])([01]\d|2[0-3]):([0-5]\d))$/i;
+export const TIME_FORMAT =
+  /^([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(?:\.\d+)?(?:z|([+-])([01]\d|2[0-3]):([0-5]\d))$/i;
 
 export function isTimeText(text: string): boolean {
   const parts = TIME_FORMAT.exec(text);
@@ -20,10 +21,15 @@ export function isTimeText(text: string): boolean {
 }
 
 export function isDateTimeText(text: string): boolean {
-  return (text[10] === "T" || text[10] === "t") && isDateText(text.slice(0, 10)) && isTimeText(text.slice(11));
+  return (
+    (text[10] === "T" || text[10] === "t") &&
+    isDateText(text.slice(0, 10)) &&
+    isTimeText(text.slice(11))
+  );
 }
 
-export const DURATION_FORMAT = /^P(?:\d+W|(?!$)(?:\d+Y)?(?:\d+M)?(?:\d+D)?(?:T(?!$)(?:\d+H)?(?:\d+M)?(?:\d+S)?)?)$/;
+export const DURATION_FORMAT =
+  /^P(?:\d+W|(?!$)(?:\d+Y)?(?:\d+M)?(?:\d+D)?(?:T(?!$)(?:\d+H)?(?:\d+M)?(?:\d+S)?)?)$/;
 
 export function isDurationText(text: string): boolean {
   return DURATION_FORMAT.test(text);
@@ -32,7 +38,10 @@ export function isDurationText(text: string): boolean {
 export const LABEL_FORMAT = /^(?!-)[a-z\d-]{1,63}$/i;
 
 export function isHostnameText(text: string): boolean {
-  return text.length <= 253 && text.split(".").every((label) => LABEL_FORMAT.test(label) && !label.endsWith("-"));
+  return (
+    text.length <= 253 &&
+    text.split(".").every((label) => LABEL_FORMAT.test(label) && !label.endsWith("-"))
+  );
 }
 
 export const OCTET_FORMAT = /^(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)$/;
@@ -47,7 +56,8 @@ export function isIpv6Text(text: string): boolean {
   const last = text.lastIndexOf(":") + 1;
   const halves = (isIpv4Text(text.slice(last)) ? `${text.slice(0, last)}0:0` : text).split("::");
   const groups = halves.flatMap((half) => (half === "" ? [] : half.split(":")));
-  const complete = halves.length === 1 ? groups.length === 8 : halves.length === 2 && groups.length < 8;
+  const complete =
+    halves.length === 1 ? groups.length === 8 : halves.length === 2 && groups.length < 8;
   return complete && groups.every((group) => /^[\da-f]{1,4}$/i.test(group));
 }
 
@@ -58,19 +68,28 @@ export function isEmailText(text: string): boolean {
   if (at < 1 || text.length > 320 || !MAILBOX_FORMAT.test(text.slice(0, at))) return false;
   const domain = text.slice(at + 1);
   if (!domain.startsWith("[") || !domain.endsWith("]")) return isHostnameText(domain);
-  return domain.startsWith("[IPv6:") ? isIpv6Text(domain.slice(6, -1)) : isIpv4Text(domain.slice(1, -1));
+  return domain.startsWith("[IPv6:")
+    ? isIpv6Text(domain.slice(6, -1))
+    : isIpv4Text(domain.slice(1, -1));
 }
 
 export const URI_PARTS = /^(?:([^:/?#]*):)?(?:\/\/([^/?#]*))?([^#]*)(?:#([^]*))?$/;
 
-export const URI_AUTHORITY = /^(?:[\w.~!$&'()*+,;=%:-]*@)?(?:\[([^\]]*)\]|[\w.~!$&'()*+,;=%-]*)(?::\d*)?$/;
+export const URI_AUTHORITY =
+  /^(?:[\w.~!$&'()*+,;=%:-]*@)?(?:\[([^\]]*)\]|[\w.~!$&'()*+,;=%-]*)(?::\d*)?$/;
 
 export function isUriReferenceText(text: string): boolean {
   const [, scheme = "a", authority = "", path = "", fragment = ""] = URI_PARTS.exec(text) ?? [];
   const host = URI_AUTHORITY.exec(authority);
-  if (host === null || !/^[a-z][a-z\d+.-]*$/i.test(scheme) || /%(?![\da-f]{2})/i.test(text)) return false;
+  if (host === null || !/^[a-z][a-z\d+.-]*$/i.test(scheme) || /%(?![\da-f]{2})/i.test(text))
+    return false;
   const address = host[1];
-  if (address !== undefined && !isIpv6Text(address) && !/^v[\da-f]+\.[\w.~!$&'()*+,;=:-]+$/i.test(address)) return false;
+  if (
+    address !== undefined &&
+    !isIpv6Text(address) &&
+    !/^v[\da-f]+\.[\w.~!$&'()*+,;=:-]+$/i.test(address)
+  )
+    return false;
   return /^[\w.~!$&'()*+,;=%:@/?-]*$/.test(path + fragment);
 }
 
@@ -93,9 +112,12 @@ export function isIriReferenceText(text: string): boolean {
 
 export function isUriTemplateText(text: string): boolean {
   const isVariable = (variable: string) => /^[\w%][\w%.]*(?::[1-9]\d{0,3}|\*)?$/.test(variable);
-  const isLiteral = (literal: string) => /^[\w!#$%&'()*+,./:;=?@[\]~-]*$/.test(escapeNonAscii(literal));
+  const isLiteral = (literal: string) =>
+    /^[\w!#$%&'()*+,./:;=?@[\]~-]*$/.test(escapeNonAscii(literal));
   const parts = text.split(/\{[+#./;?&=,!@|]?([^{}]*)\}/);
-  return parts.every((part, index) => (index % 2 === 0 ? isLiteral(part) : part.split(",").every(isVariable)));
+  return parts.every((part, index) =>
+    index % 2 === 0 ? isLiteral(part) : part.split(",").every(isVariable),
+  );
 }
 
 export const UUID_FORMAT = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/i;
