@@ -299,7 +299,8 @@ function isDateText(text: string): boolean {
   return day >= 1 && day <= days;
 }
 
-const TIME_FORMAT = /^([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(?:\.\d+)?(?:z|([+-])([01]\d|2[0-3]):([0-5]\d))$/i;
+const TIME_FORMAT =
+  /^([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(?:\.\d+)?(?:z|([+-])([01]\d|2[0-3]):([0-5]\d))$/i;
 
 function isTimeText(text: string): boolean {
   const parts = TIME_FORMAT.exec(text);
@@ -310,7 +311,11 @@ function isTimeText(text: string): boolean {
 }
 
 function isDateTimeText(text: string): boolean {
-  return (text[10] === "T" || text[10] === "t") && isDateText(text.slice(0, 10)) && isTimeText(text.slice(11));
+  return (
+    (text[10] === "T" || text[10] === "t") &&
+    isDateText(text.slice(0, 10)) &&
+    isTimeText(text.slice(11))
+  );
 }
 
 /** What one schema says about copying a value. Several may apply to the same value. */
@@ -334,16 +339,20 @@ function copyAs(value: unknown, given: CopyShape[], depth = 0): unknown {
   limitDepth(depth);
   const shapes = [...given];
   for (const shape of shapes) {
-    for (const other of shape.also?.(value) ?? []) if (other && !shapes.includes(other)) shapes.push(other);
+    for (const other of shape.also?.(value) ?? [])
+      if (other && !shapes.includes(other)) shapes.push(other);
   }
-  if (typeof value === "string") return shapes.some((shape) => shape.date) ? reviveDate(value) : value;
+  if (typeof value === "string")
+    return shapes.some((shape) => shape.date) ? reviveDate(value) : value;
   if (Array.isArray(value)) {
-    const shapesAt = (index: number) => shapes.flatMap((shape) => shape.tuple?.[index] ?? shape.otherItems ?? []);
+    const shapesAt = (index: number) =>
+      shapes.flatMap((shape) => shape.tuple?.[index] ?? shape.otherItems ?? []);
     return value.map((item, index) => copyAs(item, shapesAt(index), depth + 1));
   }
   const strip = shapes.some((shape) => shape.strip);
   // A Map, a Blob or the like is no JSON data, and a copy of its keys would lose its content.
-  if (!isObject(value) || (!strip && Object.prototype.toString.call(value) !== "[object Object]")) return value;
+  if (!isObject(value) || (!strip && Object.prototype.toString.call(value) !== "[object Object]"))
+    return value;
   const entries: [string, unknown][] = [];
   for (const key in value) {
     const found = shapes.flatMap((shape) => shapesOfKey(shape, key));

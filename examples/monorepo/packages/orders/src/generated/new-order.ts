@@ -183,7 +183,7 @@ function checkMoney(value: unknown, place: IssuePlace): void {
     wrongValue(enter(place, "amount"), "too_small", "at least 0", amount);
   }
   if (currency === undefined) {
-    missingKey(place, "currency", "\"EUR\" | \"GBP\" | \"USD\"");
+    missingKey(place, "currency", '"EUR" | "GBP" | "USD"');
   } else {
     checkCurrency(currency, enter(place, "currency"));
   }
@@ -194,7 +194,7 @@ function checkMoney(value: unknown, place: IssuePlace): void {
 
 function checkCurrency(value: unknown, place: IssuePlace): void {
   if (value !== "EUR" && value !== "GBP" && value !== "USD") {
-    wrongValue(place, "invalid_value", "\"EUR\" | \"GBP\" | \"USD\"", value);
+    wrongValue(place, "invalid_value", '"EUR" | "GBP" | "USD"', value);
   }
 }
 
@@ -242,13 +242,16 @@ export interface ValidationIssue {
   received: string;
 }
 
-export type ValidationResult<T> = { success: true; data: T } | { success: false; issues: ValidationIssue[] };
+export type ValidationResult<T> =
+  { success: true; data: T } | { success: false; issues: ValidationIssue[] };
 
 export class ValidationError extends Error {
   issues: ValidationIssue[];
 
   constructor(issues: ValidationIssue[]) {
-    const lines = issues.slice(0, 10).map(({ path, message }) => (path.length > 0 ? `${path.join(".")}: ` : "") + message);
+    const lines = issues
+      .slice(0, 10)
+      .map(({ path, message }) => (path.length > 0 ? `${path.join(".")}: ` : "") + message);
     super(lines.join("\n") + (issues.length > 10 ? `\nand ${issues.length - 10} more` : ""));
     this.name = "ValidationError";
     this.issues = issues;
@@ -260,12 +263,16 @@ export interface StandardSchema<T> {
   readonly "~standard": {
     readonly version: 1;
     readonly vendor: string;
-    readonly validate: (value: unknown) => { value: T; issues?: undefined } | { issues: ValidationIssue[] };
+    readonly validate: (
+      value: unknown,
+    ) => { value: T; issues?: undefined } | { issues: ValidationIssue[] };
     readonly types?: { readonly input: T; readonly output: T } | undefined;
   };
 }
 
-function standardSchema<T>(validateValue: (value: unknown) => ValidationResult<T>): StandardSchema<T> {
+function standardSchema<T>(
+  validateValue: (value: unknown) => ValidationResult<T>,
+): StandardSchema<T> {
   const validate = (value: unknown) => {
     const result = validateValue(value);
     return result.success ? { value: result.data } : { issues: result.issues };
@@ -283,7 +290,9 @@ function readJson(json: string): unknown {
     return JSON.parse(json);
   } catch (error) {
     const message = `Expected JSON: ${error instanceof Error ? error.message : error}`;
-    throw new ValidationError([{ code: "invalid_string", path: [], message, expected: "JSON", received: preview(json) }]);
+    throw new ValidationError([
+      { code: "invalid_string", path: [], message, expected: "JSON", received: preview(json) },
+    ]);
   }
 }
 
@@ -305,16 +314,27 @@ function runChecks<T>(
 ): ValidationResult<T> {
   const issues: ValidationIssue[] = [];
   try {
-    if (matches(value)) return { success: true, data: (options.copy ? options.copy(value) : value) as T };
+    if (matches(value))
+      return { success: true, data: (options.copy ? options.copy(value) : value) as T };
+    // Schemas that are combined may find the same fault.
+    const seen = new Set<string>();
     const add = (issue: ValidationIssue) => {
-      issues.push(issue);
+      const fault = JSON.stringify([issue.path, issue.message]);
+      if (!seen.has(fault)) issues.push(issue);
+      seen.add(fault);
       if (options.abortEarly) throw ABORTED;
     };
     check(value, { parent: undefined, key: "", depth: 0, add });
   } catch (error) {
     if (error instanceof RangeError) {
       const expected = `at most ${MAX_DEPTH} levels of nesting`;
-      issues.push({ code: "too_big", path: [], message: `Nested too deep: expected ${expected}`, expected, received: "more" });
+      issues.push({
+        code: "too_big",
+        path: [],
+        message: `Nested too deep: expected ${expected}`,
+        expected,
+        received: "more",
+      });
     } else if (error !== ABORTED) {
       throw error;
     }
@@ -335,16 +355,23 @@ function addIssue(
   message = `Expected ${expected}, received ${received}`,
 ): void {
   const path: ValidationIssue["path"] = [];
-  for (let step = place; step.parent; step = step.parent) path.unshift(step.key);
+  for (let step = place; step.parent; step = step.parent) path.push(step.key);
+  path.reverse();
   place.add({ code, path, message, expected, received });
 }
 
-function wrongValue(place: IssuePlace, code: ValidationCode, expected: string, value: unknown): void {
+function wrongValue(
+  place: IssuePlace,
+  code: ValidationCode,
+  expected: string,
+  value: unknown,
+): void {
   addIssue(place, code, expected, preview(value));
 }
 
 function wrongType(place: IssuePlace, expected: string, value: unknown): void {
-  if (Number.isFinite(value) && expected.includes("integer")) wrongValue(place, "not_integer", expected, value);
+  if (Number.isFinite(value) && expected.includes("integer"))
+    wrongValue(place, "not_integer", expected, value);
   else addIssue(place, "invalid_type", expected, typeName(value));
 }
 
@@ -353,17 +380,25 @@ function missingKey(place: IssuePlace, key: string, expected: string): void {
 }
 
 function unknownKey(place: IssuePlace, key: string, value: unknown): void {
-  addIssue(enter(place, key), "unrecognized_key", "never", typeName(value), `Unrecognized key ${preview(key)}`);
+  addIssue(
+    enter(place, key),
+    "unrecognized_key",
+    "never",
+    typeName(value),
+    `Unrecognized key ${preview(key)}`,
+  );
 }
 
 function typeName(value: unknown): string {
-  if (value === null || (typeof value === "number" && !Number.isFinite(value))) return String(value);
+  if (value === null || (typeof value === "number" && !Number.isFinite(value)))
+    return String(value);
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "Invalid Date" : "Date";
   return Array.isArray(value) ? "array" : typeof value;
 }
 
 /** A scalar as it is written, cut short; anything else by its type. */
 function preview(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}...` : value);
+  if (typeof value === "string")
+    return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}...` : value);
   return typeof value === "number" || typeof value === "boolean" ? String(value) : typeName(value);
 }
