@@ -3,6 +3,7 @@
 //! sled locks its folder, so each use is a short lease, queued on a lock file. The store is a cache:
 //! no failure here is more than a log line.
 
+use std::cmp::Ordering;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -58,7 +59,12 @@ impl Store {
         if !self.exists() {
             return Vec::new();
         }
-        let pairs = self.lock("lease").and_then(|_lease| self.with_database(read));
+        let pairs = self.lock("lease").and_then(|lease| {
+            let (pairs, database) = self.with_database(read)?;
+            // Closing waits for the disk. Nobody waits for that, since sled survives a sudden end.
+            drop(std::thread::Builder::new().name("close".to_owned()).spawn(|| drop((database, lease))));
+            Ok(pairs)
+        });
         pairs.inspect_err(|error| tracing::debug!(%error, "cannot read the store")).unwrap_or_default()
     }
 
@@ -79,7 +85,8 @@ impl Store {
             database.flush()?;
             Ok((is_new, bloated_contents(database)?))
         };
-        let (is_new, bloated) = self.with_database(apply)?;
+        let ((is_new, bloated), database) = self.with_database(apply)?;
+        close(database);
         if let Some(contents) = bloated {
             self.rewrite(contents)?;
         }
@@ -102,7 +109,8 @@ impl Store {
         if [&self.folder, &self.database(), &path].iter().any(|path| path.is_symlink()) {
             return Err(io::Error::other("the store is a symlink"));
         }
-        if ignore_file.symlink_metadata().is_err() {
+        // A full disk leaves it empty.
+        if ignore_file.symlink_metadata().map_or(true, |file| file.is_file() && file.len() == 0) {
             // Under `watch` the workspace may have been deleted, and must not come back.
             if self.folder.ends_with(FOLDER) && !paths::folder(&self.folder).exists() {
                 return Err(io::ErrorKind::NotFound.into());
@@ -120,13 +128,16 @@ impl Store {
     }
 
     /// Runs `work` on the database. A damaged one is removed, and `work` runs again on a new one.
-    fn with_database<T>(&self, work: impl Fn(&sled::Db) -> sled::Result<T>) -> io::Result<T> {
+    fn with_database<T>(&self, work: impl Fn(&sled::Db) -> sled::Result<T>) -> io::Result<(T, sled::Db)> {
         let attempt = || {
             let opened = || {
                 let database = open(&self.database())?;
-                match database.get(FORMAT_KEY)? {
-                    Some(format) if format != FORMAT => Ok(None),
-                    _ => work(&database).map(Some),
+                match database.get(FORMAT_KEY)?.map(|format| format.as_ref().cmp(FORMAT)) {
+                    Some(Ordering::Less) => {
+                        Err(sled::Error::Unsupported("it is of an older format".to_owned()))
+                    }
+                    Some(Ordering::Greater) => Ok(None),
+                    _ => Ok(Some((work(&database)?, database))),
                 }
             };
             catch_unwind(AssertUnwindSafe(opened))
@@ -150,7 +161,7 @@ impl Store {
         let database = open(&compact)?;
         database.apply_batch(contents)?;
         database.flush()?;
-        drop(database);
+        close(database);
         remove(&self.database())?;
         fs::rename(compact, self.database())
     }
@@ -167,6 +178,11 @@ fn open(path: &Path) -> sled::Result<sled::Db> {
     }
     // sled's own lock can outlive the last user's handle by some milliseconds.
     retry(|| sled::Config::new().path(path).flush_every_ms(None).open(), is_locked)
+}
+
+/// sled panics if its last flush fails.
+fn close(database: sled::Db) {
+    drop(catch_unwind(AssertUnwindSafe(|| drop(database))));
 }
 
 fn is_locked(error: &sled::Error) -> bool {

@@ -170,16 +170,19 @@ fn the_records_of_another_version_are_not_trusted_but_its_orphans_are_known() {
 }
 
 #[test]
-fn a_store_of_another_format_gives_the_same_outputs() {
-    let project = monorepo();
-    project.generate();
-    let database = sled::open(project.path(".schema-autogen/db")).unwrap();
-    database.insert("format", "0").unwrap();
-    database.flush().unwrap();
-    drop(database);
-    project.edit("shared/index.ts", "city", "town");
-    let run = project.generate();
-    assert_eq!((run.count("regenerated"), run.paths("written")), (3, vec![USER.to_owned()]));
+fn a_store_of_an_older_format_is_replaced_and_a_later_one_left_alone() {
+    for (format, regenerated_next) in [("0", 0), ("9", 3)] {
+        let project = monorepo();
+        project.generate();
+        let database = sled::open(project.path(".schema-autogen/db")).unwrap();
+        database.insert("format", format).unwrap();
+        database.flush().unwrap();
+        drop(database);
+        project.edit("shared/index.ts", "city", "town");
+        let run = project.generate();
+        assert_eq!((run.count("regenerated"), run.paths("written")), (3, vec![USER.to_owned()]));
+        assert_eq!(project.generate().count("regenerated"), regenerated_next);
+    }
 }
 
 #[test]
