@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 use std::fs::{self, File, TryLockError};
-use std::io;
+use std::io::{self, Read, Seek, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -17,6 +17,9 @@ pub const FOLDER: &str = ".schema-autogen";
 /// The version of the keys and of the ledger's pages. The graph's records carry the program's own.
 const FORMAT: &[u8] = b"1";
 const FORMAT_KEY: &str = "format";
+
+/// After some damage sled takes every save and forgets it. So saves are counted, here and in the lease's file.
+const SAVES_KEY: &str = "saves";
 
 /// How long to queue behind a process that may be stopped or stuck.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -52,7 +55,7 @@ impl Store {
 
     /// The intact pairs whose keys start with one of `prefixes`.
     pub fn read(&self, prefixes: &[String]) -> Vec<Pair> {
-        let read = |database: &sled::Db| {
+        let read = |database: &sled::Db, _| {
             let pairs = prefixes.iter().flat_map(|prefix| database.scan_prefix(prefix));
             pairs.filter_map(|pair| pair.map(|(key, value)| unseal(&key, &value)).transpose()).collect()
         };
@@ -70,9 +73,16 @@ impl Store {
 
     /// Applies all the changes or none, and says whether the store had to be made anew for them.
     pub fn write(&self, changes: &[Change]) -> io::Result<bool> {
-        let _lease = self.lock("lease")?;
-        let apply = |database: &sled::Db| {
+        let mut lease = self.lock("lease")?;
+        let mut noted = [0; 8];
+        let last_save = lease.read_exact(&mut noted).map_or(0, |()| u64::from_le_bytes(noted));
+        let this_save = last_save.wrapping_add(1).to_le_bytes();
+        let apply = |database: &sled::Db, existed: bool| {
+            if existed && number(database, SAVES_KEY)? < last_save {
+                return Err(sled::Error::Unsupported("it has lost a save".to_owned()));
+            }
             let mut batch = sled::Batch::default();
+            batch.insert(SAVES_KEY, &this_save);
             batch.insert(FORMAT_KEY, FORMAT);
             for (key, value) in changes {
                 match value {
@@ -87,6 +97,8 @@ impl Store {
         };
         let ((is_new, bloated), database) = self.with_database(apply)?;
         close(database);
+        lease.rewind()?;
+        lease.write_all(&this_save)?;
         if let Some(contents) = bloated {
             self.rewrite(contents)?;
         }
@@ -122,22 +134,30 @@ impl Store {
                 fs::write(ignore_file, "*\n")?;
             }
         }
-        let file = File::options().read(true).append(true).create(true).open(path)?;
+        let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        if !file.metadata()?.is_file() {
+            return Err(io::Error::other("the store's lock is not a regular file"));
+        }
         retry(|| file.try_lock(), |error| matches!(error, TryLockError::WouldBlock))?;
         Ok(file)
     }
 
-    /// Runs `work` on the database. A damaged one is removed, and `work` runs again on a new one.
-    fn with_database<T>(&self, work: impl Fn(&sled::Db) -> sled::Result<T>) -> io::Result<(T, sled::Db)> {
+    /// Runs `work` on the database, and tells it whether that existed. A damaged one is removed, and `work`
+    /// runs again on a new one.
+    fn with_database<T>(
+        &self,
+        work: impl Fn(&sled::Db, bool) -> sled::Result<T>,
+    ) -> io::Result<(T, sled::Db)> {
         let attempt = || {
             let opened = || {
+                let existed = self.exists();
                 let database = open(&self.database())?;
                 match database.get(FORMAT_KEY)?.map(|format| format.as_ref().cmp(FORMAT)) {
                     Some(Ordering::Less) => {
                         Err(sled::Error::Unsupported("it is of an older format".to_owned()))
                     }
                     Some(Ordering::Greater) => Ok(None),
-                    _ => Ok(Some((work(&database)?, database))),
+                    _ => Ok(Some((work(&database, existed)?, database))),
                 }
             };
             catch_unwind(AssertUnwindSafe(opened))
@@ -217,12 +237,15 @@ fn remove(path: &Path) -> io::Result<()> {
     }
 }
 
+fn number(database: &sled::Db, key: &str) -> sled::Result<u64> {
+    Ok(database.get(key)?.and_then(|bytes| (*bytes).try_into().ok()).map_or(0, u64::from_le_bytes))
+}
+
 /// All that the database holds, if it takes far more room than that.
 fn bloated_contents(database: &sled::Db) -> sled::Result<Option<sled::Batch>> {
     let size = database.size_on_disk()?;
     let (floor, factor) = BLOAT;
-    let held = database.get("held")?.and_then(|bytes| Some(u64::from_le_bytes((*bytes).try_into().ok()?)));
-    if size < floor.max(held.unwrap_or(0).saturating_mul(factor)) {
+    if size < floor.max(number(database, "held")?.saturating_mul(factor)) {
         return Ok(None);
     }
     let (mut contents, mut held) = (sled::Batch::default(), 0);

@@ -98,12 +98,15 @@ fn a_damaged_store_costs_a_rebuild() {
     for seed in 0..rounds {
         let mut random = fastrand::Rng::with_seed(seed);
         let files = files_in(&project.path(".schema-autogen/db"));
-        let file = &files[random.usize(..files.len())];
+        let log = project.path(".schema-autogen/db/db");
+        let file = if seed % 5 == 4 { &log } else { &files[random.usize(..files.len())] };
         let mut bytes = fs::read(file).unwrap();
         let used = bytes.iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
         let at = random.usize(..=used);
         let end = (at + (1 << random.usize(..12))).min(bytes.len());
-        match seed % 4 {
+        match seed % 5 {
+            // The header of sled's first segment.
+            4 => bytes.iter_mut().skip(7).take(2).for_each(|byte| *byte ^= 0x55),
             0 => bytes.truncate(at),
             1 => random.fill(&mut bytes[at..end]),
             2 => bytes[at..end].fill(0xFF),
@@ -114,7 +117,8 @@ fn a_damaged_store_costs_a_rebuild() {
         project.edit("shared/index.ts", "Address {", &format!("Address {{ p{seed}: 1;"));
         let run = project.generate();
         assert_eq!((run.paths("written"), &*run.stderr), (vec![USER.to_owned()], ""), "seed {seed}");
-        assert_eq!(project.generate().count("regenerated"), 0, "seed {seed}");
+        // Some damage shows only once a save has been lost.
+        assert!((0..3).any(|_| project.generate().count("regenerated") == 0), "seed {seed}");
     }
     project.assert_fresh();
 }
