@@ -106,6 +106,8 @@ fn schemas_that_multiply_give_types_of_a_sensible_size() {
         ),
         definitions(&|next| json!({ "type": "array", "items": link(next), "minItems": 20 }), 60),
         definitions(&link, 3000),
+        json!({ "dependentRequired": (0..500).map(|index| (format!("k{index}"), json!(["k"]))).collect::<serde_json::Map<_, _>>() }),
+        json!({ "properties": { "a".repeat(60) + "!": true }, "patternProperties": { "^(a+)+$": true } }),
     ];
     for schema in &schemas {
         for options in [&[][..], &["inlineTypes=true"]] {

@@ -18,6 +18,10 @@ const SPARE_FOR_UNIONS: usize = 128;
 /// The same for conditions and dependencies, which add less to a type.
 const SPARE_FOR_REFINEMENTS: usize = 24;
 
+/// The work after which one type's remaining choices are left out, and after which all get far less.
+const MAX_WORK: usize = 10_000_000;
+const MAX_WORK_IN_ALL: usize = 50_000_000;
+
 /// Whether something stands under a `nullable`, and so has no say about `null`.
 type SparesNull = bool;
 
@@ -57,6 +61,8 @@ pub struct Logic<'g> {
     pub domains: Domains<'g>,
     pub patterns: Patterns<'g>,
     pub blobs: bool,
+    /// The sizes of all the branches that have been made.
+    pub work: usize,
 }
 
 impl<'g> Logic<'g> {
@@ -73,43 +79,50 @@ impl<'g> Logic<'g> {
         let is_looped = declared.is_some_and(|id| self.survey.is_looped(id));
         self.settle(&mut first, is_looped);
         self.drop_impossible_objects(&mut first, 0, 0);
-        let trunk = (!first.unions.is_empty() || !first.refinements.is_empty()).then(|| first.clone());
+        let trunk = first.has_choices().then(|| first.clone());
+        let mut branches = self.multiply(first, is_looped);
+        branches.iter_mut().for_each(|branch| self.infer_type(branch));
+        branches.retain(|branch| !branch.domain.is_empty());
+        Expansion { branches, trunk }
+    }
+
+    /// Makes one choice in each branch, round after round: the unions first, and then the refinements.
+    fn multiply(&mut self, first: Branch<'g>, is_looped: bool) -> Vec<Branch<'g>> {
         let mut branches = vec![first];
         let (mut counted, mut offered) = (FxHashSet::default(), 0);
-        loop {
+        let allowance = if self.work < MAX_WORK_IN_ALL { MAX_WORK } else { MAX_WORK / 1000 };
+        let deadline = self.work + allowance;
+        while self.work < deadline && branches.iter().any(Branch::has_choices) {
             let takes_unions = branches.iter().any(|branch| !branch.unions.is_empty());
-            if !takes_unions {
-                branches.iter_mut().for_each(|branch| self.infer_type(branch));
-                if branches.iter().all(|branch| branch.refinements.is_empty()) {
-                    branches.retain(|branch| !branch.domain.is_empty());
-                    return Expansion { branches, trunk };
-                }
-            }
-            let mut outcomes = Vec::with_capacity(branches.len());
+            let (mut outcomes, mut newly_offered) = (Vec::with_capacity(branches.len()), 0);
             for branch in &mut branches {
-                let next =
-                    if takes_unions { branch.unions.pop_front() } else { branch.refinements.pop_front() };
-                outcomes.push(next.and_then(|(choice, spares_null)| {
-                    let alternatives = self.alternatives(branch, choice)?;
-                    offered += if counted.insert(choice) { alternatives.len() } else { 0 };
-                    let split = alternatives
-                        .iter()
-                        .filter_map(|steps| self.follow(branch, steps, spares_null, is_looped));
-                    Some(split.collect::<Vec<_>>())
-                }));
+                if !takes_unions {
+                    self.infer_type(branch);
+                }
+                let queue = if takes_unions { &mut branch.unions } else { &mut branch.refinements };
+                outcomes.push(queue.pop_front().filter(|_| self.work < deadline).and_then(
+                    |(choice, spares_null)| {
+                        let alternatives = self.alternatives(branch, choice)?;
+                        newly_offered += if counted.insert(choice) { alternatives.len() } else { 0 };
+                        let follow =
+                            |steps: &Alternative<'g>| self.follow(branch, steps, spares_null, is_looped);
+                        Some(alternatives.iter().filter_map(follow).collect::<Vec<_>>())
+                    },
+                ));
             }
             let total: usize = outcomes.iter().map(|split| split.as_ref().map_or(1, Vec::len)).sum();
-            let fits = total <= offered + if takes_unions { SPARE_FOR_UNIONS } else { SPARE_FOR_REFINEMENTS };
-            for (mut branch, split) in std::mem::take(&mut branches).into_iter().zip(outcomes) {
+            let spare = if takes_unions { SPARE_FOR_UNIONS } else { SPARE_FOR_REFINEMENTS };
+            let fits = total <= offered + newly_offered + spare;
+            // A choice that splits nothing earns no room for later ones.
+            offered += if fits && total > branches.len() { newly_offered } else { 0 };
+            for (branch, split) in std::mem::take(&mut branches).into_iter().zip(outcomes) {
                 match split.filter(|split| fits || split.len() <= 1) {
                     Some(split) => branches.extend(split),
-                    None => {
-                        self.settle(&mut branch, is_looped);
-                        branches.push(branch);
-                    }
+                    None => branches.push(branch),
                 }
             }
         }
+        branches
     }
 
     /// `None` if the choice adds nothing to this branch.
@@ -172,6 +185,7 @@ impl<'g> Logic<'g> {
         spares_null: SparesNull,
         is_looped: bool,
     ) -> Option<Branch<'g>> {
+        self.work += 1 + from.seen.len() + from.facts.len() + from.unions.len() + from.refinements.len();
         let mut branch = from.clone();
         for step in steps {
             match *step {
@@ -205,7 +219,7 @@ impl<'g> Logic<'g> {
         branch.is_nullable |= schema.nullable;
         if schema.values.is_some() || !schema.types.is_all() {
             branch.is_typed = true;
-            narrow(branch, Domain::stated_by(schema), spares_null);
+            narrow(branch, self.domains.stated_by(id), spares_null);
         }
         if let Some(target) = schema.reference.filter(|&target| branch.seen.insert(Term::Is(target))) {
             branch.closed.push((target, spares_null));
@@ -226,8 +240,7 @@ impl<'g> Logic<'g> {
         if let [(id, spares_null)] = branch.closed[..]
             && self.survey.is_named(id)
             && !(is_looped && self.survey.is_looped(id))
-            && branch.unions.is_empty()
-            && branch.refinements.is_empty()
+            && !branch.has_choices()
             && branch.facts.is_empty()
             && branch.atoms.iter().all(|&atom| !self.shapes(&self.graph[atom]))
         {
@@ -238,7 +251,6 @@ impl<'g> Logic<'g> {
                 } else {
                     Types::empty()
                 };
-                branch.domain.types &= own.kinds() | null;
                 branch.is_nullable = branch.domain.types.intersects(null);
                 branch.name = Some(id);
                 branch.closed.clear();
@@ -334,13 +346,14 @@ impl<'g> Logic<'g> {
         let present = branch.facts.iter().filter(|(_, fact)| *fact == Fact::Present).map(|(key, _)| *key);
         let required: FxHashSet<&str> =
             rules(0).flat_map(|rules| &rules.required).map(|key| key.as_str()).chain(present).collect();
+        let newly_required: FxHashSet<&str> =
+            (rules(old_atoms).flat_map(|rules| &rules.required).map(|key| key.as_str()))
+                .chain(branch.facts[old_facts..].iter().map(|(key, _)| *key))
+                .collect();
         let is_touched = |key: &str| {
-            branch.facts[old_facts..].iter().any(|(own, _)| *own == key)
-                || rules(old_atoms).any(|rules| {
-                    rules.additional.is_some()
-                        || rules.properties.contains_key(key)
-                        || rules.required.iter().any(|own| own == key)
-                })
+            newly_required.contains(key)
+                || rules(old_atoms)
+                    .any(|rules| rules.additional.is_some() || rules.properties.contains_key(key))
         };
         let is_impossible = |key: &&str| {
             let mut terms = Vec::new();
@@ -352,10 +365,14 @@ impl<'g> Logic<'g> {
                     Fact::Present => {}
                 }
             }
-            self.domains.of_all(&terms).is_empty()
+            self.domains.excludes_all(&terms)
         };
+        let size = required.len();
         let touched: Vec<&str> = required.into_iter().filter(|key| is_touched(key)).collect();
-        if touched.iter().any(is_impossible) {
+        let work = size + touched.len() * branch.atoms.len();
+        let is_impossible = touched.iter().any(is_impossible);
+        self.work += work;
+        if is_impossible {
             self.infer_type(branch);
             branch.domain.types -= Types::OBJECT;
         }
@@ -380,6 +397,10 @@ impl<'g> Logic<'g> {
 }
 
 impl Branch<'_> {
+    fn has_choices(&self) -> bool {
+        !(self.unions.is_empty() && self.refinements.is_empty())
+    }
+
     /// Whether `null` is to be added to the [`Self::name`].
     pub fn adds_null(&self) -> bool {
         self.is_nullable

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde_json::Value;
 
 use crate::schema::{Graph, Schema, SchemaId, Types};
@@ -57,12 +58,40 @@ impl<'g> Literal<'g> {
     }
 }
 
+/// A set of values in the order of their schema. Enums can be long, so it is hashed and cheap to clone.
+#[derive(Clone, Debug, Default)]
+pub struct Values<'g>(Option<Rc<IndexSet<Literal<'g>, FxBuildHasher>>>);
+
+impl<'g> Values<'g> {
+    pub fn iter(&self) -> impl Iterator<Item = &Literal<'g>> {
+        self.0.iter().flat_map(|values| values.iter())
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.as_ref().map_or(0, |values| values.len())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_none()
+    }
+
+    fn contains(&self, value: &Literal<'g>) -> bool {
+        self.0.as_ref().is_some_and(|values| values.contains(value))
+    }
+}
+
+impl<'g> FromIterator<Literal<'g>> for Values<'g> {
+    fn from_iter<I: IntoIterator<Item = Literal<'g>>>(values: I) -> Self {
+        Self(Some(IndexSet::from_iter(values)).filter(|values| !values.is_empty()).map(Rc::new))
+    }
+}
+
 /// The values of `types` but for the `excluded` ones, and the `values`. The default is everything.
 #[derive(Clone, Debug, Default)]
 pub struct Domain<'g> {
     pub types: Types,
-    pub values: Vec<Literal<'g>>,
-    excluded: Vec<Literal<'g>>,
+    pub values: Values<'g>,
+    excluded: Values<'g>,
 }
 
 impl<'g> Domain<'g> {
@@ -71,65 +100,51 @@ impl<'g> Domain<'g> {
     }
 
     /// What a schema's own `type`, `enum` and `const` allow.
-    pub fn stated_by(schema: &'g Schema) -> Self {
+    fn stated_by(schema: &'g Schema) -> Self {
         let Some(values) = &schema.values else { return Self::of_types(schema.types) };
         let null = if values.iter().any(Value::is_null) { Types::NULL } else { Types::empty() };
         let values =
             values.iter().filter_map(Literal::of).filter(|value| schema.types.contains(value.types()));
-        Self { types: schema.types & null, values: values.collect(), excluded: Vec::new() }
+        Self { types: schema.types & null, values: values.collect(), excluded: Values::default() }
     }
 
     /// What a schema's own `type`, `enum` and `const` refuse.
     pub fn refused_by(schema: &'g Schema) -> Self {
         let Self { types, values, .. } = Self::stated_by(schema);
         let mut refused = Self::of_types(!types);
-        if values.iter().any(|value| matches!(value, Literal::Boolean(_))) {
+        let flags = [true, false].map(Literal::Boolean);
+        if flags.iter().any(|flag| values.contains(flag)) {
             refused.types -= Types::BOOLEAN;
-            refused.values.extend(
-                [true, false].map(Literal::Boolean).into_iter().filter(|flag| !values.contains(flag)),
-            );
+            refused.values = flags.into_iter().filter(|flag| !values.contains(flag)).collect();
         }
-        refused.excluded = values;
-        refused
+        Self { excluded: values, ..refused }
     }
 
     pub fn is_empty(&self) -> bool {
         self.types.is_empty() && self.values.is_empty()
     }
 
-    /// The types of which some value is possible.
-    pub fn kinds(&self) -> Types {
-        self.values.iter().fold(self.types, |types, value| types | value.types())
-    }
-
-    pub fn admits(&self, value: &Literal) -> bool {
+    pub fn admits(&self, value: &Literal<'g>) -> bool {
         self.types.contains(value.types()) && !self.excluded.contains(value) || self.values.contains(value)
     }
 
     /// Whether every value of `other` is one of these.
     pub fn covers(&self, other: &Self) -> bool {
-        self.types.contains(other.types) && self.admitted(&other.values).count() == other.values.len()
-    }
-
-    /// Those of `values` that are possible, in linear time however long the lists are.
-    fn admitted<'v>(&'v self, values: &'v [Literal<'g>]) -> impl Iterator<Item = &'v Literal<'g>> {
-        let is_long = values.len() > 8 && self.values.len() > 8;
-        let own: Option<FxHashSet<_>> = is_long.then(|| self.values.iter().collect());
-        values.iter().filter(move |value| match &own {
-            Some(own) => {
-                own.contains(value) || self.types.contains(value.types()) && !self.excluded.contains(value)
-            }
-            None => self.admits(value),
-        })
+        let is_everything = self.types.is_all() && self.excluded.is_empty();
+        is_everything
+            || self.types.contains(other.types) && other.values.iter().all(|value| self.admits(value))
     }
 
     pub fn intersect(&mut self, other: &Self) {
-        let whole =
-            Self { types: self.types, values: Vec::new(), excluded: std::mem::take(&mut self.excluded) };
-        let values = other.admitted(&self.values).chain(whole.admitted(&other.values)).cloned().collect();
-        *self = Self { types: self.types & other.types, values, excluded: whole.excluded };
-        if !self.types.is_empty() {
-            self.excluded.extend_from_slice(&other.excluded);
+        self.values = if self.values.is_empty() && other.values.iter().all(|value| self.admits(value)) {
+            other.values.clone()
+        } else {
+            let own = self.values.iter().filter(|value| other.admits(value));
+            own.chain(other.values.iter().filter(|value| self.admits(value))).cloned().collect()
+        };
+        self.types &= other.types;
+        if !self.types.is_empty() && !other.excluded.is_empty() {
+            self.excluded = self.excluded.iter().chain(other.excluded.iter()).cloned().collect();
         }
     }
 }
@@ -138,13 +153,21 @@ impl<'g> Domain<'g> {
 pub struct Domains<'g> {
     graph: &'g Graph,
     known: FxHashMap<Term, Rc<Domain<'g>>>,
+    /// The schemas with long enums, without their parts.
+    listed: FxHashMap<SchemaId, Domain<'g>>,
     everything: Rc<Domain<'g>>,
     depth: usize,
 }
 
 impl<'g> Domains<'g> {
     pub fn new(graph: &'g Graph) -> Self {
-        Self { graph, known: FxHashMap::default(), everything: Rc::default(), depth: 0 }
+        Self {
+            graph,
+            known: FxHashMap::default(),
+            listed: FxHashMap::default(),
+            everything: Rc::default(),
+            depth: 0,
+        }
     }
 
     pub fn of(&mut self, term: Term) -> Rc<Domain<'g>> {
@@ -158,7 +181,7 @@ impl<'g> Domains<'g> {
         self.known.insert(term, Rc::clone(&self.everything));
         self.depth += 1;
         let domain = Rc::new(match term {
-            Term::Is(id) => self.accepted(&self.graph[id]),
+            Term::Is(id) => self.accepted(id),
             Term::Not(id) => self.refused(&self.graph[self.graph.unalias(id)]),
             Term::Tag { union, branch } => self.tags(union, branch),
         });
@@ -167,26 +190,39 @@ impl<'g> Domains<'g> {
         domain
     }
 
-    pub fn of_all(&mut self, terms: &[Term]) -> Domain<'g> {
-        let mut domain = Domain::default();
-        terms.iter().for_each(|&term| domain.intersect(&self.of(term)));
-        domain
+    /// Whether no value meets all of `terms`.
+    pub fn excludes_all(&mut self, terms: &[Term]) -> bool {
+        let mut domains: Vec<_> = terms.iter().map(|&term| self.of(term)).collect();
+        if !domains.iter().fold(Types::all(), |types, domain| types & domain.types).is_empty() {
+            return false;
+        }
+        // A domain that is only a list holds every candidate, and the shortest such is the quickest to try.
+        domains.sort_by_key(|domain| (!domain.types.is_empty(), domain.values.len()));
+        let listing = if domains[0].types.is_empty() { &domains[..1] } else { &domains[..] };
+        let mut candidates = listing.iter().flat_map(|domain| domain.values.iter());
+        !candidates.any(|value| domains.iter().all(|domain| domain.admits(value)))
     }
 
-    fn accepted(&mut self, schema: &'g Schema) -> Domain<'g> {
-        let mut domain = Domain::stated_by(schema);
+    /// What a schema's own `type`, `enum` and `const` allow.
+    pub fn stated_by(&mut self, id: SchemaId) -> Domain<'g> {
+        let schema = &self.graph[id];
+        let is_long = schema.values.as_ref().is_some_and(|values| values.len() > 8);
+        if is_long {
+            self.listed.entry(id).or_insert_with(|| Domain::stated_by(schema)).clone()
+        } else {
+            Domain::stated_by(schema)
+        }
+    }
+
+    fn accepted(&mut self, id: SchemaId) -> Domain<'g> {
+        let (schema, mut domain) = (&self.graph[id], self.stated_by(id));
         let parts = schema.reference.iter().chain(&schema.all_of).map(|&id| Term::Is(id));
         parts.chain(schema.not.map(Term::Not)).for_each(|term| domain.intersect(&self.of(term)));
         for branches in [&schema.any_of, &schema.one_of].into_iter().filter(|branches| !branches.is_empty()) {
-            let (mut either, mut seen) = (Domain::of_types(Types::empty()), FxHashSet::default());
-            for &branch in branches {
-                let branch = self.of(Term::Is(branch));
-                either.types |= branch.types;
-                either
-                    .values
-                    .extend(branch.values.iter().filter(|&value| seen.insert(value.clone())).cloned());
-            }
-            domain.intersect(&either);
+            let each: Vec<_> = branches.iter().map(|&branch| self.of(Term::Is(branch))).collect();
+            let types = each.iter().map(|branch| branch.types).collect();
+            let values = each.iter().flat_map(|branch| branch.values.iter().cloned()).collect();
+            domain.intersect(&Domain { types, values, excluded: Values::default() });
         }
         if schema.nullable {
             domain.types |= Types::NULL;
@@ -212,7 +248,7 @@ impl<'g> Domains<'g> {
                 .extend(graph[branch].reference.and_then(|id| graph.definition_key(id)).map(Literal::String));
         }
         let types = if values.is_empty() { Types::all() } else { Types::empty() };
-        Domain { types, values, excluded: Vec::new() }
+        Domain { types, values: values.into_iter().collect(), excluded: Values::default() }
     }
 }
 

@@ -90,7 +90,7 @@ impl<'g> Declarations<'g> {
         survey.reached.iter().try_for_each(|&id| check_verbatim(graph, id))?;
         let (domains, patterns) = (Domains::new(graph), Default::default());
         let mut builder =
-            Builder::new(Logic { graph, options, survey, domains, patterns, blobs: wanted.blobs });
+            Builder::new(Logic { graph, options, survey, domains, patterns, blobs: wanted.blobs, work: 0 });
         if !options.declare_externally_referenced {
             let own = wanted.roots.iter().map(|root| root.schema).chain(wanted.used.iter().copied());
             builder.homes = Some(own.filter_map(|id| graph.home(id)).collect());

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use regex_automata::nfa::thompson::pikevm::PikeVM;
+use regex_automata::util::syntax;
 use regress::Regex;
 use rustc_hash::FxHashMap;
 
@@ -20,7 +22,7 @@ pub enum Keys {
 #[derive(Default)]
 pub struct Patterns<'g> {
     keys: FxHashMap<&'g str, Rc<Keys>>,
-    compiled: FxHashMap<&'g str, Option<Regex>>,
+    compiled: FxHashMap<&'g str, Option<Matcher>>,
 }
 
 impl<'g> Patterns<'g> {
@@ -34,15 +36,34 @@ impl<'g> Patterns<'g> {
             Keys::All => true,
             Keys::Exactly(keys) => keys.iter().any(|known| known == key),
             Keys::StartingWith(prefixes) => prefixes.iter().any(|prefix| key.starts_with(prefix)),
-            Keys::Other => {
-                let compile = || Regex::with_flags(pattern, "u").or_else(|_| Regex::new(pattern)).ok();
-                self.compiled
-                    .entry(pattern)
-                    .or_insert_with(compile)
-                    .as_ref()
-                    .is_some_and(|regex| regex.find(key).is_some())
-            }
+            Keys::Other => match self.compiled.entry(pattern).or_insert_with(|| Matcher::new(pattern)) {
+                Some(Matcher::Backtracking(regex)) => regex.find(key).is_some(),
+                Some(Matcher::Linear(machine)) => machine.is_match(&mut machine.create_cache(), key),
+                None => false,
+            },
         }
+    }
+}
+
+enum Matcher {
+    Backtracking(Regex),
+    Linear(PikeVM),
+}
+
+impl Matcher {
+    /// JavaScript's own engine is the exact one, but repetitions can take it for ever on a long name.
+    fn new(pattern: &str) -> Option<Self> {
+        let exact = Regex::with_flags(pattern, "u").or_else(|_| Regex::new(pattern)).ok()?;
+        let repeats = pattern.matches(['*', '+', '{']).count();
+        let is_risky = repeats > 3 || [")*", ")+", "){"].iter().any(|repeated| pattern.contains(repeated));
+        let ascii =
+            || PikeVM::builder().syntax(syntax::Config::new().unicode(false).utf8(false)).build(pattern).ok();
+        Some(
+            (is_risky && pattern.is_ascii())
+                .then(ascii)
+                .flatten()
+                .map_or(Self::Backtracking(exact), Self::Linear),
+        )
     }
 }
 

@@ -127,7 +127,7 @@ impl<'g> Logic<'g> {
                 fields.entry(Cow::Borrowed(key.as_str())).or_insert_with(blank).is_required = true;
             }
             if let Some(names) = rules.names.filter(|_| !self.allows_unnamed_keys(rules)) {
-                for name in &self.domains.of(Term::Is(names)).values {
+                for name in self.domains.of(Term::Is(names)).values.iter() {
                     if let Literal::String(key) = name {
                         fields.entry(key.clone()).or_insert_with(blank);
                     }
@@ -285,7 +285,7 @@ impl<'g> Logic<'g> {
             self.normalize(terms);
             match terms[..] {
                 [Term::Is(only)] => !self.graph[only].is_never(),
-                _ => !self.domains.of_all(terms).is_empty(),
+                _ => !self.domains.excludes_all(terms),
             }
         });
         if slot.len() > 1 && slot.iter().any(Vec::is_empty) {
