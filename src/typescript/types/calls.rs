@@ -2,7 +2,7 @@
 
 use super::candidates::{Inference, THROUGH_RESULT};
 use super::context::Context;
-use super::environment::Env;
+use super::environment::{Binder, Env};
 use super::expressions::untyped;
 use super::signatures::{Call, Parameters, Signature};
 use super::values::Typed;
@@ -132,7 +132,19 @@ impl Evaluator<'_> {
             return Ok((self.with_arguments(signature, &site.type_arguments)?, Vec::new()));
         }
         let inference = self.infer_arguments(signature, site)?;
+        let check = check || self.constrains_itself(signature);
         Ok((self.inferred_call(signature, &inference, check)?, inference.widenings))
+    }
+
+    /// In `<T extends Derived<T>>(value: T | Other)` the call may compile though the candidate fails its constraint,
+    /// which is how Mongoose turns a definition into a document.
+    fn constrains_itself(&mut self, signature: &Signature) -> bool {
+        let parameters = self.type_parameters(signature);
+        parameters.id.iter().any(|&id| {
+            let constraint = self.program.get(parameters.with(id)).constraint;
+            let mentioned = constraint.and_then(|constraint| self.mentions(parameters.with(constraint)));
+            mentioned.is_some_and(|binders| binders.contains(&Binder::Parameter(id)))
+        })
     }
 
     /// Whether it makes no difference which of them is called.
@@ -159,6 +171,9 @@ impl Evaluator<'_> {
     fn fit(&mut self, call: Call, site: &Site) -> Result<Fit> {
         let parameters = self.parameters_of(call)?;
         let together = self.taken_together(&parameters)?;
+        if site.arguments.len() < parameters.required() {
+            return Ok(Fit::Not);
+        }
         let mut fit = Fit::Close;
         for (position, &argument) in
             site.arguments.iter().enumerate().take(together.map_or(usize::MAX, |it| it.0))

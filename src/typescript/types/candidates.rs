@@ -103,21 +103,19 @@ impl Evaluator<'_> {
         let mut chosen = Vec::with_capacity(known.len());
         for (&id, argument) in parameters.id.iter().zip(arguments) {
             let written = self.program.get(parameters.with(id));
-            let ty = match (argument, written.default.or(written.constraint)) {
+            let mut ty = match (argument, written.default.or(written.constraint)) {
                 (Some(ty), _) => ty,
                 (None, Some(fallback)) => self.eval(parameters.with(fallback), env)?,
                 (None, None) => TypeId::UNKNOWN,
             };
-            env = self.bind(env, Binder::Parameter(id), ty);
-            chosen.push(ty);
-        }
-        for (&id, ty) in parameters.id.iter().zip(&mut chosen).filter(|_| check) {
-            if let Some(constraint) = self.program.get(parameters.with(id)).constraint {
+            if let Some(constraint) = written.constraint.filter(|_| check && argument.is_some()) {
                 let constraint = self.eval(parameters.with(constraint), env)?;
-                if !self.is_assignable(*ty, constraint)? {
-                    *ty = constraint;
+                if !self.is_assignable(ty, constraint)? {
+                    ty = constraint;
                 }
             }
+            env = self.bind(env, Binder::Parameter(id), ty);
+            chosen.push(ty);
         }
         self.with_arguments(signature, &chosen)
     }

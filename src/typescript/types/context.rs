@@ -5,7 +5,7 @@ use super::signatures::{Role, Signature};
 use super::{ElementKind, Evaluator, Generic, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{ExpressionId, SignatureId};
+use crate::typescript::syntax::{ExpressionId, SignatureId, TypeKind};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(super) struct Context {
@@ -43,6 +43,13 @@ impl Evaluator<'_> {
             return Ok(false);
         }
         match self.view(ty)? {
+            // A type that validates its argument gives it back in some branch.
+            Type::Generic(Generic::Conditional { node, env }) => {
+                let TypeKind::Conditional(written) = &self.program.get(node).kind else { return Ok(false) };
+                let check = self.eval(node.with(written.check), env)?;
+                let elements = self.list(check)?.map(|list| list.elements.iter().map(|it| it.ty).collect());
+                self.any(&elements.unwrap_or_else(|| vec![check]), Self::is_const_parameter)
+            }
             Type::Generic(Generic::Parameter { node, .. }) => Ok(self.program.get(node).is_const),
             Type::Generic(Generic::Index { object: ty, .. } | Generic::KeyOf(ty)) => {
                 self.is_const_parameter(ty)

@@ -91,7 +91,7 @@ impl Evaluator<'_> {
         })
     }
 
-    fn mentions(&mut self, node: Node<TypeNodeId>) -> Option<Rc<[Binder]>> {
+    pub(super) fn mentions(&mut self, node: Node<TypeNodeId>) -> Option<Rc<[Binder]>> {
         let summary = self.program.summary(node.file);
         let find = || {
             let mut search = Search::new(summary);

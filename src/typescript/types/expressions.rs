@@ -1,10 +1,9 @@
 //! The types of expressions: the dispatch on syntax, names, and member access.
 
-use super::budget::fault;
 use super::context::Context;
 use super::environment::{Binder, Env};
 use super::signatures::Role;
-use super::values::Typed;
+use super::values::{GLOBAL_SCOPE, Typed};
 use super::{Evaluator, Type, TypeId};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::typescript::names::Meaning;
@@ -87,13 +86,6 @@ impl Evaluator<'_> {
                 self.or_undefined(ty, self.program.get(signature).parameters[position].optional)
             }
             ExpressionKind::Local(variable) => return self.local(node.with(*variable), env),
-            ExpressionKind::Member { object, name, .. }
-                if self.is_named(node.with(*object), "globalThis") =>
-            {
-                let symbol = self.names.global(name, Meaning::Value);
-                return self
-                    .value(symbol.ok_or_else(|| fault(format!("cannot find the global value `{name}`")))?);
-            }
             ExpressionKind::Member { object, name, .. } => {
                 return self.chained(node, *object, env, |this, object| this.member_value(object, name));
             }
@@ -207,7 +199,7 @@ impl Evaluator<'_> {
 
     fn identifier(&mut self, scope: Node<ScopeId>, name: &Name, span: Span) -> Result<Typed> {
         if name == "globalThis" {
-            return self.global("__GlobalScope", Vec::new()).map(Typed::from);
+            return self.global(GLOBAL_SCOPE, Vec::new()).map(Typed::from);
         }
         let symbol = self.names.resolve(scope, std::slice::from_ref(name), Meaning::Value, span)?;
         let typed = self.value(symbol)?;

@@ -116,11 +116,13 @@ impl Evaluator<'_> {
             {
                 return Ok(false);
             }
-            if given.ty != wanted.ty {
-                let (given, wanted) = (self.force(given.ty)?, self.read(wanted)?);
-                if !self.relate(given, wanted, relation)? {
-                    return Ok(false);
-                }
+            // A member whose type waits for this very answer, such as `copy(): Copy<this>`, cannot speak against it.
+            let compare = |this: &mut Self| {
+                let (given, wanted) = (this.force(given.ty)?, this.read(wanted)?);
+                this.relate(given, wanted, relation)
+            };
+            if given.ty != wanted.ty && self.unless_cyclic(compare)? == Some(false) {
+                return Ok(false);
             }
         }
         Ok(true)

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::budget::fault;
 use super::context::Context;
 use super::environment::Env;
 use super::expressions::untyped;
@@ -14,6 +15,9 @@ use crate::typescript::syntax::{
     DeclarationId, DeclarationKind, ExpressionId, ExpressionKind, ImportType, Member, MemberKind, Span,
     Variable,
 };
+
+/// The library's name for `typeof globalThis`.
+pub(super) const GLOBAL_SCOPE: &str = "__GlobalScope";
 
 /// The type of a value. A literal keeps its exact type in a constant, and widens where it can be changed.
 #[derive(Clone, Copy)]
@@ -131,9 +135,15 @@ impl Evaluator<'_> {
 
     /// `value.name`. A namespace is asked for that name alone, so that nothing depends on its other exports.
     pub(super) fn member_value(&mut self, object: TypeId, name: &str) -> Result<Typed> {
-        if let Type::Statics { symbol, .. } = self.view(object)?
-            && let Some(member) = self.names.member(symbol, name, Meaning::Value)
-        {
+        let member = match self.view(object)? {
+            Type::Statics { symbol, .. } => self.names.member(symbol, name, Meaning::Value),
+            Type::Instance { symbol, .. } if self.is_global(symbol, GLOBAL_SCOPE) => {
+                let global = self.names.global(name, Meaning::Value);
+                Some(global.ok_or_else(|| fault(format!("cannot find the global value `{name}`")))?)
+            }
+            _ => None,
+        };
+        if let Some(member) = member {
             return self.value(member);
         }
         let key = self.string(name);

@@ -178,8 +178,7 @@ impl Lowering<'_> {
             }
             properties.insert(property.name.to_string(), field.schema.into());
         }
-        let order: Option<Vec<Value>> =
-            self.settings.prop_order.then(|| properties.keys().map(|name| name.as_str().into()).collect());
+        let order = self.settings.prop_order.then(|| self.property_order(shape));
         if !properties.is_empty() || is_intersection {
             into.insert("properties".into(), properties.into());
         }
@@ -197,6 +196,17 @@ impl Lowering<'_> {
             into.insert("required".into(), required.into());
         }
         Ok(())
+    }
+
+    /// The peer lists methods and ignored properties too.
+    fn property_order(&mut self, shape: &Shape) -> Vec<Value> {
+        let is_listed = |property: &&Property| {
+            let types = &mut self.context.types;
+            let ty = types.force(property.ty).and_then(|ty| types.resolve(ty));
+            let is_excluded = self.settings.exclude_private && property.visibility == Visibility::Private;
+            !is_excluded && !matches!(ty, Ok(TypeId::NEVER | TypeId::UNDEFINED))
+        };
+        shape.properties().filter(is_listed).map(|property| property.name.as_str().into()).collect()
     }
 
     /// Unlike a function, which JSON leaves out, a required `Map` or `RegExp` is one that no value can do without.

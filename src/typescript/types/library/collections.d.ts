@@ -219,3 +219,23 @@ declare class Float32Array<Store = ArrayBufferLike> extends __TypedArray<"Float3
 declare class Float64Array<Store = ArrayBufferLike> extends __TypedArray<"Float64Array", number, Store> {}
 declare class BigInt64Array<Store = ArrayBufferLike> extends __TypedArray<"BigInt64Array", bigint, Store> {}
 declare class BigUint64Array<Store = ArrayBufferLike> extends __TypedArray<"BigUint64Array", bigint, Store> {}
+interface __Makes<Made> {
+  new (...all: any[]): Made;
+  readonly prototype: Made;
+}
+interface ArrayBufferConstructor extends __Makes<ArrayBuffer> {}
+interface SharedArrayBufferConstructor extends __Makes<SharedArrayBuffer> {}
+interface DataViewConstructor extends __Makes<DataView> {}
+interface Int8ArrayConstructor extends __Makes<Int8Array> {}
+interface Uint8ArrayConstructor extends __Makes<Uint8Array> {}
+interface Uint8ClampedArrayConstructor extends __Makes<Uint8ClampedArray> {}
+interface Int16ArrayConstructor extends __Makes<Int16Array> {}
+interface Uint16ArrayConstructor extends __Makes<Uint16Array> {}
+interface Int32ArrayConstructor extends __Makes<Int32Array> {}
+interface Uint32ArrayConstructor extends __Makes<Uint32Array> {}
+interface Float32ArrayConstructor extends __Makes<Float32Array> {}
+interface Float64ArrayConstructor extends __Makes<Float64Array> {}
+interface BigInt64ArrayConstructor extends __Makes<BigInt64Array> {}
+interface BigUint64ArrayConstructor extends __Makes<BigUint64Array> {}
+interface WeakMapConstructor extends __Makes<WeakMap<any, any>> {}
+interface WeakSetConstructor extends __Makes<WeakSet<any>> {}
