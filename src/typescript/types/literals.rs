@@ -84,6 +84,7 @@ impl Evaluator<'_> {
         // Spreading a union makes a union, so there may be several.
         let mut shapes = vec![Shape::default()];
         let own = self.synthetic(Shape::default());
+        let this = if self.strict_null_checks { own } else { TypeId::ANY };
         for &id in written.id {
             let node = written.with(id);
             if let MemberKind::Spread(value) = self.program.get(node).kind {
@@ -100,7 +101,7 @@ impl Evaluator<'_> {
             let env = if matches!(kind, MemberKind::Property { .. }) {
                 env
             } else {
-                self.bind(env, Binder::This, own)
+                self.bind(env, Binder::This, this)
             };
             let property = self.written_property(node, key, env, context);
             let is_setter = matches!(kind, MemberKind::Setter(_));
