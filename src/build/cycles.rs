@@ -7,11 +7,13 @@ use super::guard;
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::files::{Aspect, Files, Node};
 
-/// Each target on a cycle that the targets of `configs` lead to, with its error.
+/// Each target on a cycle that the targets of `configs` lead to, with its error. The records of the
+/// `waiting` configs are out of date, so a cycle through one of them is left for its own look to find.
 pub fn find<'a>(
     graph: &Graph,
     files: &Files,
     configs: impl Iterator<Item = &'a Node>,
+    waiting: &FxHashSet<Node>,
 ) -> FxHashMap<TargetId, Diagnostic> {
     let mut search = Search { graph, files, upstream: FxHashMap::default() };
     let starts: Vec<TargetId> = configs
@@ -21,7 +23,7 @@ pub fn find<'a>(
             (0..targets).map(|index| TargetId { config: config.clone(), index })
         })
         .collect();
-    search.explore(starts);
+    search.explore(starts, waiting);
     search.drop_acyclic();
     search
         .upstream
@@ -51,12 +53,13 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn explore(&mut self, mut queue: Vec<TargetId>) {
+    fn explore(&mut self, mut queue: Vec<TargetId>, waiting: &FxHashSet<Node>) {
         while let Some(id) = queue.pop() {
             if !self.upstream.contains_key(&id) {
                 let sources = self.graph.target(&id).sources(self.files);
+                let claimants = sources.iter().flat_map(|source| self.graph.claimants(source));
                 let upstream: Vec<_> =
-                    sources.iter().flat_map(|source| self.graph.claimants(source)).cloned().collect();
+                    claimants.filter(|id| !waiting.contains(&id.config)).cloned().collect();
                 queue.extend_from_slice(&upstream);
                 self.upstream.insert(id, upstream);
             }

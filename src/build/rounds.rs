@@ -55,7 +55,7 @@ impl Workspace {
                     && self.graph.get(config).is_some_and(|record| record.targets.len() > SWOLLEN);
                 *looks = if has_swollen { MAX_LOOKS } else { *looks + 1 };
             }
-            self.veto_cycles(&round, &mut settled);
+            self.veto_cycles(&round, &stale, &mut settled);
 
             let changes = self.wanted_changes(&settled, mode, first);
             self.lay_over(&settled.changes, &changes);
@@ -105,24 +105,32 @@ impl Workspace {
     }
 
     /// A veto stands for the rest of the build: lifting it could bring back the cycle that caused it.
-    fn veto_cycles(&self, round: &[Node], settled: &mut Settled) {
-        let mut errors = cycles::find(&self.graph, &self.files, round.iter());
-        for config in round {
-            for (index, target) in
-                self.graph.get(config).iter().flat_map(|record| &record.targets).enumerate()
-            {
-                let is_a_parent = |node: &Node| {
-                    let mut readers = self.graph.readers(node).filter_map(|reader| self.graph.get(reader));
-                    readers.any(|record| record.layers.contains(node))
-                };
-                let error = if settled.looks[config] == MAX_LOOKS {
-                    Diagnostic::new(Kind::InvalidConfig, "this config's outputs keep changing its own inputs")
-                } else if is_a_parent(target.node()) {
-                    guard::is_a_config(target.node().path())
-                } else {
-                    continue;
-                };
-                errors.insert(TargetId { config: config.clone(), index }, target.place(error, config));
+    fn veto_cycles(&self, round: &[Node], waiting: &FxHashSet<Node>, settled: &mut Settled) {
+        let mut errors = cycles::find(&self.graph, &self.files, round.iter(), waiting);
+        let is_a_parent = |node: &&Node| {
+            let readers = self.graph.readers(node).filter(|reader| !waiting.contains(reader));
+            readers.filter_map(|reader| self.graph.get(reader)).any(|record| record.layers.contains(node))
+        };
+        for (config, record) in round.iter().filter_map(|config| Some((config, self.graph.get(config)?))) {
+            // Either may be the newcomer: the config that extends a file, or the target that writes it.
+            let outputs = record.outputs().map(|output| &output.node);
+            for parent in outputs.filter(is_a_parent).chain(&record.layers) {
+                for id in self.graph.claimants(parent).iter().filter(|id| !waiting.contains(&id.config)) {
+                    let error = self.graph.target(id).place(guard::is_a_config(parent.path()), &id.config);
+                    errors.insert(id.clone(), error);
+                }
+            }
+            if settled.looks[config] == MAX_LOOKS {
+                let error = Diagnostic::new(
+                    Kind::InvalidConfig,
+                    "this config's outputs keep changing its own inputs",
+                );
+                for (index, target) in record.targets.iter().enumerate() {
+                    errors.insert(
+                        TargetId { config: config.clone(), index },
+                        target.place(error.clone(), config),
+                    );
+                }
             }
         }
         for (id, error) in errors {

@@ -139,6 +139,10 @@ fn behind_husky(hook: &Path) -> Option<(PathBuf, String)> {
 
 fn occupied(hook: &Path, text: &str, flags: &Flags, terminal: &Terminal) -> Diagnostic {
     let command = format!("{} test --staged{}", shell::invocation(), options(flags, terminal));
+    if !hook.is_symlink() && !hook.exists() {
+        return Diagnostic::new(Kind::Fatal, "husky manages the hooks here, so none is installed")
+            .help(format!("put this line in {}: {command}", terminal.show(hook)));
+    }
     let help = if text.contains("pre-commit.com") {
         format!("it is pre-commit's: add a hook with the entry `{command}` to .pre-commit-config.yaml")
     } else if text.contains("lefthook") {

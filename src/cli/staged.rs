@@ -136,8 +136,8 @@ fn advice(outdated: &[Outdated], index: &Index, flags: &Flags, terminal: &Termin
     let mut advice = format!("{remark}, run\n\n  {}\n", printable(&command));
     if std::env::var("GIT_INDEX_FILE").is_ok_and(|index| index.contains("next-index-")) {
         advice += "\nand commit without naming files, or name the outputs too.\n";
-    } else if std::env::var_os("PRE_COMMIT").is_some() && command != in_index {
-        // pre-commit hides the unstaged changes from its hooks.
+    } else if command != in_index {
+        // pre-commit and lefthook hide the unstaged changes from their hooks.
         advice +=
             &format!("\nor, if you are committing only some of your changes, `{}`.\n", printable(&in_index));
     }

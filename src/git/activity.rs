@@ -6,32 +6,35 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::Git;
+use crate::files::paths;
 
-/// How long git is left alone after it was seen at work. A rebase lets go of its lock between steps.
+/// How long git is left alone after it was seen at work.
 const PAUSE: Duration = Duration::from_millis(100);
 
-/// An older lock was left by a crash, or is held while someone writes a commit message.
-const OLDEST_LOCK: Duration = Duration::from_secs(5);
+/// Files of git's that show it at work, while they are no older than this. An older lock was left by a
+/// crash or is held while someone writes a message, and an older step of a rebase waits for its user.
+const SIGNS: [(&str, Duration); 3] = [
+    ("index.lock", Duration::from_secs(5)),
+    ("rebase-merge/msgnum", Duration::from_secs(1)),
+    ("rebase-apply/next", Duration::from_secs(1)),
+];
 
 pub struct Activity {
-    /// The lock on the index, which git holds while it writes files.
-    lock: Option<PathBuf>,
+    /// Git's folder for this worktree.
+    folder: PathBuf,
     seen: Option<Instant>,
 }
 
 impl Activity {
     pub fn of(root: &Path) -> Self {
         let folder = root.join(".git");
-        let lock = match folder.is_file() {
-            true => Git::new(root).path_of("index.lock").ok(),
-            false => Some(folder.join("index.lock")),
-        };
-        Self { lock, seen: None }
+        let head = folder.is_file().then(|| Git::new(root).path_of("HEAD").ok()).flatten();
+        Self { folder: head.map_or(folder, |head| paths::folder(&head).to_owned()), seen: None }
     }
 
     pub fn is_busy(&mut self) -> bool {
-        let age = self.lock.as_ref().and_then(|lock| lock.metadata().ok()?.modified().ok()?.elapsed().ok());
-        let is_busy = age.is_some_and(|age| age < OLDEST_LOCK);
+        let age = |name| self.folder.join(name).metadata().ok()?.modified().ok()?.elapsed().ok();
+        let is_busy = SIGNS.iter().any(|(name, oldest)| age(name).is_some_and(|age| age < *oldest));
         self.seen = is_busy.then(Instant::now);
         is_busy
     }

@@ -40,16 +40,22 @@ impl World {
             "node_modules/dep/index.d.ts",
             "export type Ant = 1; export type Bee = 2; export type Cat = 3",
         );
-        for package in &PACKAGES[..3] {
-            for module in ["index.ts", "one/index.ts", "two.d.ts"] {
-                let source = world.source();
-                world.write(&format!("{package}/{module}"), &source);
-            }
-            let (schema, config) = (world.schema(), world.config());
-            world.write(&format!("{package}/in.json"), &schema);
-            world.write(&format!("{package}/.schema.autogen.yaml"), &config);
-        }
+        PACKAGES[..3].iter().for_each(|package| world.create(package));
         world
+    }
+
+    /// Writes a whole package, which also mends one that edits have broken.
+    fn create(&mut self, package: &str) {
+        for module in ["one.ts", "two.ts", "package.json", "tsconfig.json"] {
+            self.remove(&format!("{package}/{module}"));
+        }
+        for module in ["index.ts", "one/index.ts", "two.d.ts"] {
+            let source = self.source();
+            self.write(&format!("{package}/{module}"), &source);
+        }
+        let (schema, config) = (self.schema(), self.config());
+        self.write(&format!("{package}/in.json"), &schema);
+        self.write(&format!("{package}/.schema.autogen.yaml"), &config);
     }
 
     fn pick<T: Copy>(&mut self, options: &[T]) -> T {
@@ -66,11 +72,11 @@ impl World {
         for name in NAMES {
             let (from, other, number) = (self.specifier(), self.pick(&NAMES), self.random.u8(..4));
             lines.push(match self.random.u8(..20) {
-                0 => format!("export * from '{from}'"),
-                1 => format!("export {{ {other} as {name} }} from '{from}'"),
-                2..8 => format!("export interface {name} {{ p{number}?: import('{from}').{other} }}"),
-                8..11 => format!("/** Number {number}. */ export interface {name} {{ near?: {other} }}"),
-                11 => format!("export type {name} = Everywhere; declare global {{ interface Everywhere {{ g{number}: 1 }} }}"),
+                0 => "export * from 'dep'".to_owned(),
+                1 => format!("export {{ {other} as {name} }} from 'dep'"),
+                2..12 => format!("export interface {name} {{ p{number}?: import('{from}').{other} }}"),
+                12..15 => format!("/** Number {number}. */ export interface {name} {{ near?: {other} }}"),
+                15 => format!("export type {name} = Everywhere; declare global {{ interface Everywhere {{ g{number}: 1 }} }}"),
                 _ => format!("export type {name} = {number}"),
             });
         }
@@ -80,7 +86,7 @@ impl World {
 
     fn schema(&mut self) -> String {
         let (package, number) = (self.pick(&PACKAGES[..3]), self.random.u8(..4));
-        match self.pick(&["", "", "in.json", "gen/Ant.json", "gen/all.json"]) {
+        match self.pick(&["", "in.json", "gen/all.json"]) {
             "" => format!(r#"{{"const": {number}}}"#),
             file => format!(r#"{{"title": "T{number}", "items": {{"$ref": "../{package}/{file}"}}}}"#),
         }
@@ -88,14 +94,16 @@ impl World {
 
     fn config(&mut self) -> String {
         let instruction = self.pick(&[
-            "input: index.ts, symbol: '*', output: 'gen/{symbol}.json'",
-            "input: index.ts, symbol: /Ant|Bee/, output: ['gen/{symbol}.json', gen/all.yaml]",
-            "input: ['**/*.ts', '!gen', '!index.ts'], symbol: '*', output: '{dir}/gen/{name}.json'",
+            "input: index.ts, symbol: '*', output: ['gen/{symbol}.json', gen/all.json]",
+            "input: index.ts, symbol: '*', output: ['gen/{symbol}.json', gen/all.json, gen/types.ts]",
+            "input: index.ts, symbol: /Ant|Bee/, output: ['gen/{symbol}.json', gen/all.json]",
+            "input: ['**/*.ts', '!gen'], symbol: '*', output: '{dir}/gen/{name}.json'",
             "input: index.ts, symbol: Ant, output: [gen/all.json, gen/types.ts]",
             "input: in.json, symbol: '#', output: [gen/all.json, gen/all.yaml]",
             "input: '../P/gen/*.json', symbol: '#', output: 'gen/{name}.yaml'",
-            "input: ../P/gen/types.ts, symbol: '*', output: gen/again.yaml",
-            "input: index.ts, symbol: Cat, output: ../P/gen/Ant.json",
+            "input: ../P/gen/all.json, symbol: '#', output: gen/all.json",
+            "input: '../P/gen/*.ts', symbol: '*', output: 'gen/{symbol}.yaml'",
+            "input: index.ts, symbol: Cat, output: [gen/all.json, ../P/gen/Ant.json]",
         ]);
         let instruction = instruction.replace('P', self.pick(&PACKAGES[..3]));
         format!("extends: {}\ninstruction: {{{instruction}}}", self.pick(&["../base.yaml", "[]"]))
@@ -130,8 +138,10 @@ impl World {
         let module = format!("{package}/{}", self.pick(&MODULES));
         let config = format!("{package}/.schema.autogen.yaml");
         let output = format!("{package}/{}", self.pick(&["gen/Ant.json", "gen/all.json", "gen/all.yaml"]));
-        let (path, content) = match self.random.u8(..24) {
-            0..8 => (module, self.source()),
+        let (path, content) = match self.random.u8(..40) {
+            0..8 | 24..30 => (module, self.source()),
+            30..34 => (format!("{package}/index.ts"), self.source()),
+            34.. => return self.create(package),
             8..11 => (config, self.config()),
             11 => (format!("{package}/in.json"), self.schema()),
             12 => (
@@ -230,4 +240,35 @@ fn under_watch() {
             world.check(daemon.catch_up(&world.project).last().unwrap());
         }
     }
+}
+
+fn converter(input: &str, output: &str) -> String {
+    format!("instruction: {{input: {input}, symbol: '#', output: {output}}}")
+}
+
+#[test]
+fn a_chain_that_turns_round_is_no_cycle() {
+    let project = Project::new(&[
+        ("in.json", r#"{"title": "first"}"#),
+        ("a.schema.autogen", &converter("in.json", "a.json")),
+        ("b.schema.autogen", &converter("a.json", "b.json")),
+    ]);
+    project.generate();
+    project.write("in.json", r#"{"title": "second"}"#);
+    project.write("a.schema.autogen", converter("b.json", "a.json"));
+    project.write("b.schema.autogen", converter("in.json", "b.json"));
+    project.generate();
+    assert_eq!(project.json("a.json")["title"], "second");
+}
+
+#[test]
+fn an_output_that_becomes_a_parent_is_refused_at_once() {
+    let project = Project::new(&[
+        ("in.json", r#"{"instruction": {}}"#),
+        ("a.schema.autogen", &converter("in.json", "a.json")),
+    ]);
+    project.generate();
+    project.write("b.schema.autogen", "extends: a.json\ninstruction: {}");
+    project.run(&["generate", "--no-cache"]).exits(12).says("it is a config");
+    project.run(&["generate"]).exits(12).says("it is a config");
 }
