@@ -1,6 +1,9 @@
 //! What one conversion carries in either style: the evaluator, the way to the current type, and the limits.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::Value;
+
+use super::Schema;
 
 use crate::diagnostic::{Diagnostic, Kind, Location, Result};
 use crate::typescript::names::{Names, Symbol};
@@ -28,13 +31,21 @@ pub struct Context<'p> {
     pub types: Evaluator<'p>,
     pub warnings: Vec<Diagnostic>,
     /// How many subschemas have been written.
-    pub written: usize,
+    written: usize,
+    /// Whether the type being written is that of an optional property, or one member of a union.
+    pub is_avoidable: bool,
     ignores_errors: bool,
     /// What to tell the user about getting past an error.
     way_out: &'static str,
     trail: Vec<Step>,
     depth: usize,
     reentries: FxHashMap<Symbol, u32>,
+    /// How many named types are being written.
+    named: usize,
+    /// The types that are being written in place, each with `named` as it was then.
+    open: FxHashMap<TypeId, usize>,
+    /// The types that were too large to write in place again.
+    large: FxHashSet<TypeId>,
     /// Set once a limit is passed, which `ignoreErrors` does not forgive.
     is_runaway: bool,
 }
@@ -74,11 +85,43 @@ pub trait Walk<'p>: Sized {
             );
         }
         context.trail.push(Step::Type(symbol));
+        context.named += 1;
         let outcome = write(self).map_err(|error| self.context().explain(error));
         let context = self.context();
+        context.named -= 1;
         context.trail.pop();
         context.reentries.entry(symbol).and_modify(|entries| *entries -= 1);
         outcome
+    }
+
+    /// Writes `ty` in place. If that takes more than `most` subschemas it counts as large, and should get a
+    /// definition from then on, or repeating it could make the output grow exponentially.
+    fn openly(
+        &mut self,
+        ty: TypeId,
+        most: Option<usize>,
+        write: impl FnOnce(&mut Self) -> Result<Schema>,
+    ) -> Result<Schema> {
+        let context = self.context();
+        let (before, earlier) = (context.written, context.open.insert(ty, context.named));
+        let outcome = write(self);
+        let context = self.context();
+        match earlier {
+            Some(named) => context.open.insert(ty, named),
+            None => context.open.remove(&ty),
+        };
+        let schema = outcome?;
+        if most.is_some_and(|most| context.written - before > most && count_parts(&schema) > most) {
+            context.large.insert(ty);
+        }
+        Ok(schema)
+    }
+
+    fn avoidably<T>(&mut self, is_avoidable: bool, write: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.context().is_avoidable, is_avoidable);
+        let written = write(self);
+        self.context().is_avoidable = before;
+        written
     }
 
     fn within_property<T>(
@@ -91,6 +134,18 @@ pub trait Walk<'p>: Sized {
         self.context().trail.pop();
         outcome
     }
+}
+
+/// How many objects a schema holds, leaving out what it only refers to.
+fn count_parts(schema: &Schema) -> usize {
+    fn count(value: &Value) -> usize {
+        match value {
+            Value::Object(members) => count_parts(members),
+            Value::Array(items) => items.iter().map(count).sum(),
+            _ => 0,
+        }
+    }
+    1 + schema.values().map(count).sum::<usize>()
 }
 
 pub fn error(message: impl Into<String>) -> Diagnostic {
@@ -110,6 +165,10 @@ impl<'p> Context<'p> {
             trail: Vec::new(),
             depth: 0,
             reentries: FxHashMap::default(),
+            named: 0,
+            open: FxHashMap::default(),
+            large: FxHashSet::default(),
+            is_avoidable: false,
             is_runaway: false,
         }
     }
@@ -123,6 +182,21 @@ impl<'p> Context<'p> {
             | Type::EnumMember { symbol, .. } => Some(symbol),
             _ => None,
         }
+    }
+
+    /// Whether `ty` is being written in place.
+    pub fn is_open(&self, ty: TypeId) -> bool {
+        self.open.contains_key(&ty)
+    }
+
+    /// Whether `ty` needs a definition because it is part of itself. A cycle is cut at a type that has a name, if
+    /// there is one on it.
+    pub fn recurs(&self, ty: TypeId) -> bool {
+        self.open.get(&ty).is_some_and(|&named| named == self.named || self.symbol(ty).is_some())
+    }
+
+    pub fn is_large(&self, ty: TypeId) -> bool {
+        self.large.contains(&ty)
     }
 
     /// Whether `ty` is the standard library's type of that name.

@@ -46,9 +46,7 @@ impl<'p> Context<'p> {
         for (file, span) in comments {
             let Some(span) = span.filter(|_| !self.program.is_library(file)) else { continue };
             let source = self.program.source(file, span);
-            let before = self.program.source(file, Span { start: 0, end: span.start });
-            let column = before.len() - memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |at| at + 1);
-            let Comment { description, tags } = Comment::parse(source, column);
+            let Comment { description, tags } = Comment::parse(source, self.program.file(file).column(span));
             if docs.source.is_empty() {
                 docs.source = source;
             }

@@ -27,7 +27,7 @@ impl Scopes<'_> {
                 .help(if is_relative(specifier) {
                     "no .ts, .tsx or .d.ts module is at that path"
                 } else {
-                    "install the package or its @types, or map it with `paths` in tsconfig.json"
+                    "install the package or its @types, build it if it is your own, or map it with `paths` in tsconfig.json"
                 }),
             Missing::Member { container, parts, name } => {
                 let names = self.export_names(parts);

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::Meaning;
 use crate::files::Digest;
 use crate::typescript::program::{FileId, Node, Program};
+use crate::typescript::resolve::is_in_node_modules;
 use crate::typescript::syntax::{DeclarationId, DeclarationKind, Name, ScopeId};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -100,6 +101,7 @@ impl Log {
             scope,
             file,
             program.is_library(declaration.file),
+            is_in_node_modules(program.path(declaration.file)),
             program.file(declaration.file).digest(declaration.id),
         ));
         // An enum and its members lead to each other without a query.

@@ -182,6 +182,7 @@ impl<'p> Names<'p> {
     }
 
     /// Resolves `import("specifier").A.B`. An empty path gives the module, or what it assigns to `export =`.
+    /// An empty specifier is `file` itself.
     pub fn import(
         &self,
         file: FileId,
@@ -335,10 +336,7 @@ impl<'p> Names<'p> {
             }
             Query::Import(anchor, import, meaning) => {
                 let (specifier, path) = &**import;
-                let module = scopes.module(at(*anchor)?.file, specifier);
-                self.say_found(
-                    module.and_then(|module| scopes.descend(module, specifier, path, Some(*meaning))),
-                )
+                self.say_found(scopes.imported(at(*anchor)?.file, specifier, path, Some(*meaning)))
             }
             Query::Global(name, meaning) => self.say_found(Ok(scopes.global(name, Some(*meaning)))),
             Query::Merged(anchor, meaning) => self.say_found(Ok(of(scopes.merged(at(*anchor)?), meaning))),

@@ -6,7 +6,9 @@ use super::Meaning;
 use super::scopes::{Declarations, Miss, Scopes};
 use crate::typescript::program::{FileId, Node};
 use crate::typescript::resolve::is_in_node_modules;
-use crate::typescript::syntax::{DeclarationId, DeclarationKind, ExpressionKind, Name, ScopeId, Variable};
+use crate::typescript::syntax::{
+    DeclarationId, DeclarationKind, ExpressionKind, Link, LinkTarget, Name, ScopeId, Variable,
+};
 
 /// A type, or a function, that an input declares or exports.
 pub struct Entry {
@@ -60,7 +62,10 @@ impl Scopes<'_> {
             let is_bound = !summary.locals(scope.id, &path[0]).is_empty()
                 || summary[scope.id].import(&path[0]).is_some();
             let bound = is_bound.then(|| self.entity(scope, &path, None).ok()).flatten();
-            bound.and_then(|found| entry(found, None)).or_else(|| {
+            let renames =
+                |link: &&Link| matches!(&link.target, LinkTarget::Entity(local) if **local == path[..]);
+            let export = summary[scope.id].exports.iter().find(renames).map(|link| (file, link.name.clone()));
+            bound.and_then(|found| Some(Entry { export, ..entry(found, None)? })).or_else(|| {
                 let mut entries = Vec::new();
                 self.list_declared(scope, &mut entries);
                 entries.into_iter().find(|entry| entry.name == name)

@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::typescript::program::{FileId, Globals, Node, Program};
 use crate::typescript::resolve::{best_match, is_relative};
 use crate::typescript::syntax::{
-    DeclarationId, DeclarationKind, Link, LinkTarget, Name, Scope, ScopeId, ScopeKind, Span, Summary,
+    DeclarationId, DeclarationKind, Dialect, Link, LinkTarget, Name, Scope, ScopeId, ScopeKind, Span, Summary,
 };
 
 /// The longest chain of re-exports and import aliases.
@@ -270,8 +270,19 @@ impl<'p> Scopes<'p> {
     }
 
     /// The module that `specifier` names in `file`, or what it assigns to `export =`.
-    pub fn module(&self, file: FileId, specifier: &str) -> Found {
+    fn module(&self, file: FileId, specifier: &str) -> Found {
         self.assigned(self.module_itself(file, specifier)?)
+    }
+
+    /// What is at `path` in the module that `specifier` names, which is `file` itself if it is empty.
+    pub fn imported(&self, file: FileId, specifier: &Name, path: &[Name], meaning: Option<Meaning>) -> Found {
+        let module = match specifier.as_str() {
+            "" => vec![Node { file, id: DeclarationId::FILE }],
+            _ => self.module_itself(file, specifier)?,
+        };
+        let is_json = module.iter().all(|part| self.program.file(part.file).dialect == Dialect::Json);
+        let container = if is_json && !path.is_empty() { module } else { self.assigned(module)? };
+        self.descend(container, specifier, path, meaning)
     }
 
     fn module_itself(&self, file: FileId, specifier: &str) -> Found {
@@ -334,7 +345,7 @@ impl<'p> Scopes<'p> {
                 self.default_export(scope.file, specifier)
             }
             LinkTarget::Export { specifier, name } => {
-                self.descend(self.module(scope.file, specifier)?, specifier, std::slice::from_ref(name), None)
+                self.imported(scope.file, specifier, std::slice::from_ref(name), None)
             }
             LinkTarget::Entity(path) => self.entity(scope, path, None),
         };
@@ -351,7 +362,8 @@ impl<'p> Scopes<'p> {
     fn default_export(&self, file: FileId, specifier: &Name) -> Found {
         let module = self.module_itself(file, specifier)?;
         let whole = self.assigned(module.clone())?;
-        let is_declared = module.iter().all(|part| self.program.file(part.file).is_declaration_file());
+        let is_declared =
+            module.iter().all(|part| self.program.file(part.file).dialect == Dialect::Declarations);
         match self.descend(whole.clone(), specifier, &["default".into()], None) {
             Err(miss) if miss.place.is_none() && (whole != module || is_declared) => Ok(whole),
             found => found,

@@ -12,7 +12,7 @@ use crate::typescript::types::LIBRARY;
 
 pub struct SourceFile {
     pub text: Arc<Text>,
-    dialect: Dialect,
+    pub dialect: Dialect,
     pub outline: Outline,
     parsed: OnceLock<Parsed>,
 }
@@ -94,12 +94,14 @@ impl SourceFile {
         self.outline.may_export(name, &self.text.content)
     }
 
-    pub fn is_declaration_file(&self) -> bool {
-        self.dialect == Dialect::Declarations
-    }
-
     pub fn slice(&self, span: Span) -> &str {
         self.text.content.get(span.range()).unwrap_or_default()
+    }
+
+    /// How many bytes stand before `span` on its line.
+    pub fn column(&self, span: Span) -> usize {
+        let before = self.slice(Span { start: 0, end: span.start });
+        before.len() - memchr::memrchr(b'\n', before.as_bytes()).map_or(0, |at| at + 1)
     }
 
     /// `Namespace.Name`. As for the compiler, what a namespace does not export has no prefix.
@@ -128,7 +130,7 @@ impl SourceFile {
                 summary[ScopeId::FILE].exports_all,
                 summary.is_module,
             );
-            let doc = declaration.doc.map(|doc| self.slice(doc));
+            let doc = declaration.doc.map(|doc| (self.slice(doc), self.column(doc)));
             Digest::of(&(self.qualified_name(id), summary.is_exported(id), is_const, place, doc, parts))
         })
     }

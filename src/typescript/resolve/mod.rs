@@ -61,7 +61,8 @@ pub fn is_relative(specifier: &str) -> bool {
 }
 
 pub fn is_in_node_modules(path: &Path) -> bool {
-    memchr::memmem::find(path.as_os_str().as_encoded_bytes(), b"node_modules").is_some()
+    let mut parts = path.as_os_str().as_encoded_bytes().split(|&byte| std::path::is_separator(byte.into()));
+    parts.any(|part| part == b"node_modules")
 }
 
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {

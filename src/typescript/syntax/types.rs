@@ -140,7 +140,6 @@ pub struct TypeParameter {
     pub constraint: Option<TypeNodeId>,
     pub default: Option<TypeNodeId>,
     pub is_const: bool,
-    pub span: Span,
 }
 
 /// A member of an interface, a type literal, a class or an object literal.
@@ -210,7 +209,6 @@ pub struct Signature {
     pub returns: Option<TypeNodeId>,
     pub is_async: bool,
     pub is_generator: bool,
-    pub span: Span,
     /// Kept only for a body without a written return type. It is read through `Names::returned`, which records
     /// that the result depends on the body.
     pub(in crate::typescript) body: Option<Body>,
@@ -223,7 +221,6 @@ pub struct Body {
     pub values: Box<[ExpressionId]>,
     /// Whether it has a bare `return`, or may run to its end.
     pub may_return_nothing: bool,
-    pub span: Span,
     /// The named declaration that it stands in.
     pub(in crate::typescript) owner: DeclarationId,
 }

@@ -8,7 +8,7 @@ mod unions;
 use std::borrow::Cow;
 
 use naming::View;
-use rustc_hash::{FxHashMap, FxHashSet};
+
 use serde_json::Value;
 use tags::Notes;
 
@@ -25,7 +25,6 @@ use crate::typescript::types::{Element, ElementKind, TypeId};
 const WAY_OUT: &str = "give it a schema with `@TJS-type`, or leave the property out with `@ignore`";
 
 /// An alias that is written in place with more subschemas than this gets a definition from its second use on.
-/// Otherwise the output could grow exponentially.
 const MAX_REPEATED: usize = 200;
 
 /// The types that stand for bytes in a request or a response.
@@ -48,15 +47,7 @@ pub struct Lowering<'p> {
     checks_null: bool,
     /// For an API's operations, every named type is a component, and bytes have a schema.
     is_for_api: bool,
-    /// Whether the type being written is that of an optional property, or one member of a union.
-    is_avoidable: bool,
     definitions: Definitions,
-    /// The types that are being written in place, each with `named` as it was then.
-    open: FxHashMap<TypeId, usize>,
-    /// How many named types are being written.
-    named: usize,
-    /// Those that took more than [`MAX_REPEATED`] subschemas.
-    large: FxHashSet<TypeId>,
 }
 
 impl<'p> Walk<'p> for Lowering<'p> {
@@ -85,10 +76,6 @@ impl<'p> Lowering<'p> {
             defaults,
             checks_null,
             is_for_api: false,
-            is_avoidable: false,
-            open: FxHashMap::default(),
-            named: 0,
-            large: FxHashSet::default(),
         }
     }
 
@@ -173,13 +160,6 @@ impl<'p> Lowering<'p> {
         })
     }
 
-    fn avoidably<T>(&mut self, is_avoidable: bool, write: impl FnOnce(&mut Self) -> T) -> T {
-        let before = std::mem::replace(&mut self.is_avoidable, is_avoidable);
-        let written = write(self);
-        self.is_avoidable = before;
-        written
-    }
-
     fn lower_view(&mut self, view: &View, position: Position, site: Notes) -> Result<Schema> {
         let mut outer = self.outer_notes(view, position)?;
         let own = self.own_notes(view)?;
@@ -210,15 +190,10 @@ impl<'p> Lowering<'p> {
 
     fn is_referenced(&self, view: &View, position: Position) -> bool {
         let is_named = view.has_definition || (self.is_for_api && view.is_named_alias);
-        // A cycle is cut at a type that has a name, if there is one on it.
-        let recurs = self
-            .open
-            .get(&view.key)
-            .is_some_and(|&named| named == self.named || self.context.symbol(view.key).is_some());
-        recurs
+        self.context.recurs(view.key)
             || (self.settings.r#ref
                 && position != Position::Root
-                && (is_named || self.large.contains(&view.key)))
+                && (is_named || self.context.is_large(view.key)))
     }
 
     /// Writes a type where it stands, unless it turns out to refer to itself. `beside` then goes beside the `$ref`.
@@ -232,18 +207,10 @@ impl<'p> Lowering<'p> {
             .map(|(k, v)| (k.clone(), v.clone()))
             .collect();
         if !self.definitions.contains(view.key) {
-            let before = self.context.written;
-            let earlier = self.open.insert(view.key, self.named);
-            let schema = self.body(view, keywords);
-            match earlier {
-                Some(named) => self.open.insert(view.key, named),
-                None => self.open.remove(&view.key),
-            };
-            if view.is_named_alias && self.context.written - before > MAX_REPEATED {
-                self.large.insert(view.key);
-            }
-            if !self.definitions.contains(view.key) || schema.is_err() {
-                return schema;
+            let most = view.is_named_alias.then_some(MAX_REPEATED);
+            let schema = self.openly(view.key, most, |this| this.body(view, keywords))?;
+            if !self.definitions.contains(view.key) {
+                return Ok(schema);
             }
         }
         described.extend(beside);
@@ -285,11 +252,8 @@ impl<'p> Lowering<'p> {
         if keywords.contains_key("type") {
             return Ok(keywords);
         }
-        let is_named = usize::from(view.is_composite && self.context.symbol(view.key).is_some());
-        self.named += is_named;
-        let outcome = self.within_type(view.key, |this| this.fill(view, &mut keywords));
-        self.named -= is_named;
-        outcome.map(|()| keywords)
+        self.within_type(view.key, |this| this.fill(view, &mut keywords))?;
+        Ok(keywords)
     }
 
     fn fill(&mut self, view: &View, into: &mut Schema) -> Result<()> {
@@ -356,7 +320,7 @@ impl<'p> Lowering<'p> {
                 }
             }
             Form::Opaque(_) => {
-                self.context.excuse(view.inner, self.is_avoidable)?;
+                self.context.excuse(view.inner, self.context.is_avoidable)?;
                 into.extend(nothing());
             }
         }

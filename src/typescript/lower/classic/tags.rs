@@ -198,12 +198,11 @@ impl<'p> Lowering<'p> {
     /// The value of `require("./file").name`, which is read from the constant's literal.
     fn required_constant(&mut self, tag: &Tag, specifier: &str, name: &str) -> Result<Value> {
         let (names, program) = (self.context.names, self.context.program);
-        let own_name = program.path(tag.file).file_name().unwrap_or_default().to_string_lossy();
-        let specifier = if specifier == "." { format!("./{own_name}") } else { specifier.to_owned() };
-        // All that a JSON file exports is its value.
-        let (path, member): (&[Name], _) =
-            if specifier.ends_with(".json") { (&[], name) } else { (&[name.into()], "default") };
-        let symbol = names.import(tag.file, &specifier, path, Meaning::Value, tag.span)?;
+        let module = if specifier == "." { "" } else { specifier };
+        // The default export of a JSON file is its whole value.
+        let path: &[Name] =
+            if name == "default" && specifier.ends_with(".json") { &[] } else { &[name.into()] };
+        let symbol = names.import(tag.file, module, path, Meaning::Value, tag.span)?;
         let declaration = names.declarations(symbol)[0];
         let value = match program.get(declaration).kind {
             DeclarationKind::Variable(Variable { initializer: Some(value), .. }) => {
@@ -211,8 +210,6 @@ impl<'p> Lowering<'p> {
             }
             _ => None,
         };
-        let value =
-            if member == "default" { value } else { value.and_then(|value| value.get(member).cloned()) };
         value.ok_or_else(|| {
             error(format!("`{name}` in `{specifier}` is not a constant that is made of literals"))
                 .at(self.context.locate_tag(tag))

@@ -7,6 +7,7 @@ use super::tags::Notes;
 use super::{Lowering, Position};
 use crate::data::format_number;
 use crate::diagnostic::Result;
+use crate::typescript::lower::context::Walk;
 use crate::typescript::lower::forms::{Form, type_list, type_name};
 use crate::typescript::lower::{Schema, nothing, schema};
 use crate::typescript::types::{Type, TypeId};
@@ -48,8 +49,7 @@ impl Lowering<'_> {
         };
         let is_large =
             members.len() > MAX_COPIED && (members.len() > 8 * MAX_COPIED || !members.iter().all(is_literal));
-        let recurs =
-            members.iter().any(|&it| self.context.symbol(it).is_none() && self.open.contains_key(&it));
+        let recurs = members.iter().any(|&it| self.context.symbol(it).is_none() && self.context.is_open(it));
         Ok((self.is_for_api || is_large || recurs) && self.view(member)?.has_definition)
     }
 

@@ -6,7 +6,6 @@ mod objects;
 mod tags;
 mod unions;
 
-use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 use tags::Notes;
 
@@ -23,7 +22,6 @@ use crate::typescript::types::{Element, ElementKind, Type, TypeId};
 const WAY_OUT: &str = "give it a schema with `@asType`, or leave the property out with `@hidden`";
 
 /// A type that is written in place with more subschemas than this gets a definition from its second use on.
-/// Otherwise the output could grow exponentially.
 const MAX_REPEATED: usize = 1_000;
 
 /// How deep the arguments in a definition's name are spelled out in this style.
@@ -34,14 +32,6 @@ pub struct Lowering<'p> {
     settings: &'p Preset,
     defaults: Defaults,
     definitions: Definitions,
-    /// The types that are being written in place, each with `named` as it was then.
-    open: FxHashMap<TypeId, usize>,
-    /// How many named types are being written.
-    named: usize,
-    /// Those that took more than [`MAX_REPEATED`] subschemas.
-    large: FxHashSet<TypeId>,
-    /// Whether the type being written is that of an optional property, or one member of a union.
-    is_avoidable: bool,
 }
 
 impl<'p> Walk<'p> for Lowering<'p> {
@@ -66,10 +56,6 @@ impl<'p> Lowering<'p> {
             settings,
             defaults,
             definitions: Definitions::new(String::new(), settings.encode_refs),
-            open: FxHashMap::default(),
-            named: 0,
-            large: FxHashSet::default(),
-            is_avoidable: false,
         }
     }
 
@@ -130,13 +116,11 @@ impl<'p> Lowering<'p> {
 
     fn lower(&mut self, ty: TypeId) -> Result<Schema> {
         self.attempt(Schema::new, |this| {
-            if this.is_hidden(ty)? {
+            if this.is_hidden(ty) {
                 return Ok(nothing());
             }
             let is_named = this.context.symbol(ty).is_some();
-            // A cycle is cut at a type that has a name, if there is one on it.
-            let recurs = this.open.get(&ty).is_some_and(|&named| is_named || named == this.named);
-            if recurs || this.large.contains(&ty) || this.is_exposed(ty) {
+            if this.context.recurs(ty) || this.context.is_large(ty) || this.is_exposed(ty) {
                 return this.define(ty, |this| this.body(ty));
             }
             if !is_named && !this.context.types.get(ty).is_object() {
@@ -146,28 +130,12 @@ impl<'p> Lowering<'p> {
         })
     }
 
-    fn avoidably<T>(&mut self, is_avoidable: bool, write: impl FnOnce(&mut Self) -> T) -> T {
-        let before = std::mem::replace(&mut self.is_avoidable, is_avoidable);
-        let written = write(self);
-        self.is_avoidable = before;
-        written
-    }
-
     /// Writes a type where it stands, unless it turns out to refer to itself.
     fn in_place(&mut self, ty: TypeId, is_named: bool) -> Result<Schema> {
         if let Some(reference) = self.definitions.reference(ty) {
             return Ok(reference);
         }
-        let (before, earlier) = (self.context.written, self.open.insert(ty, self.named));
-        let schema = self.body(ty);
-        match earlier {
-            Some(named) => self.open.insert(ty, named),
-            None => self.open.remove(&ty),
-        };
-        let schema = schema?;
-        if is_named && self.context.written - before > MAX_REPEATED && count_parts(&schema) > MAX_REPEATED {
-            self.large.insert(ty);
-        }
+        let schema = self.openly(ty, is_named.then_some(MAX_REPEATED), |this| this.body(ty))?;
         Ok(self.definitions.reference(ty).unwrap_or(schema))
     }
 
@@ -205,12 +173,12 @@ impl<'p> Lowering<'p> {
     }
 
     /// Whether `ty` has `@hidden`, or is only another name for a type that has.
-    fn is_hidden(&mut self, mut ty: TypeId) -> Result<bool> {
+    fn is_hidden(&mut self, mut ty: TypeId) -> bool {
         const LONGEST_CHAIN: usize = 16;
         for _ in 0..LONGEST_CHAIN {
             let Some(symbol) = self.context.symbol(ty) else { break };
             if self.context.symbol_mentions(symbol, "hidden") {
-                return Ok(true);
+                return true;
             }
             let is_alias = matches!(self.context.types.get(ty), Type::Alias { .. });
             let Some(next) = is_alias.then(|| self.context.types.step(ty).ok()).flatten().flatten() else {
@@ -218,7 +186,7 @@ impl<'p> Lowering<'p> {
             };
             ty = next;
         }
-        Ok(false)
+        false
     }
 
     /// `Name<Argument,"literal",(A|B)>`
@@ -230,12 +198,19 @@ impl<'p> Lowering<'p> {
             _ if depth > MAX_NAME_DEPTH => "…".to_owned(),
             Type::Alias { symbol, arguments } | Type::Instance { symbol, arguments, .. } => {
                 let name = self.context.names.qualified_name(symbol);
-                let is_bare = arguments.is_empty()
-                    || self.context.types.declared(symbol).is_ok_and(|declared| declared == ty);
-                if is_bare { name } else { format!("{name}<{}>", list(self, &arguments, ",")) }
+                // Defaults are no part of the name.
+                let written = &arguments[..arguments.len().min(self.context.types.written_arguments(ty))];
+                if written.is_empty() { name } else { format!("{name}<{}>", list(self, written, ",")) }
             }
-            Type::Choice(members) | Type::Union(members) if ty != TypeId::BOOLEAN => {
-                format!("({})", list(self, &members, "|"))
+            Type::Choice(written) | Type::Union(written) if ty != TypeId::BOOLEAN => {
+                let mut members = Vec::new();
+                self.flattened(&written, &mut members);
+                members.retain(|&member| !self.is_hidden(member));
+                if let [only] = members[..] {
+                    self.name(only, depth + 1)
+                } else {
+                    format!("({})", list(self, &members, "|"))
+                }
             }
             Type::Intersection(members) => format!("({})", list(self, &members, "&")),
             Type::Array { element, .. } => format!("{}[]", self.name(element, depth + 1)),
@@ -249,10 +224,7 @@ impl<'p> Lowering<'p> {
     fn body(&mut self, ty: TypeId) -> Result<Schema> {
         let Some(symbol) = self.context.symbol(ty) else { return self.unannotated(ty) };
         let notes = self.notes(self.context.symbol_docs(self.documented(ty).unwrap_or(symbol)));
-        self.named += 1;
-        let schema = self.within_type(ty, |this| this.annotated(ty, notes, Self::unannotated));
-        self.named -= 1;
-        schema
+        self.within_type(ty, |this| this.annotated(ty, notes, Self::unannotated))
     }
 
     /// `Exclude<T, U>` has the JSDoc of `T`.
@@ -304,7 +276,7 @@ impl<'p> Lowering<'p> {
             Form::Date => formatted("date-time"),
             Form::Url => formatted("uri"),
             Form::Opaque(name) if name == "RegExp" => formatted("regex"),
-            Form::Opaque(_) => self.context.excuse(ty, self.is_avoidable).map(|()| nothing())?,
+            Form::Opaque(_) => self.context.excuse(ty, self.context.is_avoidable).map(|()| nothing())?,
             Form::AnyObject => typed("object"),
             Form::EmptyObject => self.object(ty, &Default::default())?,
             Form::Object(shape) => self.object(ty, &shape)?,
@@ -438,16 +410,4 @@ impl<'p> Lowering<'p> {
             _ => false,
         }
     }
-}
-
-/// How many objects a schema holds, leaving out what it only refers to.
-fn count_parts(schema: &Schema) -> usize {
-    fn count(value: &Value) -> usize {
-        match value {
-            Value::Object(members) => count_parts(members),
-            Value::Array(items) => items.iter().map(count).sum(),
-            _ => 0,
-        }
-    }
-    1 + schema.values().map(count).sum::<usize>()
 }

@@ -23,7 +23,7 @@ impl Lowering<'_> {
         };
         let mut hidden = FxHashSet::default();
         for &part in &parts {
-            if self.is_hidden(part)? {
+            if self.is_hidden(part) {
                 hidden.extend(
                     self.context.types.shape(part)?.properties().map(|property| property.members.clone()),
                 );
@@ -87,6 +87,12 @@ impl Lowering<'_> {
         if docs.has("hidden") {
             return Ok(None);
         }
+        if property.members.len() > 1 {
+            // The members of an intersection each describe it, and the first is enough.
+            let mut each =
+                property.members.iter().map(|&member| self.context.member_docs(&[member]).description);
+            docs.description = each.find(|description| !description.is_empty()).unwrap_or_default();
+        }
         if docs.description.is_empty() {
             docs.description = self.context.inherited_description(bases, &property.name).unwrap_or_default();
         }
@@ -98,7 +104,7 @@ impl Lowering<'_> {
             ty => ty?,
         };
         let is_function = |this: &mut Self| matches!(this.context.form(ty), Ok(Form::Function(_)));
-        if self.is_hidden(ty)? || (self.settings.functions == Functions::Hide && is_function(self)) {
+        if self.is_hidden(ty) || (self.settings.functions == Functions::Hide && is_function(self)) {
             return Ok(None);
         }
         let schema = self.avoidably(property.optional, |this| this.annotated(ty, notes, Self::lower))?;
@@ -140,9 +146,11 @@ impl Lowering<'_> {
             }
             _ => value.into(),
         };
-        object.retain(|keyword, value| {
-            keyword != "additionalProperties" || value.as_object().is_none_or(|any| !any.is_empty())
-        });
+        if self.context.types.force(index.ty).is_ok_and(|ty| ty == TypeId::ANY)
+            && object.get("additionalProperties").is_some_and(|it| *it == Value::from(Schema::new()))
+        {
+            object.shift_remove("additionalProperties");
+        }
         if let Some(symbol) = self.context.symbol(index.written_key) {
             let names = self.notes(self.context.symbol_docs(symbol)).keywords;
             object.extend((!names.is_empty()).then(|| ("propertyNames".to_owned(), Value::from(names))));

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::{Lowering, typed};
 use crate::diagnostic::Result;
-use crate::typescript::lower::context::error;
+use crate::typescript::lower::context::{Walk, error};
 use crate::typescript::lower::docs::Tag;
 use crate::typescript::lower::forms::{Form, type_list, type_name};
 use crate::typescript::lower::{Schema, nothing, schema};
@@ -37,7 +37,7 @@ fn enumeration(values: Distinct) -> Schema {
 
 impl Lowering<'_> {
     /// The members of a union, with those of the unions that are written inside it.
-    fn flattened(&self, members: &[TypeId], into: &mut Vec<TypeId>) {
+    pub(super) fn flattened(&self, members: &[TypeId], into: &mut Vec<TypeId>) {
         for &member in members {
             match self.context.types.get(member) {
                 Type::Choice(inner) | Type::Union(inner) if member != TypeId::BOOLEAN => {
@@ -45,6 +45,11 @@ impl Lowering<'_> {
                 }
                 // The keys of an array include symbols, which are no JSON values.
                 Type::UniqueSymbol { .. } => {}
+                _ if member == TypeId::TRUE && into.last() == Some(&TypeId::FALSE) => {
+                    // The evaluator splits `boolean` in the unions that it computes.
+                    into.pop();
+                    into.push(TypeId::BOOLEAN);
+                }
                 _ => into.push(member),
             }
         }
@@ -53,10 +58,6 @@ impl Lowering<'_> {
     pub(super) fn union(&mut self, written: &[TypeId]) -> Result<Schema> {
         let mut members = Vec::with_capacity(written.len());
         self.flattened(written, &mut members);
-        // The evaluator splits `boolean` in the unions that it computes.
-        if let Some(at) = members.windows(2).position(|pair| pair == [TypeId::FALSE, TypeId::TRUE]) {
-            members.splice(at..at + 2, [TypeId::BOOLEAN]);
-        }
         let (mut schemas, none) = (Distinct::default(), nothing());
         for &member in &members {
             let mut schema = self.avoidably(true, |this| this.lower(member))?;

@@ -12,7 +12,6 @@ pub(super) struct Head<'a> {
     this: Option<&'a ast::TSThisParameter<'a>>,
     parameters: &'a ast::FormalParameters<'a>,
     returns: Option<&'a ast::TSTypeAnnotation<'a>>,
-    span: oxc_span::Span,
     code: Option<Code<'a>>,
     is_async: bool,
     is_generator: bool,
@@ -29,7 +28,6 @@ impl<'a> Head<'a> {
         type_parameters: &'a Option<AstBox<'a, ast::TSTypeParameterDeclaration<'a>>>,
         parameters: &'a ast::FormalParameters<'a>,
         returns: Option<&'a ast::TSTypeAnnotation<'a>>,
-        span: oxc_span::Span,
     ) -> Self {
         let type_parameters = type_parameters.as_deref();
         Self {
@@ -37,7 +35,6 @@ impl<'a> Head<'a> {
             this: None,
             parameters,
             returns,
-            span,
             code: None,
             is_async: false,
             is_generator: false,
@@ -70,8 +67,8 @@ struct Returns {
 
 impl<'a> Builder<'a> {
     pub(super) fn function(&mut self, it: &'a ast::Function<'a>) -> SignatureId {
-        let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref(), it.span)
-            .with_this(&it.this_param);
+        let head =
+            Head::new(&it.type_parameters, &it.params, it.return_type.as_deref()).with_this(&it.this_param);
         self.signature(Head {
             code: it.body.as_deref().map(Code::Block),
             is_async: it.r#async,
@@ -85,7 +82,7 @@ impl<'a> Builder<'a> {
             ast::ArrowFunctionBody::FunctionBody(block) => Code::Block(block),
             value => Code::Expression(value.to_expression()),
         };
-        let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref(), it.span);
+        let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref());
         self.signature(Head { code: Some(code), is_async: it.r#async, ..head })
     }
 
@@ -99,7 +96,7 @@ impl<'a> Builder<'a> {
             returns: self.annotation(head.returns),
             is_async: head.is_async,
             is_generator: head.is_generator,
-            span: head.span.into(),
+
             body: head.code.and_then(|code| self.body(code, head.returns.is_none())),
         };
         self.type_names.truncate(in_scope.0);
@@ -181,12 +178,7 @@ impl<'a> Builder<'a> {
             Code::Block(block) => returns.has_bare |= self.statements(&block.statements, &mut returns),
         }
         self.in_body = was_in_body;
-        Some(Body {
-            values: returns.values.into(),
-            may_return_nothing: returns.has_bare,
-            span: span.into(),
-            owner: self.owner,
-        })
+        Some(Body { values: returns.values.into(), may_return_nothing: returns.has_bare, owner: self.owner })
     }
 
     /// Collects the `return`s of a block, and tells whether it can run to its end.

@@ -69,7 +69,7 @@ impl<'a> Builder<'a> {
                 }
             }
             TSSignature::TSMethodSignature(it) => {
-                let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref(), it.span);
+                let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref());
                 let signature = self.signature(head.with_this(&it.this_param));
                 let kind = match it.kind {
                     ast::TSMethodSignatureKind::Method => MemberKind::Method(signature),
@@ -80,12 +80,12 @@ impl<'a> Builder<'a> {
             }
             TSSignature::TSIndexSignature(it) => self.index_signature(it),
             TSSignature::TSCallSignatureDeclaration(it) => {
-                let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref(), it.span);
+                let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref());
                 let kind = MemberKind::Call(self.signature(head.with_this(&it.this_param)));
                 self.member(None, kind, it.span)
             }
             TSSignature::TSConstructSignatureDeclaration(it) => {
-                let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref(), it.span);
+                let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref());
                 let kind = MemberKind::Construct(self.signature(head));
                 self.member(None, kind, it.span)
             }

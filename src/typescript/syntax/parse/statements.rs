@@ -24,11 +24,28 @@ impl<'a> Builder<'a> {
         self.block(statements);
     }
 
-    /// A JSON file is a module that assigns its value to `export =`.
+    /// A JSON file is a module that assigns its value to `export =`, and also exports each of its keys.
     pub(super) fn json(&mut self, value: &'a ast::Expression<'a>) {
         self.summary.is_module = true;
         let link = self.exported_value("export=", value, value.span());
         self.scope_mut().assignment = Some(link);
+        let (ast::Expression::ObjectExpression(object), Some(ExpressionKind::Object(members))) =
+            (value, self.summary.expressions.last().map(|whole| &whole.kind))
+        else {
+            return;
+        };
+        for (written, member) in object.properties.iter().zip(members.clone()) {
+            let Member { key: Key::Name(name), kind: MemberKind::Property { initializer, .. }, .. } =
+                &self.summary[member]
+            else {
+                continue;
+            };
+            let variable = Variable { is_const: false, annotation: None, initializer: *initializer };
+            let (name, span) = (name.clone(), written.span());
+            self.declare(&name, span, span.end, Head { start: span.start, exported: true }, |_, _| {
+                DeclarationKind::Variable(variable)
+            });
+        }
     }
 
     fn block(&mut self, statements: &'a [Statement<'a>]) {

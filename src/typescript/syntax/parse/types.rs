@@ -70,8 +70,8 @@ impl<'a> Builder<'a> {
     }
 
     fn type_parameter(&mut self, name: &ast::BindingIdentifier) -> TypeParameterId {
-        let (name, span) = (name.name.as_str().into(), name.span.into());
-        self.summary.push(TypeParameter { name, constraint: None, default: None, is_const: false, span })
+        let name = name.name.as_str().into();
+        self.summary.push(TypeParameter { name, constraint: None, default: None, is_const: false })
     }
 
     fn type_parameter_mut(&mut self, id: TypeParameterId) -> &mut TypeParameter {
@@ -131,13 +131,11 @@ impl<'a> Builder<'a> {
             TSType::TSParenthesizedType(inner) => self.type_kind(&inner.type_annotation),
             TSType::TSTypeLiteral(object) => TypeKind::Object(self.type_members(&object.members)),
             TSType::TSFunctionType(it) => {
-                let head =
-                    functions::Head::new(&it.type_parameters, &it.params, Some(&it.return_type), it.span);
+                let head = functions::Head::new(&it.type_parameters, &it.params, Some(&it.return_type));
                 TypeKind::Function(self.signature(head.with_this(&it.this_param)))
             }
             TSType::TSConstructorType(it) => {
-                let head =
-                    functions::Head::new(&it.type_parameters, &it.params, Some(&it.return_type), it.span);
+                let head = functions::Head::new(&it.type_parameters, &it.params, Some(&it.return_type));
                 TypeKind::Constructor { signature: self.signature(head), is_abstract: it.r#abstract }
             }
             TSType::TSTypeOperatorType(operation) => match operation.operator {
