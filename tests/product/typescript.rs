@@ -206,6 +206,28 @@ fn long_flat_code_is_not_taken_for_nesting() {
 }
 
 #[test]
+fn the_first_of_many_files_to_export_a_name_wins() {
+    let project = project(&[], Map::new());
+    let mut barrel = String::new();
+    for n in 0..40 {
+        // A slash makes a file's outline unsure, and such files are indexed apart.
+        let slash = if n % 7 == 3 { "const half = 1 / 2;" } else { "" };
+        project.write(
+            &format!("part{n}.ts"),
+            format!("{slash} export type Own{n} = {n}; export type Shared{} = {n};", n / 5),
+        );
+        barrel += &format!("export * from './part{n}';\n");
+    }
+    project.write("barrel.ts", barrel);
+    project.write(
+        "main.ts",
+        "import * as b from './barrel'; export type Root = b.Own17 | b.Own39 | b.Shared0 | b.Shared2;",
+    );
+    project.generate();
+    assert_eq!(project.json("out.json")["enum"], json!([0, 10, 17, 39]));
+}
+
+#[test]
 fn repeated_aliases_do_not_grow_exponentially() {
     let levels: String = (0..60).map(|n| format!("type L{n} = {{ a: L{0}; b: L{0} }};\n", n + 1)).collect();
     let source = format!("export type Root = L0;\n{levels}type L60 = string;");

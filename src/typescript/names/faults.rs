@@ -5,7 +5,7 @@ use super::scopes::{Miss, Missing, Scopes};
 use crate::diagnostic::{Diagnostic, Kind, nearest};
 use crate::files::paths;
 use crate::typescript::program::{FileId, Node};
-use crate::typescript::resolve::is_relative;
+use crate::typescript::resolve::{is_in_node_modules, is_relative};
 use crate::typescript::syntax::{DeclarationId, Name, ScopeId, Span};
 
 impl Scopes<'_> {
@@ -66,7 +66,8 @@ impl Scopes<'_> {
     /// Names a nearby file that exports `name`, or something much like it.
     fn exporter(&self, name: &str, user: FileId) -> Option<String> {
         const MOST_FILES: usize = 200;
-        let folder = paths::folder(self.program.path(user));
+        let folder =
+            Some(paths::folder(self.program.path(user))).filter(|folder| !is_in_node_modules(folder))?;
         // The search parses files that the answer does not depend on, so their faults are not ours.
         let scopes = Scopes::new(self.program);
         let nearby = self

@@ -4,6 +4,7 @@
 
 mod faults;
 mod lookups;
+mod modules;
 mod roots;
 mod scopes;
 

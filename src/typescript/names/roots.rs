@@ -77,7 +77,7 @@ impl Scopes<'_> {
                 || closure.iter().filter(|&&file| is_in_node_modules(self.program.path(file)) == installed);
             files().find_map(exported).or_else(|| files().find_map(declared))
         };
-        (inputs.iter().find_map(exported))
+        (self.program.inputs_for(&path[0]).iter().find_map(exported))
             .or_else(|| inputs.iter().find_map(declared))
             .or_else(|| reached(false))
             .or_else(|| reached(true))

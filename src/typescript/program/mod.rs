@@ -3,6 +3,7 @@
 //! All of them are read and outlined, since any may declare a global. Only those that do, and those in which a
 //! name is looked up, are parsed.
 
+mod exporters;
 mod globals;
 mod source;
 
@@ -11,6 +12,7 @@ use std::ops::Index;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use exporters::Exporters;
 pub use globals::Globals;
 use parking_lot::Mutex;
 use rayon::prelude::*;
@@ -18,13 +20,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use source::SourceFile;
 
 use super::resolve::{self, Resolver, Rules};
-use super::syntax::{Name, Reference, Span, Summary};
+use super::syntax::{Name, Reference, ScopeId, Span, Summary};
 use super::{CompilerOptions, Settings};
 use crate::diagnostic::{Location, Result};
 use crate::files::{Digest, Memo, Reader, paths};
 
 /// Fewer files than this are not worth sharing among threads, which mostly have other configs to work on.
 const PARALLEL_BATCH: usize = 24;
+
+/// Fewer files than this are asked one by one whether they export a name.
+const INDEXED_LIST: usize = 32;
 
 /// What is kept from one conversion, and from one build, to the next.
 #[derive(Default)]
@@ -68,6 +73,8 @@ struct Unit {
 struct File {
     unit: Arc<Unit>,
     dependencies: Box<[FileId]>,
+    /// Over its `export *`.
+    exporters: OnceLock<Exporters>,
 }
 
 /// A set of inputs and all that they import. Sync: its targets are converted in parallel.
@@ -83,6 +90,8 @@ pub struct Program<'a> {
     /// Held while files are added.
     ids: Mutex<FxHashMap<OsString, FileId>>,
     inputs: Vec<FileId>,
+    /// Over the inputs.
+    exporters: OnceLock<Exporters>,
     /// The inputs and what they reach, each after its dependencies.
     closure: Vec<FileId>,
     globals: Globals,
@@ -116,9 +125,14 @@ impl<'a> Program<'a> {
             rules,
             settings,
             checks_null,
-            files: boxcar::vec![File { unit: Arc::new(library), dependencies: Box::default() }],
+            files: boxcar::vec![File {
+                unit: Arc::new(library),
+                dependencies: Box::default(),
+                exporters: OnceLock::new()
+            }],
             ids: Mutex::default(),
             inputs: Vec::new(),
+            exporters: OnceLock::new(),
             closure: Vec::new(),
             globals: Globals::default(),
             automatic: OnceLock::new(),
@@ -185,7 +199,7 @@ impl<'a> Program<'a> {
             };
             for unit in units {
                 let dependencies = unit.dependencies.iter().map(|path| number(path, &mut queue)).collect();
-                self.files.push(File { unit, dependencies });
+                self.files.push(File { unit, dependencies, exporters: OnceLock::new() });
             }
         }
         roots
@@ -216,6 +230,38 @@ impl<'a> Program<'a> {
 
     pub(super) fn inputs(&self) -> &[FileId] {
         &self.inputs
+    }
+
+    /// The inputs that may export `name`, in order.
+    pub(super) fn inputs_for(&self, name: &str) -> Vec<FileId> {
+        let places = self.narrow(&self.exporters, self.inputs.len(), |place| Some(self.inputs[place]), name);
+        places.into_iter().map(|place| self.inputs[place]).collect()
+    }
+
+    /// The places of those `export *` at the top of `file` that may export `name`, in order.
+    pub(super) fn stars_for(&self, file: FileId, name: &str) -> Vec<usize> {
+        let stars = &self.summary(file)[ScopeId::FILE].stars;
+        // An ambient module may take the place of a package.
+        let target = |place: usize| {
+            Some(&stars[place].0).filter(|it| resolve::is_relative(it)).and_then(|it| self.imported(file, it))
+        };
+        self.narrow(&self.files[file.0 as usize].exporters, stars.len(), target, name)
+    }
+
+    fn narrow(
+        &self,
+        index: &OnceLock<Exporters>,
+        count: usize,
+        file_at: impl Fn(usize) -> Option<FileId>,
+        name: &str,
+    ) -> Vec<usize> {
+        let source_at = |place| file_at(place).map(|file| self.file(file));
+        let mut places = match count {
+            ..INDEXED_LIST => (0..count).collect(),
+            _ => index.get_or_init(|| Exporters::new((0..count).map(source_at))).places(name),
+        };
+        places.retain(|&place| source_at(place).is_none_or(|source| source.may_export(name)));
+        places
     }
 
     pub(super) fn closure(&self) -> &[FileId] {

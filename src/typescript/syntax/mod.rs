@@ -14,7 +14,7 @@ use std::ops::{Index, Range};
 
 pub use declarations::*;
 pub use expressions::*;
-pub use outline::{Outline, Reference};
+pub use outline::{Outline, Reference, word_hash};
 pub use parse::{Dialect, SyntaxError};
 pub use types::*;
 

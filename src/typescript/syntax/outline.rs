@@ -58,15 +58,24 @@ impl Outline {
         }
     }
 
+    /// The hashes of all that the file may export, unless only its summary can tell.
+    pub fn exported_words(&self) -> Option<&[u32]> {
+        (!self.exports_unseen_names && !self.is_approximate).then_some(&self.words)
+    }
+
     /// False only if the file surely does not export `name`. `text` is what was scanned.
     pub fn may_export(&self, name: &str, text: &str) -> bool {
         let is_spelt = || text.contains(name) || text.contains("export *") || text.contains("\\u");
         self.exports_unseen_names
-            || if self.is_approximate { is_spelt() } else { self.words.binary_search(&hash(name)).is_ok() }
+            || if self.is_approximate {
+                is_spelt()
+            } else {
+                self.words.binary_search(&word_hash(name)).is_ok()
+            }
     }
 }
 
-fn hash(word: &str) -> u32 {
+pub fn word_hash(word: &str) -> u32 {
     FxBuildHasher.hash_one(word) as u32
 }
 
@@ -217,7 +226,7 @@ impl Scanner<'_> {
             _ => self.level.prefixes = 0,
         }
         if self.levels.is_empty() || self.level.lists_exports {
-            self.outline.words.push(hash(spelling));
+            self.outline.words.push(word_hash(spelling));
         }
         match word {
             Word::Import => self.in_import = true,
