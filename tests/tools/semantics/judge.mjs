@@ -37,7 +37,7 @@ function isPlain(sampler, type, seen = new Set()) {
   if (seen.size > 20000 || type.flags & (TypeFlags.BigIntLike | TypeFlags.ESSymbolLike | TypeFlags.TypeParameter)) return false;
   if (type.isUnion()) return all(type.types);
   if (type.isIntersection() && type.types.some((part) => !(part.flags & (TypeFlags.Object | TypeFlags.NonPrimitive)))) {
-    return type.types.every((part) => !(part.flags & TypeFlags.Object) || part.getProperties().length === 0);
+    return type.types.every((part) => !(part.flags & TypeFlags.Object) || checker.typeToString(part) === "{}");
   }
   if (!(type.flags & (TypeFlags.Object | TypeFlags.Intersection))) return true;
   if (checker.isArrayLikeType(type)) return all([type.getNumberIndexType() ?? checker.getNeverType()]);
@@ -58,8 +58,9 @@ function linesWithErrors(program, file) {
 
 function trialsOf(sampler, file, symbol) {
   const type = sampler.checker.getDeclaredTypeOfSymbol(symbol);
+  const written = symbol.declarations[0].getText();
   sampler.enumTexts.clear();
-  const trial = (value, passes, note = "") => ({ file, name: symbol.name, source: sampler.source(value), passes, note });
+  const trial = (value, passes, note = "") => ({ file, name: symbol.name, written, source: sampler.source(value), passes, note });
   const times = (make) => Array.from({ length: SAMPLES }, make).filter((value) => value !== NONE);
   const members = type.isUnion() ? type.types.slice(0, 40).map((it) => sampler.ofType(it)).filter((it) => it !== NONE) : [];
   const own = [...members, ...times(() => sampler.ofType(type))];
@@ -101,8 +102,8 @@ fs.writeFileSync(assignments, lines.join("\n"));
 const checked = ts.createProgram([assignments], OPTIONS, host);
 const refusals = linesWithErrors(checked, checked.getSourceFile(assignments));
 const failed = new Set();
-for (const [at, { file, name, source, passes, note }] of trials.entries()) {
-  const subject = `${path.basename(file)}: ${name}`;
+for (const [at, { file, written, source, passes, note }] of trials.entries()) {
+  const subject = `${path.basename(file)}: ${written}`;
   report.values++;
   if (passes !== refusals.has(at) || failed.has(subject)) continue;
   failed.add(subject);
