@@ -57,7 +57,8 @@ pub(super) fn convert(
     let place = |pointer: &str| Place { document, pointer: pointer.to_owned() };
     let (mut roots, mut extras, mut neighbours) = (Vec::new(), Vec::new(), Vec::new());
     if data.is_some() {
-        // Only the draft changes: the whole document is the one root.
+        // Only the draft changes: the whole document is the one root, and a reference to a URL stays one.
+        loader.keeps_dangling = true;
         let root = |schema, name: &str| Root {
             schema,
             name: name.to_owned(),

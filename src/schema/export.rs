@@ -200,8 +200,9 @@ impl<'g> Exporter<'g> {
         if self.dialect == Dialect::OpenApi30 && out.get("type").is_some_and(|name| name == "array") {
             out.entry("items").or_insert(json!({}));
         }
-        if let Some(target) = schema.reference {
-            out.insert("$ref".into(), self.url(target).into());
+        let as_written = || source?.get("$ref").cloned();
+        if let Some(url) = schema.reference.map(|target| self.url(target).into()).or_else(as_written) {
+            out.insert("$ref".into(), url);
             if self.dialect < Dialect::Draft2019 && out.len() > 1 {
                 hide_reference(&mut out);
             }

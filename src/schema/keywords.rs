@@ -44,6 +44,11 @@ impl<'k, 'a> Keywords<'k, 'a> {
                 self.applicator(key, value, members)?;
             }
         }
+        if let Some(Ok(types)) =
+            hides_siblings.then(|| members.get("type")).flatten().map(|value| self.types(value))
+        {
+            self.notes().ignored_types = Some(types);
+        }
         Ok(self.schema)
     }
 
@@ -91,6 +96,7 @@ impl<'k, 'a> Keywords<'k, 'a> {
                 let second = self.loader.add(Schema { reference: Some(target), ..Schema::default() });
                 self.schema.all_of.push(second);
             }
+            Err(_) if self.loader.keeps_dangling => {}
             Err(fault) => return Err(fault.at(self.source, &self.at(&[key]).pointer)),
         }
         Ok(true)

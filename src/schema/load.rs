@@ -30,6 +30,8 @@ pub(super) struct Context {
 
 pub struct Loader<'a> {
     pub(super) resolver: Resolver<'a>,
+    /// Whether a reference that leads nowhere is passed over, for the exporter to copy.
+    pub keeps_dangling: bool,
     graph: Graph,
     /// By the address of the value and the dynamic scope.
     ids: FxHashMap<(usize, usize), SchemaId>,
@@ -43,6 +45,7 @@ impl<'a> Loader<'a> {
     pub fn new(reader: &'a Reader<'a>, files: &'a Documents, references: &'a [Reference]) -> Self {
         Self {
             resolver: Resolver::new(reader, files, references),
+            keeps_dangling: false,
             graph: Graph::default(),
             ids: FxHashMap::default(),
             scopes: IndexSet::from_iter([Scope::new()]),

@@ -197,6 +197,8 @@ pub struct Notes {
     pub write_only: bool,
     /// Whether `contentMediaType`, with no `contentEncoding`, says that a string is raw bytes.
     pub is_file: bool,
+    /// A `type` that the draft ignores because it stands beside `$ref`.
+    pub ignored_types: Option<Types>,
     /// `tsType`: TypeScript to write in place of the schema's own type.
     pub ts_type: Option<String>,
     /// `tsEnumNames`: a name for each of the `values`.

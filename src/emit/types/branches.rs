@@ -221,6 +221,10 @@ impl<'g> Logic<'g> {
             branch.is_typed = true;
             narrow(branch, self.domains.stated_by(id), spares_null);
         }
+        if let Some(types) = self.meant_types(schema) {
+            branch.is_typed = true;
+            narrow(branch, Domain::of_types(types), spares_null);
+        }
         if let Some(target) = schema.reference.filter(|&target| branch.seen.insert(Term::Is(target))) {
             branch.closed.push((target, spares_null));
         }
@@ -323,6 +327,13 @@ impl<'g> Logic<'g> {
         }
     }
 
+    /// A `type` beside `$ref` that does not bind still says that the target is meant to be more than an object.
+    pub fn meant_types(&self, schema: &Schema) -> Option<Types> {
+        let types = schema.notes.as_ref()?.ignored_types.filter(|&types| types != Types::OBJECT)?;
+        let target = &self.graph[self.graph.unalias(schema.reference?)];
+        (target.types.is_all() && names_keys(target)).then_some(types | Types::OBJECT)
+    }
+
     /// Whether these terms are an object only by inference, in a schema for files that people write. A key
     /// with nothing after it is `null` in YAML, and such schemas leave out `type` to allow that.
     pub fn may_be_left_empty(&mut self, terms: &[Term]) -> bool {
@@ -331,6 +342,7 @@ impl<'g> Logic<'g> {
         let is_api = |home| matches!(graph.dialect(home), Dialect::OpenApi30 | Dialect::OpenApi31);
         schema.types.is_all()
             && names_keys(schema)
+            && self.meant_types(&graph[id]).is_none()
             && !graph.home(id).is_some_and(is_api)
             && self.domains.of(term).types.is_all()
     }

@@ -3,9 +3,11 @@
 //! An intersection does not mean what `allOf` means: a closed object is open in it. So the merged shape is
 //! the truth, and a base is used only where the intersection comes to the same.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
-use rustc_hash::FxHashSet;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::branches::Branch;
 use super::build::Builder;
@@ -13,6 +15,9 @@ use super::domain::Term;
 use super::model::{Aside, Member, Object, Type, TypeId};
 use super::shapes::{Field, Shape, Slot};
 use crate::schema::{SchemaId, Types};
+
+/// A closed object names at most this many keys of its neighbours in a union, to refuse them.
+const MAX_FOREIGN_KEYS: usize = 6;
 
 /// Every object has these, so TypeScript finds them on a literal that leaves them out.
 const INHERITED: [&str; 7] = [
@@ -53,7 +58,8 @@ impl<'g> Builder<'g> {
         let is_possible =
             |shape: &Shape| shape.fields.values().all(|field| !field.is_required || !field.slot.is_empty());
         let shapes = branches.iter().map(|&branch| (branch, self.logic.shape(branch, true)));
-        let shapes: Vec<_> = shapes.filter(|(_, shape)| is_possible(shape)).collect();
+        let mut shapes: Vec<_> = shapes.filter(|(_, shape)| is_possible(shape)).collect();
+        self.keep_keys_apart(&mut shapes);
         // A parent may be the union of its children, but one object in a cycle cannot build on another.
         let is_in_cycle =
             declared.is_some_and(|id| self.logic.survey.is_looped(id) && self.base(id).is_some());
@@ -117,6 +123,34 @@ impl<'g> Builder<'g> {
             parts.push(self.types.union(tails));
         }
         self.types.intersection(parts)
+    }
+
+    /// In a union without a tag, TypeScript lets a closed object have the keys of the others. So it names them.
+    fn keep_keys_apart(&mut self, shapes: &mut [(&Branch<'g>, Shape<'g>)]) {
+        let [(_, first), _, ..] = &*shapes else { return };
+        let is_tag = |key: &Cow<str>| {
+            shapes.iter().all(|(_, shape)| match shape.fields.get(key) {
+                Some(Field { slot, is_required: true, .. }) => {
+                    slot.iter().flatten().any(|&term| self.logic.domains.of(term).types.is_empty())
+                }
+                _ => false,
+            })
+        };
+        // Objects that only the option closes may have each other's keys.
+        if !self.logic.options.additional_properties || first.fields.keys().any(is_tag) {
+            return;
+        }
+        let keys: IndexSet<_, FxBuildHasher> =
+            shapes.iter().flat_map(|(_, shape)| shape.fields.keys().cloned()).collect();
+        for (_, shape) in
+            shapes.iter_mut().filter(|(_, shape)| shape.others.is_empty() && !shape.fields.is_empty())
+        {
+            if keys.len() - shape.fields.len() <= MAX_FOREIGN_KEYS {
+                for key in &keys {
+                    shape.fields.entry(key.clone()).or_default();
+                }
+            }
+        }
     }
 
     fn base(&mut self, id: SchemaId) -> Option<Rc<Base<'g>>> {
@@ -184,10 +218,7 @@ impl<'g> Builder<'g> {
         for (key, field) in said.iter().flat_map(|base| &base.fields) {
             if !shape.fields.contains_key(key) && !field.slot.is_empty() && unlisted.insert(key) {
                 extends = false;
-                rest.members.push(self.member(
-                    key.clone(),
-                    &Field { slot: Vec::new(), is_required: false, described_by: None },
-                ));
+                rest.members.push(self.member(key.clone(), &Field::default()));
             }
         }
         if !said.iter().any(|base| base.others == shape.others) {
@@ -215,7 +246,7 @@ impl<'g> Builder<'g> {
         }
     }
 
-    fn member(&mut self, key: std::borrow::Cow<'g, str>, field: &Field) -> Member<'g> {
+    fn member(&mut self, key: Cow<'g, str>, field: &Field) -> Member<'g> {
         let mut value = self.within(Some(key.clone()), "", |builder| builder.of_slot(&field.slot));
         if !field.is_required && matches!(&field.slot[..], [terms] if self.logic.may_be_left_empty(terms)) {
             value = self.types.union([value, TypeId::NULL]);

@@ -1,11 +1,13 @@
 //! Prints types and declarations, broken into lines as a formatter would break them.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::Declarations;
 use super::domain::Literal;
 use super::model::{Declaration, DeclarationId, Object, Standing, Type, TypeId};
+use super::survey::described_values;
 use crate::data::format_number;
 use crate::emit::names::module_specifier;
 use crate::emit::writer::{Writer, push_escaped};
@@ -111,30 +113,28 @@ impl Declarations<'_> {
 
     /// The title is left out where it only repeats `name`, or the name of its type.
     fn describe(&self, writer: &mut Writer, schema: Option<SchemaId>, name: &str) {
-        let Some(notes) = schema.and_then(|id| self.graph[id].notes.as_ref()) else { return };
-        let letters = |text: &'_ str| {
+        let Some(id) = schema else { return };
+        let (schema, notes) = (&self.graph[id], self.graph[id].notes.as_deref());
+        let letters = |text: &str| {
             text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect::<String>()
         };
         let is_said = |title: &str| {
-            [Some(name), schema.and_then(|id| self.name(id))]
-                .iter()
-                .flatten()
-                .any(|name| letters(name).contains(&letters(title)))
+            [Some(name), self.name(id)].iter().flatten().any(|name| letters(name).contains(&letters(title)))
         };
-        let title = || notes.title.as_deref().filter(|title| !is_said(title));
-        let text = notes.description.as_deref().or_else(title).unwrap_or_default().trim();
-        let default = notes
-            .default
-            .as_ref()
-            .map(|value| writer.style.value(value))
-            .filter(|text| text.len() <= MAX_DEFAULT_LENGTH);
-        match (default, notes.deprecated) {
-            (None, false) => writer.doc(text),
-            (default, is_deprecated) => {
-                let default = default.map(|default| format!("\n@default {default}")).unwrap_or_default();
-                writer.doc(&format!("{text}{default}{}", if is_deprecated { "\n@deprecated" } else { "" }));
-            }
+        let title = || schema.title().filter(|title| !is_said(title));
+        let mut text = Cow::Borrowed(schema.description().or_else(title).unwrap_or_default().trim());
+        for (value, meaning) in described_values(self.graph, id) {
+            let (value, meaning) = (writer.style.value(value), meaning.trim().replace('\n', "\n  "));
+            text.to_mut().push_str(&format!("\n- `{value}`: {meaning}"));
         }
+        let default = notes.and_then(|notes| notes.default.as_ref()).map(|value| writer.style.value(value));
+        if let Some(default) = default.filter(|default| default.len() <= MAX_DEFAULT_LENGTH) {
+            text.to_mut().extend(["\n@default ", &default]);
+        }
+        if notes.is_some_and(|notes| notes.deprecated) {
+            text.to_mut().push_str("\n@deprecated");
+        }
+        writer.doc(&text);
     }
 
     pub(super) fn expression(&self, writer: &mut Writer, id: TypeId) {

@@ -9,7 +9,7 @@ use super::branches::{Branch, Logic};
 use super::choices::Fact;
 use super::domain::{Literal, Term};
 use super::patterns::Keys;
-use super::survey::parts_in_place;
+use super::survey::{described_values, parts_in_place};
 use crate::schema::{ObjectRules, Schema, SchemaId, Types};
 
 /// A slot with more options than this takes any value.
@@ -25,7 +25,8 @@ pub struct Shape<'g> {
     pub others: Vec<(String, Slot)>,
 }
 
-#[derive(Clone)]
+/// The default is a key that must be absent.
+#[derive(Clone, Default)]
 pub struct Field {
     pub slot: Slot,
     pub is_required: bool,
@@ -105,17 +106,17 @@ impl<'g> Logic<'g> {
     where
         'g: 'l,
     {
-        let mut fields = IndexMap::<_, _, FxBuildHasher>::default();
-        let blank = || Field { slot: Vec::new(), is_required: false, described_by: None };
+        let mut fields = IndexMap::<_, Field, FxBuildHasher>::default();
+
         for rules in listing {
             fields.reserve(rules.properties.len());
             for (key, &id) in &rules.properties {
-                let field = fields.entry(Cow::Borrowed(key.as_str())).or_insert_with(blank);
+                let field = fields.entry(Cow::Borrowed(key.as_str())).or_default();
                 field.described_by = self.describer(id).or(field.described_by);
             }
             for (pattern, id) in &rules.patterns {
                 if let Keys::Exactly(keys) = &*self.patterns.keys(pattern) {
-                    let field = || Field { described_by: self.describer(*id), ..blank() };
+                    let field = || Field { described_by: self.describer(*id), ..Field::default() };
                     for key in keys {
                         fields.entry(Cow::Owned(key.clone())).or_insert_with(field);
                     }
@@ -124,18 +125,18 @@ impl<'g> Logic<'g> {
         }
         for rules in layers {
             for key in &rules.required {
-                fields.entry(Cow::Borrowed(key.as_str())).or_insert_with(blank).is_required = true;
+                fields.entry(Cow::Borrowed(key.as_str())).or_default().is_required = true;
             }
             if let Some(names) = rules.names.filter(|_| !self.allows_unnamed_keys(rules)) {
                 for name in self.domains.of(Term::Is(names)).values.iter() {
                     if let Literal::String(key) = name {
-                        fields.entry(key.clone()).or_insert_with(blank);
+                        fields.entry(key.clone()).or_default();
                     }
                 }
             }
         }
         for &(key, fact) in &branch.facts {
-            fields.entry(Cow::Borrowed(key)).or_insert_with(blank).is_required |= fact == Fact::Present;
+            fields.entry(Cow::Borrowed(key)).or_default().is_required |= fact == Fact::Present;
         }
         fields
     }
@@ -144,7 +145,7 @@ impl<'g> Logic<'g> {
     fn describer(&self, id: SchemaId) -> Option<SchemaId> {
         let is_inlined = |target: &SchemaId| !self.survey.is_named(*target);
         std::iter::successors(Some(id), |&id| self.graph[id].reference.filter(is_inlined))
-            .find(|&id| self.graph[id].notes.is_some())
+            .find(|&id| self.graph[id].notes.is_some() || described_values(self.graph, id).next().is_some())
     }
 
     fn allows_unnamed_keys(&mut self, rules: &ObjectRules) -> bool {
@@ -299,6 +300,7 @@ impl<'g> Logic<'g> {
             while let Term::Is(id) = *term
                 && let Some(target) = self.graph[id].alias()
                 && !self.survey.is_named(id)
+                && self.meant_types(&self.graph[id]).is_none()
                 && self.graph[id].notes.as_ref().is_none_or(|notes| notes.ts_type.is_none())
             {
                 *term = Term::Is(target);

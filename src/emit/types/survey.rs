@@ -1,6 +1,7 @@
 //! A first walk over the schemas, which finds those that get a name and those that include themselves.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde_json::Value;
 
 use super::{Options, Wanted};
 use crate::schema::{Graph, Schema, SchemaId, Types};
@@ -97,4 +98,14 @@ fn find_loops(graph: &Graph, reached: &[SchemaId]) -> FxHashSet<SchemaId> {
             .collect();
     }
     edges.into_iter().map(|(from, _)| from).collect()
+}
+
+/// The branches of a union that are one value each and say what it means.
+pub fn described_values(graph: &Graph, id: SchemaId) -> impl Iterator<Item = (&Value, &str)> {
+    graph[id].one_of.iter().chain(&graph[id].any_of).filter_map(|&branch| {
+        match graph[branch].values.as_deref()? {
+            [value] => Some((value, graph[branch].description().or(graph[branch].title())?)),
+            _ => None,
+        }
+    })
 }
