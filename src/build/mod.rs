@@ -20,6 +20,7 @@ pub mod write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 pub use record::{Record, Target};
@@ -130,7 +131,12 @@ impl Workspace {
 
     /// Finds the configs and their records, and gives those that need a look.
     fn load(&mut self, mode: Mode, report: &mut Report) -> Vec<Node> {
-        let ((configs, walked), stored) = self.persistence.load_beside(|| self.discover());
+        let ((configs, walked), stored) = self.persistence.load_beside(|is_loading| {
+            let (configs, walked) = self.discover();
+            // Most of the stamps that the records will be checked by can be had in the meantime.
+            walked.par_iter().filter(|_| is_loading()).for_each(|folder| self.files.prefetch(folder));
+            (configs, walked)
+        });
         self.walked = Some(walked);
         let stale = self.restore(configs, stored, mode, report);
         tracing::debug!(configs = self.graph.size().0, stale = stale.len(), "loaded the graph");

@@ -58,12 +58,13 @@ impl Persistence {
         self.store.as_ref().filter(|_| mode != Mode::Test)?.writers_turn()
     }
 
-    /// Reads the store while `work` runs, on a thread of its own because it mostly waits.
-    pub fn load_beside<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<Pair>) {
-        let Some(store) = &self.store else { return (work(), Vec::new()) };
+    /// Reads the store while `work` runs, on a thread of its own because it mostly waits. `work` can ask
+    /// whether the reading is still going on.
+    pub fn load_beside<T>(&self, work: impl FnOnce(&(dyn Fn() -> bool + Sync)) -> T) -> (T, Vec<Pair>) {
+        let Some(store) = &self.store else { return (work(&|| false), Vec::new()) };
         std::thread::scope(|scope| {
             let loading = scope.spawn(|| store.read(&[self.scope.clone(), LEDGER.to_owned()]));
-            (work(), loading.join().unwrap_or_default())
+            (work(&|| !loading.is_finished()), loading.join().unwrap_or_default())
         })
     }
 }

@@ -219,6 +219,19 @@ impl Files {
         Arc::new(Listing::new(Some(kept.chain(added).collect())))
     }
 
+    /// Takes the stamps of the likely inputs and outputs in a folder that has been listed.
+    pub fn prefetch(&self, folder: &Node) {
+        let Some(listing) = folder.state().listing.clone() else { return };
+        let is_likely =
+            |name: &[u8]| [".ts", ".json", ".yaml"].iter().any(|end| name.ends_with(end.as_bytes()));
+        for child in &listing.children {
+            if child.kind == FileKind::File && is_likely(child.name.as_encoded_bytes()) {
+                let node = self.node(&folder.path().join(&child.name));
+                node.state().place.get_or_insert_with(|| Place::Here(self.volume.entry(node.path())));
+            }
+        }
+    }
+
     /// The stamp under which the file is known to have `digest`.
     pub fn stamp(&self, node: &Node, digest: Digest) -> Option<Stamp> {
         self.real(node).state().stamped.filter(|(_, known)| *known == digest).map(|(stamp, _)| stamp)
