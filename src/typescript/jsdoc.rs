@@ -20,6 +20,7 @@ impl<'t> Comment<'t> {
     pub fn parse(comment: &'t str, column: usize) -> Self {
         let inner = comment.get(3..comment.len().saturating_sub(2)).unwrap_or_default();
         let mut parser = Parser::default();
+        parser.comment.description.reserve(if inner.contains('\n') { inner.len() } else { 0 });
         let mut offset = 3;
         for (index, line) in inner.split('\n').enumerate() {
             let (column, rest) = if index == 0 { (column + 3, line) } else { parser.skip_margin(line) };
@@ -87,6 +88,7 @@ impl<'t> Parser<'t> {
 /// A tag starts a line or follows a space, and is not inside backticks or a `{@link}`.
 fn next_tag(line: &str) -> Option<usize> {
     let bytes = line.as_bytes();
+    memchr::memchr(b'@', bytes)?;
     let mut in_code = false;
     memchr::memchr2_iter(b'@', b'`', bytes).find(|&at| {
         in_code ^= bytes[at] == b'`';

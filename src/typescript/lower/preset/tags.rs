@@ -71,10 +71,12 @@ fn unwrapped(markdown: &str) -> String {
     let joins = |at: usize| {
         at > 0 && bytes[at - 1] != b'\n' && bytes.get(at + 1).is_some_and(|next| !b"\n*-".contains(next))
     };
-    markdown
-        .char_indices()
-        .map(|(at, character)| if character == '\n' && joins(at) { ' ' } else { character })
-        .collect()
+    let (mut joined, mut start) = (String::with_capacity(markdown.len()), 0);
+    for at in memchr::memchr_iter(b'\n', bytes).filter(|&at| joins(at)) {
+        joined.extend([&markdown[start..at], " "]);
+        start = at + 1;
+    }
+    joined + &markdown[start..]
 }
 
 /// A comment without its `/**`, its `*/` and the `*` of each line.
