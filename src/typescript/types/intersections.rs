@@ -120,9 +120,10 @@ impl Evaluator<'_> {
             (Type::EmptyObject, other) => {
                 other.is_object() || *other == Type::NonPrimitive || self.primitive_of(narrow).is_some()
             }
-            (Type::Template { .. } | Type::Cased { .. }, Type::StringLiteral(_) | Type::EnumMember { .. }) => {
-                self.is_assignable(narrow, wide)?
-            }
+            (
+                Type::Template { .. } | Type::Cased { .. },
+                Type::StringLiteral(_) | Type::EnumMember { .. },
+            ) => self.is_assignable(narrow, wide)?,
             (other, Type::Null | Type::Undefined) if !self.strict_null_checks => {
                 other.is_object() && wide != TypeId::EMPTY_OBJECT
             }
@@ -139,7 +140,10 @@ impl Evaluator<'_> {
         };
         match (self.get(one), self.get(other)) {
             (Type::Null | Type::Undefined, other) if other.is_object() => true,
-            (Type::StringLiteral(_) | Type::EnumMember { .. }, Type::Template { .. } | Type::Cased { .. }) => !self.facts(other).is_open,
+            (
+                Type::StringLiteral(_) | Type::EnumMember { .. },
+                Type::Template { .. } | Type::Cased { .. },
+            ) => !self.facts(other).is_open,
             (one, other) if one.is_unit() && other.is_unit() => true,
             _ => matches!((domain(one), domain(other)), (Some(one), Some(other)) if one != other),
         }
