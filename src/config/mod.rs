@@ -15,13 +15,13 @@ use serde_json::{Map, Value};
 
 pub use discover::{DEFAULT_IGNORED, DEFAULT_PATTERN, Discovery};
 pub use file::Origin;
-pub use filename::Filename;
+
 pub use rule::Rule;
 pub use schema::json_schema;
 
 use crate::convert::SourceSettings;
 use crate::data::Indent;
-use crate::data::settings::{self, Checked, Fault};
+use crate::data::settings::{Checked, Fault};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Digest, Glob, Memo, Reader, paths};
 use crate::schema::Reference;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-pub use print::{Indent, format_number, in_javascript_order, to_json, to_yaml};
+pub use print::{Indent, format_number, to_json, to_yaml};
 
 use crate::diagnostic::{Location, Result};
 use crate::files::Text;

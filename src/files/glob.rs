@@ -47,11 +47,6 @@ impl Glob {
         Ok(Self { literal, wild: Some(wild) })
     }
 
-    /// The one file that a pattern with no wildcard names.
-    pub fn as_path(&self) -> Option<&Path> {
-        self.wild.is_none().then_some(&self.literal)
-    }
-
     pub fn matches(&self, path: &Path) -> bool {
         let wild_match =
             |wild: &Wild| path.strip_prefix(&wild.root).is_ok_and(|rest| wild.matcher.is_match(rest));

@@ -34,11 +34,6 @@ impl Read {
     pub fn holds(&self, files: &Files) -> bool {
         answer(files, &self.node, self.aspect) == self.answer
     }
-
-    /// Whether the answer was that nothing is there.
-    pub fn found_nothing(&self) -> bool {
-        self.answer == ABSENT && self.aspect != Aspect::RealPath
-    }
 }
 
 fn answer(files: &Files, node: &Node, aspect: Aspect) -> Digest {

@@ -347,9 +347,9 @@ impl<'k, 'a> Keywords<'k, 'a> {
     }
 
     fn names(&self, keys: &[&str], value: &Value) -> Result<Vec<CompactString>> {
-        let malformed = |found| self.malformed(keys, "a list of property names", found);
-        let name = |item| match item {
-            &Value::String(ref name) => Ok(name.into()),
+        let malformed = |found: &Value| self.malformed(keys, "a list of property names", found);
+        let name = |item: &Value| match item {
+            Value::String(name) => Ok(name.into()),
             // YAML turns a name such as 200 into a number.
             Value::Number(name) => Ok(name.to_string().into()),
             _ => Err(malformed(item)),

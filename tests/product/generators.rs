@@ -37,7 +37,9 @@ fn settings_give_the_generators_output() {
                 theirs.sort_all_objects();
             }
             let ours = project.json(&format!("out/{index}/{}.json", symbol.as_str().unwrap()));
-            if ours.to_string() != theirs.to_string() {
+            // As text, so that the order of keys counts.
+            let (ours, theirs) = (ours.to_string(), theirs.to_string());
+            if ours != theirs {
                 differences += &format!("{symbol} with {settings}\n  ours   {ours}\n  theirs {theirs}\n");
             }
         }

@@ -287,8 +287,11 @@ impl<'g> Logic<'g> {
     /// Whether a schema's own keywords say more of a type than its JSON types and values.
     pub fn shapes(&self, schema: &Schema) -> bool {
         let has_keys = |rules: &ObjectRules| {
-            !(rules.properties.is_empty() && rules.required.is_empty() && rules.patterns.is_empty())
-                || !(rules.dependent_required.is_empty() && rules.dependent_schemas.is_empty())
+            !rules.properties.is_empty()
+                || !rules.required.is_empty()
+                || !rules.patterns.is_empty()
+                || !rules.dependent_required.is_empty()
+                || !rules.dependent_schemas.is_empty()
                 || rules.max_properties == Some(0)
                 || [rules.additional, rules.unevaluated, rules.names]
                     .iter()

@@ -184,7 +184,8 @@ impl<'g> Builder<'g> {
         let mut bases: Vec<(SchemaId, Rc<Base>)> = Vec::new();
         for &id in candidates {
             let is_included = bases.iter().any(|(_, base)| base.includes.contains(&Term::Is(id)));
-            if !is_included && !(is_in_cycle && self.logic.survey.is_looped(id)) {
+            let would_loop = is_in_cycle && self.logic.survey.is_looped(id);
+            if !is_included && !would_loop {
                 bases.extend(
                     self.base(id).filter(|base| keeps_other_keys(shape, &base.shape)).map(|base| (id, base)),
                 );

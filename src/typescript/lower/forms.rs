@@ -179,7 +179,7 @@ impl Context<'_> {
         if let Some(list) = self.types.array_base(bare)? {
             return self.types.refined_list(list, bare).map(Form::Same);
         }
-        if let Some(json) = self.types.to_json(bare)? {
+        if let Some(json) = self.types.json_replacement(bare)? {
             let returned = self.types.resolve(json)?;
             if returned != bare {
                 return Ok(Form::Same(json));

@@ -100,10 +100,10 @@ fn collect(target: &Value, star: &str, conditions: &[&str], targets: &mut Vec<St
 }
 
 /// The entry whose pattern equals `text`, or else matches with the longest prefix, and what its `*` stands for.
-pub fn best_match<'t, P: AsRef<str>, V>(
+pub fn best_match<P: AsRef<str>, V>(
     entries: impl IntoIterator<Item = (P, V)>,
-    text: &'t str,
-) -> Option<(V, &'t str)> {
+    text: &str,
+) -> Option<(V, &str)> {
     let mut best: Option<((usize, usize), V, &str)> = None;
     for (pattern, value) in entries {
         let pattern = pattern.as_ref();

@@ -56,7 +56,7 @@ impl Evaluator<'_> {
     }
 
     /// What a value of this type becomes in JSON, if it has a `toJSON` method.
-    pub fn to_json(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
+    pub fn json_replacement(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
         let bare = self.bare(ty)?;
         if self.is_list(bare)
             || !(self.get(bare).is_object() || matches!(self.get(bare), Type::Intersection(_)))

@@ -330,7 +330,7 @@ impl<'p> Lowering<'p> {
     /// Fastify's serializer calls `toString()` where it expects a scalar, so it has to be told of such a type.
     fn has_only_to_json(&mut self, ty: TypeId) -> Result<bool> {
         let types = &mut self.context.types;
-        Ok(types.to_json(ty)?.is_some() && types.property(ty, "toString")?.is_none())
+        Ok(types.json_replacement(ty)?.is_some() && types.property(ty, "toString")?.is_none())
     }
 
     fn number_type(&self) -> &'static str {
