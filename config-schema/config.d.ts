@@ -688,12 +688,31 @@ export interface AngularOptions {
   returnType?: ReturnTypeType;
 }
 
+/**
+ * - `"all"`: Every named type.
+ * - `"none"`: Only the root, and types that refer to themselves.
+ * - `"export"`: Exported types.
+ */
 export type Expose = "all" | "none" | "export";
 
+/**
+ * - `"none"`: Nothing.
+ * - `"basic"`: The tags that are JSON Schema keywords.
+ * - `"extended"`: Also descriptions, `@example`, `@asType` and `@nullable`.
+ */
 export type JsDoc = "none" | "basic" | "extended";
 
+/**
+ * - `"fail"`: It is an error.
+ * - `"comment"`: Its signature becomes a `$comment`.
+ * - `"hide"`: It is left out.
+ */
 export type Functions = "fail" | "comment" | "hide";
 
+/**
+ * - `"json-schema"`: An `if` and a `then` for each member.
+ * - `"open-api"`: `oneOf`, with OpenAPI's `discriminator`.
+ */
 export type DiscriminatorType = "json-schema" | "open-api";
 
 export type NumberType = "number" | "integer";
