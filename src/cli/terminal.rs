@@ -22,7 +22,7 @@ pub const FAILURE: Style = AnsiColor::Red.on_default();
 pub const NOTICE: Style = AnsiColor::Cyan.on_default();
 pub const DIM: Style = Style::new().dimmed();
 
-/// How many files of one kind are named, and how many diffs shown, without `--verbose`.
+/// How many files, diffs, errors and warnings are shown without `--verbose`.
 const MOST_LISTED: usize = 20;
 
 pub struct Terminal {
@@ -121,7 +121,16 @@ impl Terminal {
         for (index, outdated) in report.outdated.iter().enumerate() {
             self.outdated(outdated, self.verbose || index < MOST_LISTED);
         }
-        report.diagnostics.iter().for_each(|diagnostic| self.diagnostic(diagnostic));
+        let most = if self.json || self.verbose { usize::MAX } else { MOST_LISTED };
+        // Errors come last, where the eye falls.
+        for (severity, is_error) in [("warning", false), ("error", true)] {
+            let mut diagnostics = report.diagnostics.iter().filter(|it| it.is_error() == is_error);
+            diagnostics.by_ref().take(most).for_each(|diagnostic| self.diagnostic(diagnostic));
+            let rest = diagnostics.count();
+            if rest > 0 && (is_error || !self.quiet) {
+                self.help(&format!("`--verbose` shows {}", count(rest, &format!("more {severity}"))));
+            }
+        }
     }
 
     fn done(&self, report: &Report) {

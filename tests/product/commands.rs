@@ -140,3 +140,16 @@ fn completions_are_a_script_that_the_shell_takes() {
     let script = "source completions.bash; complete -p schema-autogen";
     Run::of(project.program("bash").args(["-c", script])).exits(0).says("-F _schema");
 }
+
+#[test]
+fn people_see_the_first_20_errors_unless_they_ask_for_all() {
+    let source: String = (0..23).map(|index| format!("export type T{index} = Missing{index}\n")).collect();
+    let project = Project::new(&[
+        ("a.ts", &source),
+        (".schema.autogen.yaml", "instruction: {input: a.ts, symbol: '*', output: '{symbol}.json'}"),
+    ]);
+    let shown = |run: Run| run.exits(11).stderr.matches("error: cannot find").count();
+    assert_eq!(shown(project.run(&["generate"]).says("`--verbose` shows 3 more errors")), 20);
+    assert_eq!(shown(project.run(&["generate", "--verbose"])), 23);
+    assert_eq!(project.run(&["generate", "--json"]).events("error").len(), 23);
+}
