@@ -35,19 +35,19 @@ pub fn format_number(number: f64) -> String {
 }
 
 /// An object's members as JavaScript orders them: array indexes first, ascending.
-pub fn in_javascript_order(members: &Map<String, Value>) -> Vec<(&String, &Value)> {
+fn in_javascript_order(members: &Map<String, Value>) -> impl Iterator<Item = (&String, &Value)> {
     let index = |key: &str| {
-        let canonical = key == "0" || key.starts_with(|first| matches!(first, '1'..='9'));
-        canonical.then(|| key.parse::<u32>().ok()).flatten().unwrap_or(u32::MAX)
+        let is_canonical = matches!(key.as_bytes(), [b'0'] | [b'1'..=b'9', ..]);
+        is_canonical.then(|| key.parse::<u32>().ok()).flatten().filter(|index| *index < u32::MAX)
     };
-    let mut ordered: Vec<_> = members.iter().collect();
-    ordered.sort_by_key(|(key, _)| index(key));
-    ordered
+    let mut indexed: Vec<_> = members.iter().filter(|(key, _)| index(key).is_some()).collect();
+    indexed.sort_by_key(|(key, _)| index(key));
+    indexed.into_iter().chain(members.iter().filter(move |(key, _)| index(key).is_none()))
 }
 
 /// With a final newline.
 pub fn to_json(value: &Value, indent: Indent) -> String {
-    let mut printer = Printer { out: String::with_capacity(1024), unit: indent.unit() };
+    let mut printer = Printer::new(indent);
     printer.json(value, 0);
     printer.out + "\n"
 }
@@ -55,7 +55,7 @@ pub fn to_json(value: &Value, indent: Indent) -> String {
 /// With a final newline. YAML has no tabs and no one-line form, so those indents give two spaces.
 pub fn to_yaml(value: &Value, indent: Indent) -> String {
     let indent = if matches!(indent, Indent::Spaces(1..)) { indent } else { Indent::default() };
-    let mut printer = Printer { out: String::with_capacity(1024), unit: indent.unit() };
+    let mut printer = Printer::new(indent);
     printer.yaml(value, 0);
     printer.out + "\n"
 }
@@ -63,9 +63,15 @@ pub fn to_yaml(value: &Value, indent: Indent) -> String {
 struct Printer {
     out: String,
     unit: &'static str,
+    /// A line end, and the indent of the deepest line so far.
+    margin: String,
 }
 
 impl Printer {
+    fn new(indent: Indent) -> Self {
+        Self { out: String::with_capacity(4096), unit: indent.unit(), margin: "\n".to_owned() }
+    }
+
     fn json(&mut self, value: &Value, depth: usize) {
         match value {
             Value::Null => self.out.push_str("null"),
@@ -76,7 +82,7 @@ impl Printer {
                 self.bracketed(['[', ']'], items, depth, |printer, item| printer.json(item, depth + 1))
             }
             Value::Object(members) => {
-                self.bracketed(['{', '}'], &in_javascript_order(members), depth, |printer, (key, value)| {
+                self.bracketed(['{', '}'], in_javascript_order(members), depth, |printer, (key, value)| {
                     printer.quoted(key, |_| false);
                     printer.out.push_str(if printer.unit.is_empty() { ":" } else { ": " });
                     printer.json(value, depth + 1);
@@ -88,19 +94,20 @@ impl Printer {
     fn bracketed<T>(
         &mut self,
         [open, close]: [char; 2],
-        items: &[T],
+        items: impl IntoIterator<Item = T>,
         depth: usize,
-        print: impl Fn(&mut Self, &T),
+        print: impl Fn(&mut Self, T),
     ) {
         self.out.push(open);
-        for (index, item) in items.iter().enumerate() {
-            if index > 0 {
+        let start = self.out.len();
+        for item in items {
+            if self.out.len() > start {
                 self.out.push(',');
             }
             self.json_line(depth + 1);
             print(self, item);
         }
-        if !items.is_empty() {
+        if self.out.len() > start {
             self.json_line(depth);
         }
         self.out.push(close);
@@ -108,17 +115,23 @@ impl Printer {
 
     fn json_line(&mut self, depth: usize) {
         if !self.unit.is_empty() {
-            self.out.push('\n');
-            (0..depth).for_each(|_| self.out.push_str(self.unit));
+            let length = 1 + depth * self.unit.len();
+            while self.margin.len() < length {
+                self.margin.push_str(self.unit);
+            }
+            self.out.push_str(&self.margin[..length]);
         }
     }
 
     fn quoted(&mut self, text: &str, also_escape: impl Fn(char) -> bool) {
         self.out.push('"');
         let mut copied = 0;
-        for (at, special) in
-            text.char_indices().filter(|&(_, c)| c < ' ' || c == '"' || c == '\\' || also_escape(c))
-        {
+        // Nearly all text is plain, which its bytes tell without a branch for each.
+        let is_plain = text
+            .bytes()
+            .fold(true, |is_plain, byte| is_plain & matches!(byte, b' ' | b'!' | b'#'..=b'[' | b']'..=b'~'));
+        let characters = if is_plain { "" } else { text }.char_indices();
+        for (at, special) in characters.filter(|&(_, c)| c < ' ' || c == '"' || c == '\\' || also_escape(c)) {
             self.out.push_str(&text[copied..at]);
             copied = at + special.len_utf8();
             match special {
@@ -149,7 +162,7 @@ impl Printer {
                 }
             }
             Value::Object(members) if !members.is_empty() => {
-                for (index, (key, value)) in in_javascript_order(members).into_iter().enumerate() {
+                for (index, (key, value)) in in_javascript_order(members).enumerate() {
                     if index > 0 {
                         self.yaml_line(column);
                     }

@@ -20,7 +20,8 @@ pub struct Text {
 
 impl Text {
     /// Text that was made in memory.
-    pub fn new(path: PathBuf, content: String) -> Self {
+    pub fn new(path: PathBuf, mut content: String) -> Self {
+        content.shrink_to_fit();
         Self { path, digest: Digest::of_file(content.as_bytes()), content }
     }
 

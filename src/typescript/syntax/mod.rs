@@ -106,7 +106,14 @@ trait Push<Node> {
 }
 
 macro_rules! arenas {
-    ($($id:ident => $field:ident: $node:ty),* $(,)?) => {$(
+    ($($id:ident => $field:ident: $node:ty),* $(,)?) => {
+        impl Summary {
+            /// Thousands of summaries stay in memory, and growing leaves each with spare room.
+            fn shrink_to_fit(&mut self) {
+                $(self.$field.shrink_to_fit();)*
+            }
+        }
+    $(
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $id(u32);
 

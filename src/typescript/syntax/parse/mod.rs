@@ -170,6 +170,7 @@ impl<'a> Builder<'a> {
             scope.exports.sort_by(|a, b| a.name.cmp(&b.name));
         }
         summary.bodies.sort_by_key(|body| body.start);
+        summary.shrink_to_fit();
         summary
     }
 
