@@ -22,7 +22,7 @@ impl Workspace {
         } else {
             settled.looks.keys().cloned().collect()
         };
-        in_play.sort_by(|a, b| a.path().cmp(b.path()));
+        in_play.sort();
         self.report_faults(&settled, &in_play, mode, report);
 
         let orphans = self.orphans(&settled.looks, first);
@@ -32,10 +32,7 @@ impl Workspace {
         let mut astray: FxHashSet<Node> =
             settled.vetoes.keys().chain(self.graph.conflicts()).cloned().collect();
         match mode {
-            Mode::Test => {
-                report.outdated =
-                    settled.changes.iter().map(|(node, text)| self.outdated(node, text)).collect()
-            }
+            Mode::Test => report.outdated = self.outdated(&settled),
             Mode::Generate | Mode::Force => {
                 astray.extend(self.apply(&settled, report));
                 self.note_written(&in_play, &astray);
@@ -61,7 +58,7 @@ impl Workspace {
 
     fn report_faults(&self, settled: &Settled, in_play: &[Node], mode: Mode, report: &mut Report) {
         let mut configs: Vec<&Node> = in_play.iter().chain(self.graph.unsound()).collect();
-        configs.sort_by(|a, b| a.path().cmp(b.path()));
+        configs.sort();
         configs.dedup();
         for record in configs.into_iter().filter_map(|config| self.graph.get(config)) {
             report.failed += usize::from(!record.is_complete());
@@ -75,7 +72,7 @@ impl Workspace {
             }
         }
         let mut vetoes: Vec<_> = settled.vetoes.iter().collect();
-        vetoes.sort_by_key(|(node, _)| node.path());
+        vetoes.sort_by_key(|(node, _)| *node);
         vetoes.into_iter().for_each(|(_, error)| report.fail(error.clone()));
         if mode != Mode::Clean {
             self.report_conflicts(report);
@@ -84,10 +81,10 @@ impl Workspace {
 
     fn report_conflicts(&self, report: &mut Report) {
         let mut conflicts: Vec<&Node> = self.graph.conflicts().collect();
-        conflicts.sort_by_key(|node| node.path());
+        conflicts.sort();
         for node in conflicts {
             let mut claimants: Vec<_> = self.graph.claimants(node).iter().collect();
-            claimants.sort_by_key(|id| (id.config.path(), id.index));
+            claimants.sort_by_key(|id| (&id.config, id.index));
             let describe = |id| format!("`{}`", self.graph.target(id).symbols.join(", "));
             let each: Vec<_> = claimants
                 .iter()
@@ -106,26 +103,26 @@ impl Workspace {
         }
     }
 
-    fn outdated(&self, node: &Node, expected: &Option<Arc<Text>>) -> Outdated {
-        Outdated {
+    fn outdated(&self, settled: &Settled) -> Vec<Outdated> {
+        let outdated = |(node, expected): (&Node, Option<&Arc<Text>>)| Outdated {
             path: node.path().to_owned(),
             found: self.files.stored_text(node).ok(),
-            expected: expected.clone(),
-        }
+            expected: expected.cloned(),
+        };
+        settled.sorted_changes().into_iter().map(outdated).collect()
     }
 
     /// Makes the changes on disk, and gives the files where that failed.
     fn apply(&mut self, settled: &Settled, report: &mut Report) -> Vec<Node> {
-        let mut changes: Vec<_> =
-            settled.changes.iter().map(|(node, text)| (node, text.as_deref())).collect();
-        changes.sort_by_key(|(node, _)| node.path());
+        let changes = settled.sorted_changes();
         // Removals go first, because a new output may need an orphan's name for a folder.
         let mut failed =
             self.remove(changes.iter().filter(|(_, text)| text.is_none()).map(|(node, _)| *node), report);
 
         let writes: Vec<_> = changes.into_iter().filter_map(|(node, text)| Some((node, text?))).collect();
-        let write =
-            |(node, text): &(&Node, &Text)| write::replace(node.path(), &text.content, self.files.kind(node));
+        let write = |(node, text): &(&Node, &Arc<Text>)| {
+            write::replace(node.path(), &text.content, self.files.kind(node))
+        };
         let results: Vec<_> = writes.par_iter().map(write).collect();
         for ((node, _), result) in writes.into_iter().zip(results) {
             match result {
@@ -212,7 +209,7 @@ impl Workspace {
             .map(|orphan| (orphan.config.clone(), orphan.node.clone()));
         let mut doomed: Vec<_> =
             claimed.filter(|(_, node)| !settled.vetoes.contains_key(node)).chain(intact).collect();
-        doomed.sort_by(|a, b| a.1.path().cmp(b.1.path()));
+        doomed.sort_by(|a, b| a.1.cmp(&b.1));
         let failed = self.remove(doomed.iter().map(|(_, node)| node), report);
         for (config, node) in doomed.into_iter().filter(|(_, node)| !failed.contains(node)) {
             self.ledger.note(&config, &node, None);

@@ -64,7 +64,7 @@ pub fn encode(record: &Record, files: &Files) -> Option<Vec<u8>> {
         input_sets.iter().flat_map(|set| set.iter()).chain(record.outputs().map(|output| &output.node)),
     );
     nodes.extend(built.iter().flat_map(|(_, evidence)| &evidence.declarations).map(|(file, _)| file));
-    nodes.sort_unstable_by(|a, b| a.path().as_os_str().cmp(b.path().as_os_str()));
+    nodes.sort_unstable();
 
     let id = |node: &Node| nodes.get_index_of(node);
     let read = |node: &Node, aspect, answer: Digest| {

@@ -116,7 +116,7 @@ impl Workspace {
                 });
             }
         }
-        orphans.sort_by(|a, b| a.node.path().cmp(b.node.path()));
+        orphans.sort_by(|a, b| a.node.cmp(&b.node));
         orphans
     }
 

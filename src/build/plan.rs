@@ -158,7 +158,24 @@ impl<'a> Expansion<'a> {
             let empty = if has_inputs { nothing_chosen() } else { config.input_origin().place(no_input()) };
             diagnostics.push(empty.into_warning());
         }
+        diagnostics.extend(expansion.case_clashes());
         expansion
+    }
+
+    fn case_clashes(&self) -> impl Iterator<Item = Diagnostic> {
+        let mut folded = FxHashMap::default();
+        self.siblings.iter().filter_map(move |Sibling { path, .. }| {
+            let other =
+                folded.insert(path.as_os_str().to_ascii_lowercase(), path).filter(|other| *other != path)?;
+            let message = format!("{} and {} differ only in case", other.display(), path.display());
+            let help = "on macOS and Windows they are one file: rename a symbol, or leave one out";
+            Some(
+                self.rule
+                    .output_origin
+                    .place(Diagnostic::new(Kind::Conflict, message).help(help))
+                    .into_warning(),
+            )
+        })
     }
 
     fn jobs(&'a self, config: &'a Config) -> impl Iterator<Item = Job<'a>> {

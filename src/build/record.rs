@@ -117,7 +117,7 @@ impl Target {
             sources.extend(whole.map(|read| files.real(&read.node)));
             sources.extend(evidence.declarations.iter().map(|(file, _)| files.real(file)));
         }
-        sources.sort_by(|a, b| a.path().cmp(b.path()));
+        sources.sort();
         sources.dedup();
         sources
     }

@@ -1,11 +1,12 @@
 //! What a build did, and what went wrong.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use super::graph::Graph;
 use crate::diagnostic::{Diagnostic, Kind};
@@ -21,7 +22,7 @@ pub struct Report {
     /// The files and folders that were found changed since the last build.
     pub changed: BTreeSet<PathBuf>,
     /// The targets that were evaluated again, by output.
-    pub regenerated: BTreeMap<PathBuf, Reason>,
+    pub regenerated: FxHashMap<PathBuf, Reason>,
     pub written: Vec<PathBuf>,
     pub removed: Vec<PathBuf>,
     pub outdated: Vec<Outdated>,
@@ -77,9 +78,7 @@ impl Report {
 
     pub(super) fn finish(&mut self, graph: &Graph, elapsed: Duration) {
         (self.configs, self.targets) = graph.size();
-        self.written.sort();
-        self.removed.sort();
-        self.outdated.sort_by(|a, b| a.path.cmp(&b.path));
+
         self.elapsed = elapsed;
     }
 }

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::TargetId;
+use super::ledger::Orphan;
 use super::plan::{self, Context};
 use super::{Mode, Progress, Report, Workspace, cycles, guard};
 use crate::diagnostic::{Diagnostic, Kind};
@@ -30,7 +31,17 @@ pub struct Settled {
     /// The outputs that are held back although their targets may have been built, with the errors.
     pub vetoes: FxHashMap<Node, Diagnostic>,
     /// What files should hold and do not; None for an orphan to remove.
-    pub changes: FxHashMap<Node, Option<Arc<Text>>>,
+    pub changes: Changes,
+}
+
+type Changes = FxHashMap<Node, Option<Arc<Text>>>;
+
+impl Settled {
+    pub fn sorted_changes(&self) -> Vec<(&Node, Option<&Arc<Text>>)> {
+        let mut changes: Vec<_> = self.changes.iter().map(|(node, text)| (node, text.as_ref())).collect();
+        changes.sort_unstable_by_key(|(node, _)| *node);
+        changes
+    }
 }
 
 impl Workspace {
@@ -140,12 +151,7 @@ impl Workspace {
         }
     }
 
-    fn wanted_changes(
-        &self,
-        settled: &Settled,
-        mode: Mode,
-        first: bool,
-    ) -> FxHashMap<Node, Option<Arc<Text>>> {
+    fn wanted_changes(&self, settled: &Settled, mode: Mode, first: bool) -> Changes {
         let is_free =
             |node: &Node| self.graph.claimants(node).len() == 1 && !settled.vetoes.contains_key(node);
         let targets = settled
@@ -156,21 +162,34 @@ impl Workspace {
         let outputs = targets
             .filter(|target| target.outputs.iter().all(|output| is_free(&output.node)))
             .flat_map(|target| target.claimed());
-        let mut changes: FxHashMap<_, _> =
+        let mut changes: Changes =
             outputs.filter_map(|output| Some((output.node.clone(), Some(output.pending.clone()?)))).collect();
         if mode != Mode::Clean {
             let orphans =
                 self.orphans(&settled.looks, first).into_iter().filter(|orphan| orphan.is_disposable);
-            changes.extend(orphans.map(|orphan| (orphan.node, None)));
+            for orphan in orphans {
+                // Where names ignore case, removing the orphan takes the output with it.
+                for output in self.respellings(&orphan).filter(|node| is_free(node)) {
+                    if let Ok(text) = self.files.stored_text(output) {
+                        changes.entry(output.clone()).or_insert(Some(text));
+                    }
+                }
+                changes.insert(orphan.node, None);
+            }
         }
         changes
     }
 
-    fn lay_over(
-        &mut self,
-        old: &FxHashMap<Node, Option<Arc<Text>>>,
-        new: &FxHashMap<Node, Option<Arc<Text>>>,
-    ) {
+    /// The outputs of the orphan's config that differ from it only in case.
+    fn respellings(&self, orphan: &Orphan) -> impl Iterator<Item = &Node> {
+        let outputs = self.graph.get(&orphan.config).into_iter().flat_map(|record| record.outputs());
+        let path = orphan.node.path().as_os_str();
+        outputs
+            .map(|output| &output.node)
+            .filter(move |node| node.path().as_os_str().eq_ignore_ascii_case(path))
+    }
+
+    fn lay_over(&mut self, old: &Changes, new: &Changes) {
         let withdrawn = old.keys().any(|node| !new.contains_key(node));
         if withdrawn {
             self.files.drop_plans();

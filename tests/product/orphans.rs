@@ -91,3 +91,14 @@ fn watch_knows_those_that_another_command_wrote() {
     project.remove("orders/refund.ts");
     daemon.build_where(|build| build.paths("removed") == ["orders/out/Refund.json"]);
 }
+
+/// Where names ignore case, the output seems to be there already, and goes with the orphan.
+#[test]
+fn an_output_is_written_after_an_orphan_that_differs_only_in_case() {
+    let project = committed();
+    project.edit("orders/order.ts", "Order", "ORDER");
+    project.write("orders/out/ORDER.json", project.read(ORDER));
+    let run = project.generate();
+    assert_eq!(run.paths("removed"), [ORDER]);
+    assert_eq!(run.paths("written"), ["orders/out/ORDER.json"]);
+}

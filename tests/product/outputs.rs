@@ -192,3 +192,14 @@ fn configs_that_feed_each_other_without_end_are_stopped() {
         0
     );
 }
+
+#[test]
+fn outputs_that_differ_only_in_case_get_a_warning() {
+    let project = Project::new(&[
+        ("a.ts", "export type Id = string\nexport type ID = number\nexport type Other = null"),
+        (".schema.autogen.yaml", "instruction: {input: a.ts, symbol: '*', output: '{symbol}.json'}"),
+    ]);
+    let warnings = project.generate().events("warning");
+    assert_eq!(warnings.len(), 1);
+    assert_eq!(warnings[0]["message"], "Id.json and ID.json differ only in case");
+}

@@ -1,5 +1,6 @@
 //! One path, and what is known about it.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::hash::{Hash, Hasher};
@@ -82,6 +83,19 @@ impl PartialEq for Node {
 }
 
 impl Eq for Node {}
+
+/// By the bytes of the path, which is several times quicker than by its components.
+impl Ord for Node {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.path().as_os_str().cmp(other.path().as_os_str())
+    }
+}
+
+impl PartialOrd for Node {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
 
 impl Hash for Node {
     fn hash<H: Hasher>(&self, state: &mut H) {
