@@ -1,11 +1,11 @@
-//! Runs every config that README.md and docs/ show.
+//! Runs every config that README.md and docs/ show, and follows their links.
 //!
 //! A JSON or YAML block with a top-level `instruction` or `extends` is a config. It runs alone, among the
 //! files in tests/fixtures/docs/<page>/ and the page's blocks that have a `title="path"`. A titled block
 //! that turns out to be an output is an excerpt, whose lines must be in what was written.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
@@ -121,14 +121,48 @@ fn faults_of(page: &Path, blocks: &[Block], block: &Block, config: &Value) -> Ve
     faults
 }
 
+fn pages() -> impl Iterator<Item = PathBuf> {
+    let files = [".", "docs"].into_iter().flat_map(|folder| fs::read_dir(repository(folder)).unwrap());
+    files.map(|entry| entry.unwrap().path()).filter(|path| path.extension() == Some("md".as_ref()))
+}
+
+/// Whether a page has a heading that GitHub gives this anchor.
+fn has_anchor(page: &Path, anchor: &str) -> bool {
+    let is_kept = |character: &char| character.is_alphanumeric() || matches!(character, '-' | '_');
+    let markdown = fs::read_to_string(page).unwrap();
+    let mut headings = markdown
+        .lines()
+        .filter_map(|line| line.strip_prefix('#'))
+        .map(|line| line.trim_start_matches('#').trim());
+    headings
+        .any(|heading| heading.to_lowercase().replace(' ', "-").chars().filter(is_kept).eq(anchor.chars()))
+}
+
+#[test]
+fn every_link_in_the_docs_leads_somewhere() {
+    let (mut links, mut broken) = (0, Vec::new());
+    for page in pages() {
+        let markdown = fs::read_to_string(&page).unwrap();
+        let targets = markdown.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for link in targets.filter(|link| !link.starts_with("https:")) {
+            links += 1;
+            let (file, anchor) =
+                link.split_once('#').map_or((link, None), |(file, anchor)| (file, Some(anchor)));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            if !target.exists() || anchor.is_some_and(|anchor| !has_anchor(&target, anchor)) {
+                broken.push(format!("{}: {link}", page.display()));
+            }
+        }
+    }
+    assert!(links > 0 && broken.is_empty(), "{broken:#?}");
+}
+
 #[test]
 fn every_config_in_the_docs_runs() {
     let schema = jsonschema::validator_for(&config_schema::derived()).unwrap();
-    let files = [".", "docs"].into_iter().flat_map(|folder| fs::read_dir(repository(folder)).unwrap());
-    let pages =
-        files.map(|entry| entry.unwrap().path()).filter(|path| path.extension() == Some("md".as_ref()));
+
     let (mut configs, mut report) = (0, String::new());
-    for page in pages {
+    for page in pages() {
         let blocks = blocks(&fs::read_to_string(&page).unwrap());
         for (block, config) in blocks.iter().filter_map(|block| Some((block, block.config()?))) {
             configs += 1;
