@@ -344,7 +344,7 @@ export interface TypesOptions {
    */
   enableConstEnums?: boolean;
   /**
-   * Write a named list of strings as an enum, with its values as the keys.
+   * Write each list of two or more strings as an enum, with its values as the keys.
    * @default false
    */
   inferStringEnumKeysFromValues?: boolean;
@@ -467,7 +467,7 @@ export interface ValidatorOptions {
    */
   enableConstEnums?: boolean;
   /**
-   * Write a named list of strings as an enum, with its values as the keys.
+   * Write each list of two or more strings as an enum, with its values as the keys.
    * @default false
    */
   inferStringEnumKeysFromValues?: boolean;
@@ -563,7 +563,7 @@ export interface DecodersOptions {
    */
   enableConstEnums?: boolean;
   /**
-   * Write a named list of strings as an enum, with its values as the keys.
+   * Write each list of two or more strings as an enum, with its values as the keys.
    * @default false
    */
   inferStringEnumKeysFromValues?: boolean;

@@ -64,7 +64,7 @@ fn dispatch(command: Command, flags: &Flags, terminal: &Terminal) -> Result<u8> 
         Command::Explain(arguments) => explain::run(arguments, flags, terminal),
         Command::Graph(arguments) => graph::run(arguments, flags, terminal),
         Command::Convert(arguments) => convert::run(arguments, flags, terminal),
-        Command::Validate(arguments) => validate::run(arguments, flags, terminal),
+        Command::Validate(arguments) => validate::run(arguments, terminal),
         Command::Init(arguments) => init::run(arguments, flags, terminal),
         Command::Completions { shell } => {
             let mut script = Vec::new();

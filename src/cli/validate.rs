@@ -6,7 +6,7 @@ use std::time::Instant;
 use rustc_hash::FxHashSet;
 use serde_json::json;
 
-use super::arguments::{Flags, workspace_root};
+use super::arguments::workspace_root;
 use super::terminal::{FAILURE, SUCCESS, Terminal, count, duration};
 use crate::build::Report;
 use crate::config::{DEFAULT_IGNORED, Discovery};
@@ -35,7 +35,7 @@ pub struct Arguments {
     reference: Vec<String>,
 }
 
-pub fn run(arguments: Arguments, _flags: &Flags, terminal: &Terminal) -> Result<u8> {
+pub fn run(arguments: Arguments, terminal: &Terminal) -> Result<u8> {
     let started = Instant::now();
     let (cwd, root) = (terminal.cwd(), workspace_root(terminal.cwd()));
     let disk = Files::new(Disk);

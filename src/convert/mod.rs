@@ -195,6 +195,10 @@ impl<'a> Source<'a> {
     /// changed, or its lookups are not confirmed. So every document that the result depends on,
     /// the inputs included, is read through this `reader` (a memo hit will do).
     pub fn convert(&self, request: &Request, reader: &Reader) -> Result<Converted> {
+        // The user's own program may turn the text into anything.
+        if request.through.is_empty() {
+            request.emitter.check_filename(request.path)?;
+        }
         let Emitted { text, warnings, lookups } = match &self.program {
             _ if request.emitter.writes_operations() => api::convert(self, request, reader)?,
             Some(program) => lowered::convert(self, program, request, reader)?,

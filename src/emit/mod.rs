@@ -9,6 +9,7 @@ pub mod javascript;
 pub mod json;
 pub mod names;
 pub mod openapi;
+mod pattern;
 mod runtime;
 mod subschemas;
 pub mod types;
@@ -23,6 +24,7 @@ use serde_json::{Map, Value};
 
 use crate::data::settings::{self, Checked};
 use crate::data::{Indent, to_json, to_yaml};
+use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::schema::{Graph, SchemaId};
 
 /// What an output holds.
@@ -89,6 +91,26 @@ impl Emitter {
     /// A value in the syntax of this format.
     pub fn print(&self, value: &Value, indent: Indent) -> String {
         if matches!(self, Self::Yaml(_)) { to_yaml(value, indent) } else { to_json(value, indent) }
+    }
+
+    /// Refuses a filename that stands for a kind of file in which this format's code would not be legal.
+    pub fn check_filename(&self, path: &Path) -> Result<()> {
+        const DECLARATIONS: &[&str] = &[".d.ts", ".d.mts", ".d.cts"];
+        const JAVASCRIPT: &[&str] = &[".js", ".mjs", ".cjs"];
+        let (what, refused, usable) = match self {
+            Self::Json(_) | Self::Yaml(_) | Self::Openapi(_) | Self::Fastify(_) => return Ok(()),
+            Self::Types(_) => ("TypeScript", JAVASCRIPT.to_vec(), "`.ts` or `.d.ts`"),
+            Self::Angular(_) => ("TypeScript with code", [DECLARATIONS, JAVASCRIPT].concat(), "`.ts`"),
+            Self::Const(_) | Self::Validator(_) | Self::Decoders(_) | Self::Client(_) => {
+                ("an ES module with code", [DECLARATIONS, &[".cjs"]].concat(), "`.ts`, `.js` or `.mjs`")
+            }
+        };
+        let filename = path.to_string_lossy();
+        let Some(ending) = refused.into_iter().find(|ending| filename.ends_with(ending)) else {
+            return Ok(());
+        };
+        let message = format!("this format is {what}, which a `{ending}` file cannot hold");
+        Err(Diagnostic::new(Kind::Generation, message).help(format!("end the filename with {usable}")))
     }
 
     /// The declaration file that is written beside the output `path`, if that is JavaScript.

@@ -120,12 +120,40 @@ pub fn numbered(name: &str, is_free: impl Fn(&str) -> bool) -> String {
 
 /// `name`, `name2`, `name3`…
 pub fn numbering(name: String) -> impl Iterator<Item = String> {
+    (1..).map(move |number| with_number(&name, number))
+}
+
+/// The name at this place in [`numbering`], counted from 1.
+pub fn with_number(name: &str, number: usize) -> String {
     let gap = if name.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
-    (1..).map(move |number| if number == 1 { name.clone() } else { format!("{name}{gap}{number}") })
+    if number == 1 { name.to_owned() } else { format!("{name}{gap}{number}") }
 }
 
 /// Whether a declaration of this name would hide one of the language's own types, or one that generated
 /// code relies on.
 pub fn is_global(name: &str) -> bool {
     GLOBALS.split(' ').any(|global| global == name)
+}
+
+/// Whether TypeScript knows a method of this name on every object.
+pub fn is_object_method(key: &str) -> bool {
+    matches!(
+        key,
+        "constructor"
+            | "hasOwnProperty"
+            | "isPrototypeOf"
+            | "propertyIsEnumerable"
+            | "toLocaleString"
+            | "toString"
+            | "valueOf"
+    )
+}
+
+/// Whether every object seems to have this key, through its prototype.
+pub fn is_inherited(key: &str) -> bool {
+    is_object_method(key)
+        || matches!(
+            key,
+            "__proto__" | "__defineGetter__" | "__defineSetter__" | "__lookupGetter__" | "__lookupSetter__"
+        )
 }

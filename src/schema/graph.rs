@@ -5,7 +5,7 @@ use std::ops::Index;
 
 use serde_json::Value;
 
-use super::{Dialect, DocumentId, Place, Schema, SchemaId, Source, pointer};
+use super::{Dialect, DocumentId, Place, Schema, SchemaId, Source, digraph, pointer};
 use crate::diagnostic::{Diagnostic, Kind};
 
 /// Schemas that refer to each other by id. There may be cycles, even ones that consume no input (a parent
@@ -66,6 +66,34 @@ impl Graph {
             id = target;
         }
         id
+    }
+
+    /// By [`SchemaId::index`], the cycle that a schema is on among those that apply to one value.
+    pub fn cycles_in_place(&self) -> Vec<Option<usize>> {
+        let parts = |schema: &Schema| schema.parts_in_place().map(SchemaId::index).collect();
+        digraph::cycles(&self.schemas.iter().map(parts).collect::<Vec<_>>())
+    }
+
+    /// By [`SchemaId::index`], whether a schema is a goal or reaches one.
+    pub fn leading_to(&self, is_goal: impl Fn(SchemaId) -> bool) -> Vec<bool> {
+        let children = |schema: &Schema| {
+            let mut children = Vec::new();
+            schema.for_each_child(|child| children.push(child.index()));
+            children
+        };
+        let edges: Vec<_> = self.schemas.iter().map(children).collect();
+        digraph::leading_to(&edges, |index| is_goal(SchemaId(index as u32)))
+    }
+
+    /// The tags that the `discriminator` of `union` gives a branch: by its mapping, or else the branch's name.
+    pub fn tags(&self, union: SchemaId, branch: SchemaId) -> Vec<Cow<'_, str>> {
+        let Some(discriminator) = &self[union].discriminator else { return Vec::new() };
+        let mapped = discriminator.mapping.iter().filter(|(_, id)| self.unalias(*id) == self.unalias(branch));
+        let mut tags: Vec<_> = mapped.map(|(tag, _)| Cow::Borrowed(tag.as_str())).collect();
+        if tags.is_empty() {
+            tags.extend(self[branch].reference.and_then(|named| self.definition_key(named)));
+        }
+        tags
     }
 
     /// The key of a schema under `definitions`, `$defs` or `components/schemas`.

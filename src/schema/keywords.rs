@@ -294,7 +294,7 @@ impl<'k, 'a> Keywords<'k, 'a> {
             match by_name.or_else(|_| self.loader.refer(target, None, self.context)) {
                 Ok(schema) => mapping.push((tag.into(), schema)),
                 Err(Dangling::File(fault)) => return Err(fault),
-                Err(Dangling::Target(..) | Dangling::Unmapped(_)) => {}
+                Err(Dangling::Target(..)) => {}
             }
         }
         self.schema.discriminator = Some(Box::new(Discriminator { property: property.into(), mapping }));

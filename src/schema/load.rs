@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde_json::Value;
+use url::Url;
 
 use super::dialect::Reading;
-use super::keywords::Keywords;
+use super::keywords::{Keywords, describe};
 use super::resolve::{Dangling, Resolver};
 use super::resources::{ResourceId, address};
 use super::{DocumentId, Documents, Graph, Place, Reference, Schema, SchemaId, Source, Types, pointer};
@@ -59,6 +60,11 @@ impl<'a> Loader<'a> {
         self.resolver.inputs.push(Box::new(list));
     }
 
+    /// Says how a URL is mapped to a file, for a command that reads no config.
+    pub fn advise(&mut self, advice: fn(&Url) -> String) {
+        self.resolver.advice = advice;
+    }
+
     /// Opens a JSON or YAML file.
     pub fn open(&mut self, path: &Path) -> Result<DocumentId> {
         self.resolver.open(path, None, Reading::UNSTATED)
@@ -101,7 +107,7 @@ impl<'a> Loader<'a> {
         while let Some((id, place, context)) = self.waiting.pop_front() {
             let source = self.document(place.document);
             if let Some(value) = pointer::find(source.value(), &place.pointer) {
-                self.graph.schemas[id.index()] = self.read(&source, value, &place, context)?;
+                self.graph.schemas[id.index()] = self.read_target(&source, value, &place, context)?;
             }
         }
         self.refuse_empty_cycles(first_new)?;
@@ -154,16 +160,29 @@ impl<'a> Loader<'a> {
         Ok(id)
     }
 
+    /// Authors refer to a tuple's list of `items` as they would to an array's one schema, and mean any of them.
+    fn read_target(
+        &mut self,
+        source: &Source,
+        value: &Value,
+        place: &Place,
+        context: Context,
+    ) -> Result<Schema> {
+        let Some(items) = value.as_array().filter(|_| place.pointer.ends_with("/items")) else {
+            return self.read(source, value, place, context);
+        };
+        let each =
+            |(index, item): (usize, _)| self.inline(source, item, place.join(&index.to_string()), context);
+        Ok(Schema { any_of: items.iter().enumerate().map(each).collect::<Result<_>>()?, ..Schema::default() })
+    }
+
     fn read(&mut self, source: &Source, value: &Value, place: &Place, context: Context) -> Result<Schema> {
         match value {
             Value::Bool(true) => Ok(Schema::default()),
             Value::Bool(false) => Ok(Schema { types: Types::empty(), ..Schema::default() }),
             Value::Object(members) => Keywords::new(self, source, place, context).read(members),
             _ => Err(source
-                .error(
-                    &place.pointer,
-                    format!("expected a schema, found {}", super::keywords::describe(value)),
-                )
+                .error(&place.pointer, format!("expected a schema, found {}", describe(value)))
                 .help("a schema is an object, `true` or `false`")),
         }
     }

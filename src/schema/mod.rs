@@ -2,6 +2,7 @@
 
 pub mod api;
 mod dialect;
+pub mod digraph;
 mod export;
 mod graph;
 mod keywords;

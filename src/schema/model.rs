@@ -148,6 +148,13 @@ pub struct ArrayRules {
     pub unique: bool,
 }
 
+impl ArrayRules {
+    /// How many items an array needs, for `minItems` and for `contains`.
+    pub fn least_items(&self) -> u64 {
+        self.min_items.max(self.contains.map_or(0, |contains| contains.min))
+    }
+}
+
 /// `contains`, `minContains` and `maxContains`.
 #[derive(Clone, Copy, Debug)]
 pub struct Contains {
@@ -222,17 +229,36 @@ impl Schema {
     }
 
     /// Whether any keyword but the reference can refuse a value.
-    pub fn constrains(&self) -> bool {
-        !self.types.is_all()
-            || self.values.is_some()
-            || !(self.all_of.is_empty() && self.any_of.is_empty() && self.one_of.is_empty())
+    fn constrains(&self) -> bool {
+        !self.types.is_all() || self.values.is_some() || self.has_combinators() || self.has_typed_rules()
+    }
+
+    /// Whether it applies other schemas to every value that it is applied to.
+    pub fn combines(&self) -> bool {
+        self.reference.is_some() || self.has_combinators()
+    }
+
+    fn has_combinators(&self) -> bool {
+        !(self.all_of.is_empty() && self.any_of.is_empty() && self.one_of.is_empty())
             || self.not.is_some()
             || self.condition.is_some()
-            || self.format.is_some()
+    }
+
+    /// Whether it has a keyword that applies to the values of one type.
+    pub fn has_typed_rules(&self) -> bool {
+        self.format.is_some()
             || self.number.is_some()
             || self.string.is_some()
             || self.array.is_some()
             || self.object.is_some()
+    }
+
+    /// The schemas that it applies to the very value that it is applied to.
+    pub fn parts_in_place(&self) -> impl Iterator<Item = SchemaId> {
+        let listed = self.all_of.iter().chain(&self.any_of).chain(&self.one_of).copied();
+        let condition = self.condition.iter().flat_map(|test| [Some(test.when), test.then, test.otherwise]);
+        let dependent = self.object.iter().flat_map(|rules| &rules.dependent_schemas).map(|(_, id)| *id);
+        self.reference.into_iter().chain(listed).chain(self.not).chain(condition.flatten()).chain(dependent)
     }
 
     pub fn title(&self) -> Option<&str> {

@@ -26,8 +26,6 @@ pub enum Reference {
 pub(super) enum Dangling {
     /// The fault is the reference's: what is wrong, and what to do.
     Target(String, Option<String>),
-    /// No entry of `references` covers this URL.
-    Unmapped(Url),
     /// The fault is in another file.
     File(Diagnostic),
 }
@@ -44,16 +42,17 @@ impl Dangling {
             Self::Target(message, None) => source.error(pointer, message),
             Self::Target(message, Some(help)) => source.error(pointer, message).help(help),
             Self::File(fault) => fault,
-            Self::Unmapped(url) => {
-                let file =
-                    url.path().rsplit(['/', ':']).find(|part| !part.is_empty()).unwrap_or("schema.json");
-                source.error(pointer, format!("no local file is known for `{url}`")).help(format!(
-                    "nothing is downloaded: save the schema, and add this to the config's `instruction`:\n\
-                     \"references\": [{{ \"url\": \"{url}\", \"path\": \"schemas/{file}\" }}]"
-                ))
-            }
         }
     }
+}
+
+/// How a config maps `url` to a file.
+fn entry_to_add(url: &Url) -> String {
+    let file = url.path().rsplit(['/', ':']).find(|part| !part.is_empty()).unwrap_or("schema.json");
+    format!(
+        "add this to the config's `instruction`:\n\
+         \"references\": [{{ \"url\": \"{url}\", \"path\": \"schemas/{file}\" }}]"
+    )
 }
 
 pub(super) struct Resolver<'a> {
@@ -62,6 +61,8 @@ pub(super) struct Resolver<'a> {
     references: &'a [Reference],
     /// Files that may be found by their `$id` without being listed in `references`.
     pub inputs: Vec<Box<dyn Fn() -> Vec<PathBuf> + 'a>>,
+    /// What the user can do to map a URL to a file.
+    pub advice: fn(&Url) -> String,
     pub documents: Vec<(Source, ResourceId)>,
     pub resources: Resources,
     by_path: FxHashMap<PathBuf, DocumentId>,
@@ -72,7 +73,17 @@ pub(super) struct Resolver<'a> {
 impl<'a> Resolver<'a> {
     pub fn new(reader: &'a Reader<'a>, files: &'a Documents, references: &'a [Reference]) -> Self {
         let (inputs, documents, resources, by_path) = Default::default();
-        Self { reader, files, references, inputs, documents, resources, by_path, by_id: None }
+        Self {
+            reader,
+            files,
+            references,
+            inputs,
+            advice: entry_to_add,
+            documents,
+            resources,
+            by_path,
+            by_id: None,
+        }
     }
 
     pub fn source(&self, document: DocumentId) -> &Source {
@@ -221,7 +232,10 @@ impl<'a> Resolver<'a> {
                 format!("`references` maps `{url}` to the file `{file}`, which does not exist"),
                 Some("its `path` is relative to the config that states it".to_owned()),
             ),
-            None => Dangling::Unmapped(url),
+            None => Dangling::Target(
+                format!("no local file is known for `{url}`"),
+                Some(format!("nothing is downloaded: save the schema, and {}", (self.advice)(&url))),
+            ),
         }
     }
 

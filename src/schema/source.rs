@@ -110,6 +110,7 @@ impl Source {
             Self::File { document, .. } => {
                 Diagnostic::new(Kind::Generation, message).at(document.locate(pointer))
             }
+            _ if pointer.is_empty() => Diagnostic::new(Kind::Generation, message),
             _ => Diagnostic::new(Kind::Generation, format!("{}, at `#{pointer}`", message.into())),
         }
     }

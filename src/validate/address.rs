@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use percent_encoding::percent_decode_str;
 use serde_json::{Map, Value};
 use url::Url;
 
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::paths;
+use crate::schema::pointer::decode;
 
 /// Files with equal addresses share one compiled schema.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -44,7 +44,7 @@ impl Address {
         {
             Some(Ok(path)) if location.starts_with("file:") => path,
             Some(_) => return Ok(Self::Url(stated.to_owned())),
-            None => paths::join(folder, decode(location)),
+            None => paths::join(folder, &*decode(location)),
         };
         Ok(Self::File { path, fragment: format!("#{fragment}") })
     }
@@ -57,18 +57,14 @@ impl Address {
         let (path, query) = location.split_once('?').unwrap_or((location, ""));
         let path =
             Some(decode(path)).filter(|path| !path.is_empty()).map(|path| match path.starts_with('.') {
-                true => paths::join(folder, path),
+                true => paths::join(folder, &*path),
                 false => paths::join(root, path.trim_start_matches('/')),
             });
         let settings = query.split('&').filter(|pair| !pair.is_empty()).map(|pair| {
             let (key, value) = pair.split_once('=').unwrap_or((pair, "true"));
             let value = decode(value);
-            (decode(key), serde_json::from_str(&value).unwrap_or(Value::String(value)))
+            (decode(key).into_owned(), serde_json::from_str(&value).unwrap_or_else(|_| value.into()))
         });
-        Ok(Self::Type { path, settings: settings.collect(), symbol: decode(symbol) })
+        Ok(Self::Type { path, settings: settings.collect(), symbol: decode(symbol).into_owned() })
     }
-}
-
-fn decode(text: &str) -> String {
-    percent_decode_str(text).decode_utf8_lossy().into_owned()
 }

@@ -73,7 +73,7 @@ impl Subject {
         let document = &self.document;
         let compiled = match compiled {
             Ok(compiled) => compiled,
-            Err(fault) => return vec![at_statement(with_own_help(fault.clone()), document)],
+            Err(fault) => return vec![at_statement(fault.clone(), document)],
         };
         let mut found: Vec<_> =
             compiled.warnings.iter().map(|warning| at_statement(warning.clone(), document)).collect();
@@ -107,13 +107,5 @@ fn at_statement(fault: Diagnostic, document: &Document) -> Diagnostic {
         _ if document.value.get("$schema").is_some() => fault.at(document.locate("/$schema")),
         Some((_, location)) => fault.at(location),
         None => fault.in_file(&document.text.path),
-    }
-}
-
-/// The loader's advice for an unknown URL is about a config, and this command reads none.
-fn with_own_help(fault: Diagnostic) -> Diagnostic {
-    match fault.message.starts_with("no local file is known") {
-        true => fault.help("nothing is downloaded: save the schema, and pass `--reference URL=PATH`"),
-        false => fault,
     }
 }

@@ -27,6 +27,7 @@ pub struct Compiled {
 /// other command. The validator gets one self-contained document.
 pub fn compile(address: &Address, context: &Context) -> Result<Compiled> {
     let mut loader = Loader::new(context.reader, &context.caches.documents, context.references);
+    loader.advise(|url| format!("pass `--reference {url}=PATH`"));
     let mut warnings = Vec::new();
     let place = match address {
         Address::File { path, fragment } => {
@@ -36,10 +37,7 @@ pub fn compile(address: &Address, context: &Context) -> Result<Compiled> {
         }
         Address::Url(url) => {
             let referrer = loader.adopt(Value::Null, &context.root.join("$schema"))?;
-            loader.find(referrer, url).map_err(|fault| match fault.path() {
-                Some(_) => fault,
-                None => Diagnostic::new(Kind::Generation, format!("no local file is known for `{url}`")),
-            })?
+            loader.find(referrer, url)?
         }
         Address::Type { path, settings, symbol } => {
             let path = path.clone().map_or_else(|| find_type(symbol, context), Ok)?;

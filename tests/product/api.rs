@@ -68,6 +68,30 @@ fn every_published_example_reaches_every_format() {
 }
 
 #[test]
+fn convert_writes_what_a_config_writes() {
+    let project = with_tools("tests/fixtures/api");
+    project.generate();
+    for source in ["openapi.yaml", "typed-fastify.ts"] {
+        let (input, folder) = (format!("sources/{source}"), source.split('.').next().unwrap());
+        for (format, file) in [
+            ("openapi", "openapi.json"),
+            ("fastify", "routes.json"),
+            ("client", "client.ts"),
+            ("angular", "gateways.ts"),
+        ] {
+            let printed = project.run(&["convert", &input, "--format", format]).exits(0).stdout;
+            assert_eq!(printed, project.read(&format!("out/{folder}/{file}")), "{source} as {format}");
+        }
+    }
+    let arguments =
+        ["convert", "sources/openapi.yaml", "-f", "client", "-o", "plain.mjs", "--set", "validate=true"];
+    project.run(&arguments).exits(0);
+    for file in ["plain.mjs", "plain.d.mts"] {
+        assert_eq!(project.read(file), project.read(&format!("out/openapi/{file}")));
+    }
+}
+
+#[test]
 fn the_example_makes_the_whole_round() {
     let project = with_tools("examples/api");
     compile(&project);

@@ -1,4 +1,6 @@
 //! Random schemas, with the `jsonschema` crate as the judge of what they accept.
+//!
+//! `SEED=2 cargo test random_combinators` tries other schemas.
 
 use std::fmt::Write;
 
@@ -122,7 +124,8 @@ impl Maker {
             _ => {}
         }
         if self.one_in(5) {
-            schema["patternProperties"][self.pick(&["^x-", "^(a|b)$", "[bk]", ".*"])] = self.inner(depth);
+            schema["patternProperties"][self.pick(&["^x-", "^(a|b)$", "[bk]", ".*", "^x-[cd]$", "^ki?n"])] =
+                self.inner(depth);
         }
         schema
     }
@@ -131,8 +134,9 @@ impl Maker {
 /// A project of schemas in `schemas/`, and for each one some values with the judge's verdicts.
 fn cases() -> (Project, Vec<Vec<(Value, bool)>>) {
     let project = Project::new(&[]);
+    let round: u64 = std::env::var("SEED").map_or(0, |seed| seed.parse().unwrap());
     let case = |seed| {
-        let mut maker = Maker { random: Rng::with_seed(seed), first_allowed: 0 };
+        let mut maker = Maker { random: Rng::with_seed(round * SCHEMAS + seed), first_allowed: 0 };
         let mut schema = json!({ "$schema": "https://json-schema.org/draft/2020-12/schema", "allOf": [maker.schema(3, false)] });
         for index in 0..DEFINITIONS {
             maker.first_allowed = index + 1;

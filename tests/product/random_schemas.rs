@@ -1,4 +1,6 @@
 //! Validators and decoders of random schemas compile, and give the verdicts of the `jsonschema` crate.
+//!
+//! `SEED=2 cargo test random_schemas` tries other schemas.
 
 use fastrand::Rng;
 use serde_json::{Map, Value, json};

@@ -81,6 +81,8 @@ fn a_pattern_that_only_javascript_refuses_is_an_error_too() {
 fn a_file_that_cannot_hold_the_code_is_refused() {
     refusal("{}", "{ filename: out.d.ts, format: validator }").exits(11).says("`.d.ts` file cannot hold");
     refusal("{}", "{ filename: out.cjs, format: decoders }").exits(11).says("`.cjs` file cannot hold");
+    refusal("{}", "{ filename: out.d.ts, format: const }").exits(11).says("`.d.ts` file cannot hold");
+    refusal("{}", "{ filename: out.js, format: types }").exits(11).says("`.js` file cannot hold");
 }
 
 #[test]

@@ -89,14 +89,7 @@ pub fn emit(
         api.operations.iter().flat_map(|operation| emitted(operation, graph)).filter_map(Data::schema);
     let types = calls::declare(graph, &type_options, &api.operations, responses, named, &reserved)?;
     let style = &type_options.style;
-    let mut calls = Calls {
-        graph,
-        types: &types,
-        style,
-        indent,
-        transport: Transport::Angular,
-        helpers: Default::default(),
-    };
+    let mut calls = Calls::new(graph, &types, style, indent, Transport::Angular);
 
     let mut writer = Writer::new(style, indent);
     type_options.write_banner(&mut writer);

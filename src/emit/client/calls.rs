@@ -161,14 +161,24 @@ impl Data {
 /// Writes the parts of methods, and notes which run-time helpers they call.
 pub struct Calls<'a> {
     pub graph: &'a Graph,
-    pub types: &'a Declarations<'a>,
+    types: &'a Declarations<'a>,
     pub style: &'a Style,
-    pub indent: Indent,
-    pub transport: Transport,
+    indent: Indent,
+    transport: Transport,
     pub helpers: FxHashSet<&'static str>,
 }
 
-impl Calls<'_> {
+impl<'a> Calls<'a> {
+    pub fn new(
+        graph: &'a Graph,
+        types: &'a Declarations<'a>,
+        style: &'a Style,
+        indent: Indent,
+        transport: Transport,
+    ) -> Self {
+        Self { graph, types, style, indent, transport, helpers: FxHashSet::default() }
+    }
+
     /// `name(arguments)`, for a helper.
     pub fn call(&mut self, name: &'static str, arguments: impl IntoIterator<Item = String>) -> String {
         self.helpers.insert(name);

@@ -67,14 +67,7 @@ pub fn emit(
     });
     let types = calls::declare(graph, &type_options, &api.operations, responses, named, &reserved)?;
     let style = &type_options.style;
-    let calls = Calls {
-        graph,
-        types: &types,
-        style,
-        indent,
-        transport: Transport::Fetch,
-        helpers: Default::default(),
-    };
+    let calls = Calls::new(graph, &types, style, indent, Transport::Fetch);
     let checks = (options.dates || options.validate)
         .then(|| Checks::new(graph, options.dates, reserved.iter().copied().chain(types.names())));
     let mut client = ClientWriter { calls, options, checks };

@@ -2,9 +2,8 @@
 //! `is_exact` is cleared.
 
 use super::Decoders;
-use crate::emit::validator::check::{
-    Array, Bounds, Check, FunctionId, Object, Part, Union, is_inherited, is_scalar,
-};
+use crate::emit::names::is_inherited;
+use crate::emit::validator::check::{Array, Bounds, Check, FunctionId, Object, Part, Union, is_scalar};
 use crate::emit::validator::print::{Layout, Rule, Test};
 use crate::schema::Types;
 

@@ -70,7 +70,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
         input.roots.iter().map(|root| lowering.function(root.schema, &root.type_name, Stage::Input));
     let functions = functions.collect::<Result<Vec<_>>>()?;
 
-    let mut scope = symbols::scope(input)?;
+    let mut scope = symbols::scope(input);
     let exports: Vec<_> =
         input.roots.iter().map(|root| scope.claim(&format!("{}Decoder", root.type_name))).collect();
     let library = match options.ns_prefix.as_ref().filter(|prefix| !prefix.0.is_empty()) {

@@ -8,10 +8,10 @@ use rustc_hash::FxHashSet;
 
 use super::Options;
 use super::choices::{Alternative, Choice, Fact, Step};
-use super::domain::{Domain, Domains, Literal, Term};
+use super::domain::{Domain, Domains, Term};
 use super::patterns::Patterns;
 use super::survey::Survey;
-use crate::schema::{Dialect, Graph, ObjectRules, Schema, SchemaId, Types};
+use crate::schema::{Graph, ObjectRules, Schema, SchemaId, Types};
 
 /// How many more branches than alternatives there may be when unions multiply.
 const SPARE_FOR_UNIONS: usize = 128;
@@ -278,10 +278,7 @@ impl<'g> Logic<'g> {
     /// Whether a schema has no bearing on a type.
     pub fn says_nothing(&self, id: SchemaId) -> bool {
         let schema = &self.graph[id];
-        schema.types.is_all()
-            && schema.values.is_none()
-            && !super::domain::combines(schema)
-            && !self.shapes(schema)
+        schema.types.is_all() && schema.values.is_none() && !schema.combines() && !self.shapes(schema)
     }
 
     /// Whether a schema's own keywords say more of a type than its JSON types and values.
@@ -302,7 +299,7 @@ impl<'g> Logic<'g> {
             || schema.array.as_ref().is_some_and(|rules| {
                 !rules.prefix.is_empty()
                     || rules.rest.or(rules.unevaluated).is_some()
-                    || rules.min_items > 0
+                    || rules.least_items() > 0
                     || rules.max_items.is_some()
             })
             || schema.notes.as_ref().is_some_and(|notes| notes.ts_type.is_some())
@@ -319,35 +316,13 @@ impl<'g> Logic<'g> {
         }
     }
 
-    /// Authors who name properties and state no `type` mean an object.
     fn infer_type(&self, branch: &mut Branch<'g>) {
         let is_open =
             !branch.is_typed && branch.name.is_none() && branch.domain.types.contains(Types::OBJECT);
-        if is_open && (!branch.facts.is_empty() || branch.atoms.iter().any(|&id| names_keys(&self.graph[id])))
-        {
+        if is_open && let Some(types) = self.inferred_types(&branch.atoms, !branch.facts.is_empty()) {
             branch.is_typed = true;
-            narrow(branch, Domain::of_types(Types::OBJECT), branch.is_nullable);
+            narrow(branch, Domain::of_types(types), branch.is_nullable);
         }
-    }
-
-    /// A `type` beside `$ref` that does not bind still says that the target is meant to be more than an object.
-    pub fn meant_types(&self, schema: &Schema) -> Option<Types> {
-        let types = schema.notes.as_ref()?.ignored_types.filter(|&types| types != Types::OBJECT)?;
-        let target = &self.graph[self.graph.unalias(schema.reference?)];
-        (target.types.is_all() && names_keys(target)).then_some(types | Types::OBJECT)
-    }
-
-    /// Whether these terms are an object only by inference, in a schema for files that people write. A key
-    /// with nothing after it is `null` in YAML, and such schemas leave out `type` to allow that.
-    pub fn may_be_left_empty(&mut self, terms: &[Term]) -> bool {
-        let &[term @ Term::Is(id)] = terms else { return false };
-        let (graph, schema) = (self.graph, &self.graph[self.graph.unalias(id)]);
-        let is_api = |home| matches!(graph.dialect(home), Dialect::OpenApi30 | Dialect::OpenApi31);
-        schema.types.is_all()
-            && names_keys(schema)
-            && self.meant_types(&graph[id]).is_none()
-            && !graph.home(id).is_some_and(is_api)
-            && self.domains.of(term).types.is_all()
     }
 
     /// No object fits a branch that needs a key for which no value is left. Only the keys that the atoms and
@@ -392,23 +367,6 @@ impl<'g> Logic<'g> {
             branch.domain.types -= Types::OBJECT;
         }
     }
-
-    /// Adds what `properties`, `patternProperties` and `additionalProperties` ask of one key's value.
-    pub fn terms_for_key(&mut self, rules: &'g ObjectRules, key: &str, terms: &mut Vec<Term>) {
-        let before = terms.len();
-        terms.extend(rules.properties.get(key).map(|&id| Term::Is(id)));
-        let matching = rules.patterns.iter().filter(|(pattern, _)| self.patterns.matches(pattern, key));
-        terms.extend(matching.map(|&(_, id)| Term::Is(id)));
-        if terms.len() == before {
-            terms.extend(rules.additional.map(Term::Is));
-        }
-    }
-
-    /// Whether `propertyNames` lets an object have this key.
-    pub fn allows_key(&mut self, rules: &ObjectRules, key: &str) -> bool {
-        rules.max_properties != Some(0)
-            && rules.names.is_none_or(|id| self.domains.of(Term::Is(id)).admits(&Literal::String(key.into())))
-    }
 }
 
 impl Branch<'_> {
@@ -425,8 +383,4 @@ impl Branch<'_> {
 fn narrow<'g>(branch: &mut Branch<'g>, mut domain: Domain<'g>, spares_null: SparesNull) {
     domain.types.set(Types::NULL, spares_null || domain.types.contains(Types::NULL));
     branch.domain.intersect(&domain);
-}
-
-fn names_keys(schema: &Schema) -> bool {
-    schema.object.as_ref().is_some_and(|rules| !(rules.properties.is_empty() && rules.required.is_empty()))
 }

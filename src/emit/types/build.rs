@@ -8,13 +8,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::branches::{Branch, Logic};
-use super::domain::{Literal, Term, combines};
+use super::domain::{Literal, Term};
 use super::model::{
     Aside, Declaration, DeclarationId, Interner, Member, Object, Standing, Type, TypeId, Whereabouts,
 };
 use super::objects::Base;
 use super::shapes::List;
-use crate::schema::{SchemaId, Types};
+use crate::emit::names::numbered;
+use crate::schema::{DocumentId, SchemaId, Types};
 
 /// A type nested deeper than this gets a name, which bounds the recursion.
 const MAX_DEPTH: usize = 48;
@@ -38,7 +39,7 @@ pub struct Builder<'g> {
     pub by_schema: FxHashMap<SchemaId, DeclarationId>,
     pub bases: FxHashMap<SchemaId, Option<Rc<Base<'g>>>>,
     /// The documents whose types are declared. `None` for all.
-    pub homes: Option<FxHashSet<crate::schema::DocumentId>>,
+    pub homes: Option<FxHashSet<DocumentId>>,
     known: FxHashMap<Vec<Term>, Progress>,
     /// Declarations that have no body yet, with the terms of those that are not a named schema's.
     waiting: VecDeque<(DeclarationId, Vec<Term>)>,
@@ -160,7 +161,7 @@ impl<'g> Builder<'g> {
         let is_special = schema.notes.as_ref().is_some_and(|notes| notes.ts_type.is_some())
             || self.logic.class_of(schema).is_some();
         match schema.types {
-            _ if is_special || schema.nullable || schema.values.is_some() || combines(schema) => None,
+            _ if is_special || schema.nullable || schema.values.is_some() || schema.combines() => None,
             Types::STRING => Some(TypeId::STRING),
             Types::NUMBER | Types::INTEGER => Some(TypeId::NUMBER),
             Types::BOOLEAN => Some(TypeId::BOOLEAN),
@@ -295,7 +296,7 @@ impl<'g> Builder<'g> {
             // A member cannot be named like a number, and `__proto__` would not be set.
             let is_refused = name.parse::<f64>().is_ok() || name == "__proto__";
             let name = if is_refused { format!("_{name}") } else { name.into_owned() };
-            let name = crate::emit::names::numbered(&name, |name| !taken.contains(name));
+            let name = numbered(&name, |name| !taken.contains(name));
             taken.insert(name.clone());
             Some((Cow::Owned(name), value.clone()))
         };

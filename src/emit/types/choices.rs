@@ -107,9 +107,7 @@ fn exclusive<'g>(graph: &'g Graph, branches: &[SchemaId]) -> Vec<Alternative<'g>
     let sole_key = |&branch: &SchemaId| {
         let schema = &graph[graph.unalias(branch)];
         let rules = schema.object.as_deref().filter(|rules| is_about_named_keys(rules))?;
-        let is_bare = schema.types.contains(Types::OBJECT)
-            && schema.values.is_none()
-            && !super::domain::combines(schema);
+        let is_bare = schema.types.contains(Types::OBJECT) && schema.values.is_none() && !schema.combines();
         match rules.required.as_slice() {
             [key] if is_bare && rules.properties.values().all(|&id| graph[id].is_any()) => Some(key.as_str()),
             _ => None,

@@ -231,7 +231,7 @@ impl<'g> Domains<'g> {
     }
 
     fn refused(&mut self, schema: &'g Schema) -> Domain<'g> {
-        if states_domain_only(schema) && !schema.nullable {
+        if !(schema.combines() || schema.has_typed_rules() || schema.nullable) {
             Domain::refused_by(schema)
         } else {
             Domain::default()
@@ -239,33 +239,8 @@ impl<'g> Domains<'g> {
     }
 
     fn tags(&self, union: SchemaId, branch: SchemaId) -> Domain<'g> {
-        let graph = self.graph;
-        let mapping = graph[union].discriminator.iter().flat_map(|discriminator| &discriminator.mapping);
-        let mapped = mapping.filter(|(_, target)| graph.unalias(*target) == graph.unalias(branch));
-        let mut values: Vec<_> = mapped.map(|(tag, _)| Literal::String(Cow::Borrowed(tag))).collect();
-        if values.is_empty() {
-            values
-                .extend(graph[branch].reference.and_then(|id| graph.definition_key(id)).map(Literal::String));
-        }
+        let values: Values = self.graph.tags(union, branch).into_iter().map(Literal::String).collect();
         let types = if values.is_empty() { Types::all() } else { Types::empty() };
-        Domain { types, values: values.into_iter().collect(), excluded: Values::default() }
+        Domain { types, values, excluded: Values::default() }
     }
-}
-
-/// Whether a schema has no rule but `type`, `enum` and `const`.
-fn states_domain_only(schema: &Schema) -> bool {
-    !combines(schema)
-        && schema.format.is_none()
-        && schema.number.is_none()
-        && schema.string.is_none()
-        && schema.array.is_none()
-        && schema.object.is_none()
-}
-
-/// Whether a schema applies other schemas to the very same value.
-pub fn combines(schema: &Schema) -> bool {
-    schema.reference.is_some()
-        || !(schema.all_of.is_empty() && schema.any_of.is_empty() && schema.one_of.is_empty())
-        || schema.not.is_some()
-        || schema.condition.is_some()
 }

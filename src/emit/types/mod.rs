@@ -7,6 +7,7 @@ mod branches;
 mod build;
 mod choices;
 mod domain;
+mod intent;
 mod model;
 mod naming;
 mod objects;

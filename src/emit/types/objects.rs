@@ -14,21 +14,11 @@ use super::build::Builder;
 use super::domain::Term;
 use super::model::{Aside, Member, Object, Type, TypeId};
 use super::shapes::{Field, Shape, Slot};
+use crate::emit::names::is_object_method;
 use crate::schema::{SchemaId, Types};
 
 /// A closed object names at most this many keys of its neighbours in a union, to refuse them.
 const MAX_FOREIGN_KEYS: usize = 6;
-
-/// Every object has these, so TypeScript finds them on a literal that leaves them out.
-const INHERITED: [&str; 7] = [
-    "constructor",
-    "hasOwnProperty",
-    "isPrototypeOf",
-    "propertyIsEnumerable",
-    "toLocaleString",
-    "toString",
-    "valueOf",
-];
 
 /// A named schema whose type is one object, or that and `null`.
 pub struct Base<'g> {
@@ -252,7 +242,8 @@ impl<'g> Builder<'g> {
         if !field.is_required && matches!(&field.slot[..], [terms] if self.logic.may_be_left_empty(terms)) {
             value = self.types.union([value, TypeId::NULL]);
         }
-        if !field.is_required && INHERITED.contains(&key.as_ref()) {
+        // TypeScript finds such a method on a literal that leaves the key out.
+        if !field.is_required && is_object_method(&key) {
             let function = self.types.add(Type::Global("Function"));
             value = self.types.union([value, function]);
         }
@@ -283,8 +274,8 @@ impl<'g> Builder<'g> {
             indexes
                 .push((prefix.clone(), self.within(None, "Value", |builder| builder.types.union(admitted))));
         }
-        if indexes.last().is_some_and(|(prefix, _)| prefix.is_empty()) {
-            indexes.retain(|(prefix, value)| prefix.is_empty() || *value != TypeId::UNKNOWN);
+        if let Some(&(_, general)) = indexes.last().filter(|(prefix, _)| prefix.is_empty()) {
+            indexes.retain(|(prefix, value)| prefix.is_empty() || *value != general);
         }
         indexes
     }

@@ -20,7 +20,7 @@ pub struct Options {
     pub declare_externally_referenced: bool,
     /// Write enums as `const enum`.
     pub enable_const_enums: bool,
-    /// Write a named list of strings as an enum, with its values as the keys.
+    /// Write each list of two or more strings as an enum, with its values as the keys.
     pub infer_string_enum_keys_from_values: bool,
     /// Write arrays as `T[]` whatever their `minItems` and `maxItems`.
     pub ignore_min_and_max_items: bool,

@@ -7,8 +7,13 @@ use regex_automata::util::syntax;
 use regress::Regex;
 use rustc_hash::FxHashMap;
 
+use crate::emit::pattern::Pattern;
+
 /// A pattern that spells out more keys or prefixes than this is left as a regex.
 const MAX_SPELLINGS: usize = 32;
+
+/// The characters that do not stand for themselves.
+const SPECIAL: &str = "^$.*+?()[]{}|";
 
 /// The keys that a pattern matches.
 #[derive(Debug, PartialEq)]
@@ -16,6 +21,8 @@ pub enum Keys {
     All,
     Exactly(Vec<String>),
     StartingWith(Vec<String>),
+    /// Some of those that start with this text, and no others.
+    Under(String),
     Other,
 }
 
@@ -33,14 +40,15 @@ impl<'g> Patterns<'g> {
     /// A pattern in another language's syntax matches no named key.
     pub fn matches(&mut self, pattern: &'g str, key: &str) -> bool {
         match &*self.keys(pattern) {
-            Keys::All => true,
             Keys::Exactly(keys) => keys.iter().any(|known| known == key),
             Keys::StartingWith(prefixes) => prefixes.iter().any(|prefix| key.starts_with(prefix)),
-            Keys::Other => match self.compiled.entry(pattern).or_insert_with(|| Matcher::new(pattern)) {
-                Some(Matcher::Backtracking(regex)) => regex.find(key).is_some(),
-                Some(Matcher::Linear(machine)) => machine.is_match(&mut machine.create_cache(), key),
-                None => false,
-            },
+            Keys::All | Keys::Under(_) | Keys::Other => {
+                match self.compiled.entry(pattern).or_insert_with(|| Matcher::new(pattern)) {
+                    Some(Matcher::Backtracking(regex)) => regex.find(key).is_some(),
+                    Some(Matcher::Linear(machine)) => machine.is_match(&mut machine.create_cache(), key),
+                    None => false,
+                }
+            }
         }
     }
 }
@@ -53,7 +61,7 @@ enum Matcher {
 impl Matcher {
     /// JavaScript's own engine is the exact one, but repetitions can take it for ever on a long name.
     fn new(pattern: &str) -> Option<Self> {
-        let exact = Regex::with_flags(pattern, "u").or_else(|_| Regex::new(pattern)).ok()?;
+        let exact = Pattern::new(pattern).ok()?.regex()?;
         let repeats = pattern.matches(['*', '+', '{']).count();
         let is_risky = repeats > 3 || [")*", ")+", "){"].iter().any(|repeated| pattern.contains(repeated));
         let ascii =
@@ -67,7 +75,7 @@ impl Matcher {
     }
 }
 
-/// The empty key and keys with line breaks are too rare to cost `.+` and `.*` their meaning.
+/// Keys with line breaks, or without a letter or digit, are too rare to cost `.+` and `\w+` their meaning.
 fn classify(pattern: &str) -> Keys {
     const WILDCARDS: [&str; 6] = [".*", ".+", "(.*)", "(.+)", r"[\s\S]*", r"[\s\S]+"];
     let (body, is_anchored) = pattern.strip_prefix('^').map_or((pattern, false), |body| (body, true));
@@ -81,12 +89,37 @@ fn classify(pattern: &str) -> Keys {
         .filter(|body| !body.ends_with('\\'));
     match (open.unwrap_or(body), ends && open.is_none()) {
         ("" | ".", false) => Keys::All,
-        (_, _) if !is_anchored => Keys::Other,
-        (body, true) => spell_out(body).map_or(Keys::Other, Keys::Exactly),
+        (_, false) if !is_anchored && finds_any_word(pattern) => Keys::All,
+        _ if !is_anchored => Keys::Other,
+        (body, true) => spell_out(body).map_or_else(|| under(body), Keys::Exactly),
         (body, false) => spell_out(body)
             .filter(|all| all.iter().all(|one| !one.is_empty()))
-            .map_or(Keys::Other, Keys::StartingWith),
+            .map_or_else(|| under(body), Keys::StartingWith),
     }
+}
+
+/// Whether a pattern that looks at no neighbours finds every letter and digit, as `[\w-]+` does.
+fn finds_any_word(pattern: &str) -> bool {
+    let looks_around = pattern.replace("[^", "[").contains(['^', '$'])
+        || ["(?", "\\b", "\\B"].iter().any(|mark| pattern.contains(mark));
+    let mut words = (b'0'..=b'z').filter(u8::is_ascii_alphanumeric).map(|byte| char::from(byte).to_string());
+    !looks_around
+        && Pattern::new(pattern)
+            .ok()
+            .and_then(|pattern| pattern.regex())
+            .is_some_and(|regex| words.all(|word| regex.find(&word).is_some()))
+}
+
+/// The plain text that an anchored pattern starts with: `x-` for `x-[a-z]+`.
+fn under(pattern: &str) -> Keys {
+    let end = pattern.find(|character| character == '\\' || SPECIAL.contains(character));
+    let (plain, rest) = pattern.split_at(end.unwrap_or(pattern.len()));
+    let mut prefix = plain.to_owned();
+    if rest.starts_with(['*', '?', '{']) {
+        prefix.pop();
+    }
+    // An alternative need not have the prefix.
+    if prefix.is_empty() || rest.contains('|') { Keys::Other } else { Keys::Under(prefix) }
 }
 
 /// Every text that matches, if the pattern is made of plain characters and of groups that list such texts.
@@ -120,7 +153,7 @@ fn plain_text(pattern: &str) -> Option<String> {
     while let Some(character) = characters.next() {
         text.push(match character {
             '\\' => characters.next().filter(char::is_ascii_punctuation)?,
-            _ if "^$.*+?()[]{}|".contains(character) => return None,
+            _ if SPECIAL.contains(character) => return None,
             _ => character,
         });
     }

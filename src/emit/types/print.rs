@@ -52,6 +52,11 @@ impl Declarations<'_> {
             let declaration = &self.declarations[id.0];
             let Some(is_exported) = self.is_exported(declaration) else { continue };
             writer.blank();
+            if declaration.body == TypeId::NEVER
+                && declaration.schema.is_some_and(|id| !self.graph[id].is_never())
+            {
+                writer.line("// No value meets all the keywords of this schema.");
+            }
             self.describe(writer, declaration.schema, &declaration.name);
             writer.push(if is_exported { "export " } else { "declare " });
             self.declaration(writer, id, declaration);

@@ -9,7 +9,7 @@ use super::branches::{Branch, Logic};
 use super::choices::Fact;
 use super::domain::{Literal, Term};
 use super::patterns::Keys;
-use super::survey::{described_values, parts_in_place};
+use super::survey::described_values;
 use crate::schema::{ObjectRules, Schema, SchemaId, Types};
 
 /// A slot with more options than this takes any value.
@@ -107,7 +107,6 @@ impl<'g> Logic<'g> {
         'g: 'l,
     {
         let mut fields = IndexMap::<_, Field, FxBuildHasher>::default();
-
         for rules in listing {
             fields.reserve(rules.properties.len());
             for (key, &id) in &rules.properties {
@@ -148,6 +147,23 @@ impl<'g> Logic<'g> {
             .find(|&id| self.graph[id].notes.is_some() || described_values(self.graph, id).next().is_some())
     }
 
+    /// Adds what `properties`, `patternProperties` and `additionalProperties` ask of one key's value.
+    pub fn terms_for_key(&mut self, rules: &'g ObjectRules, key: &str, terms: &mut Vec<Term>) {
+        let before = terms.len();
+        terms.extend(rules.properties.get(key).map(|&id| Term::Is(id)));
+        let matching = rules.patterns.iter().filter(|(pattern, _)| self.patterns.matches(pattern, key));
+        terms.extend(matching.map(|&(_, id)| Term::Is(id)));
+        if terms.len() == before {
+            terms.extend(rules.additional.map(Term::Is));
+        }
+    }
+
+    /// Whether `propertyNames` lets an object have this key.
+    fn allows_key(&mut self, rules: &ObjectRules, key: &str) -> bool {
+        rules.max_properties != Some(0)
+            && rules.names.is_none_or(|id| self.domains.of(Term::Is(id)).admits(&Literal::String(key.into())))
+    }
+
     fn allows_unnamed_keys(&mut self, rules: &ObjectRules) -> bool {
         rules.max_properties != Some(0)
             && rules.names.is_none_or(|id| self.domains.of(Term::Is(id)).types.contains(Types::STRING))
@@ -168,8 +184,10 @@ impl<'g> Logic<'g> {
     {
         let mut prefixes = Vec::new();
         for (pattern, _) in layers.flat_map(|rules| &rules.patterns) {
-            if let Keys::StartingWith(own) = &*self.patterns.keys(pattern) {
-                prefixes.extend_from_slice(own);
+            match &*self.patterns.keys(pattern) {
+                Keys::StartingWith(own) => prefixes.extend_from_slice(own),
+                Keys::Under(own) => prefixes.push(own.clone()),
+                _ => {}
             }
         }
         prefixes.sort();
@@ -193,7 +211,8 @@ impl<'g> Logic<'g> {
                     Keys::StartingWith(own) if has_prefixes => {
                         matching.extend(own.iter().any(|own| own == prefix).then_some(Term::Is(*id)))
                     }
-                    Keys::StartingWith(_) | Keys::Other => perhaps.push(Term::Is(*id)),
+                    Keys::Under(own) if has_prefixes && own != prefix => {}
+                    Keys::StartingWith(_) | Keys::Under(_) | Keys::Other => perhaps.push(Term::Is(*id)),
                     Keys::Exactly(_) => {}
                 }
             }
@@ -274,7 +293,7 @@ impl<'g> Logic<'g> {
                 }
                 _ => {}
             }
-            let parts = parts_in_place(schema).filter(|id| !ruled_out.contains(id) && seen.insert(*id));
+            let parts = schema.parts_in_place().filter(|id| !ruled_out.contains(id) && seen.insert(*id));
             found.extend(parts.map(|id| (id, &graph[id])));
         }
         found
@@ -326,7 +345,7 @@ impl<'g> Logic<'g> {
         let mut list = List {
             prefix: (0..length).map(at).collect(),
             rest: at(length),
-            min: layers.iter().map(|rules| rules.min_items).max().unwrap_or(0),
+            min: layers.iter().map(|rules| rules.least_items()).max().unwrap_or(0),
             max: layers.iter().filter_map(|rules| rules.max_items).min(),
         };
         for &owner in &branch.atoms {

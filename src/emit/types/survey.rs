@@ -1,6 +1,6 @@
 //! A first walk over the schemas, which finds those that get a name and those that include themselves.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use serde_json::Value;
 
 use super::{Options, Wanted};
@@ -8,7 +8,7 @@ use crate::schema::{Graph, Schema, SchemaId, Types};
 
 pub struct Survey {
     named: FxHashSet<SchemaId>,
-    looped: FxHashSet<SchemaId>,
+    cycles: Vec<Option<usize>>,
     /// Every schema that the wanted ones reach.
     pub reached: Vec<SchemaId>,
 }
@@ -32,7 +32,7 @@ impl Survey {
             }
             schema.for_each_child(|child| reached.extend(reach(child).then_some(child)));
         }
-        Self { named, looped: find_loops(graph, &reached), reached }
+        Self { named, cycles: graph.cycles_in_place(), reached }
     }
 
     pub fn is_named(&self, id: SchemaId) -> bool {
@@ -41,7 +41,7 @@ impl Survey {
 
     /// Whether a schema applies itself to the same value again, as a parent does that lists its children.
     pub fn is_looped(&self, id: SchemaId) -> bool {
-        self.looped.contains(&id)
+        self.cycles[id.index()].is_some()
     }
 }
 
@@ -58,46 +58,6 @@ fn deserves_its_title(graph: &Graph, schema: &Schema) -> bool {
     };
     schema.title().is_some_and(|title| title.chars().any(char::is_alphanumeric))
         && (has_structure(schema) || parts().count() > 1 || parts().any(|&id| has_structure(&graph[id])))
-}
-
-/// The schemas that a schema applies to the very value that it is applied to.
-pub fn parts_in_place(schema: &Schema) -> impl Iterator<Item = SchemaId> {
-    let condition = schema
-        .condition
-        .iter()
-        .flat_map(|condition| [Some(condition.when), condition.then, condition.otherwise]);
-    let dependent = schema.object.iter().flat_map(|rules| &rules.dependent_schemas).map(|(_, id)| *id);
-    let listed = schema.all_of.iter().chain(&schema.any_of).chain(&schema.one_of).copied();
-    schema.reference.into_iter().chain(listed).chain(schema.not).chain(condition.flatten()).chain(dependent)
-}
-
-/// What is left after peeling off, again and again, each schema that has no parts or is no one's part:
-/// the cycles, and the rare paths between two of them.
-fn find_loops(graph: &Graph, reached: &[SchemaId]) -> FxHashSet<SchemaId> {
-    let is_inner = |id: &SchemaId| parts_in_place(&graph[*id]).next().is_some();
-    let edges = |&id: &SchemaId| parts_in_place(&graph[id]).filter(is_inner).map(move |part| (id, part));
-    let mut edges: Vec<_> = reached.iter().flat_map(edges).collect();
-    for _direction in 0..2 {
-        let (mut incoming, mut outgoing) =
-            (FxHashMap::<_, usize>::default(), FxHashMap::<_, Vec<_>>::default());
-        for &(from, to) in &edges {
-            *incoming.entry(to).or_default() += 1;
-            outgoing.entry(from).or_default().push(to);
-        }
-        let mut loose: Vec<_> = outgoing.keys().copied().filter(|id| !incoming.contains_key(id)).collect();
-        while let Some(id) = loose.pop() {
-            for to in outgoing.remove(&id).unwrap_or_default() {
-                let count = incoming.entry(to).and_modify(|count| *count -= 1).or_default();
-                loose.extend((*count == 0).then_some(to));
-            }
-        }
-        edges = edges
-            .into_iter()
-            .filter(|(from, _)| outgoing.contains_key(from))
-            .map(|(from, to)| (to, from))
-            .collect();
-    }
-    edges.into_iter().map(|(from, _)| from).collect()
 }
 
 /// The branches of a union that are one value each and say what it means.

@@ -7,8 +7,8 @@ use std::ops::Index;
 
 use serde_json::Value;
 
-use super::pattern::Pattern;
 use super::runtime::StringFormat;
+use crate::emit::pattern::Pattern;
 use crate::schema::{NumberRules, Types};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -281,11 +281,4 @@ pub fn is_scalar(value: &Value) -> bool {
 /// A text that equal values share, but for the order of an object's keys.
 pub fn identity(value: &Value) -> String {
     value.as_f64().map_or_else(|| value.to_string(), |number| (number + 0.0).to_string())
-}
-
-/// Whether every object seems to have this key, through its prototype.
-pub fn is_inherited(key: &str) -> bool {
-    const INHERITED: &str = "__defineGetter__ __defineSetter__ __lookupGetter__ __lookupSetter__ __proto__ \
-        constructor hasOwnProperty isPrototypeOf propertyIsEnumerable toLocaleString toString valueOf";
-    key.len() >= 7 && INHERITED.split(' ').any(|inherited| inherited == key)
 }

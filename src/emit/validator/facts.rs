@@ -102,12 +102,11 @@ impl<'p> Facts<'p> {
             let Choices { values, required } = self.choices(&branch.check, Some(key));
             // A branch that inherits the enum of all tags from its parent is still meant for its own alone.
             let is_listed = |tag| values.as_ref().is_none_or(|values| values.contains(&tag));
-            let tags: Vec<_> = if is_stated && !branch.tags.is_empty() && branch.tags.iter().all(is_listed) {
-                branch.tags.iter().map(Some).collect()
-            } else {
-                values?.into_iter().map(Some).chain((!required).then_some(None)).collect()
-            };
-            for tag in tags {
+            let is_sent_here = is_stated && !branch.tags.is_empty() && branch.tags.iter().all(is_listed);
+            // A branch that the discriminator alone tells from the others needs its tag.
+            let may_lack_tag = !required && values.is_some();
+            let tags = if is_sent_here { branch.tags.iter().collect() } else { values? };
+            for tag in tags.into_iter().map(Some).chain(may_lack_tag.then_some(None)) {
                 let (_, members) = by_tag.entry(tag.map(identity)).or_insert((tag, Vec::new()));
                 if members.last() != Some(&index) {
                     members.push(index);

@@ -4,11 +4,9 @@
 //! adds what each symbol exports.
 
 pub(super) mod check;
-mod cycles;
 mod embedded;
 pub(super) mod facts;
 pub(super) mod lower;
-mod pattern;
 pub(super) mod print;
 mod runtime;
 mod scope;
@@ -22,7 +20,6 @@ pub use embedded::Checks;
 use self::check::FunctionId;
 use self::lower::{Lowering, Settings, Stage};
 use self::print::{Layout, Printer};
-
 use super::writer::Writer;
 use super::{Input, types};
 use crate::diagnostic::Result;
@@ -65,7 +62,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
     let mut lowering = Lowering::new(input.graph, settings);
     input.roots.iter().for_each(|root| lowering.name(root.schema, &root.type_name));
 
-    let mut scope = symbols::scope(input)?;
+    let mut scope = symbols::scope(input);
     let mut exports = Vec::with_capacity(input.roots.len());
     for root in input.roots {
         let name = &root.type_name;

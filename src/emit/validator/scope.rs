@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::runtime::RUNTIME;
+use crate::emit::names::with_number;
 use crate::emit::runtime::Helpers;
 
 /// Each name, with the next number to try when it is asked for again.
@@ -23,8 +24,7 @@ impl Scope {
         let mut name = wanted.to_owned();
         while self.is_taken(&name) {
             let next = self.0.entry(wanted.to_owned()).or_default();
-            let gap = if wanted.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
-            name = format!("{wanted}{gap}{next}");
+            name = with_number(wanted, *next);
             *next += 1;
         }
         self.0.insert(name.clone(), 2);

@@ -3,24 +3,15 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::scope::Scope;
-use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::diagnostic::Result;
 use crate::emit::names::{is_global, is_identifier, module_specifier};
 use crate::emit::types::{Declarations, Options, Wanted};
 use crate::emit::writer::Writer;
 use crate::emit::{Input, Root};
 
 /// The scope of a file of checks, in which the symbols' types have the first claim to their names.
-pub fn scope(input: &Input) -> Result<Scope> {
-    let file = input.path.to_string_lossy();
-    if let Some(ending) =
-        [".d.ts", ".d.mts", ".d.cts", ".cjs"].into_iter().find(|ending| file.ends_with(ending))
-    {
-        let message = format!("this format is an ES module with code, which a `{ending}` file cannot hold");
-        return Err(
-            Diagnostic::new(Kind::Generation, message).help("end the filename with `.ts`, `.js` or `.mjs`")
-        );
-    }
-    Ok(Scope::with(type_names(input.roots, input)))
+pub fn scope(input: &Input) -> Scope {
+    Scope::with(type_names(input.roots, input))
 }
 
 fn type_names<'a>(roots: &'a [Root], input: &Input<'a>) -> impl Iterator<Item = &'a str> {

@@ -70,24 +70,14 @@ fn reached(graph: &Graph, mut waiting: Vec<SchemaId>) -> FxHashSet<SchemaId> {
 
 /// Those of `schemas` that are not the same in a request as in a response, in their order.
 fn reaching_a_difference(graph: &Graph, schemas: &[SchemaId]) -> Vec<SchemaId> {
-    let differs = |&id: &SchemaId| {
+    let differs = |id: SchemaId| {
         let is_required =
             |name| graph[id].object.as_ref().is_some_and(|object| object.required.contains(name));
         marked(graph, id, |notes| notes.read_only).iter().any(is_required)
             || !marked(graph, id, |notes| notes.write_only).is_empty()
     };
-    let mut waiting: Vec<SchemaId> = schemas.iter().copied().filter(differs).collect();
-    let mut parents: FxHashMap<SchemaId, Vec<SchemaId>> = FxHashMap::default();
-    for &id in schemas {
-        graph[id].for_each_child(|child| parents.entry(child).or_default().push(id));
-    }
-    let mut found = FxHashSet::default();
-    while let Some(id) = waiting.pop() {
-        if found.insert(id) {
-            waiting.extend(parents.remove(&id).unwrap_or_default());
-        }
-    }
-    schemas.iter().copied().filter(|id| found.contains(id)).collect()
+    let found = graph.leading_to(differs);
+    schemas.iter().copied().filter(|id| found[id.index()]).collect()
 }
 
 /// The properties of an object that have a mark, on themselves or on what they refer to.

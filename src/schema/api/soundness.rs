@@ -66,5 +66,8 @@ fn twice(first: &Operation, second: &Operation, message: String) -> Result<()> {
         Place::Line(location) => format!(" at {}:{}", location.path.display(), location.line),
         _ => String::new(),
     };
-    Err(second.origin.error(format!("{message}: this one, and `{}`{line}", first.title())))
+    Err(second
+        .origin
+        .error(format!("{message}: this one, and `{}`{line}", first.title()))
+        .help("change one of them, or choose the operations to write with `symbol`"))
 }

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::{FUNCTION_SIZE, Lowering, Site};
 use crate::diagnostic::Result;
+use crate::emit::pattern::Pattern;
 use crate::emit::validator::check::{Array, Bounds, Check, Cover, Field, Object, Rest};
-use crate::emit::validator::pattern::Pattern;
 use crate::schema::{ArrayRules, ObjectRules, SchemaId, Types};
 
 impl<'g> Lowering<'g> {

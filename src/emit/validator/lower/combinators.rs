@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use super::{Lowering, Site, applied_in_place, only_values};
+use super::{Lowering, Site, only_values};
 use crate::diagnostic::Result;
-use crate::emit::validator::check::{Branch, Check, FunctionId, Part, Union};
+use crate::emit::validator::check::{Branch, Check, FunctionId, Part, Union, is_scalar};
 use crate::schema::{Condition, SchemaId, Types};
 
 /// A schema as an operand, with the trivial ones worked out.
@@ -125,7 +125,7 @@ impl<'g> Lowering<'g> {
             .into_iter()
             .find(|list| self.is_entered_from(parent, list, site))?;
         let is_on_cycle = |other: &SchemaId| self.cycles[other.index()] == Some(cycle);
-        let is_only_way = applied_in_place(schema).filter(is_on_cycle).count()
+        let is_only_way = schema.parts_in_place().filter(is_on_cycle).count()
             == list.iter().copied().filter(is_on_cycle).count();
         list.iter()
             .map(|&child| self.graph.unalias(child))
@@ -159,8 +159,7 @@ impl<'g> Lowering<'g> {
         let mut branches = Vec::with_capacity(members.len());
         for &member in members.iter().filter(|&&member| self.graph.unalias(member) != id) {
             let (schema, site) = (&self.graph[member], site.beside(&self.branch_word(member)));
-            let is_flat =
-                schema.array.is_none() && schema.object.is_none() && applied_in_place(schema).count() == 0;
+            let is_flat = schema.array.is_none() && schema.object.is_none() && !schema.combines();
             let check = match self.operand(member, &site) {
                 Operand::Never => continue,
                 Operand::Always => Check::default(),
@@ -168,7 +167,8 @@ impl<'g> Lowering<'g> {
                 Operand::Call(function) => Check::call(function),
             };
             if !check.is_never() {
-                branches.push(Branch { check, tags: self.stated_tags(id, member) });
+                let tags = self.graph.tags(id, member).into_iter().map(Value::from).collect();
+                branches.push(Branch { check, tags });
             }
         }
         let key = self.graph[id].discriminator.as_ref().map(|discriminator| discriminator.property.as_str());
@@ -188,23 +188,6 @@ impl<'g> Lowering<'g> {
         let kind = if schema.types == Types::ARRAY { "List" } else { "Option" };
         schema.title().or_else(tag).unwrap_or(kind).to_owned()
     }
-
-    /// The tags that the `discriminator` of `owner` gives a branch: by its mapping, or else the branch's name.
-    fn stated_tags(&self, owner: SchemaId, member: SchemaId) -> Vec<Value> {
-        let Some(discriminator) = &self.graph[owner].discriminator else { return Vec::new() };
-        let target = self.graph.unalias(member);
-        let mapped = discriminator.mapping.iter().filter(|(_, schema)| self.graph.unalias(*schema) == target);
-        let mut tags: Vec<Value> = mapped.map(|(tag, _)| tag.as_str().into()).collect();
-        if tags.is_empty() {
-            tags.extend(
-                self.graph[member]
-                    .reference
-                    .and_then(|named| self.graph.definition_key(named))
-                    .map(Value::from),
-            );
-        }
-        tags
-    }
 }
 
 /// Makes one list of the branches that only list values, as schemas write an enum with a description for each.
@@ -216,9 +199,7 @@ fn merge_values(branches: Vec<Branch>, exclusive: bool) -> Vec<Branch> {
         listed.flat_map(|branch| branch.check.values.iter().flatten().copied()).collect();
     let merged = only_values(values.iter().copied());
     let is_distinct = merged.values.as_ref().is_some_and(|distinct| distinct.len() == values.len());
-    if values.is_empty()
-        || exclusive && !(is_distinct && values.iter().all(|value| !value.is_object() && !value.is_array()))
-    {
+    if values.is_empty() || exclusive && !(is_distinct && values.iter().all(|value| is_scalar(value))) {
         return branches;
     }
     let others = branches.into_iter().filter(|branch| !is_list(&branch.check));

@@ -8,11 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::check::{Bounds, Check, Function, FunctionId, Part, Plan, Text, identity};
-use super::cycles::{cycles, leading_to};
-use super::pattern::Pattern;
 use super::runtime::StringFormat;
 use crate::diagnostic::Result;
 use crate::emit::names::pascal_case;
+use crate::emit::pattern::Pattern;
 use crate::schema::{Graph, Schema, SchemaId, Types};
 
 /// The most fields or parts in one function. The compiler gives up on the flow of much longer ones.
@@ -114,23 +113,14 @@ pub struct Lowering<'g> {
 
 impl<'g> Lowering<'g> {
     pub fn new(graph: &'g Graph, settings: Settings) -> Self {
-        let schemas: Vec<&Schema> = graph.ids().map(|id| &graph[id]).collect();
-        let reaching = |wanted: bool, is_goal: &dyn Fn(&Schema) -> bool| {
-            if !wanted {
-                return vec![false; schemas.len()];
-            }
-            let children = |schema: &&Schema| {
-                let mut children = Vec::new();
-                schema.for_each_child(|child| children.push(child.index()));
-                children
-            };
-            leading_to(&schemas.iter().map(children).collect::<Vec<_>>(), |index| is_goal(schemas[index]))
+        let reaching = |is_wanted: bool, is_goal: &dyn Fn(&Schema) -> bool| match is_wanted {
+            true => graph.leading_to(|id| is_goal(&graph[id])),
+            false => vec![false; graph.size()],
         };
         let is_closed = |schema: &Schema| {
             let mut rests = schema.object.iter().flat_map(|object| [object.additional, object.unevaluated]);
             rests.any(|rest| rest.is_some_and(|rest| graph[graph.unalias(rest)].is_never()))
         };
-        let beside = |schema: &&Schema| applied_in_place(schema).map(SchemaId::index).collect();
         Self {
             graph,
             settings,
@@ -139,7 +129,7 @@ impl<'g> Lowering<'g> {
             waiting: Vec::new(),
             names: FxHashMap::default(),
             cycle_functions: 0,
-            cycles: cycles(&schemas.iter().map(beside).collect::<Vec<_>>()),
+            cycles: graph.cycles_in_place(),
             reaches_date: reaching(settings.dates, &is_date),
             reaches_closed: reaching(settings.remove_additional, &is_closed),
         }
@@ -245,7 +235,7 @@ impl<'g> Lowering<'g> {
         if self.settings.dates && !check.types.is_all() && check.types.contains(Types::STRING) {
             // In `{type: string, oneOf: [a date, a date-time]}` the outer type must let the `Date` by.
             let beside = |other| is_date(&self.graph[self.graph.unalias(other)]);
-            check.takes_date = schema.values.is_none() && applied_in_place(schema).any(beside);
+            check.takes_date = schema.values.is_none() && schema.parts_in_place().any(beside);
         }
         if self.settings.dates && is_date(schema) {
             check.revives = true;
@@ -310,13 +300,4 @@ fn is_date(schema: &Schema) -> bool {
     schema.format.as_deref() == Some("date-time")
         && schema.types.contains(Types::STRING)
         && schema.values.is_none()
-}
-
-/// The schemas that `schema` applies to the very value that it is applied to.
-fn applied_in_place(schema: &Schema) -> impl Iterator<Item = SchemaId> {
-    let lists = schema.all_of.iter().chain(&schema.any_of).chain(&schema.one_of).copied();
-    let conditions =
-        schema.condition.into_iter().flat_map(|parts| [Some(parts.when), parts.then, parts.otherwise]);
-    let dependent = schema.object.iter().flat_map(|object| &object.dependent_schemas).map(|(_, id)| *id);
-    lists.chain(conditions.chain([schema.reference, schema.not]).flatten()).chain(dependent)
 }

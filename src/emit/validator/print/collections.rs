@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use super::code::{Block, Statement, Test};
 use super::scalars::Rule;
 use super::{Printer, Subject};
-use crate::emit::names::{numbered, value_name};
-use crate::emit::validator::check::{Array, Check, Cover, Field, Guard, Object, Rest, is_inherited};
+use crate::emit::names::{is_inherited, numbered, value_name};
+use crate::emit::validator::check::{Array, Check, Cover, Field, Guard, Object, Rest};
 use crate::schema::Types;
 
 /// The stems of the variables that generated functions declare, which a field's variable must not hide.

@@ -3,9 +3,9 @@
 
 mod code;
 mod collections;
+mod copies;
 mod layout;
 mod scalars;
-mod shapes;
 mod unions;
 
 use std::collections::BTreeMap;
@@ -19,15 +19,15 @@ pub use scalars::Rule;
 
 use self::code::{Block, Statement, as_test};
 use super::check::{Check, FunctionId, Part, Plan, is_scalar};
-use super::cycles::{cycles, leading_to};
 use super::facts::{Facts, own_types};
 use super::lower::Settings;
-use super::pattern::Pattern;
 use super::runtime::EXPORTED;
 use super::scope::Scope;
+use crate::emit::pattern::Pattern;
 use crate::emit::runtime::Helpers;
 use crate::emit::writer::{Style, Writer};
 use crate::schema::Types;
+use crate::schema::digraph::{cycles, leading_to};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {

@@ -5,7 +5,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::code::Test;
 use super::{Layout, Printer, Subject};
-use crate::emit::validator::check::{Array, Check, FunctionId, Object, Part, Union, is_inherited};
+use crate::emit::names::is_inherited;
+use crate::emit::validator::check::{Array, Check, FunctionId, Object, Part, Union};
 use crate::schema::Types;
 
 /// A shape that applies to the value as well, if the test holds.

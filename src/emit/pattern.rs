@@ -1,6 +1,6 @@
 //! A schema's regular expressions, in a form that JavaScript engines compile.
 
-use crate::emit::writer::Style;
+use super::writer::Style;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Pattern {
@@ -26,6 +26,10 @@ impl Pattern {
 
     pub fn source(&self) -> &str {
         &self.source
+    }
+
+    pub fn regex(&self) -> Option<regress::Regex> {
+        regress::Regex::with_flags(&self.source, self.flags).ok()
     }
 
     /// Not a literal: the compiler would judge one by its own target and rules.

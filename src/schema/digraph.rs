@@ -2,7 +2,8 @@
 
 /// For each node, a number that it shares with exactly the nodes on a cycle with it; `None` if it is on none.
 pub fn cycles(edges: &[Vec<usize>]) -> Vec<Option<usize>> {
-    let (mut finished, mut seen) = (Vec::with_capacity(edges.len()), vec![false; edges.len()]);
+    // Most nodes have no successor, and need no visit.
+    let (mut finished, mut seen) = (Vec::new(), Vec::from_iter(edges.iter().map(Vec::is_empty)));
     for start in 0..edges.len() {
         if std::mem::replace(&mut seen[start], true) {
             continue;

@@ -1,22 +1,25 @@
 //! The `convert` command: one conversion, described by its arguments as a config would describe it.
 
-use std::io::Read;
+mod inputs;
+mod instruction;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
-use serde_json::{Map, Value, json};
+use serde_json::Value;
 
+use self::instruction::Destination;
 use super::arguments::Flags;
 use super::terminal::Terminal;
 use crate::build::{self, Reason, Report};
 use crate::config::{self, Config, Rule};
-use crate::convert::{Caches, Request, Sibling, Source, is_typescript};
+use crate::convert::{Caches, Converted, Request, Sibling, Source, is_typescript};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::emit::{Emitter, Format};
-use crate::files::{Digest, Disk, Files, Glob, MAX_FILE_BYTES, Reader, Text, paths};
+use crate::emit::Format;
+use crate::files::{Digest, Disk, Files, Reader, Text, paths};
 use crate::typescript::Defaults;
 
 /// The config that the arguments stand for. No such file is read or written.
@@ -67,21 +70,22 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
     let mut files = Files::new(Disk);
     let mut patterns = arguments.inputs.clone();
     if let Some(dash) = patterns.iter_mut().find(|pattern| *pattern == "-") {
-        let text = standard_input(cwd)?;
+        let text = inputs::standard_input(cwd)?;
         *dash = paths::relative(cwd, &text.path);
         files.plan(&files.node(&text.path), Some(Arc::new(text)));
     }
-    let (inputs, folder) = find_inputs(&Reader::new(&files), cwd, &patterns)?;
+    let (inputs, folder) = inputs::find(&Reader::new(&files), cwd, &patterns)?;
     let output = arguments.output.as_deref().filter(|output| *output != "-");
     let path = cwd.join(CONFIG);
     let is_one_file =
         matches!((&patterns[..], &inputs[..]), ([given], [found]) if paths::join(cwd, given) == *found);
-    let target = output.map(|output| {
+    let destination = output.map(|output| {
         let is_bare = Path::new(output).extension().is_none() && !output.contains('{');
         let is_folder = output.ends_with('/') || is_bare && !is_one_file || paths::join(cwd, output).is_dir();
-        if is_folder { Target::Folder(output) } else { Target::File(output) }
+        if is_folder { Destination::Folder(output) } else { Destination::File(output) }
     });
-    let described = describe(&arguments, target, inputs.iter().any(|input| is_typescript(input)));
+    let described =
+        instruction::describe(&arguments, destination, inputs.iter().any(|input| is_typescript(input)));
     files.plan(&files.node(&path), Some(Arc::new(Text::new(path.clone(), described.to_string()))));
     let (reader, caches) = (Reader::new(&files), Caches::default());
     let config = Config::load(&config::Cache::default(), &reader, &path).map_err(unplaced)?;
@@ -132,154 +136,6 @@ fn unplaced(fault: Diagnostic) -> Diagnostic {
     if fault.is_error() { bare } else { bare.into_warning() }
 }
 
-/// Standard input as a file in the working folder, from which its imports and references are taken.
-fn standard_input(cwd: &Path) -> Result<Text> {
-    let unreadable = |cause: &dyn std::fmt::Display| {
-        Diagnostic::new(Kind::Read, format!("cannot read standard input: {cause}"))
-    };
-    let mut bytes = Vec::new();
-    std::io::stdin().take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(&cause))?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(unreadable(&format_args!("it is larger than {} MiB", MAX_FILE_BYTES >> 20)));
-    }
-    let mut text = Text::decode(cwd.join("<input>"), bytes)?;
-    if starts_as_typescript(&text.content) {
-        text.path.set_extension("ts");
-    }
-    Ok(text)
-}
-
-/// Whether the first word after the comments starts a statement. In YAML a colon would follow it.
-fn starts_as_typescript(text: &str) -> bool {
-    let mut rest = text.trim_start();
-    while let Some((_, after)) = match rest.split_at_checked(2) {
-        Some(("//", line)) => line.split_once('\n'),
-        Some(("/*", block)) => block.split_once("*/"),
-        _ => None,
-    } {
-        rest = after.trim_start();
-    }
-    let mut words = rest.split_whitespace();
-    let statements = [
-        "abstract",
-        "class",
-        "const",
-        "declare",
-        "enum",
-        "export",
-        "import",
-        "interface",
-        "namespace",
-        "type",
-    ];
-    words.next().is_some_and(|word| statements.contains(&word))
-        && words.next().is_some_and(|word| !word.starts_with(':'))
-}
-
-/// The input files, and the folder whose tree an output folder mirrors.
-fn find_inputs(reader: &Reader, cwd: &Path, patterns: &[String]) -> Result<(Vec<PathBuf>, PathBuf)> {
-    let (mut inputs, mut folders) = (Vec::new(), Vec::new());
-    for pattern in patterns {
-        let path = paths::join(cwd, pattern);
-        let found = match pattern.strip_prefix('!') {
-            _ if reader.is_file(&path) => vec![path.clone()],
-            _ if reader.is_folder(&path) => in_folder(reader, &path)?,
-            Some(excluded) => {
-                let excluded = Glob::new(cwd, excluded)?;
-                inputs.retain(|input: &PathBuf| !excluded.matches(input));
-                continue;
-            }
-            None => Glob::new(cwd, pattern)?
-                .expand(reader)
-                .into_iter()
-                .filter(|path| reader.is_file(path))
-                .collect(),
-        };
-        if found.is_empty() {
-            return Err(Diagnostic::new(
-                Kind::Read,
-                format!("`{pattern}` matches no file that can be converted"),
-            ));
-        }
-        folders.extend(reader.is_folder(&path).then_some(path));
-        inputs.extend(found);
-    }
-    let mut seen = FxHashSet::default();
-    inputs.retain(|input| seen.insert(input.clone()));
-    let Some(first) = inputs.first() else {
-        return Err(Diagnostic::new(Kind::Read, "every input is excluded"));
-    };
-    let holds_all = |folder: &&Path| inputs.iter().chain(&folders).all(|path| path.starts_with(folder));
-    let folder = paths::folder(first).ancestors().find(holds_all).unwrap_or(cwd).to_owned();
-    Ok((inputs, folder))
-}
-
-/// A folder's schemas, or if it has none its TypeScript. A project's own settings are not schemas.
-fn in_folder(reader: &Reader, folder: &Path) -> Result<Vec<PathBuf>> {
-    let find = |patterns: &[&str]| {
-        Glob::expand_all(
-            reader,
-            folder,
-            &patterns.iter().map(|&pattern| pattern.to_owned()).collect::<Vec<_>>(),
-        )
-    };
-    let schemas = find(&["**/*.{json,yaml,yml}", "!**/{package,package-lock,tsconfig,tsconfig.*}.json"])?;
-    if schemas.is_empty() { find(&["**/*.{ts,tsx,mts,cts}"]) } else { Ok(schemas) }
-}
-
-#[derive(Clone, Copy)]
-enum Target<'t> {
-    File(&'t str),
-    Folder(&'t str),
-}
-
-/// The config that asks for what the arguments ask for. `is_code` says that the inputs are TypeScript.
-fn describe(arguments: &Arguments, target: Option<Target>, is_code: bool) -> Value {
-    let by_extension = match target {
-        Some(Target::File(file)) if Path::new(file).extension().is_some() => {
-            Some(Format::of(Path::new(file)))
-        }
-        _ => None,
-    };
-    let format =
-        arguments.format.or(by_extension).unwrap_or(if is_code { Format::Json } else { Format::Types });
-    let extension = match format {
-        Format::Json | Format::Openapi | Format::Fastify => "json",
-        Format::Yaml => "yaml",
-        _ => "ts",
-    };
-    let filename = match target {
-        Some(Target::Folder(folder)) => format!("{folder}/{{dir}}/{{name}}.{extension}"),
-        Some(Target::File(file)) => file.to_owned(),
-        None => format!("output.{extension}"),
-    };
-    let all = [if is_code { "*" } else { "#" }.to_owned()];
-    let symbols = if arguments.symbol.is_empty() { &all } else { arguments.symbol.as_slice() };
-    let mut instruction = json!({ "symbol": symbols, "output": { "filename": filename, "format": format } });
-    for (key, value) in &arguments.set {
-        let head = key.split('.').next().unwrap_or_default();
-        let is_option = || {
-            let read = Emitter::read(format, &Map::from_iter([(head.to_owned(), value.clone())]));
-            !read.is_ok_and(|(_, unknown)| !unknown.is_empty())
-        };
-        let parents: &[&str] = match head {
-            "name" | "references" | "tsconfig" | "compilerOptions" | "schemaSettings" => &[],
-            "indent" | "options" => &["output"],
-            "strict" if is_code => &["compilerOptions"],
-            _ if is_code && !is_option() => &["schemaSettings"],
-            _ => &["output", "options"],
-        };
-        let slot = parents.iter().copied().chain(key.split('.')).fold(&mut instruction, |holder, key| {
-            if !holder.is_object() {
-                *holder = json!({});
-            }
-            &mut holder[key]
-        });
-        *slot = value.clone();
-    }
-    json!({ "instruction": instruction })
-}
-
 struct Conversion<'c> {
     config: &'c Config,
     caches: &'c Caches,
@@ -290,7 +146,7 @@ struct Conversion<'c> {
 
 impl Conversion<'_> {
     /// The files of each target, or why it failed.
-    fn run(&self, rule: &Rule, inputs: &[PathBuf]) -> Vec<Result<crate::convert::Converted>> {
+    fn run(&self, rule: &Rule, inputs: &[PathBuf]) -> Vec<Result<Converted>> {
         let open = |inputs: Vec<PathBuf>| {
             let source = Source::open(self.caches, self.reader, &inputs, &self.config.settings)?;
             Ok((rule.select(&source)?, source, inputs))
@@ -322,7 +178,9 @@ impl Conversion<'_> {
             )];
         }
         if siblings.is_empty() && outcomes.is_empty() {
-            return vec![Err(Diagnostic::new(Kind::Generation, "`--symbol` matches nothing in the inputs"))];
+            let wanted = if rule.emitter.writes_operations() { "operation" } else { "symbol" };
+            let message = format!("the inputs hold no {wanted} that `--symbol` matches");
+            return vec![Err(Diagnostic::new(Kind::Generation, message))];
         }
         outcomes.par_extend(siblings.par_iter().zip(sources).map(|(own, source)| {
             let request = Request {
