@@ -5,7 +5,7 @@ import path from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { cost, median, once, repeat, run, time, typical } from "./measure.mjs";
 import { fastestPeer, peer } from "./peers.mjs";
-import { timeSaves } from "./saves.mjs";
+import { endure, timeSaves } from "./watch.mjs";
 import { LEAF, SHARED, Workload } from "./workload.mjs";
 
 /** ts-schema-autogen keeps every config's program, at 50 MB each, so it gets this many packages a process. */
@@ -120,7 +120,8 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
     return { measure, ours, other, against: "`git status`", ratio: "cost", goal };
   }
 
-  const smallSave = once(() => timeSaves(binary, small(), LEAF, 1, runs * 4 + 1));
+  const leafOf = (/** @type {Workload} */ workload) => ({ binary, workload, type: LEAF, outputs: 1 });
+  const smallSave = once(() => timeSaves(leafOf(small()), runs * 4 + 1));
   const fastestName = "typescript-json-schema, one program";
 
   return {
@@ -198,7 +199,7 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
       {
         measure: `save → output under \`watch\`, ${largeName}`,
         other: await smallSave(),
-        ours: await timeSaves(binary, large(), LEAF, 1, runs * 4 + 1),
+        ours: await timeSaves(leafOf(large()), runs * 4 + 1),
         against: `itself, ${smallName}`,
         ratio: "cost",
         goal: [1.5, 1],
@@ -207,10 +208,24 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
     "watch-shared": async () => [
       {
         measure: `save → outputs under \`watch\`, a type that ${small().outputs.length.toLocaleString("en-US")} targets share`,
-        ours: await timeSaves(binary, small(), SHARED, small().outputs.length, runs),
+        ours: await timeSaves({ binary, workload: small(), type: SHARED, outputs: small().outputs.length }, runs),
         other: fastest()?.ms,
         against: fastestName,
       },
     ],
+    "watch-long": async () => {
+      const { early, late, busyMs } = await endure(leafOf(small()), 10_000, 30_000);
+      return [
+        {
+          measure: "memory of `watch` after 10,000 saves",
+          ours: late,
+          other: early,
+          against: "itself, after 1,000",
+          unit: "memory",
+          ratio: "cost",
+        },
+        { measure: "processor time of `watch` in 30 idle seconds", ours: busyMs, against: "" },
+      ];
+    },
   };
 }
