@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Graph, TargetId};
 use super::guard;
+use super::record::Record;
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::files::{Aspect, Files, Node};
 
@@ -16,8 +17,21 @@ pub fn find<'a>(
     waiting: &FxHashSet<Node>,
 ) -> FxHashMap<TargetId, Diagnostic> {
     let mut search = Search { graph, files, upstream: FxHashMap::default() };
+    let is_output = |node: &Node| !graph.claimants(&files.real(node)).is_empty();
+    let mut holds_an_output = FxHashMap::default();
+    // A cheap test that rules out nearly every config.
+    let mut reads_an_output = |record: &Record| {
+        let unbuilt = record.targets.iter().filter(|target| target.evidence().is_none());
+        unbuilt.flat_map(|target| &*target.inputs).any(is_output)
+            || record.reads.bundles().any(|reads| {
+                let mut whole = reads.iter().filter(|read| read.aspect == Aspect::Content);
+                *holds_an_output
+                    .entry(reads.address())
+                    .or_insert_with(|| whole.any(|read| is_output(&read.node)))
+            })
+    };
     let starts: Vec<TargetId> = configs
-        .filter(|config| reads_an_output(graph, files, config))
+        .filter(|config| graph.get(config).is_some_and(&mut reads_an_output))
         .flat_map(|config| {
             let targets = graph.get(config).map_or(0, |record| record.targets.len());
             (0..targets).map(|index| TargetId { config: config.clone(), index })
@@ -30,19 +44,6 @@ pub fn find<'a>(
         .keys()
         .filter_map(|id| Some((id.clone(), search.error(&search.cycle_through(id)?))))
         .collect()
-}
-
-/// A cheap test that rules out nearly every config.
-fn reads_an_output(graph: &Graph, files: &Files, config: &Node) -> bool {
-    graph.get(config).is_some_and(|record| {
-        let read = record.reads.iter().filter(|read| read.aspect == Aspect::Content).map(|read| &read.node);
-        let named = record
-            .targets
-            .iter()
-            .filter(|target| target.evidence().is_none())
-            .flat_map(|target| &*target.inputs);
-        read.chain(named).any(|node| !graph.claimants(&files.real(node)).is_empty())
-    })
 }
 
 struct Search<'a> {

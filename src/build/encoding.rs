@@ -1,4 +1,4 @@
-//! A config's record as bytes. Only the build of the program that wrote them reads them.
+//! A config's record, and a bundle of reads, as bytes. Only the build of the program that wrote them reads them.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -7,20 +7,25 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
+use super::bundles::Consulted;
 use super::record::{Evidence, Outcome, Output, Record, Target};
 use crate::diagnostic::Diagnostic;
 use crate::emit::Format;
 use crate::files::{Aspect, Digest, Files, Node, Read, Reads, Stamp};
 
-/// An index into a record's `paths`.
+/// Sorted, and each as the length that it shares with the one before and the rest.
+type StoredPaths<'a> = Vec<(usize, &'a str)>;
+
+/// An index into those.
 type PathId = usize;
 
 #[derive(Serialize, Deserialize)]
 struct StoredRecord<'a> {
-    /// Each as the length that it shares with the one before, and the rest.
     #[serde(borrow)]
-    paths: Vec<(usize, &'a str)>,
+    paths: StoredPaths<'a>,
     reads: Vec<StoredRead>,
+    /// The digests of the shared bundles' bytes.
+    bundles: Vec<Digest>,
     layers: Vec<PathId>,
     input_sets: Vec<Vec<PathId>>,
     targets: Vec<StoredTarget<'a>>,
@@ -51,68 +56,96 @@ struct StoredTarget<'a> {
     warnings: Vec<Diagnostic>,
 }
 
-/// Failed targets are left out. None for a record with a path that is not Unicode.
-pub fn encode(record: &Record, files: &Files) -> Option<Vec<u8>> {
-    let built: Vec<_> =
-        record.targets.iter().filter_map(|target| Some((target, target.evidence()?))).collect();
-    let mut input_sets = IndexSet::<&Arc<[Node]>, FxBuildHasher>::default();
-    input_sets.extend(built.iter().map(|(target, _)| &target.inputs));
+struct Encoder<'a> {
+    nodes: IndexSet<&'a Node, FxBuildHasher>,
+    files: &'a Files,
+}
 
-    let mut nodes = IndexSet::<&Node, FxBuildHasher>::default();
-    nodes.extend(record.reads.iter().map(|read| &read.node).chain(&record.layers));
-    nodes.extend(
-        input_sets.iter().flat_map(|set| set.iter()).chain(record.outputs().map(|output| &output.node)),
-    );
-    nodes.extend(built.iter().flat_map(|(_, evidence)| &evidence.declarations).map(|(file, _)| file));
-    nodes.sort_unstable();
+impl<'a> Encoder<'a> {
+    fn new(nodes: impl Iterator<Item = &'a Node>, files: &'a Files) -> Self {
+        let mut nodes: IndexSet<_, _> = nodes.collect();
+        nodes.sort_unstable();
+        Self { nodes, files }
+    }
 
-    let id = |node: &Node| nodes.get_index_of(node);
-    let read = |node: &Node, aspect, answer: Digest| {
-        let stamp = (aspect == Aspect::Content).then(|| files.stamp(node, answer)).flatten();
+    fn paths(&self) -> Option<StoredPaths<'a>> {
+        let mut previous = "";
+        let paths = self.nodes.iter().map(|node| {
+            let path = node.path().to_str()?;
+            let shared = path.bytes().zip(previous.bytes()).take_while(|(a, b)| a == b).count();
+            let shared = path.floor_char_boundary(shared);
+            previous = path;
+            Some((shared, &path[shared..]))
+        });
+        paths.collect()
+    }
+
+    fn id(&self, node: &Node) -> Option<PathId> {
+        self.nodes.get_index_of(node)
+    }
+
+    fn ids(&self, nodes: &[Node]) -> Option<Vec<PathId>> {
+        nodes.iter().map(|node| self.id(node)).collect()
+    }
+
+    fn read(&self, node: &Node, aspect: Aspect, answer: Digest) -> Option<StoredRead> {
         Some(StoredRead {
-            path: id(node)?,
+            path: self.id(node)?,
             aspect,
             answer: Some(answer).filter(|answer| *answer != Digest::default()),
-            stamp,
+            stamp: (aspect == Aspect::Content).then(|| self.files.stamp(node, answer)).flatten(),
         })
-    };
-    let reads =
-        |reads: &Reads| reads.iter().map(|it| read(&it.node, it.aspect, it.answer)).collect::<Option<_>>();
+    }
+
+    fn reads(&self, reads: &Reads) -> Option<Vec<StoredRead>> {
+        reads.iter().map(|read| self.read(&read.node, read.aspect, read.answer)).collect()
+    }
+}
+
+/// Equal reads give equal bytes in every run. None if a path is not Unicode.
+pub fn encode_bundle(reads: &Reads, files: &Files) -> Option<Vec<u8>> {
+    let encoder = Encoder::new(reads.iter().map(|read| &read.node), files);
+    let mut stored = encoder.reads(reads)?;
+    stored.sort_unstable_by_key(|read| (read.path, read.aspect, read.answer));
+    postcard::to_stdvec(&(encoder.paths()?, stored)).ok()
+}
+
+/// `bundles` stand for the record's shared ones. Failed targets are left out. None if a path is not Unicode.
+pub fn encode(record: &Record, bundles: &[Digest], files: &Files) -> Option<Vec<u8>> {
+    let built: Vec<_> =
+        record.targets.iter().filter_map(|target| Some((target, target.evidence()?))).collect();
+    let input_sets: IndexSet<_, FxBuildHasher> = built.iter().map(|(target, _)| &target.inputs).collect();
+    let evidence = || built.iter().map(|(_, evidence)| evidence);
+    let reads = record.reads.own.iter().chain(evidence().flat_map(|evidence| evidence.reads.iter()));
+    let nodes = (reads.map(|read| &read.node).chain(&record.layers))
+        .chain(input_sets.iter().flat_map(|set| set.iter()))
+        .chain(record.outputs().map(|output| &output.node))
+        .chain(evidence().flat_map(|evidence| &evidence.declarations).map(|(file, _)| file));
+    let encoder = Encoder::new(nodes, files);
+
     let targets = built.iter().map(|(target, evidence)| {
+        let outputs = target.outputs.iter().map(|it| encoder.read(&it.node, Aspect::Content, it.digest?));
+        let declarations =
+            evidence.declarations.iter().map(|(file, names)| Some((encoder.id(file)?, &names[..])));
         Some(StoredTarget {
-            outputs: target
-                .outputs
-                .iter()
-                .map(|it| read(&it.node, Aspect::Content, it.digest?))
-                .collect::<Option<_>>()?,
+            outputs: outputs.collect::<Option<_>>()?,
             input_set: input_sets.get_index_of(&target.inputs)?,
             symbols: target.symbols.clone(),
             format: target.format,
             from_placeholder: target.from_placeholder,
             request: target.request,
-            reads: reads(&evidence.reads)?,
+            reads: encoder.reads(&evidence.reads)?,
             lookups: &evidence.lookups,
-            declarations: evidence
-                .declarations
-                .iter()
-                .map(|(file, names)| Some((id(file)?, &names[..])))
-                .collect::<Option<_>>()?,
+            declarations: declarations.collect::<Option<_>>()?,
             warnings: evidence.warnings.clone(),
         })
     });
-    let mut previous = "";
-    let paths = nodes.iter().map(|node| {
-        let path = node.path().to_str()?;
-        let shared =
-            path.floor_char_boundary(path.bytes().zip(previous.bytes()).take_while(|(a, b)| a == b).count());
-        previous = path;
-        Some((shared, &path[shared..]))
-    });
     let stored = StoredRecord {
-        paths: paths.collect::<Option<_>>()?,
-        reads: reads(&record.reads)?,
-        layers: record.layers.iter().map(id).collect::<Option<_>>()?,
-        input_sets: input_sets.iter().map(|set| set.iter().map(id).collect()).collect::<Option<_>>()?,
+        paths: encoder.paths()?,
+        reads: encoder.reads(&record.reads.own)?,
+        bundles: bundles.to_vec(),
+        layers: encoder.ids(&record.layers)?,
+        input_sets: input_sets.iter().map(|set| encoder.ids(set)).collect::<Option<_>>()?,
         targets: targets.collect::<Option<_>>()?,
         diagnostics: record.diagnostics.clone(),
         is_sound: record.is_sound(),
@@ -120,77 +153,120 @@ pub fn encode(record: &Record, files: &Files) -> Option<Vec<u8>> {
     postcard::to_stdvec(&stored).ok()
 }
 
-/// A record from the store, and what has become of the files that it names.
-pub struct Restored {
-    pub record: Record,
+/// What has become of the files that something from the store names.
+#[derive(Default)]
+pub struct Drift {
     /// The paths whose answers have changed.
     pub changed: Vec<Node>,
     /// Whether a file has a stamp that the store lacks, and that would spare the next run a hash.
     pub has_new_stamps: bool,
 }
 
-pub fn decode(bytes: &[u8], files: &Files) -> Option<Restored> {
-    let stored: StoredRecord = postcard::from_bytes(bytes).ok()?;
-    let mut path = String::new();
-    let nodes = stored.paths.iter().map(|(shared, rest)| {
-        path.truncate(path.floor_char_boundary(*shared));
-        path.push_str(rest);
-        files.node(Path::new(&path))
-    });
-    let nodes: Vec<Node> = nodes.collect();
-    let node = |id: &PathId| nodes.get(*id).cloned();
-    let read = |it: &StoredRead| {
-        Some(Read { node: node(&it.path)?, aspect: it.aspect, answer: it.answer.unwrap_or_default() })
-    };
-    let reads = |reads: &[StoredRead]| reads.iter().map(read).collect::<Option<Vec<_>>>().map(Reads::from);
+struct Decoder<'a> {
+    nodes: Vec<Node>,
+    files: &'a Files,
+}
 
-    let (mut changed, mut has_new_stamps) = (Vec::new(), false);
-    for stored in stored.reads.iter().chain(stored.targets.iter().flat_map(|target| &target.outputs)) {
-        let read = read(stored)?;
-        if let Some(stamp) = stored.stamp {
-            files.remember(&read.node, stamp, read.answer);
-        }
-        if !read.holds(files) {
-            changed.push(read.node);
-        } else if read.aspect == Aspect::Content && !has_new_stamps {
-            has_new_stamps =
-                files.stamp(&read.node, read.answer).is_some_and(|stamp| Some(stamp) != stored.stamp);
-        }
+impl<'a> Decoder<'a> {
+    fn new(paths: &StoredPaths, files: &'a Files) -> Self {
+        let mut path = String::new();
+        let nodes = paths.iter().map(|(shared, rest)| {
+            path.truncate(path.floor_char_boundary(*shared));
+            path.push_str(rest);
+            files.node(Path::new(&path))
+        });
+        Self { nodes: nodes.collect(), files }
     }
 
-    let input_sets = stored.input_sets.iter().map(|set| set.iter().map(node).collect());
-    let input_sets: Vec<Arc<[Node]>> = input_sets.collect::<Option<_>>()?;
+    fn node(&self, id: PathId) -> Option<Node> {
+        self.nodes.get(id).cloned()
+    }
+
+    fn nodes<C: FromIterator<Node>>(&self, ids: &[PathId]) -> Option<C> {
+        ids.iter().map(|id| self.node(*id)).collect()
+    }
+
+    fn read(&self, stored: &StoredRead) -> Option<Read> {
+        let answer = stored.answer.unwrap_or_default();
+        Some(Read { node: self.node(stored.path)?, aspect: stored.aspect, answer })
+    }
+
+    fn reads(&self, stored: &[StoredRead]) -> Option<Reads> {
+        stored.iter().map(|read| self.read(read)).collect::<Option<Vec<_>>>().map(Reads::from)
+    }
+
+    fn drift<'s>(&self, reads: impl Iterator<Item = &'s StoredRead>) -> Option<Drift> {
+        let (files, mut drift) = (self.files, Drift::default());
+        for stored in reads {
+            let read = self.read(stored)?;
+            if let Some(stamp) = stored.stamp {
+                files.remember(&read.node, stamp, read.answer);
+            }
+            if !read.holds(files) {
+                drift.changed.push(read.node);
+            } else if read.aspect == Aspect::Content && !drift.has_new_stamps {
+                drift.has_new_stamps =
+                    files.stamp(&read.node, read.answer).is_some_and(|stamp| Some(stamp) != stored.stamp);
+            }
+        }
+        Some(drift)
+    }
+}
+
+pub fn decode_bundle(bytes: &[u8], files: &Files) -> Option<(Reads, Drift)> {
+    let (paths, stored): (StoredPaths, Vec<StoredRead>) = postcard::from_bytes(bytes).ok()?;
+    let decoder = Decoder::new(&paths, files);
+    Some((decoder.reads(&stored)?, decoder.drift(stored.iter())?))
+}
+
+/// `bundle` gives a shared bundle by its digest.
+pub fn decode<'b>(
+    bytes: &[u8],
+    bundle: impl Fn(Digest) -> Option<&'b (Reads, Drift)>,
+    files: &Files,
+) -> Option<(Record, Drift)> {
+    let stored: StoredRecord = postcard::from_bytes(bytes).ok()?;
+    let decoder = Decoder::new(&stored.paths, files);
+    let outputs = stored.targets.iter().flat_map(|target| &target.outputs);
+    let mut drift = decoder.drift(stored.reads.iter().chain(outputs))?;
+    let mut reads = Consulted { own: decoder.reads(&stored.reads)?, shared: Vec::new() };
+    for digest in stored.bundles {
+        let (shared, Drift { changed, has_new_stamps }) = bundle(digest)?;
+        reads.shared.push(shared.clone());
+        drift.changed.extend_from_slice(changed);
+        drift.has_new_stamps |= has_new_stamps;
+    }
+
+    let input_sets: Vec<Arc<[Node]>> =
+        stored.input_sets.iter().map(|set| decoder.nodes(set)).collect::<Option<_>>()?;
     let targets = stored.targets.into_iter().map(|target| {
-        let outputs = target
-            .outputs
-            .iter()
-            .map(|it| Some(Output { node: node(&it.path)?, digest: it.answer, pending: None }));
+        let output =
+            |it: &StoredRead| Some(Output { node: decoder.node(it.path)?, digest: it.answer, pending: None });
+        let outputs: Vec<_> = target.outputs.iter().map(output).collect::<Option<_>>()?;
+        let declarations =
+            target.declarations.iter().map(|&(file, names)| Some((decoder.node(file)?, names.to_owned())));
         Some(Target {
-            outputs: outputs.collect::<Option<Vec<_>>>().filter(|outputs| !outputs.is_empty())?,
+            outputs: Some(outputs).filter(|outputs| !outputs.is_empty())?,
             inputs: Arc::clone(input_sets.get(target.input_set)?),
             symbols: target.symbols,
             format: target.format,
             from_placeholder: target.from_placeholder,
             request: target.request,
             outcome: Outcome::Built(Evidence {
-                reads: reads(&target.reads)?,
+                reads: decoder.reads(&target.reads)?,
                 lookups: target.lookups.into(),
-                declarations: target
-                    .declarations
-                    .iter()
-                    .map(|(file, names)| Some((node(file)?, (*names).to_owned())))
-                    .collect::<Option<_>>()?,
+                declarations: declarations.collect::<Option<_>>()?,
                 warnings: target.warnings,
             }),
             origin: None,
         })
     });
     let record = Record {
-        reads: reads(&stored.reads)?,
-        layers: stored.layers.iter().map(node).collect::<Option<_>>()?,
+        reads,
+        layers: decoder.nodes(&stored.layers)?,
         targets: targets.collect::<Option<_>>()?,
         diagnostics: stored.diagnostics,
         unsettled: !stored.is_sound,
     };
-    Some(Restored { record, changed, has_new_stamps })
+    Some((record, drift))
 }

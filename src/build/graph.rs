@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::readers::Readers;
 use super::record::{Record, Target};
 use crate::files::{Files, Node};
 
@@ -31,8 +32,6 @@ pub struct Graph {
     departed: Vec<Node>,
     targets: usize,
 }
-
-type Readers = FxHashMap<Node, FxHashSet<Node>>;
 
 impl Graph {
     pub fn get(&self, config: &Node) -> Option<&Record> {
@@ -78,12 +77,15 @@ impl Graph {
 
     /// The configs that asked anything about a path.
     pub fn readers(&self, node: &Node) -> impl Iterator<Item = &Node> {
-        let readers = self.readers.get_or_init(|| {
+        self.index().of(node)
+    }
+
+    fn index(&self) -> &Readers {
+        self.readers.get_or_init(|| {
             let mut readers = Readers::default();
-            self.records.iter().for_each(|(config, record)| index(&mut readers, config, record));
+            self.records.iter().for_each(|(config, record)| readers.add(config, record));
             readers
-        });
-        readers.get(node).into_iter().flatten()
+        })
     }
 
     pub fn insert(&mut self, config: Node, record: Record) {
@@ -98,7 +100,7 @@ impl Graph {
             }
         }
         if let Some(readers) = self.readers.get_mut() {
-            index(readers, &config, &record);
+            readers.add(&config, &record);
         }
         if !record.is_sound() {
             self.unsound.insert(config.clone());
@@ -121,12 +123,8 @@ impl Graph {
                 self.claims.remove(&output.node);
             }
         }
-        let Some(readers) = self.readers.get_mut() else { return };
-        for read in record.reads.iter() {
-            if readers.get_mut(&read.node).is_some_and(|configs| configs.remove(config) && configs.is_empty())
-            {
-                readers.remove(&read.node);
-            }
+        if let Some(readers) = self.readers.get_mut() {
+            readers.remove(config, &record);
         }
     }
 
@@ -168,10 +166,13 @@ impl Graph {
         files: &Files,
         changed: &mut BTreeSet<PathBuf>,
     ) -> Vec<Node> {
-        let suspects = touched.iter().flat_map(|node| self.readers(node));
-        self.failing(suspects, changed, |record| {
-            record.reads.iter().filter(|read| !read.holds(files)).map(|read| &read.node).collect()
-        })
+        if touched.is_empty() {
+            return Vec::new();
+        }
+        let misled = failing(self.index().holding(touched), changed, |bundle| {
+            bundle.reads.iter().filter(|read| !read.holds(files)).map(|read| &read.node).collect()
+        });
+        misled.into_iter().flat_map(|bundle| &bundle.configs).cloned().collect()
     }
 
     /// The configs that wrote one of `touched`, and whose outputs no longer hold what they should.
@@ -181,29 +182,24 @@ impl Graph {
         files: &Files,
         changed: &mut BTreeSet<PathBuf>,
     ) -> Vec<Node> {
-        let suspects = touched.iter().flat_map(|node| self.claimants(node)).map(|claimant| &claimant.config);
-        self.failing(suspects, changed, |record| {
-            record.outputs().filter(|output| !output.holds(files)).map(|output| &output.node).collect()
-        })
-    }
-
-    fn failing<'a>(
-        &'a self,
-        suspects: impl Iterator<Item = &'a Node>,
-        changed: &mut BTreeSet<PathBuf>,
-        faults: impl Fn(&'a Record) -> Vec<&'a Node> + Sync,
-    ) -> Vec<Node> {
-        let suspects: FxHashSet<&Node> = suspects.collect();
-        let found: Vec<_> =
-            suspects.into_par_iter().map(|config| (config, faults(&self.records[config]))).collect();
-        let paths: FxHashSet<&Node> = found.iter().flat_map(|(_, faults)| faults).copied().collect();
-        changed.extend(paths.into_iter().map(|node| node.path().to_owned()));
-        found.into_iter().filter(|(_, faults)| !faults.is_empty()).map(|(config, _)| config.clone()).collect()
+        let claimants = touched.iter().flat_map(|node| self.claimants(node));
+        let suspects: FxHashSet<&Node> = claimants.map(|claimant| &claimant.config).collect();
+        let overwritten = failing(suspects.into_iter().collect(), changed, |config| {
+            let outputs = self.records[config].outputs();
+            outputs.filter(|output| !output.holds(files)).map(|output| &output.node).collect()
+        });
+        overwritten.into_iter().cloned().collect()
     }
 }
 
-fn index(readers: &mut Readers, config: &Node, record: &Record) {
-    for read in record.reads.iter() {
-        readers.entry(read.node.clone()).or_default().insert(config.clone());
-    }
+/// The suspects that have faults. The paths at fault go to `changed`.
+fn failing<'a, T: Sync>(
+    suspects: Vec<&'a T>,
+    changed: &mut BTreeSet<PathBuf>,
+    faults: impl Fn(&'a T) -> Vec<&'a Node> + Sync,
+) -> Vec<&'a T> {
+    let found: Vec<_> = suspects.into_par_iter().map(|suspect| (suspect, faults(suspect))).collect();
+    let paths: FxHashSet<&Node> = found.iter().flat_map(|(_, faults)| faults).copied().collect();
+    changed.extend(paths.into_iter().map(|node| node.path().to_owned()));
+    found.into_iter().filter(|(_, faults)| !faults.is_empty()).map(|(suspect, _)| suspect).collect()
 }

@@ -2,6 +2,7 @@
 //!
 //! `generate`, `test`, `clean` and `watch` all run [`Workspace::build`].
 
+mod bundles;
 mod commit;
 mod cycles;
 mod encoding;
@@ -10,6 +11,7 @@ pub mod guard;
 mod ledger;
 mod persist;
 mod plan;
+mod readers;
 mod record;
 mod report;
 mod rounds;
@@ -30,6 +32,7 @@ pub use store::{FOLDER as STORE_FOLDER, is_of_store};
 use crate::config::{self, Discovery};
 use crate::convert::Caches;
 use crate::files::{Files, Node, Reader, Volume};
+use bundles::Bundles;
 use graph::Graph;
 use ledger::Ledger;
 use persist::Persistence;
@@ -68,6 +71,7 @@ pub struct Workspace {
     files: Files,
     configs: config::Cache,
     caches: Caches,
+    bundles: Bundles,
     graph: Graph,
     ledger: Ledger,
     persistence: Persistence,
@@ -84,6 +88,7 @@ impl Workspace {
             files: Files::new(volume),
             configs: config::Cache::default(),
             caches: Caches::default(),
+            bundles: Bundles::default(),
             graph: Graph::default(),
             ledger: Ledger::default(),
             walked: None,
@@ -125,6 +130,7 @@ impl Workspace {
         let settled = self.settle(stale, mode, first, progress, &mut report);
         self.commit(settled, mode, first, &mut report);
         report.finish(&self.graph, started.elapsed());
+        self.bundles.sweep();
         self.builds += 1;
         report
     }

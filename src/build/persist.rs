@@ -1,14 +1,14 @@
 //! Moves the graph and the ledger between memory and the store.
 
 use std::fs::File;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::encoding::{self, Restored};
-use super::store::{Change, Pair, Store};
+use super::encoding::{self, Drift};
+use super::store::{Change, Pair, SHARED, Store, USES};
 use super::{Mode, Options, Report, Workspace};
 use crate::files::{Digest, Node, paths};
 
@@ -63,7 +63,8 @@ impl Persistence {
     pub fn load_beside<T>(&self, work: impl FnOnce(&(dyn Fn() -> bool + Sync)) -> T) -> (T, Vec<Pair>) {
         let Some(store) = &self.store else { return (work(&|| false), Vec::new()) };
         std::thread::scope(|scope| {
-            let loading = scope.spawn(|| store.read(&[self.scope.clone(), LEDGER.to_owned()]));
+            let loading =
+                scope.spawn(|| store.read(&[self.scope.clone(), LEDGER.to_owned(), SHARED.to_owned()]));
             (work(&|| !loading.is_finished()), loading.join().unwrap_or_default())
         })
     }
@@ -81,37 +82,46 @@ impl Workspace {
         let (files, root, persistence) = (&self.files, &self.options.root, &self.persistence);
         let config_of = |key: &str, prefix| Some(files.node(&paths::join(root, key.strip_prefix(prefix)?)));
         let mut records: FxHashMap<Node, &[u8]> = FxHashMap::default();
+        let mut bundles = FxHashMap::default();
         for (key, value) in &stored {
-            if let Some(config) = config_of(key, GRAPH) {
+            if key.starts_with(SHARED) {
+                bundles.insert(key.as_str(), (value, OnceLock::new()));
+            } else if let Some(config) = config_of(key, GRAPH) {
                 records.insert(config, value);
             } else if let Some(config) = config_of(key, LEDGER) {
                 self.ledger.decode(config, value, root, files);
             }
         }
+        let bundle = |digest| {
+            let (bytes, decoded) = bundles.get(bundle_key(digest).as_str())?;
+            let decode = || encoding::decode_bundle(bytes, files);
+            decoded.get_or_init(|| decode().map(|(reads, drift)| (self.bundles.share(reads), drift))).as_ref()
+        };
         let restore = |config: &Node| {
             let bytes =
                 records.get(config).filter(|_| mode != Mode::Force)?.strip_prefix(&persistence.maker)?;
             let (flags, bytes) = bytes.split_first_chunk()?;
-            let mut restored = encoding::decode(bytes, files)?;
-            restored.record.unsettled |= *flags != persistence.flags;
-            Some(restored)
+            let (mut record, drift) = encoding::decode(bytes, bundle, files)?;
+            record.unsettled |= *flags != persistence.flags;
+            Some((record, drift))
         };
         let restored: Vec<_> = configs.par_iter().map(restore).collect();
 
-        let mut stale = Vec::new();
+        let (mut stale, mut all_changed) = (Vec::new(), FxHashSet::default());
         for (config, restored) in configs.into_iter().zip(restored) {
             records.remove(&config);
-            let Some(Restored { record, changed, has_new_stamps }) = restored else {
+            let Some((record, Drift { changed, has_new_stamps })) = restored else {
                 stale.push(config);
                 continue;
             };
             if record.unsettled || !changed.is_empty() {
                 stale.push(config.clone());
             }
-            report.changed.extend(changed.iter().map(|node| node.path().to_owned()));
+            all_changed.extend(changed);
             self.persistence.mark(has_new_stamps.then(|| config.clone()));
             self.graph.insert(config, record);
         }
+        report.changed.extend(all_changed.iter().map(|node| node.path().to_owned()));
         self.persistence.mark(records.into_keys().filter(|config| files.kind(config).is_none()));
         stale
     }
@@ -125,24 +135,48 @@ impl Workspace {
             configs.extend(self.graph.configs().chain(self.ledger.configs()).cloned());
         }
         let is_whole = self.graph.configs().all(|config| configs.contains(config));
-        let root = &self.options.root;
-        let changes = |config: &Node| {
+        let is_behind = Arc::clone(&persistence.is_behind);
+        (!configs.is_empty()).then(|| Save { store, changes: self.encode(&configs), is_whole, is_behind })
+    }
+
+    fn encode(&self, configs: &FxHashSet<Node>) -> Vec<Change> {
+        let (files, root, persistence) = (&self.files, &self.options.root, &self.persistence);
+        let shared = configs
+            .iter()
+            .filter_map(|config| self.graph.get(config))
+            .flat_map(|record| &record.reads.shared);
+        let shared: FxHashMap<_, _> = shared.map(|reads| (reads.address(), reads)).collect();
+        let encode_bundle = |(address, reads)| {
+            let bytes = encoding::encode_bundle(reads, files)?;
+            Some((address, (Digest::of_bytes(&bytes), bytes)))
+        };
+        let bundles: FxHashMap<_, _> = shared.into_par_iter().filter_map(encode_bundle).collect();
+
+        let encode_record = |config| {
+            let record = self.graph.get(config)?;
+            let digests = record.reads.shared.iter().map(|reads| Some(bundles.get(&reads.address())?.0));
+            let digests: Vec<_> = digests.collect::<Option<_>>()?;
+            let bytes = encoding::encode(record, &digests, files)?;
+            let uses: Vec<_> = digests.into_iter().map(bundle_key).collect();
+            Some(([&persistence.maker[..], &persistence.flags, &bytes].concat(), uses.join(" ").into_bytes()))
+        };
+        let changes = configs.par_iter().flat_map_iter(|config| {
             let name = paths::relative(root, config.path());
-            let record = self.graph.get(config).and_then(|record| encoding::encode(record, &self.files));
-            let record = record.map(|bytes| [&persistence.maker[..], &persistence.flags, &bytes].concat());
+            let (record, uses) = encode_record(config).unzip();
             [
                 (format!("{GRAPH}{name}"), record),
+                (format!("{USES}{name}"), uses.filter(|uses| !uses.is_empty())),
                 (format!("{LEDGER}{name}"), self.ledger.encode(config, root)),
             ]
-        };
-        let changes: Vec<Change> = configs.par_iter().flat_map_iter(changes).collect();
-        (!changes.is_empty()).then(|| Save {
-            store,
-            changes,
-            is_whole,
-            is_behind: Arc::clone(&persistence.is_behind),
-        })
+        });
+        let mut changes: Vec<Change> = changes.collect();
+        changes.extend(bundles.into_values().map(|(digest, bytes)| (bundle_key(digest), Some(bytes))));
+        changes
     }
+}
+
+fn bundle_key(digest: Digest) -> String {
+    format!("{SHARED}{:x}", u128::from_le_bytes(digest.into()))
 }
 
 /// Changes for the store. It borrows nothing, so it can be committed while the next build runs.

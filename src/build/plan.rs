@@ -7,13 +7,14 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::bundles::Bundles;
 use super::record::{Record, Target};
 use super::target::{Job, failure, unless_it_panics};
 use super::{Options, Reason};
 use crate::config::{self, Config, Rule};
 use crate::convert::{Caches, Sibling, Source, Symbol};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::{Digest, Files, Node, Reader};
+use crate::files::{Digest, Files, Node, Reader, paths};
 
 /// What every look at a config in one round shares.
 pub struct Context<'a> {
@@ -21,6 +22,7 @@ pub struct Context<'a> {
     pub files: &'a Files,
     pub configs: &'a config::Cache,
     pub caches: &'a Caches,
+    pub bundles: &'a Bundles,
 }
 
 /// Some inputs, opened once for all the rules that read them.
@@ -49,7 +51,7 @@ pub fn look(context: &Context, path: &Path, old: Option<&Record>) -> (Record, Ve
         record.diagnostics.push(if error.path().is_some() { error } else { error.in_file(path) });
         Vec::new()
     });
-    record.reads = reader.finish();
+    record.reads = context.bundles.split(&reader.finish(), paths::folder(path));
     (record, regenerated)
 }
 

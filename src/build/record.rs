@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::bundles::Consulted;
 use crate::config::Origin;
 use crate::diagnostic::Diagnostic;
 use crate::emit::Format;
@@ -13,7 +14,7 @@ use crate::files::{Aspect, Digest, Files, Node, Reads, Text};
 #[derive(Default)]
 pub struct Record {
     /// All that the config and its targets consulted, but for the outputs' contents.
-    pub reads: Reads,
+    pub reads: Consulted,
     /// The config's file and its parents, by real path.
     pub layers: Vec<Node>,
     pub targets: Vec<Target>,

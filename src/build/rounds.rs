@@ -98,6 +98,7 @@ impl Workspace {
             files: &self.files,
             configs: &self.configs,
             caches: &self.caches,
+            bundles: &self.bundles,
         };
         let look = |config: &Node| {
             let looked = plan::look(&context, config.path(), self.graph.get(config));

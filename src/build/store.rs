@@ -10,6 +10,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
+
 use crate::files::{Digest, paths};
 
 pub const FOLDER: &str = ".schema-autogen";
@@ -20,6 +22,10 @@ const FORMAT_KEY: &str = "format";
 
 /// After some damage sled takes every save and forgets it. So saves are counted, here and in the lease's file.
 const SAVES_KEY: &str = "saves";
+
+/// A key that starts with `SHARED` is kept only while a value under `USES` lists it. Spaces part such a list.
+pub const SHARED: &str = "shared/";
+pub const USES: &str = "uses/";
 
 /// How long to queue behind a process that may be stopped or stuck.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -56,8 +62,7 @@ impl Store {
     /// The intact pairs whose keys start with one of `prefixes`.
     pub fn read(&self, prefixes: &[String]) -> Vec<Pair> {
         let read = |database: &sled::Db, _| {
-            let pairs = prefixes.iter().flat_map(|prefix| database.scan_prefix(prefix));
-            pairs.filter_map(|pair| pair.map(|(key, value)| unseal(&key, &value)).transpose()).collect()
+            prefixes.iter().flat_map(|prefix| pairs_under(database, prefix)).collect()
         };
         if !self.exists() {
             return Vec::new();
@@ -84,7 +89,9 @@ impl Store {
             let mut batch = sled::Batch::default();
             batch.insert(SAVES_KEY, &this_save);
             batch.insert(FORMAT_KEY, FORMAT);
+            let mut adds_shared = false;
             for (key, value) in changes {
+                adds_shared |= key.starts_with(SHARED) && !database.contains_key(key)?;
                 match value {
                     Some(value) => batch.insert(key.as_str(), seal(key.as_bytes(), value)),
                     None => batch.remove(key.as_str()),
@@ -92,6 +99,9 @@ impl Store {
             }
             let is_new = !database.contains_key(FORMAT_KEY)?;
             database.apply_batch(batch)?;
+            if adds_shared {
+                drop_unused(database)?;
+            }
             database.flush()?;
             Ok((is_new, bloated_contents(database)?))
         };
@@ -239,6 +249,23 @@ fn remove(path: &Path) -> io::Result<()> {
 
 fn number(database: &sled::Db, key: &str) -> sled::Result<u64> {
     Ok(database.get(key)?.and_then(|bytes| (*bytes).try_into().ok()).map_or(0, u64::from_le_bytes))
+}
+
+fn drop_unused(database: &sled::Db) -> sled::Result<()> {
+    let lists = pairs_under(database, USES).collect::<sled::Result<Vec<_>>>()?;
+    let used: FxHashSet<_> = lists.iter().flat_map(|(_, list)| list.split(|byte| *byte == b' ')).collect();
+    for key in database.scan_prefix(SHARED).keys() {
+        let key = key?;
+        if !used.contains(&*key) {
+            database.remove(key)?;
+        }
+    }
+    Ok(())
+}
+
+/// Those that are intact.
+fn pairs_under(database: &sled::Db, prefix: &str) -> impl Iterator<Item = sled::Result<Pair>> {
+    database.scan_prefix(prefix).filter_map(|pair| pair.map(|(key, value)| unseal(&key, &value)).transpose())
 }
 
 /// All that the database holds, if it takes far more room than that.

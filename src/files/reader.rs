@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::{Digest, FileKind, Files, Listing, Node, Text};
@@ -13,7 +14,7 @@ use crate::diagnostic::Result;
 const ABSENT: Digest = Digest::marker(0);
 
 /// What was asked about a path.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Aspect {
     Content,
     Kind,
@@ -22,7 +23,7 @@ pub enum Aspect {
 }
 
 /// A question and the digest of its answer.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Read {
     pub node: Node,
     pub aspect: Aspect,
@@ -54,12 +55,22 @@ fn real_path_answer(node: &Node, real: &Node) -> Digest {
 }
 
 /// All that some work consulted, each question once.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Reads(Arc<[Read]>);
 
 impl Reads {
     pub fn hold(&self, files: &Files) -> bool {
         self.iter().all(|read| read.holds(files))
+    }
+
+    /// The same for all the clones of one value, while any of them lives.
+    pub fn address(&self) -> usize {
+        self.0.as_ptr().addr()
+    }
+
+    /// Whether another clone lives.
+    pub fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
     }
 
     /// In no meaningful order.
@@ -160,9 +171,11 @@ impl<'f> Reader<'f> {
 
     pub fn finish(self) -> Reads {
         let Log { mut own, mut adopted } = self.log.into_inner();
-        adopted.sort_unstable_by_key(|reads| reads.0.as_ptr());
-        adopted.dedup_by_key(|reads| reads.0.as_ptr());
-        own.extend(adopted.iter().flat_map(Reads::iter).cloned());
+        adopted.sort_unstable_by_key(Reads::address);
+        adopted.dedup_by_key(|reads| reads.address());
+        // The imports of thousands of files probe the same few folders, so most of these are repeats.
+        let mut seen = FxHashSet::default();
+        own.extend(adopted.iter().flat_map(Reads::iter).filter(|read| seen.insert(*read)).cloned());
         own.into()
     }
 

@@ -1,6 +1,7 @@
 //! Runs the real binary on small projects, as a user would.
 
 mod api;
+mod bundles;
 mod commands;
 mod config;
 mod config_schema;

@@ -38,8 +38,13 @@ impl World {
         world.project.write("base.yaml", "instruction: {}");
         world.project.write(
             "node_modules/dep/index.d.ts",
-            "export type Ant = 1; export type Bee = 2; export type Cat = 3",
+            "import './parts'; export type Ant = 1; export type Bee = 2; export type Cat = 3",
         );
+        // With this many files, the configs that import the package share one record of it.
+        let parts = (0..16).map(|part| format!("node_modules/dep/part{part}.d.ts"));
+        parts.for_each(|part| world.project.write(&part, "export {}"));
+        let imports: String = (0..16).map(|part| format!("import './part{part}'\n")).collect();
+        world.project.write("node_modules/dep/parts.d.ts", imports);
         PACKAGES[..3].iter().for_each(|package| world.create(package));
         world
     }

@@ -227,3 +227,26 @@ fn the_store_does_not_keep_what_is_overwritten_or_deleted() {
     }
     assert!((400_000..12 << 20).contains(&largest), "{largest}");
 }
+
+/// These are the bytes that format 1 stores. Every later version must know the orphan that they name.
+#[test]
+fn the_record_of_written_files_of_format_1_is_read() {
+    let project = Project::new(&[
+        ("a.ts", "export type New = string"),
+        (".schema.autogen.yaml", "instruction: {input: a.ts, symbol: '*', output: 'out/{symbol}.json'}"),
+        ("out/Old.json", "{}\n"),
+    ]);
+    let digest = |bytes: &[u8]| blake3::hash(bytes).as_bytes()[..16].to_vec();
+    let key = "written/.schema.autogen.yaml";
+    let page = format!(
+        r#"{{"out/Old.json":{{"digest":{:?},"placeholder":true,"reported":false}}}}"#,
+        digest(b"{}\n")
+    );
+    let checksum = digest(format!("{key}{page}").as_bytes());
+    let database = sled::open(project.path(".schema-autogen/db")).unwrap();
+    database.insert("format", "1").unwrap();
+    database.insert(key, [page.as_bytes(), &checksum].concat()).unwrap();
+    database.flush().unwrap();
+    drop(database);
+    assert_eq!(project.generate().paths("removed"), ["out/Old.json"]);
+}

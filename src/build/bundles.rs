@@ -1,0 +1,89 @@
+//! Splits what a config read by package, so that all the configs that read a package share one copy of that.
+//!
+//! Two hundred packages that each import the same few thousand files would else cost two hundred times the
+//! memory, the room in the store and the time to check.
+
+use std::path::{MAIN_SEPARATOR, Path};
+
+use parking_lot::Mutex;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::files::{Read, Reads};
+
+/// Fewer reads than this are not worth a bundle of their own.
+const SMALLEST: usize = 24;
+
+/// All that a config consulted. A path is in only one of the bundles.
+#[derive(Default)]
+pub struct Consulted {
+    pub own: Reads,
+    pub shared: Vec<Reads>,
+}
+
+impl Consulted {
+    pub fn bundles(&self) -> impl Iterator<Item = &Reads> {
+        std::iter::once(&self.own).chain(&self.shared)
+    }
+
+    /// In no meaningful order.
+    pub fn iter(&self) -> impl Iterator<Item = &Read> {
+        self.bundles().flat_map(Reads::iter)
+    }
+}
+
+/// The shared bundles, each once.
+#[derive(Default)]
+pub struct Bundles(Mutex<FxHashSet<Reads>>);
+
+impl Bundles {
+    /// `folder` is the config's.
+    pub fn split(&self, reads: &Reads, folder: &Path) -> Consulted {
+        let folder = folder.as_os_str().as_encoded_bytes();
+        let depth = separators(folder).count();
+        let mut by_package = FxHashMap::<&[u8], Vec<Read>>::default();
+        for read in reads.iter() {
+            let package = package_of(read.node.path().as_os_str().as_encoded_bytes(), depth);
+            by_package.entry(package).or_default().push(read.clone());
+        }
+        let (mut own, mut shared) = (Vec::new(), Vec::new());
+        for (package, reads) in by_package {
+            match package == folder || reads.len() < SMALLEST {
+                true => own.extend(reads),
+                false => shared.push(self.share(reads.into())),
+            }
+        }
+        Consulted { own: own.into(), shared }
+    }
+
+    pub fn share(&self, reads: Reads) -> Reads {
+        let mut known = self.0.lock();
+        known.get(&reads).cloned().unwrap_or_else(|| {
+            known.insert(reads.clone());
+            reads
+        })
+    }
+
+    /// Frees the bundles that no record holds.
+    pub fn sweep(&mut self) {
+        self.0.get_mut().retain(Reads::is_shared);
+    }
+}
+
+fn separators(path: &[u8]) -> impl Iterator<Item = usize> {
+    memchr::memchr_iter(MAIN_SEPARATOR as u8, path)
+}
+
+/// The installed package that a path is in. A workspace's own packages mostly lie side by side, so
+/// any other path belongs to its folder at the config's `depth`.
+fn package_of(path: &[u8], depth: usize) -> &[u8] {
+    const INSTALLED: &[u8] = b"node_modules";
+    let mut ends = separators(path);
+    let end = match separators(path).filter(|&at| path[..at].ends_with(INSTALLED)).last() {
+        Some(start) => {
+            let is_scoped = path.get(start + 1) == Some(&b'@');
+            ends.filter(|&at| at > start).nth(usize::from(is_scoped))
+        }
+        None => ends.nth(depth),
+    };
+    &path[..end.unwrap_or(path.len())]
+}
