@@ -14,7 +14,7 @@ use super::graph::TargetId;
 use super::ledger::Orphan;
 use super::plan::{self, Context};
 use super::{Mode, Progress, Report, Workspace, cycles, guard};
-use crate::diagnostic::{Diagnostic, Kind};
+use crate::diagnostic::{Diagnostic, Kind, Place};
 use crate::files::{Node, Text};
 
 /// A config that needs more looks than this in one build feeds on its own outputs without end.
@@ -73,6 +73,12 @@ impl Workspace {
             settled.changes = changes;
             let touched = self.files.take_touched();
             stale.extend(self.graph.misled_among(&touched, &self.files, &mut Default::default()));
+            // A record from the store has no lines, and the errors about these outputs need them.
+            let held_back = settled.vetoes.keys().chain(self.graph.conflicts());
+            let claimants = held_back.flat_map(|node| self.graph.claimants(node));
+            stale.extend(
+                claimants.filter(|id| self.graph.target(id).origin.is_none()).map(|id| id.config.clone()),
+            );
             stale.retain(|config| settled.looks.get(config).is_none_or(|looks| *looks < MAX_LOOKS));
             if stale.is_empty() {
                 return settled;
@@ -147,7 +153,10 @@ impl Workspace {
         }
         for (id, error) in errors {
             for output in self.graph.target(&id).claimed() {
-                settled.vetoes.entry(output.node.clone()).or_insert_with(|| error.clone());
+                let veto = settled.vetoes.entry(output.node.clone()).or_insert_with(|| error.clone());
+                if !matches!(veto.place, Place::Line(_)) {
+                    veto.clone_from(&error);
+                }
             }
         }
     }

@@ -203,3 +203,19 @@ fn outputs_that_differ_only_in_case_get_a_warning() {
     assert_eq!(warnings.len(), 1);
     assert_eq!(warnings[0]["message"], "Id.json and ID.json differ only in case");
 }
+
+#[test]
+fn a_cycle_or_a_conflict_has_its_lines_when_one_side_comes_from_the_store() {
+    for (instruction, code, errors) in
+        [("input: b.json, output: in.json", 12, 2), ("input: in.json, output: b.json", 3, 1)]
+    {
+        let project = Project::new(&[
+            ("in.json", r#"{"type": "string"}"#),
+            ("b.schema.autogen.yaml", "instruction: {input: in.json, symbol: '#', output: b.json}"),
+        ]);
+        project.generate();
+        project.write("a.schema.autogen.yaml", format!("instruction: {{symbol: '#', {instruction}}}"));
+        let found = project.run(&["generate", "--json"]).exits(code).events("error");
+        assert_eq!(found.iter().map(|error| &error["line"]).collect::<Vec<_>>(), vec![1; errors]);
+    }
+}
