@@ -15,11 +15,17 @@ mod settings;
 mod syntax;
 mod types;
 
-pub use lower::{Defaults, Lowered};
-
 pub use declares::declares_type;
+pub use lower::{Defaults, Lowered};
 pub use names::Lookups;
 pub use operations::OperationSettings;
 pub use options::CompilerOptions;
 pub use program::{Cache, Program};
 pub use settings::Settings;
+
+use crate::diagnostic::{Diagnostic, Kind};
+
+/// Why a type cannot be converted.
+fn error(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Kind::Generation, message)
+}

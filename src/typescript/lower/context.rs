@@ -5,7 +5,8 @@ use serde_json::Value;
 
 use super::Schema;
 
-use crate::diagnostic::{Diagnostic, Kind, Location, Result};
+use crate::diagnostic::{Diagnostic, Location, Result};
+use crate::typescript::error;
 use crate::typescript::names::{Names, Symbol};
 use crate::typescript::program::{Node, Program};
 use crate::typescript::syntax::{MemberId, Name};
@@ -146,10 +147,6 @@ fn count_parts(schema: &Schema) -> usize {
         }
     }
     1 + schema.values().map(count).sum::<usize>()
-}
-
-pub fn error(message: impl Into<String>) -> Diagnostic {
-    Diagnostic::new(Kind::Generation, message)
 }
 
 impl<'p> Context<'p> {

@@ -6,9 +6,10 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde_json::Value;
 
-use super::context::{Context, error};
+use super::context::Context;
 use super::{Schema, schema};
 use crate::diagnostic::Result;
+use crate::typescript::error;
 use crate::typescript::resolve::is_in_node_modules;
 use crate::typescript::syntax::{DeclarationKind, Name};
 use crate::typescript::types::{Element, Generic, Shape, Type, TypeId, Types};

@@ -2,8 +2,9 @@
 
 use serde_json::Value;
 
-use super::context::{Context, error};
+use super::context::Context;
 use super::docs::Tag;
+use crate::typescript::error;
 use crate::typescript::resolve::is_in_node_modules;
 
 /// Whether `value` can stand under `type`.

@@ -2,7 +2,8 @@
 
 use super::Meaning;
 use super::scopes::{Miss, Missing, Scopes};
-use crate::diagnostic::{Diagnostic, Kind, nearest};
+use crate::diagnostic::{Diagnostic, nearest};
+use crate::typescript::error;
 use crate::files::paths;
 use crate::typescript::program::{FileId, Node};
 use crate::typescript::resolve::{is_in_node_modules, is_relative};
@@ -21,7 +22,7 @@ impl Scopes<'_> {
         };
         let (file, span) = miss.place.unwrap_or((scope.file, span));
         let error =
-            |message: String| Diagnostic::new(Kind::Generation, message).at(self.program.locate(file, span));
+            |message: String| error(message).at(self.program.locate(file, span));
         match &miss.missing {
             Missing::Module(specifier) => error(format!("cannot find types for the module `{specifier}`"))
                 .help(if is_relative(specifier) {

@@ -21,7 +21,8 @@ use serde::{Deserialize, Serialize};
 
 use super::program::{FileId, Node, Program};
 use super::syntax::{Body, DeclarationId, DeclarationKind, Name, ScopeId, SignatureId, Span};
-use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::typescript::error;
 use crate::files::Digest;
 
 /// Tables start with room for this many, which spares most conversions their growing.
@@ -157,7 +158,7 @@ impl<'p> Names<'p> {
         if let Some((miss, scope)) = self.scopes.broken_export(name) {
             return Err(self.scopes.explain(&miss, scope, Span::default(), Meaning::Type));
         }
-        let error = Diagnostic::new(Kind::Generation, format!("the inputs have no type `{name}`"));
+        let error = error(format!("the inputs have no type `{name}`"));
         let error = match self.program().inputs() {
             &[input] => error.in_file(self.program().path(input)),
             _ => error,

@@ -250,18 +250,23 @@ impl<'p> Scopes<'p> {
         if merged.is_empty() { vec![owner] } else { merged }
     }
 
-    /// The `@types` packages that nothing imports are read only for a name that the standard library lacks.
+    /// The `@types` packages that nothing imports are read only for a name that the standard library lacks, and the
+    /// compiler's own library only for one that nothing else declares.
     pub fn global(&self, name: &str, meaning: Option<Meaning>) -> Declarations {
         let library = self.program.summary(FileId::LIBRARY).locals(ScopeId::FILE, name);
         let mut found: Declarations = library.iter().map(|&id| Node { file: FileId::LIBRARY, id }).collect();
         let layers = [Some(self.globals()), library.is_empty().then(|| self.program.automatic_globals())];
         found.extend(layers.iter().flatten().filter_map(|globals| globals.names.get(name)).flatten());
+        let is_unknown = found.is_empty();
         let found = self.keep(found, meaning);
         match layers.iter().flatten().find_map(|globals| globals.namespaces.get(name)) {
             Some(&file) if found.is_empty() => self.keep(
                 self.assigned(vec![Node { file, id: DeclarationId::FILE }]).unwrap_or_default(),
                 meaning,
             ),
+            None if is_unknown => {
+                self.keep(self.program.dom_globals().names.get(name).cloned().unwrap_or_default(), meaning)
+            }
             _ => found,
         }
     }

@@ -11,8 +11,8 @@ use super::lower::{Docs, Lowering};
 use super::names::{Meaning, Names, Symbol};
 use super::syntax::{DeclarationKind, Key, MemberKind, TypeKind};
 use super::types::{Property, Type, TypeId};
-use super::{Lookups, Program};
-use crate::diagnostic::{Diagnostic, Kind, Location, Result};
+use super::{Lookups, Program, error};
+use crate::diagnostic::{Diagnostic, Location, Result};
 use crate::schema::api::lowered::{Declared, DeclaredBody, DeclaredOperation, DeclaredResponse, TypeUse};
 use crate::schema::api::{Remarks, Route, STATUS_HELP, Slot, status_named};
 
@@ -74,7 +74,7 @@ struct Reader<'p> {
 }
 
 fn fault(location: Location, message: impl Into<String>) -> Diagnostic {
-    Diagnostic::new(Kind::Generation, message).at(location)
+    error(message).at(location)
 }
 
 impl<'p> Reader<'p> {

@@ -96,6 +96,7 @@ pub struct Program<'a> {
     closure: Vec<FileId>,
     globals: Globals,
     automatic: OnceLock<Globals>,
+    dom: OnceLock<Globals>,
 }
 
 impl<'a> Program<'a> {
@@ -136,6 +137,7 @@ impl<'a> Program<'a> {
             closure: Vec::new(),
             globals: Globals::default(),
             automatic: OnceLock::new(),
+            dom: OnceLock::new(),
         };
         program.inputs = program.load(inputs, true);
         if let Some(fault) = program.inputs.iter().find_map(|&input| program.file(input).read_fault()) {
@@ -274,13 +276,17 @@ impl<'a> Program<'a> {
 
     /// What the `@types` packages that nothing imports declare. They are read when this is first asked for.
     pub(super) fn automatic_globals(&self) -> &Globals {
-        self.automatic.get_or_init(|| {
-            let roots = self
-                .inputs
-                .first()
-                .map(|&input| self.resolver(self.reader, self.path(input)).automatic_types());
-            self.index(&self.reached(&self.load(&roots.unwrap_or_default(), false), &self.closure))
-        })
+        self.automatic.get_or_init(|| self.index_unimported(|resolver| resolver.automatic_types()))
+    }
+
+    /// What the installed compiler declares of the browser. It is read when this is first asked for.
+    pub(super) fn dom_globals(&self) -> &Globals {
+        self.dom.get_or_init(|| self.index_unimported(|resolver| Vec::from_iter(resolver.dom_library())))
+    }
+
+    fn index_unimported(&self, find: impl FnOnce(Resolver) -> Vec<PathBuf>) -> Globals {
+        let roots = self.inputs.first().map(|&input| find(self.resolver(self.reader, self.path(input))));
+        self.index(&self.reached(&self.load(&roots.unwrap_or_default(), false), &self.closure))
     }
 
     /// The file that `specifier` names in `importer`. One that only JSDoc mentions is read now.
@@ -313,9 +319,9 @@ impl<'a> Program<'a> {
         &self.summary(node.file)[node.id]
     }
 
-    /// Whether `file` is the built-in standard library.
+    /// Whether `file` is the standard library: the built-in one, or the compiler's for the browser.
     pub(super) fn is_library(&self, file: FileId) -> bool {
-        file == FileId::LIBRARY
+        self.file(file).is_library
     }
 
     pub(super) fn source(&self, file: FileId, span: Span) -> &str {

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::typescript::error;
 use crate::files::{Digest, Reader, Text};
+use crate::typescript::resolve::DOM_LIBRARY;
 use crate::typescript::syntax::{
     DeclarationId, DeclarationKind, Dialect, Outline, ScopeId, ScopeKind, Span, Summary, SyntaxError,
 };
@@ -14,6 +16,7 @@ pub struct SourceFile {
     pub text: Arc<Text>,
     pub dialect: Dialect,
     pub outline: Outline,
+    pub is_library: bool,
     parsed: OnceLock<Parsed>,
 }
 
@@ -32,13 +35,13 @@ impl Parsed {
     }
 }
 
-fn syntax_fault(text: &Text, error: SyntaxError) -> Diagnostic {
-    Diagnostic::new(Kind::Generation, error.message).at(text.locate(error.span.range()))
+fn syntax_fault(text: &Text, syntax: SyntaxError) -> Diagnostic {
+    error(syntax.message).at(text.locate(syntax.span.range()))
 }
 
 impl SourceFile {
     pub fn read(reader: &Reader, path: &Path) -> Self {
-        let dialect = Dialect::of(path);
+        let (dialect, is_library) = (Dialect::of(path), path.ends_with(DOM_LIBRARY));
         let (text, outline) = match reader.text(path) {
             Ok(text) => (
                 text.clone(),
@@ -47,9 +50,9 @@ impl SourceFile {
             Err(fault) => (Arc::new(Text::new(path.to_owned(), String::new())), Err(fault)),
         };
         match outline {
-            Ok(outline) => Self { text, dialect, outline, parsed: OnceLock::new() },
+            Ok(outline) => Self { text, dialect, is_library, outline, parsed: OnceLock::new() },
             Err(fault) => {
-                Self { text, dialect, outline: Outline::unknown(), parsed: Parsed::new(Err(fault)).into() }
+                Self { text, dialect, is_library, outline: Outline::unknown(), parsed: Parsed::new(Err(fault)).into() }
             }
         }
     }
@@ -61,6 +64,7 @@ impl SourceFile {
                 text,
                 dialect: Dialect::Declarations,
                 outline: Outline::default(),
+                is_library: true,
                 parsed: OnceLock::new(),
             })
         });

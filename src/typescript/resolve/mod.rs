@@ -20,6 +20,9 @@ use super::CompilerOptions;
 use super::syntax::Name;
 use crate::files::{Digest, Memo, Reader, paths};
 
+/// Where in `node_modules` the compiler declares the browser's globals.
+pub const DOM_LIBRARY: &str = "typescript/lib/lib.dom.d.ts";
+
 #[derive(Default)]
 pub struct Cache {
     pub tsconfigs: Tsconfigs,
@@ -142,6 +145,11 @@ impl<'a> Resolver<'a> {
         });
         names.retain(|name| !name.starts_with('.') || is_relative(name));
         names.iter().filter_map(|name| self.referenced_types(name)).collect()
+    }
+
+    /// The browser's declarations in the installed compiler.
+    pub fn dom_library(&self) -> Option<PathBuf> {
+        self.node_modules().map(|folder| folder.join(DOM_LIBRARY)).find(|path| self.reader.is_file(path))
     }
 
     fn type_roots(&self) -> Vec<PathBuf> {

@@ -101,8 +101,20 @@ pub enum ExpressionKind {
         when_true: ExpressionId,
         when_false: ExpressionId,
     },
+    /// A name or a property, where conditions that mention it are known to hold or to fail.
+    Narrowed {
+        value: ExpressionId,
+        guards: Box<[Guard]>,
+    },
     /// Anything else. The text names it for an error message: "a tagged template".
     Unsupported(&'static str),
+}
+
+/// A condition, and how it came out on the way to some code.
+#[derive(Clone, Copy, Debug)]
+pub struct Guard {
+    pub test: ExpressionId,
+    pub holds: bool,
 }
 
 /// An element of an array literal, or an argument.

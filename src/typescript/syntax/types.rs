@@ -62,6 +62,8 @@ pub enum TypeKind {
     /// `x is T` gives a boolean; `asserts x` gives nothing.
     Predicate {
         asserts: bool,
+        /// The name of the parameter, or `this`.
+        subject: Name,
         ty: Option<TypeNodeId>,
     },
     /// Syntax that has no meaning in TypeScript, such as JSDoc's `?T`. The text names it for an error message.

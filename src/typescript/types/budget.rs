@@ -1,7 +1,8 @@
 //! The limits that turn endless and explosive types into errors, and the errors of evaluation.
 
 use super::Evaluator;
-use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::typescript::error;
 use crate::typescript::program::FileId;
 use crate::typescript::syntax::Span;
 
@@ -14,9 +15,6 @@ pub(super) const MAX_ALIAS_CHAIN: usize = 2_500;
 /// The compiler's own limits.
 const MAX_COMBINATIONS: usize = 100_000;
 pub(super) const MAX_TUPLE_LENGTH: usize = 10_000;
-
-const WAY_OUT: &str =
-    "give the property or the alias a schema with `@TJS-type`, or leave it out with `@ignore`";
 
 #[derive(Default)]
 pub(super) struct Budget {
@@ -32,11 +30,6 @@ enum Cause {
     Other,
     Cycle,
     Runaway,
-}
-
-/// An error that the user can get round with a JSDoc tag.
-pub(super) fn fault(message: impl Into<String>) -> Diagnostic {
-    Diagnostic::new(Kind::Generation, message).help(WAY_OUT)
 }
 
 impl Evaluator<'_> {
@@ -77,13 +70,13 @@ impl Evaluator<'_> {
 
     pub(super) fn runaway(&mut self, message: impl Into<String>) -> Diagnostic {
         self.budget.cause = Cause::Runaway;
-        fault(message)
+        error(message)
     }
 
     /// `what` is needed to work out itself.
     pub(super) fn cycle(&mut self, what: &str) -> Diagnostic {
         self.budget.cause = Cause::Cycle;
-        fault(format!("{what} is defined in terms of itself"))
+        error(format!("{what} is defined in terms of itself"))
     }
 
     /// Gives `None` if `work` needs something that is still being worked out.

@@ -9,7 +9,7 @@ use super::values::Typed;
 use super::{Element, ElementKind, Evaluator, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{self, ExpressionId, ExpressionKind};
+use crate::typescript::syntax::{self, ExpressionId, ExpressionKind, TypeKind};
 
 #[derive(Clone, Copy)]
 enum Argument {
@@ -60,6 +60,27 @@ impl Evaluator<'_> {
             result = Some(result.map_or(Ok(typed), |other| self.either(other, typed))?);
         }
         Ok(result.unwrap_or(TypeId::NEVER.into()))
+    }
+
+    /// If this calls a type guard, the argument that it tests and the type that it tests for.
+    pub(super) fn guard_called(
+        &mut self,
+        node: Node<ExpressionId>,
+        written: &syntax::Call,
+        env: Env,
+    ) -> Result<Option<(ExpressionId, TypeId)>> {
+        let callee = self.type_of_expression(node.with(written.callee), env)?.exact;
+        let [signature] = self.shape(callee)?.calls[..] else { return Ok(None) };
+        let Some(declared) = signature.node() else { return Ok(None) };
+        let syntax::Signature { parameters, returns, .. } = self.program.get(declared);
+        let position = match returns.map(|returns| &self.program.get(declared.with(returns)).kind) {
+            Some(TypeKind::Predicate { subject, .. }) => parameters.iter().position(|it| it.name == *subject),
+            _ => Some(0),
+        };
+        let site = self.site(node, node.with(written), env, None)?;
+        let (call, _) = self.instantiate_for(&signature, &site, false)?;
+        let subject = position.and_then(|position| written.arguments.get(position));
+        Ok(subject.map(|it| it.value).zip(self.guarded_type(call)?))
     }
 
     fn site(

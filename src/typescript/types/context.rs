@@ -114,7 +114,7 @@ impl Evaluator<'_> {
                 Type::Generic(Generic::Mapped { node, env }) => {
                     self.attempt(|this| this.mapped_template(node, env, key))?
                 }
-                Type::Instance { symbol, ref arguments, .. } if self.is_global(symbol, "Iterable") => {
+                Type::Instance { symbol, ref arguments, .. } if self.is_library(symbol, "Iterable") => {
                     Some(arguments[0])
                 }
                 _ => self.attempt(|this| this.indexed_access(object, key))?.flatten(),

@@ -5,7 +5,8 @@ use super::environment::{Binder, Env};
 use super::signatures::Role;
 use super::values::{GLOBAL_SCOPE, Typed};
 use super::{Evaluator, Type, TypeId};
-use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::typescript::error;
 use crate::typescript::names::Meaning;
 use crate::typescript::program::Node;
 use crate::typescript::syntax::{
@@ -30,7 +31,7 @@ impl Evaluator<'_> {
                 return Ok(Typed { exact, widened: self.primitive_of(exact).unwrap_or(exact) });
             }
             // Names and most calls have one type in any context, so to try overloads does not repeat what is inside.
-            ExpressionKind::Identifier { .. } | ExpressionKind::Member { .. } => Context::default(),
+            ExpressionKind::Identifier { .. } | ExpressionKind::Member { .. } | ExpressionKind::Narrowed { .. } => Context::default(),
             ExpressionKind::Call(_) | ExpressionKind::New(_) => {
                 let plain = self.values.expressions.get(&(node, env, Context::default()));
                 if let Some(&Some(typed)) = plain
@@ -172,6 +173,7 @@ impl Evaluator<'_> {
                 let other = self.type_in_context(node.with(*when_false), env, context)?;
                 return self.either(one, other);
             }
+            ExpressionKind::Narrowed { value, guards } => return self.guarded_value(node.with(*value), guards, env),
             ExpressionKind::Unsupported(what) => return Err(untyped(what)),
         };
         Ok(ty.into())
@@ -209,7 +211,7 @@ impl Evaluator<'_> {
             DeclarationKind::Variable(variable)
                 if declaration.with(written.scope) == scope && written.span.end <= span.start =>
             {
-                self.narrowed(declaration.with(variable), typed, Env::EMPTY)
+                self.as_initialized(declaration.with(variable), typed, Env::EMPTY)
             }
             _ => Ok(typed),
         }
@@ -280,6 +282,6 @@ impl Evaluator<'_> {
 }
 
 pub(super) fn untyped(what: &str) -> Diagnostic {
-    Diagnostic::new(Kind::Generation, format!("cannot tell the type of {what}"))
+    error(format!("cannot tell the type of {what}"))
         .help("write the type on the variable, the property or the function")
 }

@@ -1,9 +1,9 @@
 //! `keyof T` and `T[K]`.
 
-use super::budget::fault;
 use super::templates::parse_number;
 use super::{Evaluator, Generic, IndexSignature, Number, Property, Shape, Type, TypeId};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::typescript::error;
 use crate::typescript::syntax::{Name, Visibility};
 
 impl Evaluator<'_> {
@@ -175,7 +175,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn missing_property(&mut self, object: TypeId, index: TypeId) -> Diagnostic {
-        let error = fault(format!("`{}` has no property {}", self.brief(object), self.brief(index)));
+        let error = error(format!("`{}` has no property {}", self.brief(object), self.brief(index)));
         match (self.view(index), self.shape(object)) {
             (Ok(Type::StringLiteral(name)), Ok(shape)) => {
                 error.suggest(&name, shape.properties().map(|property| property.name.as_str()))

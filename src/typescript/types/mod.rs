@@ -25,6 +25,7 @@ mod literals;
 mod mapped;
 mod members;
 mod model;
+mod narrowing;
 mod nodes;
 mod operators;
 mod patterns;
@@ -35,6 +36,7 @@ mod sugar;
 mod templates;
 mod tuples;
 mod unions;
+mod unmapping;
 mod values;
 mod variance;
 

@@ -1,10 +1,10 @@
 //! From written types to types: the dispatch on syntax, and references with their arguments.
 
-use super::budget::fault;
 use super::environment::{Binder, Env};
 use super::signatures::{Role, Signature};
 use super::{Evaluator, Generic, Type, TypeId, Types};
 use crate::diagnostic::Result;
+use crate::typescript::error;
 use crate::typescript::names::{Meaning, Symbol};
 use crate::typescript::program::Node;
 use crate::typescript::syntax::{
@@ -96,7 +96,7 @@ impl<'p> Evaluator<'p> {
             TypeKind::Import(import) => self.reference(node, &import.arguments, env)?,
             TypeKind::This => {
                 let this = self.environments.lookup(env, Binder::This);
-                this.ok_or_else(|| fault("`this` is a type only in an interface or a class"))?
+                this.ok_or_else(|| error("`this` is a type only in an interface or a class"))?
             }
             TypeKind::Query { value, arguments } => {
                 let ty = self.type_of_expression(node.with(*value), env)?.exact;
@@ -159,7 +159,7 @@ impl<'p> Evaluator<'p> {
             }
             TypeKind::Predicate { asserts: true, .. } => TypeId::VOID,
             TypeKind::Predicate { asserts: false, .. } => TypeId::BOOLEAN,
-            TypeKind::Unsupported(what) => return Err(fault(format!("{what} is not a TypeScript type"))),
+            TypeKind::Unsupported(what) => return Err(error(format!("{what} is not a TypeScript type"))),
         })
     }
 
@@ -187,7 +187,7 @@ impl<'p> Evaluator<'p> {
             TypeKind::Import(import) => {
                 self.names.import(node.file, &import.specifier, &import.path, Meaning::Type, written.span)?
             }
-            _ => return Err(fault("expected the name of a type")),
+            _ => return Err(error("expected the name of a type")),
         };
         if written.is_open {
             self.referents.insert(node, symbol);
@@ -278,8 +278,8 @@ impl<'p> Evaluator<'p> {
             (DeclarationKind::Alias { .. }, _) => Type::Alias { symbol, arguments },
             (DeclarationKind::Enum { .. }, _) => Type::Enum(symbol),
             (DeclarationKind::EnumMember { .. }, _) => return self.enum_member(declaration),
-            (_, &[element]) if self.is_global(symbol, "Array") => Type::Array { element, readonly: false },
-            (_, &[element]) if self.is_global(symbol, "ReadonlyArray") => {
+            (_, &[element]) if self.is_library(symbol, "Array") => Type::Array { element, readonly: false },
+            (_, &[element]) if self.is_library(symbol, "ReadonlyArray") => {
                 Type::Array { element, readonly: true }
             }
             _ => Type::Instance { symbol, arguments, outer },
@@ -287,7 +287,7 @@ impl<'p> Evaluator<'p> {
         Ok(self.intern(ty))
     }
 
-    pub(super) fn is_global(&self, symbol: Symbol, name: &str) -> bool {
+    pub(super) fn is_library(&self, symbol: Symbol, name: &str) -> bool {
         self.names.name(symbol) == name && self.names.is_library(symbol)
     }
 
@@ -300,7 +300,7 @@ impl<'p> Evaluator<'p> {
     pub(super) fn global_symbol(&self, name: &str) -> Result<Symbol> {
         self.names
             .global(name, Meaning::Type)
-            .ok_or_else(|| fault(format!("cannot find the global type `{name}`")))
+            .ok_or_else(|| error(format!("cannot find the global type `{name}`")))
     }
 
     fn with_defaults(&mut self, symbol: Symbol, mut arguments: Vec<TypeId>, outer: Env) -> Result<Types> {
@@ -321,7 +321,7 @@ impl<'p> Evaluator<'p> {
                 None => {
                     let name = self.names.name(symbol);
                     let given = arguments.len();
-                    let error = fault(format!(
+                    let error = error(format!(
                         "the generic type `{name}` is given {given} of its {count} type arguments"
                     ));
                     return Err(error.help(format!("write them all, as in `{name}<…>`")));

@@ -92,7 +92,7 @@ impl Evaluator<'_> {
         self.either(left, right)
     }
 
-    fn falsy_part(&mut self, ty: TypeId) -> TypeId {
+    pub(super) fn falsy_part(&mut self, ty: TypeId) -> TypeId {
         match self.get(ty) {
             Type::String => self.string(""),
             Type::Number => self.number(0.0),

@@ -278,6 +278,9 @@ impl<'p> Evaluator<'p> {
             Some((node, &TypeKind::Predicate { ty: Some(ty), .. })) => {
                 self.eval(node.with(ty), call.0.env).map(Some)
             }
+            None if let Some(node) = call.0.node() => {
+                Ok(self.attempt(|this| this.inferred_guard(node, call.0.env))?.flatten())
+            }
             _ => Ok(None),
         }
     }

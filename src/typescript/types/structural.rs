@@ -20,7 +20,7 @@ impl Evaluator<'_> {
             return Ok(answer);
         }
         if let Type::Instance { symbol, .. } = *self.get(target)
-            && self.is_global(symbol, "Function")
+            && self.is_library(symbol, "Function")
             && self.shape(source)?.is_callable()
         {
             return Ok(true);

@@ -1,8 +1,8 @@
 //! Template literal types and the case intrinsics: making them, and matching text against them.
 
-use super::budget::fault;
 use super::{Case, Evaluator, Type, TypeId};
 use crate::diagnostic::Result;
+use crate::typescript::error;
 use crate::typescript::syntax::Name;
 
 impl Evaluator<'_> {
@@ -92,7 +92,7 @@ impl Evaluator<'_> {
             "Capitalize" => Case::Capitalize,
             "Uncapitalize" => Case::Uncapitalize,
             "NoInfer" => return Ok(self.no_infer(argument)),
-            _ => return Err(fault(format!("`{name}` is not one of the intrinsic types"))),
+            _ => return Err(error(format!("`{name}` is not one of the intrinsic types"))),
         };
         self.cased(case, argument)
     }

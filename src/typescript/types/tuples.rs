@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use super::budget::{MAX_TUPLE_LENGTH, fault};
+use super::budget::MAX_TUPLE_LENGTH;
 use super::environment::Env;
 use super::{Element, ElementKind, Evaluator, Label, Type, TypeId};
 use crate::diagnostic::Result;
+use crate::typescript::error;
 use crate::typescript::program::Node;
 use crate::typescript::syntax::{TupleElement, TypeKind, TypeNodeId};
 
@@ -227,7 +228,7 @@ impl Evaluator<'_> {
         }
         let yielded = self.global("__Yielded", vec![ty])?;
         if self.bare(yielded)? == TypeId::NEVER {
-            return Err(fault(format!("cannot spread `{}`, which is not an array", self.brief(ty))));
+            return Err(error(format!("cannot spread `{}`, which is not an array", self.brief(ty))));
         }
         self.trim_sugar(yielded, 0)
     }

@@ -2,13 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::budget::fault;
 use super::context::Context;
 use super::environment::Env;
 use super::expressions::untyped;
 use super::signatures::{Role, Signature};
 use super::{Evaluator, Type, TypeId};
 use crate::diagnostic::Result;
+use crate::typescript::error;
 use crate::typescript::names::{Meaning, Symbol};
 use crate::typescript::program::{FileId, Node};
 use crate::typescript::syntax::{
@@ -102,7 +102,7 @@ impl Evaluator<'_> {
     }
 
     /// Further down in its own scope, a constant with a declared union type is known to hold what it was given.
-    pub(super) fn narrowed(&mut self, variable: Node<Variable>, declared: Typed, env: Env) -> Result<Typed> {
+    pub(super) fn as_initialized(&mut self, variable: Node<Variable>, declared: Typed, env: Env) -> Result<Typed> {
         let Variable { is_const: true, annotation: Some(_), initializer: Some(value) } = variable.id else {
             return Ok(declared);
         };
@@ -137,9 +137,9 @@ impl Evaluator<'_> {
     pub(super) fn member_value(&mut self, object: TypeId, name: &str) -> Result<Typed> {
         let member = match self.view(object)? {
             Type::Statics { symbol, .. } => self.names.member(symbol, name, Meaning::Value),
-            Type::Instance { symbol, .. } if self.is_global(symbol, GLOBAL_SCOPE) => {
+            Type::Instance { symbol, .. } if self.is_library(symbol, GLOBAL_SCOPE) => {
                 let global = self.names.global(name, Meaning::Value);
-                Some(global.ok_or_else(|| fault(format!("cannot find the global value `{name}`")))?)
+                Some(global.ok_or_else(|| error(format!("cannot find the global value `{name}`")))?)
             }
             _ => None,
         };

@@ -12,12 +12,13 @@ use naming::View;
 use serde_json::Value;
 use tags::Notes;
 
-use super::context::{Context, Walk, error};
+use super::context::{Context, Walk};
 use super::definitions::Definitions;
 use super::forms::{Form, tail, type_name};
 use super::{DRAFT_7, Defaults, Roots, Schema, nothing, schema};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::schema::api::FROM_TO_JSON;
+use crate::typescript::error;
 use crate::typescript::names::{Meaning, Names, Root};
 use crate::typescript::settings::{Classic, NumberType, Style};
 use crate::typescript::types::{Element, ElementKind, TypeId};

@@ -2,7 +2,7 @@
 
 use super::{Lowering, typed};
 use crate::diagnostic::Result;
-use crate::typescript::lower::context::error;
+use crate::typescript::error;
 use crate::typescript::lower::{Schema, nothing, schema};
 use crate::typescript::program::Node;
 use crate::typescript::settings::Functions;

@@ -6,7 +6,8 @@ use serde_json::Value;
 
 use super::{Lowering, typed};
 use crate::diagnostic::Result;
-use crate::typescript::lower::context::{Walk, error};
+use crate::typescript::error;
+use crate::typescript::lower::context::Walk;
 use crate::typescript::lower::docs::Tag;
 use crate::typescript::lower::forms::{Form, type_list, type_name};
 use crate::typescript::lower::{Schema, nothing, schema};

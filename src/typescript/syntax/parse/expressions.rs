@@ -38,7 +38,7 @@ impl<'a> Builder<'a> {
             }
         };
         self.depth -= 1;
-        id
+        self.narrowed(id, value)
     }
 
     pub(super) fn identifier(&mut self, name: &str, span: oxc_span::Span) -> ExpressionId {
@@ -222,15 +222,21 @@ impl<'a> Builder<'a> {
                 left: self.expression(&it.left),
                 right: self.expression(&it.right),
             },
-            Ast::LogicalExpression(it) => Kind::Logical {
-                operator: it.operator,
-                left: self.expression(&it.left),
-                right: self.expression(&it.right),
-            },
-            Ast::ConditionalExpression(it) => Kind::Conditional {
-                when_true: self.expression(&it.consequent),
-                when_false: self.expression(&it.alternate),
-            },
+            Ast::LogicalExpression(it) => {
+                let left = self.expression(&it.left);
+                let right = match it.operator {
+                    LogicalOperator::Coalesce => self.expression(&it.right),
+                    operator => self.guarded(&it.right, left, operator == LogicalOperator::And),
+                };
+                Kind::Logical { operator: it.operator, left, right }
+            }
+            Ast::ConditionalExpression(it) => {
+                let test = self.expression(&it.test);
+                Kind::Conditional {
+                    when_true: self.guarded(&it.consequent, test, true),
+                    when_false: self.guarded(&it.alternate, test, false),
+                }
+            }
             Ast::TaggedTemplateExpression(_) => Kind::Unsupported("a tagged template"),
             Ast::JSXElement(_) | Ast::JSXFragment(_) => Kind::Unsupported("JSX"),
             Ast::AssignmentExpression(_) | Ast::UpdateExpression(_) => Kind::Unsupported("an assignment"),

@@ -18,7 +18,7 @@ pub(super) struct Head<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Code<'a> {
+pub(super) enum Code<'a> {
     Block(&'a ast::FunctionBody<'a>),
     Expression(&'a ast::Expression<'a>),
 }
@@ -157,7 +157,7 @@ impl<'a> Builder<'a> {
 
     /// Notes code that is no part of its declaration's digest.
     pub(super) fn skip_body(&mut self, span: oxc_span::Span) {
-        if !self.in_body {
+        if self.guards.code.is_none() {
             self.summary.bodies.push(span.into());
         }
     }
@@ -171,19 +171,21 @@ impl<'a> Builder<'a> {
         if !is_needed {
             return None;
         }
-        let was_in_body = std::mem::replace(&mut self.in_body, true);
+        let outer = (self.guards.code, self.guards.inherited);
+        (self.guards.code, self.guards.inherited) = (outer.0.or(Some(code)), self.guards.known.len());
         let mut returns = Returns::default();
         match code {
             Code::Expression(value) => returns.values.push(self.expression(value)),
             Code::Block(block) => returns.has_bare |= self.statements(&block.statements, &mut returns),
         }
-        self.in_body = was_in_body;
+        (self.guards.code, self.guards.inherited) = outer;
+        self.guards.assigned.take_if(|_| outer.0.is_none());
         Some(Body { values: returns.values.into(), may_return_nothing: returns.has_bare, owner: self.owner })
     }
 
     /// Collects the `return`s of a block, and tells whether it can run to its end.
     fn statements(&mut self, statements: &'a [Statement<'a>], returns: &mut Returns) -> bool {
-        let in_scope = (self.type_names.len(), self.value_names.len());
+        let in_scope = (self.type_names.len(), self.value_names.len(), self.guards.known.len());
         statements.iter().for_each(|statement| self.bind_locals(statement));
         let mut completes = true;
         for statement in statements {
@@ -191,9 +193,11 @@ impl<'a> Builder<'a> {
         }
         self.type_names.truncate(in_scope.0);
         self.value_names.truncate(in_scope.1);
+        self.guards.known.truncate(in_scope.2);
         completes
     }
 
+    /// Tells whether a statement can run to its end, and leaves known the conditions that then hold.
     fn flow(&mut self, statement: &'a Statement<'a>, returns: &mut Returns) -> bool {
         let is_true =
             |test: &ast::Expression| matches!(test, ast::Expression::BooleanLiteral(it) if it.value);
@@ -207,8 +211,16 @@ impl<'a> Builder<'a> {
             Statement::BlockStatement(it) => self.statements(&it.body, returns),
             Statement::LabeledStatement(it) => self.flow(&it.body, returns),
             Statement::IfStatement(it) => {
-                self.flow(&it.consequent, returns)
-                    | it.alternate.as_ref().is_none_or(|other| self.flow(other, returns))
+                let (test, before) = (self.expression(&it.test), self.guards.known.len());
+                let ends = [(Some(&it.consequent), true), (it.alternate.as_ref(), false)].map(|(branch, holds)| {
+                    self.guards.known.push(Guard { test, holds });
+                    let completes = branch.is_none_or(|branch| self.flow(branch, returns));
+                    Some(self.guards.known.split_off(before)).filter(|_| completes)
+                });
+                if let [Some(only), None] | [None, Some(only)] = &ends {
+                    self.guards.known.extend(only);
+                }
+                ends.iter().any(Option::is_some)
             }
             Statement::TryStatement(it) => {
                 let mut completes = self.statements(&it.block.body, returns);
@@ -220,15 +232,7 @@ impl<'a> Builder<'a> {
                 }
                 completes & it.finalizer.as_ref().is_none_or(|last| self.statements(&last.body, returns))
             }
-            // A switch in which every case returns is taken to be exhaustive.
-            Statement::SwitchStatement(it) => {
-                let ends: Vec<_> =
-                    it.cases.iter().map(|case| self.statements(&case.consequent, returns)).collect();
-                let breaks = |case: &ast::SwitchCase| {
-                    matches!(case.consequent.last(), Some(Statement::BreakStatement(_)))
-                };
-                ends.last() != Some(&false) || it.cases.iter().any(breaks)
-            }
+            Statement::SwitchStatement(it) => self.switch(it, returns),
             Statement::WhileStatement(it) => self.loop_body(None, &it.body, returns) && !is_true(&it.test),
             Statement::DoWhileStatement(it) => self.loop_body(None, &it.body, returns) && !is_true(&it.test),
             Statement::ForStatement(it) => {
@@ -244,6 +248,32 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// A switch in which every case returns is taken to be exhaustive.
+    fn switch(&mut self, switch: &'a ast::SwitchStatement<'a>, returns: &mut Returns) -> bool {
+        let tests = self.case_tests(switch);
+        let (mut first, mut completes, mut has_break) = (0, true, false);
+        for (at, case) in switch.cases.iter().enumerate() {
+            // Control comes from this label, or falls through from those since `first`.
+            let (before, entries) = (self.guards.known.len(), &tests[first..=at]);
+            let holds = entries.iter().all(Option::is_some);
+            let known = tests.iter().enumerate().filter(|(other, _)| (first..=at).contains(other) == holds);
+            let either = |left, right| {
+                let kind = ExpressionKind::Logical { operator: LogicalOperator::Or, left, right };
+                self.push_expression(kind, switch.discriminant.span())
+            };
+            let test = (!case.consequent.is_empty()).then(|| known.filter_map(|(_, test)| *test).reduce(either));
+            self.guards.known.extend(test.flatten().map(|test| Guard { test, holds }));
+            completes = self.statements(&case.consequent, returns);
+            self.guards.known.truncate(before);
+            let breaks = matches!(case.consequent.last(), Some(Statement::BreakStatement(_)));
+            has_break |= breaks;
+            if breaks || !completes {
+                first = at + 1;
+            }
+        }
+        completes || has_break
+    }
+
     /// Always true, since a loop's body need not run.
     fn loop_body(
         &mut self,
@@ -251,10 +281,11 @@ impl<'a> Builder<'a> {
         body: &'a Statement<'a>,
         returns: &mut Returns,
     ) -> bool {
-        let in_scope = self.value_names.len();
+        let in_scope = (self.value_names.len(), self.guards.known.len());
         variables.iter().flat_map(|it| &it.declarations).for_each(|declarator| self.hide(&declarator.id));
         self.flow(body, returns);
-        self.value_names.truncate(in_scope);
+        self.value_names.truncate(in_scope.0);
+        self.guards.known.truncate(in_scope.1);
         true
     }
 

@@ -2,6 +2,7 @@
 
 mod expressions;
 mod functions;
+mod guards;
 mod members;
 mod statements;
 mod types;
@@ -135,7 +136,7 @@ struct Builder<'a> {
     inferred: Vec<(&'a str, TypeParameterId)>,
     /// Counts mentions of type parameters, parameters and `this`. A node is open if it adds to the count.
     open_mentions: u32,
-    in_body: bool,
+    guards: guards::Guards<'a>,
     depth: u32,
 }
 
@@ -153,7 +154,7 @@ impl<'a> Builder<'a> {
             value_names: Vec::new(),
             inferred: Vec::new(),
             open_mentions: 0,
-            in_body: false,
+            guards: guards::Guards::default(),
             depth: 0,
         };
         let file = builder.reserve("", Span::default(), Span::default(), None);

@@ -158,6 +158,7 @@ impl<'a> Builder<'a> {
             },
             TSType::TSTypePredicate(predicate) => TypeKind::Predicate {
                 asserts: predicate.asserts,
+                subject: oxc_span::GetSpan::span(&predicate.parameter_name).source_text(self.text).into(),
                 ty: self.annotation(predicate.type_annotation.as_deref()),
             },
             TSType::TSNamedTupleMember(_) => TypeKind::Unsupported("a label outside a tuple"),
