@@ -14,6 +14,9 @@ use crate::typescript::types::{Evaluator, Property, Type, TypeId};
 
 /// The most subschemas that one conversion writes.
 const MAX_SCHEMAS: usize = 1_000_000;
+/// From this many subschemas on, a named type is no longer copied where the peer would copy it, unless it is tiny.
+const CROWDED: usize = 50_000;
+const MOST_WHEN_CROWDED: usize = 8;
 /// How deep types may nest, through references too.
 const MAX_DEPTH: usize = 10_000;
 /// How often one generic type may nest in itself, with other arguments each time.
@@ -112,6 +115,7 @@ pub trait Walk<'p>: Sized {
             None => context.open.remove(&ty),
         };
         let schema = outcome?;
+        let most = most.map(|most| if context.is_crowded() { MOST_WHEN_CROWDED } else { most });
         if most.is_some_and(|most| context.written - before > most && count_parts(&schema) > most) {
             context.large.insert(ty);
         }
@@ -190,6 +194,11 @@ impl<'p> Context<'p> {
     /// there is one on it.
     pub fn recurs(&self, ty: TypeId) -> bool {
         self.open.get(&ty).is_some_and(|&named| named == self.named || self.symbol(ty).is_some())
+    }
+
+    /// Whether so much has been written that nothing more should be repeated.
+    pub fn is_crowded(&self) -> bool {
+        self.written > CROWDED
     }
 
     pub fn is_large(&self, ty: TypeId) -> bool {

@@ -33,6 +33,15 @@ impl<'p> Docs<'p> {
     pub fn has(&self, name: &str) -> bool {
         self.tag(name).is_some()
     }
+
+    /// The text of `@param {type} name text`.
+    pub fn parameter(&self, name: &str) -> Option<String> {
+        self.tags.iter().filter(|tag| tag.name == "param").find_map(|tag| {
+            let untyped = if tag.text.starts_with('{') { tag.text.split_once('}')?.1 } else { &tag.text };
+            let (described, text) = untyped.trim_start().split_once(char::is_whitespace)?;
+            (described.trim_matches(['[', ']']) == name).then(|| text.trim_start().to_owned())
+        })
+    }
 }
 
 pub fn mentions(program: &Program, declaration: Node<DeclarationId>, tag: &str) -> bool {
@@ -79,24 +88,13 @@ impl<'p> Context<'p> {
 
     pub fn member_docs(&self, members: &[Node<MemberId>]) -> Docs<'p> {
         let mut docs = self.docs(members.iter().map(|&it| (it.file, self.program.get(it).doc)));
-        if let Some(&member) = members.first().filter(|_| docs.description.is_empty()) {
-            docs.description = self.parameter_description(member).unwrap_or_default();
+        if let Some(&member) = members.first().filter(|_| docs.description.is_empty())
+            && let syntax::Member { key: Key::Name(name), constructor_doc: doc @ Some(_), .. } =
+                self.program.get(member)
+        {
+            docs.description = self.docs([(member.file, *doc)]).parameter(name).unwrap_or_default();
         }
         docs
-    }
-
-    /// The text of `@param {type} name - text`.
-    fn parameter_description(&self, member: Node<MemberId>) -> Option<String> {
-        let syntax::Member { key: Key::Name(name), constructor_doc: doc @ Some(_), .. } =
-            self.program.get(member)
-        else {
-            return None;
-        };
-        self.docs([(member.file, *doc)]).tags.iter().filter(|tag| tag.name == "param").find_map(|tag| {
-            let untyped = if tag.text.starts_with('{') { tag.text.split_once('}')?.1 } else { &tag.text };
-            let (described, text) = untyped.trim_start().split_once(char::is_whitespace)?;
-            (described.trim_matches(['[', ']']) == name).then(|| text.trim_start().to_owned())
-        })
     }
 
     pub fn locate_tag(&self, tag: &Tag) -> Location {

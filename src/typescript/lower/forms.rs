@@ -186,6 +186,9 @@ impl Context<'_> {
                 return Ok(Form::Same(json));
             }
         }
+        if let Some(list) = self.types.imitated_array(bare)? {
+            return self.types.refined_list(list, bare).map(Form::Same);
+        }
         let shape = self.types.shape(bare)?;
         Ok(if shape.is_callable() { Form::Function(shape) } else { Form::Object(shape) })
     }

@@ -3,8 +3,8 @@
 use super::Meaning;
 use super::scopes::{Miss, Missing, Scopes};
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::typescript::error;
 use crate::files::paths;
+use crate::typescript::error;
 use crate::typescript::program::{FileId, Node};
 use crate::typescript::resolve::{is_in_node_modules, is_relative};
 use crate::typescript::syntax::{DeclarationId, Name, ScopeId, Span};
@@ -21,8 +21,7 @@ impl Scopes<'_> {
             (None, Meaning::Value) => "value",
         };
         let (file, span) = miss.place.unwrap_or((scope.file, span));
-        let error =
-            |message: String| error(message).at(self.program.locate(file, span));
+        let error = |message: String| error(message).at(self.program.locate(file, span));
         match &miss.missing {
             Missing::Module(specifier) => error(format!("cannot find types for the module `{specifier}`"))
                 .help(if is_relative(specifier) {

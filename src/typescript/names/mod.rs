@@ -21,9 +21,9 @@ use serde::{Deserialize, Serialize};
 
 use super::program::{FileId, Node, Program};
 use super::syntax::{Body, DeclarationId, DeclarationKind, Name, ScopeId, SignatureId, Span};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::typescript::error;
+use crate::diagnostic::Result;
 use crate::files::Digest;
+use crate::typescript::error;
 
 /// Tables start with room for this many, which spares most conversions their growing.
 const USUAL_QUERIES: usize = 28;

@@ -8,6 +8,7 @@ use super::Meaning;
 use crate::diagnostic::Diagnostic;
 use crate::typescript::program::{FileId, Globals, Node, Program};
 use crate::typescript::syntax::{DeclarationId, DeclarationKind, Name, ScopeId, ScopeKind, Span, Summary};
+use crate::typescript::types::PLACEHOLDERS;
 
 /// The longest chain of re-exports and import aliases.
 const MAX_LINKS: u32 = 2_000;
@@ -251,10 +252,15 @@ impl<'p> Scopes<'p> {
     }
 
     /// The `@types` packages that nothing imports are read only for a name that the standard library lacks, and the
-    /// compiler's own library only for one that nothing else declares.
+    /// compiler's own library only for one that nothing else declares, or that has a mere placeholder.
     pub fn global(&self, name: &str, meaning: Option<Meaning>) -> Declarations {
         let library = self.program.summary(FileId::LIBRARY).locals(ScopeId::FILE, name);
         let mut found: Declarations = library.iter().map(|&id| Node { file: FileId::LIBRARY, id }).collect();
+        let is_placeholder =
+            |it: &Node<DeclarationId>| self.program.get(*it).span.range().start >= PLACEHOLDERS;
+        if found.first().is_some_and(is_placeholder) {
+            found = self.program.dom_globals().names.get(name).cloned().unwrap_or(found);
+        }
         let layers = [Some(self.globals()), library.is_empty().then(|| self.program.automatic_globals())];
         found.extend(layers.iter().flatten().filter_map(|globals| globals.names.get(name)).flatten());
         let is_unknown = found.is_empty();

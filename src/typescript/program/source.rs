@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::typescript::error;
 use crate::files::{Digest, Reader, Text};
+use crate::typescript::error;
 use crate::typescript::resolve::DOM_LIBRARY;
 use crate::typescript::syntax::{
     DeclarationId, DeclarationKind, Dialect, Outline, ScopeId, ScopeKind, Span, Summary, SyntaxError,
@@ -51,9 +51,13 @@ impl SourceFile {
         };
         match outline {
             Ok(outline) => Self { text, dialect, is_library, outline, parsed: OnceLock::new() },
-            Err(fault) => {
-                Self { text, dialect, is_library, outline: Outline::unknown(), parsed: Parsed::new(Err(fault)).into() }
-            }
+            Err(fault) => Self {
+                text,
+                dialect,
+                is_library,
+                outline: Outline::unknown(),
+                parsed: Parsed::new(Err(fault)).into(),
+            },
         }
     }
 
@@ -127,8 +131,11 @@ impl SourceFile {
             let declaration = &summary[id];
             let parts: Vec<_> =
                 summary.without_bodies(declaration.span).map(|part| self.slice(part)).collect();
-            let is_const =
-                matches!(declaration.kind, DeclarationKind::Variable(variable) if variable.is_const);
+            let is_const = match declaration.kind {
+                DeclarationKind::Variable(variable) => variable.is_const,
+                DeclarationKind::EnumMember { initializer, .. } => initializer.is_none(),
+                _ => false,
+            };
             let place = (
                 summary[declaration.scope].kind as u8,
                 summary[ScopeId::FILE].exports_all,

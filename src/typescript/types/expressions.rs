@@ -31,7 +31,9 @@ impl Evaluator<'_> {
                 return Ok(Typed { exact, widened: self.primitive_of(exact).unwrap_or(exact) });
             }
             // Names and most calls have one type in any context, so to try overloads does not repeat what is inside.
-            ExpressionKind::Identifier { .. } | ExpressionKind::Member { .. } | ExpressionKind::Narrowed { .. } => Context::default(),
+            ExpressionKind::Identifier { .. }
+            | ExpressionKind::Member { .. }
+            | ExpressionKind::Narrowed { .. } => Context::default(),
             ExpressionKind::Call(_) | ExpressionKind::New(_) => {
                 let plain = self.values.expressions.get(&(node, env, Context::default()));
                 if let Some(&Some(typed)) = plain
@@ -84,7 +86,10 @@ impl Evaluator<'_> {
             ExpressionKind::Parameter { signature, index } => {
                 let (signature, position) = (node.with(*signature), *index as usize);
                 let ty = self.parameter_type(signature, position, env)?;
-                self.or_undefined(ty, self.program.get(signature).parameters[position].optional)
+                match &self.program.get(signature).parameters[position] {
+                    written if written.initializer.is_some() => self.without(ty, &[TypeId::UNDEFINED])?,
+                    written => self.or_undefined(ty, written.optional),
+                }
             }
             ExpressionKind::Local(variable) => return self.local(node.with(*variable), env),
             ExpressionKind::Member { object, name, .. } => {
@@ -173,7 +178,9 @@ impl Evaluator<'_> {
                 let other = self.type_in_context(node.with(*when_false), env, context)?;
                 return self.either(one, other);
             }
-            ExpressionKind::Narrowed { value, guards } => return self.guarded_value(node.with(*value), guards, env),
+            ExpressionKind::Narrowed { value, guards } => {
+                return self.guarded_value(node.with(*value), guards, env);
+            }
             ExpressionKind::Unsupported(what) => return Err(untyped(what)),
         };
         Ok(ty.into())

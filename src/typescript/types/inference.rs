@@ -424,5 +424,4 @@ impl Evaluator<'_> {
         let source = self.parameters_from(&from, to.fixed.len())?;
         self.infer_backwards(inference, source, target)
     }
-
 }

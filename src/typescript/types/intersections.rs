@@ -6,7 +6,7 @@ use super::environment::Env;
 use super::{Evaluator, Type, TypeId, Types};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{TypeNodeId, Visibility};
+use crate::typescript::syntax::{TypeKind, TypeNodeId, Visibility};
 
 impl Evaluator<'_> {
     pub(super) fn written_intersection(
@@ -15,7 +15,14 @@ impl Evaluator<'_> {
         ids: &[TypeNodeId],
         env: Env,
     ) -> Result<TypeId> {
-        let members = self.eval_all(at, ids, env)?;
+        let mut members = self.eval_all(at, ids, env)?;
+        // Beside a mapped type the compiler drops a written `{}` at once, so `null` still passes through both.
+        if let Some(empty) = ids.iter().position(
+            |&id| matches!(&self.program.get(at.with(id)).kind, TypeKind::Object(it) if it.is_empty()),
+        ) && ids.iter().any(|&id| self.is_written_mapped(at.with(id)))
+        {
+            members.remove(empty);
+        }
         // `string & {}` is how literals are kept beside `string` in a union, so the compiler leaves it alone.
         if let [other, TypeId::EMPTY_OBJECT] | [TypeId::EMPTY_OBJECT, other] = members[..]
             && !self.program.get(at).is_open
@@ -24,6 +31,17 @@ impl Evaluator<'_> {
             return Ok(self.intern(Type::Intersection(members.into())));
         }
         self.intersection(&members)
+    }
+
+    /// Whether it is a mapped type, or names an alias of one.
+    fn is_written_mapped(&mut self, node: Node<TypeNodeId>) -> bool {
+        let body = match self.program.get(node).kind {
+            TypeKind::Reference { .. } => {
+                self.referent(node).ok().and_then(|symbol| self.alias_syntax(symbol))
+            }
+            _ => Some(node),
+        };
+        body.is_some_and(|body| self.mapped_syntax(body).is_some())
     }
 
     pub(super) fn intersection(&mut self, members: &[TypeId]) -> Result<TypeId> {

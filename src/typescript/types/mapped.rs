@@ -270,7 +270,16 @@ impl<'p> Evaluator<'p> {
             let ty = this.mapped_template(node, env, key)?;
             let modifier = this.mapped_syntax(node).and_then(|mapped| mapped.optional);
             // The property has the JSDoc of its original already.
-            let ty = if let Type::Picked { ty, .. } = *this.get(ty) { ty } else { ty };
+            let unpicked = |ty| if let Type::Picked { ty, .. } = *this.get(ty) { ty } else { ty };
+            let ty = match this.get(ty) {
+                Type::Choice(members)
+                    if let [picked, nullish @ (TypeId::NULL | TypeId::UNDEFINED)] = members[..] =>
+                {
+                    let members = vec![unpicked(picked), nullish];
+                    this.choice(members)
+                }
+                _ => unpicked(ty),
+            };
             Ok(match (modifier, was_optional) {
                 (Some(false), Some(true)) if this.strict_null_checks => {
                     this.without(ty, &[TypeId::UNDEFINED])?

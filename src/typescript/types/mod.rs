@@ -60,6 +60,9 @@ pub const LIBRARY: &str = concat!(
     include_str!("library/browser.d.ts"),
 );
 
+/// Where in [`LIBRARY`] the declarations start that only stand in for the compiler's.
+pub const PLACEHOLDERS: usize = LIBRARY.len() - include_str!("library/browser.d.ts").len();
+
 /// One conversion's types. It starts nearly empty, and looks up only the names that it needs.
 pub struct Evaluator<'p> {
     names: &'p Names<'p>,

@@ -41,23 +41,35 @@ struct Narrowing {
 
 impl<'p> Evaluator<'p> {
     /// A condition that cannot be evaluated tells nothing.
-    pub(super) fn guarded_value(&mut self, value: Node<ExpressionId>, guards: &[Guard], env: Env) -> Result<Typed> {
+    pub(super) fn guarded_value(
+        &mut self,
+        value: Node<ExpressionId>,
+        guards: &[Guard],
+        env: Env,
+    ) -> Result<Typed> {
         let narrowing = Narrowing { reference: value.with(Reference::Written(value.id)), env };
         self.map_value(value, env, Context::default(), |this, ty| {
-            guards.iter().try_fold(ty, |ty, &guard| Ok(this.attempt(|this| this.narrow(narrowing, ty, guard))?.unwrap_or(ty)))
+            guards.iter().try_fold(ty, |ty, &guard| {
+                Ok(this.attempt(|this| this.narrow(narrowing, ty, guard))?.unwrap_or(ty))
+            })
         })
     }
 
     /// The `T` of `x is T` that the compiler infers for a function such as `(x) => x !== null`.
-    pub(super) fn inferred_guard(&mut self, signature: Node<SignatureId>, env: Env) -> Result<Option<TypeId>> {
-        let body = self.names.returned(signature).filter(|_| !self.program.get(signature).parameters.is_empty());
+    pub(super) fn inferred_guard(
+        &mut self,
+        signature: Node<SignatureId>,
+        env: Env,
+    ) -> Result<Option<TypeId>> {
+        let body =
+            self.names.returned(signature).filter(|_| !self.program.get(signature).parameters.is_empty());
         let Some(&[test]) = body.filter(|body| !body.may_return_nothing).map(|body| &body.values[..]) else {
             return Ok(None);
         };
         let narrowing = Narrowing { reference: signature.with(Reference::FirstParameter(signature.id)), env };
         let whole = self.parameter_type(signature, 0, env)?;
         let passed = self.narrow(narrowing, whole, Guard { test, holds: true })?;
-        if passed == whole {
+        if passed == whole || self.bare(whole)? == TypeId::BOOLEAN {
             return Ok(None);
         }
         let both = self.narrow(narrowing, passed, Guard { test, holds: false })?;
@@ -79,14 +91,18 @@ impl<'p> Evaluator<'p> {
                 if one == ty || other == ty { Ok(ty) } else { this.union(&[one, other]) }
             }
             _ => match this.question(narrowing, test)? {
-                Some((subject, question, is_positive)) => this.narrow_by(narrowing, ty, subject, question, holds == is_positive),
+                Some((subject, question, is_positive)) => {
+                    this.narrow_by(narrowing, ty, subject, question, holds == is_positive)
+                }
                 None => Ok(ty),
             },
         })
     }
 
     fn unnarrowed(&self, mut node: Node<ExpressionId>) -> &'p ExpressionKind {
-        while let ExpressionKind::Narrowed { value, .. } | ExpressionKind::NonNull(value) = self.program.get(node).kind {
+        while let ExpressionKind::Narrowed { value, .. } | ExpressionKind::NonNull(value) =
+            self.program.get(node).kind
+        {
             node.id = value;
         }
         &self.program.get(node).kind
@@ -103,7 +119,9 @@ impl<'p> Evaluator<'p> {
             (Member { object, name, .. }, Member { object: other, name: same, .. }) => {
                 name == same && self.is_reference(reference.with(Reference::Written(*object)), *other)
             }
-            (Parameter { signature, index }, Parameter { signature: same, index: at }) => (signature, index) == (same, at),
+            (Parameter { signature, index }, Parameter { signature: same, index: at }) => {
+                (signature, index) == (same, at)
+            }
             (Identifier { name, .. }, Identifier { name: same, .. }) => name == same,
             (This, This) => true,
             // All mentions of a local share one node.
@@ -121,37 +139,54 @@ impl<'p> Evaluator<'p> {
     }
 
     /// The subject of a condition, what it asks, and whether the answer is yes when the condition holds.
-    fn question(&mut self, narrowing: Narrowing, test: ExpressionId) -> Result<Option<(ExpressionId, Question<'p>, bool)>> {
+    fn question(
+        &mut self,
+        narrowing: Narrowing,
+        test: ExpressionId,
+    ) -> Result<Option<(ExpressionId, Question<'p>, bool)>> {
         let Narrowing { reference, env } = narrowing;
-        let type_of = |this: &mut Self, id| this.type_of_expression(reference.with(id), env).map(|it| it.exact);
+        let type_of =
+            |this: &mut Self, id| this.type_of_expression(reference.with(id), env).map(|it| it.exact);
         Ok(match *self.unnarrowed(reference.with(test)) {
             ExpressionKind::Binary { operator, left, right } if operator.is_equality() => {
-                let is_positive = matches!(operator, BinaryOperator::Equality | BinaryOperator::StrictEquality);
+                let is_positive =
+                    matches!(operator, BinaryOperator::Equality | BinaryOperator::StrictEquality);
                 let is_loose = matches!(operator, BinaryOperator::Equality | BinaryOperator::Inequality);
                 for (subject, other) in [(left, right), (right, left)] {
-                    let (subject, question) = match (self.unnarrowed(reference.with(subject)), self.unnarrowed(reference.with(other))) {
+                    let (subject, question) = match (
+                        self.unnarrowed(reference.with(subject)),
+                        self.unnarrowed(reference.with(other)),
+                    ) {
                         (
                             &ExpressionKind::Unary { operator: UnaryOperator::Typeof, operand },
                             ExpressionKind::Literal(Literal::String(name)),
                         ) => (operand, Question::TypeOf(name)),
                         _ if !self.starts_at(reference, subject) => continue,
-                        (_, ExpressionKind::Null | ExpressionKind::Undefined) if is_loose => (subject, Question::Nullish),
+                        (_, ExpressionKind::Null | ExpressionKind::Undefined) if is_loose => {
+                            (subject, Question::Nullish)
+                        }
                         _ => (subject, Question::Equals(type_of(self, other)?)),
                     };
                     return Ok(Some((subject, question, is_positive)));
                 }
                 None
             }
-            ExpressionKind::Binary { operator: BinaryOperator::In, left, right } if self.is_reference(reference, right) => {
+            ExpressionKind::Binary { operator: BinaryOperator::In, left, right }
+                if self.is_reference(reference, right) =>
+            {
                 let key = type_of(self, left)?;
                 let key = self.bare(key)?;
                 self.property_key(key).map(|key| (right, Question::Has(key), true))
             }
-            ExpressionKind::Binary { operator: BinaryOperator::Instanceof, left, right } if self.is_reference(reference, left) => {
+            ExpressionKind::Binary { operator: BinaryOperator::Instanceof, left, right }
+                if self.is_reference(reference, left) =>
+            {
                 let class = type_of(self, right)?;
                 Some((left, Question::Is(self.member_value(class, "prototype")?.exact), true))
             }
-            ExpressionKind::Call(ref call) if call.arguments.iter().any(|it| self.is_reference(reference, it.value)) => {
+            ExpressionKind::Call(ref call)
+                if call.arguments.iter().any(|it| self.is_reference(reference, it.value)) =>
+            {
                 let guard = self.guard_called(reference.with(test), call, env)?;
                 guard.map(|(subject, ty)| (subject, Question::Is(ty), true))
             }
@@ -179,11 +214,10 @@ impl<'p> Evaluator<'p> {
         // Where an optional chain stops, its value is `undefined`.
         let may_stop = self.answering(TypeId::UNDEFINED, question, answer)? != TypeId::NEVER;
         let ty = if may_stop { ty } else { self.non_nullable(ty)? };
-        let solid = self.non_nullable(ty)?;
-        if !self.is_reference(reference, *object) || self.members_of(solid)?.len() < 2 {
+        if !self.is_reference(reference, *object) {
             return Ok(ty);
         }
-        let key = self.string(name.clone());
+        let (solid, key) = (self.non_nullable(ty)?, self.string(name.clone()));
         let values = self.indexed_access(solid, key)?.unwrap_or(TypeId::NEVER);
         if !self.bare_members(values)?.iter().any(|&value| self.get(value).is_unit()) {
             return Ok(ty);
@@ -207,7 +241,8 @@ impl<'p> Evaluator<'p> {
                 }
                 _ if matches!(bare, TypeId::ANY | TypeId::UNKNOWN) || this.is_generic(bare)? => true,
                 Question::TypeOf(name) => {
-                    let is_object = bare == TypeId::NULL || this.is_assignable(bare, TypeId::NON_PRIMITIVE)?;
+                    let is_object =
+                        bare == TypeId::NULL || this.is_assignable(bare, TypeId::NON_PRIMITIVE)?;
                     answer == (is_object && this.shape(bare)?.is_callable() == (name == "function"))
                 }
                 Question::Truthy if answer => this.falsy_part(bare) != bare,
@@ -220,10 +255,13 @@ impl<'p> Evaluator<'p> {
                     }
                     !is_unit || this.is_assignable(bare, other)? || this.is_assignable(other, bare)?
                 }
-                Question::Equals(other) => !(this.view(other)?.is_unit() && this.is_assignable(bare, other)?),
+                Question::Equals(other) => {
+                    !(this.view(other)?.is_unit() && this.is_assignable(bare, other)?)
+                }
                 Question::Has(key) => {
                     let whole = this.bare_members(ty)?;
-                    let is_known = this.any(&whole, |this, it| Ok(this.shape(it)?.properties.contains_key(&key)))?;
+                    let is_known =
+                        this.any(&whole, |this, it| Ok(this.shape(it)?.properties.contains_key(&key)))?;
                     let shape = this.shape(bare)?;
                     match shape.properties.get(&key) {
                         Some(property) => answer || property.optional,

@@ -141,7 +141,13 @@ impl<'p> Evaluator<'p> {
                 match self.indexed_access(object, index)? {
                     Some(ty) => ty,
                     // The compiler checks the access where it is written, and not in each instantiation.
-                    None if written.is_open => TypeId::UNKNOWN,
+                    // But `Pick` may ask for a member that the compiler's library has, and the built-in one lacks.
+                    None if written.is_open
+                        && !(self.program.is_library(node.file)
+                            && matches!(self.view(object)?, Type::Instance { symbol, .. } if self.names.is_library(symbol))) =>
+                    {
+                        TypeId::UNKNOWN
+                    }
                     None => return Err(self.missing_property(object, index)),
                 }
             }

@@ -42,6 +42,7 @@ impl Evaluator<'_> {
                         NUMBER | BIGINT if next.is_empty() => r"\d".to_owned(),
                         ANY_TEXT if !rest_is_free() => format!("(?:(?!{}){ANY_CHARACTER})*", escape(next)),
                         NUMBER if next.starts_with('.') => r"[+-]?\d+(?:[eE][+-]?\d+)?".to_owned(),
+                        NUMBER if next == "-" => body.replace("[+-]", r"\+"),
                         _ => body,
                     };
                     pattern += &escape(next);

@@ -102,7 +102,12 @@ impl Evaluator<'_> {
     }
 
     /// Further down in its own scope, a constant with a declared union type is known to hold what it was given.
-    pub(super) fn as_initialized(&mut self, variable: Node<Variable>, declared: Typed, env: Env) -> Result<Typed> {
+    pub(super) fn as_initialized(
+        &mut self,
+        variable: Node<Variable>,
+        declared: Typed,
+        env: Env,
+    ) -> Result<Typed> {
         let Variable { is_const: true, annotation: Some(_), initializer: Some(value) } = variable.id else {
             return Ok(declared);
         };

@@ -2,6 +2,7 @@
 //! follow from that.
 
 use md5::{Digest, Md5};
+use serde_json::Value;
 
 use super::{BINARY, Lowering, Position};
 use crate::diagnostic::Result;
@@ -128,7 +129,9 @@ impl<'p> Lowering<'p> {
         let (is_union, is_object, has_definition) = match self.context.types.get(view.inner).clone() {
             Type::Alias { .. } => return Ok(()),
             Type::Enum(_) | Type::EnumMember { .. } => {
-                view.has_definition = true;
+                // The peer takes a single string for a primitive, whatever its name.
+                let is_text = matches!(self.context.form(view.inner)?, Form::Literal(Value::String(_)));
+                view.has_definition = self.is_for_api || !is_text;
                 return Ok(());
             }
             Type::Instance { .. } if self.is_binary(view.inner) => return Ok(()),
@@ -226,7 +229,11 @@ impl<'p> Lowering<'p> {
         };
         let is_lent =
             self.settings.r#ref && self.settings.alias_ref && !(alias == view.key && view.has_definition);
-        (is_lent && matches!(self.context.types.get(alias), Type::Alias { .. })).then_some(alias)
+        let has_name = match self.context.types.get(alias) {
+            Type::Enum(_) | Type::EnumMember { .. } => position == Position::Property,
+            other => matches!(other, Type::Alias { .. }),
+        };
+        (is_lent && has_name).then_some(alias)
     }
 
     pub(super) fn definition_name(&mut self, key: TypeId) -> String {

@@ -76,6 +76,7 @@ impl Lowering<'_> {
         let is_widened =
             property.optional && self.checks_null && !self.settings.alias_ref && !self.is_for_api;
         let loses_name = is_widened
+            && !self.context.is_crowded()
             && matches!(self.context.types.get(view.inner), Type::Choice(_) | Type::Union(_) | Type::Enum(_))
             && view.has_definition;
         let schema = if loses_name {
@@ -96,10 +97,10 @@ impl Lowering<'_> {
                 },
             )?
         } else {
-            // For the same reason the peer repeats the description of an interface beside the reference to it.
+            // For the same reason the peer repeats the description of a named type beside the reference to it.
             if is_widened
                 && view.has_definition
-                && matches!(self.context.types.get(ty), Type::Instance { .. })
+                && view.key == ty
                 && !notes.keywords.contains_key("description")
                 && let Some(description) = self.own_notes(&view)?.keywords.shift_remove("description")
             {

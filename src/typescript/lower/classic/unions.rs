@@ -50,7 +50,8 @@ impl Lowering<'_> {
         let is_large =
             members.len() > MAX_COPIED && (members.len() > 8 * MAX_COPIED || !members.iter().all(is_literal));
         let recurs = members.iter().any(|&it| self.context.symbol(it).is_none() && self.context.is_open(it));
-        Ok((self.is_for_api || is_large || recurs) && self.view(member)?.has_definition)
+        Ok((self.is_for_api || is_large || recurs || self.context.is_crowded())
+            && self.view(member)?.has_definition)
     }
 
     /// Writes an enum, or a union from the members as they were written. False for any other type.

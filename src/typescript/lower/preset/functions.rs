@@ -3,14 +3,15 @@
 use super::{Lowering, typed};
 use crate::diagnostic::Result;
 use crate::typescript::error;
-use crate::typescript::lower::{Schema, nothing, schema};
+use crate::typescript::lower::{Docs, Schema, nothing, schema};
 use crate::typescript::program::Node;
 use crate::typescript::settings::Functions;
 use crate::typescript::syntax::SignatureId;
 use crate::typescript::types::{ElementKind, Shape, Type, TypeId};
 
 impl Lowering<'_> {
-    pub(super) fn function(&mut self, ty: TypeId, shape: &Shape) -> Result<Schema> {
+    /// `docs` are those of the function's declaration, which may describe its parameters.
+    pub(super) fn function(&mut self, ty: TypeId, shape: &Shape, docs: &Docs) -> Result<Schema> {
         if shape.properties().any(|property| !property.is_method)
             && !matches!(self.context.types.get(ty), Type::Statics { .. })
         {
@@ -39,8 +40,11 @@ impl Lowering<'_> {
         for (index, parameter) in self.context.types.parameters(signature)?.iter().enumerate() {
             let label = parameter.label.as_ref().filter(|label| !label.name.is_empty());
             let name = label.map_or_else(|| format!("arg{index}"), |label| label.name.to_string());
-            let notes =
-                self.notes(self.context.docs(parameter.label.iter().map(|label| (label.file, label.doc))));
+            let mut own = self.context.docs(parameter.label.iter().map(|label| (label.file, label.doc)));
+            if own.description.is_empty() {
+                own.description = docs.parameter(&name).unwrap_or_default();
+            }
+            let notes = self.notes(own);
             let mut value = self.annotated(parameter.ty, notes, Self::lower)?;
             match parameter.kind {
                 ElementKind::Required if !self.admits_undefined(parameter.ty) => required.push(name.clone()),

@@ -12,11 +12,11 @@ use tags::Notes;
 use super::context::{Context, Walk};
 use super::definitions::Definitions;
 use super::forms::{Form, tail, type_list, type_name};
-use super::{DRAFT_7, Defaults, Roots, Schema, nothing, schema};
+use super::{DRAFT_7, Defaults, Docs, Roots, Schema, nothing, schema};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::typescript::names::{Meaning, Names, Root, Symbol};
 use crate::typescript::settings::{Expose, JsDoc, Preset};
-use crate::typescript::syntax::{DeclarationKind, TupleElement, TypeKind};
+use crate::typescript::syntax::{Declaration, DeclarationKind, TupleElement, TypeKind};
 use crate::typescript::types::{Element, ElementKind, Type, TypeId};
 
 const WAY_OUT: &str = "give it a schema with `@asType`, or leave the property out with `@hidden`";
@@ -110,8 +110,12 @@ impl<'p> Lowering<'p> {
         if self.context.symbol(ty) == Some(root.symbol) {
             return self.body(ty);
         }
-        let notes = self.notes(self.context.symbol_docs(root.symbol));
-        self.annotated(ty, notes, Self::body)
+        let docs = self.context.symbol_docs(root.symbol);
+        let notes = self.notes(docs.clone());
+        self.annotated(ty, notes, |this, ty| match this.context.form(ty)? {
+            Form::Function(shape) => this.function(ty, &shape, &docs),
+            _ => this.body(ty),
+        })
     }
 
     fn lower(&mut self, ty: TypeId) -> Result<Schema> {
@@ -159,8 +163,11 @@ impl<'p> Lowering<'p> {
             Expose::Export => {
                 let first = names.declarations(symbol)[0];
                 let summary = self.context.program.summary(first.file);
-                let is_exported =
-                    summary.is_exported(first.id) && !summary.is_global(summary[first.id].scope);
+                let Declaration { scope, span, .. } = summary[first.id];
+                let is_default = summary[scope]
+                    .export("default")
+                    .is_some_and(|link| link.span.range().contains(&span.range().start));
+                let is_exported = is_default || summary.is_exported(first.id) && !summary.is_global(scope);
                 is_exported
                     && !matches!(written, Type::EnumMember { .. })
                     && !self.has_tag(symbol, "internal")
@@ -243,6 +250,11 @@ impl<'p> Lowering<'p> {
             }
             Type::Enum(_) => return self.enumeration(ty),
             Type::Void => return Ok(typed("null")),
+            // The peer takes `typeof` a class for its instances.
+            Type::Statics { .. } if let Some(prototype) = self.context.types.property(ty, "prototype")? => {
+                let instance = self.context.types.force(prototype.ty)?;
+                return self.lower(instance);
+            }
             Type::Alias { .. } | Type::Deferred { .. } => {
                 let next = self.context.types.step(ty)?.unwrap_or(TypeId::NEVER);
                 // Aliases in a circle would become references in a circle.
@@ -280,7 +292,7 @@ impl<'p> Lowering<'p> {
             Form::AnyObject => typed("object"),
             Form::EmptyObject => self.object(ty, &Default::default())?,
             Form::Object(shape) => self.object(ty, &shape)?,
-            Form::Function(shape) => self.function(ty, &shape)?,
+            Form::Function(shape) => self.function(ty, &shape, &Docs::default())?,
             Form::Array(element) => {
                 schema([("type", "array".into()), ("items", self.lower(element)?.into())])
             }
@@ -321,8 +333,9 @@ impl<'p> Lowering<'p> {
     }
 
     fn tuple(&mut self, elements: &[Element]) -> Result<Schema> {
+        let elements: Vec<_> = elements.iter().filter(|element| !self.is_hidden(element.ty)).collect();
         let mut items = Vec::with_capacity(elements.len());
-        for element in elements {
+        for element in &elements {
             let mut notes =
                 self.notes(self.context.docs(element.label.iter().map(|label| (label.file, label.doc))));
             if let Some(label) = element.label.as_ref().filter(|label| !label.name.is_empty()) {
@@ -356,7 +369,7 @@ impl<'p> Lowering<'p> {
         &mut self,
         ty: TypeId,
         notes: Notes,
-        write: fn(&mut Self, TypeId) -> Result<Schema>,
+        write: impl FnOnce(&mut Self, TypeId) -> Result<Schema>,
     ) -> Result<Schema> {
         let Notes { keywords, is_nullable, discriminator } = notes;
         let is_replaced =

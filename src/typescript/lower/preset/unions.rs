@@ -81,15 +81,33 @@ impl Lowering<'_> {
             .unwrap_or_else(|| schema([("anyOf", schemas.into_iter().collect())])))
     }
 
+    /// The members of the union that `ty` stands for. A named union among them stays one member.
+    fn written_members(&mut self, mut ty: TypeId) -> Result<Vec<TypeId>> {
+        while let (false, Some(next)) =
+            (matches!(self.context.types.get(ty), Type::Choice(_)), self.context.types.step(ty)?)
+        {
+            ty = next;
+        }
+        let (mut written, mut members) = (Vec::new(), Vec::new());
+        self.flattened(&[ty], &mut written);
+        for member in written {
+            if !members.contains(&member) && self.context.types.resolve(member)? != TypeId::NEVER {
+                members.push(member);
+            }
+        }
+        Ok(members)
+    }
+
     /// A union whose members are told apart by the property that `tag` names.
     pub(super) fn discriminated(&mut self, ty: TypeId, tag: &Tag) -> Result<Schema> {
         let key = tag.text.as_str();
         let fault = |this: &Self, message: String| {
             error(message).at(this.context.locate_tag(tag)).help("mend or remove the tag")
         };
-        let Form::Union(members) = self.context.form(ty)? else {
+        let Form::Union(_) = self.context.form(ty)? else {
             return Err(fault(self, "`@discriminator` is only for unions".to_owned()));
         };
+        let members = self.written_members(ty)?;
         let (mut branches, mut kinds) = (Vec::new(), Distinct::default());
         for &member in members.iter().filter(|&&member| member != TypeId::UNDEFINED) {
             let Some(property) = self.context.types.property(member, key)? else {

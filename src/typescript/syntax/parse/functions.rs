@@ -212,11 +212,12 @@ impl<'a> Builder<'a> {
             Statement::LabeledStatement(it) => self.flow(&it.body, returns),
             Statement::IfStatement(it) => {
                 let (test, before) = (self.expression(&it.test), self.guards.known.len());
-                let ends = [(Some(&it.consequent), true), (it.alternate.as_ref(), false)].map(|(branch, holds)| {
-                    self.guards.known.push(Guard { test, holds });
-                    let completes = branch.is_none_or(|branch| self.flow(branch, returns));
-                    Some(self.guards.known.split_off(before)).filter(|_| completes)
-                });
+                let ends =
+                    [(Some(&it.consequent), true), (it.alternate.as_ref(), false)].map(|(branch, holds)| {
+                        self.guards.known.push(Guard { test, holds });
+                        let completes = branch.is_none_or(|branch| self.flow(branch, returns));
+                        Some(self.guards.known.split_off(before)).filter(|_| completes)
+                    });
                 if let [Some(only), None] | [None, Some(only)] = &ends {
                     self.guards.known.extend(only);
                 }
@@ -261,7 +262,8 @@ impl<'a> Builder<'a> {
                 let kind = ExpressionKind::Logical { operator: LogicalOperator::Or, left, right };
                 self.push_expression(kind, switch.discriminant.span())
             };
-            let test = (!case.consequent.is_empty()).then(|| known.filter_map(|(_, test)| *test).reduce(either));
+            let test =
+                (!case.consequent.is_empty()).then(|| known.filter_map(|(_, test)| *test).reduce(either));
             self.guards.known.extend(test.flatten().map(|test| Guard { test, holds }));
             completes = self.statements(&case.consequent, returns);
             self.guards.known.truncate(before);

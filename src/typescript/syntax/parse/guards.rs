@@ -33,7 +33,10 @@ impl<'a> Visit<'a> for Assignments<'a> {
         walk::walk_simple_assignment_target(self, it);
     }
 
-    fn visit_assignment_target_property_identifier(&mut self, it: &ast::AssignmentTargetPropertyIdentifier<'a>) {
+    fn visit_assignment_target_property_identifier(
+        &mut self,
+        it: &ast::AssignmentTargetPropertyIdentifier<'a>,
+    ) {
         self.targets.push(it.binding.span.source_text(self.text));
     }
 
@@ -59,7 +62,9 @@ impl<'a> Builder<'a> {
             _ if self.guards.known.is_empty() => return id,
             Ast::Identifier(it) => (it.name.as_str(), 0),
             Ast::StaticMemberExpression(it) => (it.property.name.as_str(), self.guards.inherited),
-            Ast::ChainExpression(chain) if let ast::ChainElement::StaticMemberExpression(it) = &chain.expression => {
+            Ast::ChainExpression(chain)
+                if let ast::ChainElement::StaticMemberExpression(it) = &chain.expression =>
+            {
                 (it.property.name.as_str(), self.guards.inherited)
             }
             _ => return id,
@@ -70,7 +75,8 @@ impl<'a> Builder<'a> {
             span.end <= value.span().start && self.text[span.range()].contains(name)
         };
         let known = &self.guards.known[first..];
-        let guards: Box<[_]> = known[known.len().saturating_sub(MAX_GUARDS)..].iter().filter(applies).copied().collect();
+        let guards: Box<[_]> =
+            known[known.len().saturating_sub(MAX_GUARDS)..].iter().filter(applies).copied().collect();
         if guards.is_empty() || self.is_assigned(value.span().source_text(self.text)) {
             return id;
         }
@@ -90,7 +96,10 @@ impl<'a> Builder<'a> {
             assignments.targets
         });
         let path = path.replace(['?', '!'], "");
-        targets.iter().filter_map(|target| path.strip_prefix(target)).any(|rest| rest.is_empty() || rest.starts_with('.'))
+        targets
+            .iter()
+            .filter_map(|target| path.strip_prefix(target))
+            .any(|rest| rest.is_empty() || rest.starts_with('.'))
     }
 
     /// `subject === label`, for each case of a `switch` but the default.

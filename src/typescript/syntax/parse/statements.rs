@@ -312,6 +312,8 @@ impl<'a> Builder<'a> {
                 let body = this.open_scope(parent, ScopeKind::Enum);
                 let outer = std::mem::replace(&mut this.scope, body);
                 let mut previous = None;
+                // An ambient enum is defined elsewhere, so the values that it leaves out are not counted up.
+                let counts = enumeration.r#const || !(this.is_ambient || enumeration.declare);
                 for member in &enumeration.body.members {
                     let head = Head { start: member.span.start, exported: true };
                     previous = Some(this.declare(
@@ -320,7 +322,14 @@ impl<'a> Builder<'a> {
                         member.span.end,
                         head,
                         |this, _| {
-                            let initializer = member.initializer.as_ref().map(|value| this.expression(value));
+                            let initializer = match &member.initializer {
+                                Some(value) => Some(this.expression(value)),
+                                None if counts => None,
+                                None => Some(this.push_expression(
+                                    ExpressionKind::Unsupported("an ambient value"),
+                                    member.span,
+                                )),
+                            };
                             DeclarationKind::EnumMember { parent, previous, initializer }
                         },
                     ));

@@ -1,5 +1,6 @@
 
 // Objects of the browser that no JSON value fits. They are known by name alone, so that a type may mention them.
+// Where the compiler is installed, its own declarations take the place of all in this file.
 
 interface __Host<Name> {
   __is(): Name;
@@ -84,3 +85,19 @@ interface TextDecoder extends __Host<"TextDecoder"> {}
 interface TextEncoder extends __Host<"TextEncoder"> {}
 interface WebGL2RenderingContext extends __Host<"WebGL2RenderingContext"> {}
 interface WebGLRenderingContext extends __Host<"WebGLRenderingContext"> {}
+
+type __Stages<Name extends string, Stage extends string> = `${Name}${"start" | "end" | Stage}`;
+type __Moves = "down" | "up" | "move" | "over" | "out" | "enter" | "leave";
+type __EventName =
+  | `${"mouse" | "pointer"}${__Moves}` | `pointer${"cancel" | "rawupdate"}` | `${"got" | "lost"}pointercapture`
+  | `${"" | "aux" | "dbl"}click` | `context${"menu" | "lost" | "restored"}` | `key${"down" | "up" | "press"}` | "wheel"
+  | __Stages<"touch", "move" | "cancel"> | __Stages<"drag", "" | "enter" | "leave" | "over"> | "drop"
+  | __Stages<"animation", "cancel" | "iteration"> | __Stages<"webkitanimation", "iteration">
+  | __Stages<"transition", "cancel" | "run"> | "webkittransitionend" | __Stages<"composition", "update">
+  | `focus${"" | "in" | "out"}` | "blur" | `${"" | "before"}${"input" | "toggle"}` | "beforematch"
+  | `${"" | "cue" | "duration" | "rate" | "selection" | "slot" | "volume"}change` | `fullscreen${"change" | "error"}`
+  | "copy" | "cut" | "paste" | `select${"" | "start"}` | `scroll${"" | "end"}` | "resize"
+  | "submit" | "reset" | "invalid" | "formdata" | "cancel" | "close" | "abort" | "error" | "securitypolicyviolation"
+  | `load${"" | "start" | "eddata" | "edmetadata"}` | "progress" | `canplay${"" | "through"}` | `play${"" | "ing"}`
+  | `seek${"ed" | "ing"}` | "pause" | "emptied" | "ended" | "stalled" | "suspend" | "timeupdate" | "waiting";
+interface HTMLElementEventMap extends Record<__EventName, Event> {}

@@ -338,6 +338,31 @@ declare namespace Intl {
     compactDisplay?: "short" | "long";
     signDisplay?: "auto" | "never" | "always" | "exceptZero" | "negative";
     unitDisplay?: "short" | "long" | "narrow";
+    roundingPriority?: "auto" | "morePrecision" | "lessPrecision";
+    roundingIncrement?: 1 | 2 | 5 | 10 | 20 | 25 | 50 | 100 | 200 | 250 | 500 | 1000 | 2000 | 2500 | 5000;
+    roundingMode?: "ceil" | "floor" | "expand" | "trunc" | `half${"Ceil" | "Floor" | "Expand" | "Trunc" | "Even"}`;
+    trailingZeroDisplay?: "auto" | "stripIfInteger";
+  }
+  type LDMLPluralRule = "zero" | "one" | "two" | "few" | "many" | "other";
+  interface RelativeTimeFormatOptions {
+    localeMatcher?: "best fit" | "lookup";
+    numeric?: "always" | "auto";
+    style?: "long" | "short" | "narrow";
+  }
+  interface CollatorOptions extends Partial<Record<"numeric" | "ignorePunctuation", boolean>> {
+    localeMatcher?: "best fit" | "lookup";
+    usage?: "sort" | "search";
+    caseFirst?: "upper" | "lower" | "false";
+    sensitivity?: "base" | "accent" | "case" | "variant";
+    collation?:
+      | "big5han" | "compat" | "default" | "dict" | "direct" | "ducet" | "emoji" | "eor" | "gb2312" | "phonebk" | "phonetic"
+      | "pinyin" | "reformed" | "searchjl" | "stroke" | "trad" | "unihan" | "zhuyin";
+  }
+  interface Collator {
+    compare(one: string, other: string): number;
+  }
+  interface Locale {
+    maximize(): Locale;
   }
   interface DateTimeFormat {
     format(date?: Date | number): string;
