@@ -235,3 +235,16 @@ fn a_malformed_operation_is_an_error_at_its_line() {
     }
     assert!(!project.exists("out"));
 }
+
+#[test]
+fn a_shared_response_is_declared_under_its_own_name() {
+    let schema = json!({ "type": "object", "properties": { "reason": { "type": "string" } } });
+    let operation = json!({ "responses": { "401": { "$ref": "#/components/responses/unauthorized" } } });
+    let document = json!({
+        "openapi": "3.1.0",
+        "paths": { "/a": { "get": operation, "put": operation } },
+        "components": { "responses": { "unauthorized": { "content": { "application/json": { "schema": schema } } } } },
+    });
+    let project = Project::new(&[("api.json", &document.to_string())]);
+    project.run(&["convert", "api.json", "-f", "client"]).exits(0).says("ClientResponse<401, Unauthorized>");
+}

@@ -190,6 +190,12 @@ impl<'g> Interner<'g> {
             Type::Enum(_) => true,
             Type::Object(object) if !object.members.is_empty() => true,
             Type::Array(_) => false,
+            // Else each part would get a name of its own.
+            Type::Union(parts) | Type::Intersection(parts)
+                if parts.iter().filter(|&&part| self.whereabouts(part).is_some()).count() > 1 =>
+            {
+                true
+            }
             _ => weight > MAX_REPEATED_WEIGHT,
         };
         let (index, is_new) = self.types.insert_full((new, if is_nameable { self.origin } else { 0 }));

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{Declaration, DeclarationId, Interner, Standing, Type, TypeId, Whereabouts};
 use crate::emit::names::{is_global, is_identifier, numbering, pascal_case, type_name};
-use crate::schema::{DocumentId, Graph, SchemaId};
+use crate::schema::{DocumentId, Graph, Place, SchemaId};
 
 /// Under `inlineTypes`, a type that is written twice still gets a name if it weighs more than this.
 const MAX_INLINED_WEIGHT: u32 = 2000;
@@ -117,8 +117,42 @@ pub fn assign(
     let mut namer = Namer { graph, taken };
     let claims = placed.into_iter().filter_map(|id| Claim::of_schema(graph, &homes, id, &declarations[id.0]));
     namer.grant(claims.collect(), declarations);
-    let claims = anonymous.into_iter().map(|id| Claim::of_anonymous(graph, types, id, declarations));
+    let owners = Owners::of(graph, declarations);
+    let claims = anonymous.into_iter().map(|id| {
+        let Whereabouts { owner, schema, .. } = declarations[id.0].whereabouts;
+        let owner = schema.and_then(|schema| owners.around(graph.place(schema)?)).or(owner);
+        Claim::of_anonymous(
+            graph,
+            types,
+            id,
+            &declarations[id.0],
+            owner.map_or("", |owner| &declarations[owner.0].name),
+        )
+    });
     namer.grant(claims.collect(), declarations);
+}
+
+/// The named declarations by the places of their schemas. A type is named after the one that it is written
+/// in, whichever one it was first needed for.
+struct Owners<'g>(FxHashMap<(DocumentId, &'g str), DeclarationId>);
+
+impl<'g> Owners<'g> {
+    fn of(graph: &'g Graph, declarations: &[Declaration]) -> Self {
+        let named =
+            declarations.iter().enumerate().rev().filter(|(_, declaration)| !declaration.name.is_empty());
+        let placed = named.filter_map(|(index, declaration)| {
+            let Place { document, pointer } = graph.place(declaration.schema?)?;
+            Some(((*document, pointer.as_str()), DeclarationId(index)))
+        });
+        Self(placed.collect())
+    }
+
+    /// A document's root is left out, since it holds definitions that are no part of it.
+    fn around(&self, place: &'g Place) -> Option<DeclarationId> {
+        let ends = place.pointer.rmatch_indices('/').map(|(end, _)| end).filter(|&end| end > 0);
+        let mut pointers = [place.pointer.len()].into_iter().chain(ends).map(|end| &place.pointer[..end]);
+        pointers.find_map(|pointer| self.0.get(&(place.document, pointer)).copied())
+    }
 }
 
 struct Namer<'g> {
@@ -198,20 +232,22 @@ impl Claim {
         graph: &Graph,
         types: &Interner,
         id: DeclarationId,
-        declarations: &[Declaration],
+        declaration: &Declaration,
+        owner: &str,
     ) -> Self {
-        let Whereabouts { owner, ref key, role, schema } = declarations[id.0].whereabouts;
-        let owner = owner.map_or("", |owner| declarations[owner.0].name.as_str());
+        let Whereabouts { ref key, role, schema, .. } = declaration.whereabouts;
         let title =
             schema.and_then(|schema| type_name(graph[schema].title()?)).filter(|title| title != owner);
         let (owner, own) = match (title, pascal_case(key) + role) {
             (Some(title), _) => ("", title),
             (None, own)
-                if !key.is_empty()
-                    && !own.is_empty()
-                    && matches!(types[declarations[id.0].body], Type::Enum(_)) =>
+                if !key.is_empty() && !own.is_empty() && matches!(types[declaration.body], Type::Enum(_)) =>
             {
                 ("", own)
+            }
+            // A client's shared response or parameter stands in no declaration.
+            (None, own) if owner.is_empty() && key.is_empty() => {
+                (owner, schema.map_or_else(|| "Schema".to_owned(), |schema| plain_name(graph, schema)) + &own)
             }
             (None, own) if own.is_empty() => (owner, "Part".to_owned()),
             (None, own) => (owner, own),
@@ -225,7 +261,8 @@ impl Claim {
         let key = self
             .schema
             .filter(|_| self.owner.is_empty())
-            .and_then(|id| type_name(&graph.definition_key(id)?));
+            .and_then(|id| graph.definition_key(id))
+            .and_then(|key| type_name(url_path(&key).unwrap_or(&key)));
         let round = match key.filter(|key| round > 0 && !self.own.starts_with(key)) {
             Some(key) if round == 1 => return Some(clear_of_globals(key)),
             Some(_) => round - 1,
@@ -255,9 +292,17 @@ pub fn plain_name(graph: &Graph, schema: SchemaId) -> String {
     let titled = graph.place(schema).filter(|_| graph[schema].title().is_some());
     let title =
         titled.and_then(|place| type_name(graph.document(place.document).naming_title(&place.pointer)?));
-    clear_of_globals(
-        title.or_else(|| type_name(&graph.name_hint(schema))).unwrap_or_else(|| "Schema".to_owned()),
-    )
+    let hint = || {
+        let hint = graph.name_hint(schema);
+        type_name(url_path(&hint).and_then(|path| path.rsplit('/').next()).unwrap_or(&hint))
+    };
+    clear_of_globals(title.or_else(hint).unwrap_or_else(|| "Schema".to_owned()))
+}
+
+/// Bundlers keep each file under its URL, of which only the path is worth saying.
+fn url_path(key: &str) -> Option<&str> {
+    let (_, path) = key.split_once("://")?.1.split_once('/')?;
+    Some(path.trim_end_matches(".json"))
 }
 
 fn clear_of_globals(name: String) -> String {
