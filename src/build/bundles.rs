@@ -4,7 +4,9 @@
 //! memory, the room in the store and the time to check.
 
 use std::path::{MAIN_SEPARATOR, Path};
+use std::sync::LazyLock;
 
+use memchr::memmem::Finder;
 use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -70,20 +72,18 @@ impl Bundles {
 }
 
 fn separators(path: &[u8]) -> impl Iterator<Item = usize> {
-    memchr::memchr_iter(MAIN_SEPARATOR as u8, path)
+    (0..path.len()).filter(|&at| path[at] == MAIN_SEPARATOR as u8)
 }
 
-/// The installed package that a path is in. A workspace's own packages mostly lie side by side, so
-/// any other path belongs to its folder at the config's `depth`.
+/// The installed package that a path is in. A workspace's own packages mostly lie side by side, so any other
+/// path belongs to its folder at the config's `depth`.
 fn package_of(path: &[u8], depth: usize) -> &[u8] {
-    const INSTALLED: &[u8] = b"node_modules";
-    let mut ends = separators(path);
-    let end = match separators(path).filter(|&at| path[..at].ends_with(INSTALLED)).last() {
-        Some(start) => {
-            let is_scoped = path.get(start + 1) == Some(&b'@');
-            ends.filter(|&at| at > start).nth(usize::from(is_scoped))
-        }
-        None => ends.nth(depth),
+    const INSTALLED: &str = "node_modules";
+    static FINDER: LazyLock<Finder> = LazyLock::new(|| Finder::new(INSTALLED));
+    let (start, skipped) = match FINDER.find_iter(path).last().map(|at| at + INSTALLED.len()) {
+        Some(start) if path.get(start + 1) == Some(&b'@') => (start, 2),
+        Some(start) => (start, 1),
+        None => (0, depth),
     };
-    &path[..end.unwrap_or(path.len())]
+    separators(&path[start..]).nth(skipped).map_or(path, |end| &path[..start + end])
 }
