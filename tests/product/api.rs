@@ -248,3 +248,24 @@ fn a_shared_response_is_declared_under_its_own_name() {
     let project = Project::new(&[("api.json", &document.to_string())]);
     project.run(&["convert", "api.json", "-f", "client"]).exits(0).says("ClientResponse<401, Unauthorized>");
 }
+
+#[test]
+fn a_request_need_not_hold_a_read_only_key_that_another_part_requires() {
+    let document = "
+openapi: 3.1.0
+paths:
+  /notes:
+    post:
+      requestBody: { content: { application/json: { schema: { $ref: '#/components/schemas/Note' } } } }
+      responses: { 201: { content: { application/json: { schema: { $ref: '#/components/schemas/Note' } } } } }
+components:
+  schemas:
+    Stored: { properties: { id: { type: string, readOnly: true }, text: { type: string } } }
+    Note: { allOf: [{ $ref: '#/components/schemas/Stored' }, { required: [id, text] }] }
+";
+    let project = Project::new(&[("api.yaml", document)]);
+    project.run(&["convert", "api.yaml", "-f", "fastify", "-o", "routes.json"]).exits(0);
+    let schemas = &project.json("routes.json")["schema"]["properties"];
+    assert_eq!(schemas["Note"]["allOf"][1]["required"], json!(["id", "text"]));
+    assert_eq!(schemas["NoteInput"]["allOf"][1]["required"], json!(["text"]));
+}

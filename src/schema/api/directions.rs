@@ -1,6 +1,8 @@
 //! Gives requests and responses their own schemas where `readOnly` and `writeOnly` make them differ.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use compact_str::CompactString;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Api, Operation};
 use crate::schema::{Graph, Notes, Schema, SchemaId};
@@ -17,8 +19,12 @@ impl Api {
 
         let mut both_ways: Vec<SchemaId> = sent.intersection(&received).copied().collect();
         both_ways.sort();
+        let excused = required_but_read_only(graph, &sent);
+        let differs = graph.leading_to(|id| {
+            excused.contains_key(&id) || !marked(graph, id, |notes| notes.write_only).is_empty()
+        });
         let mut copies = FxHashMap::default();
-        for id in reaching_a_difference(graph, &both_ways) {
+        for &id in both_ways.iter().filter(|id| differs[id.index()]) {
             copies.insert(id, SchemaId(graph.size() as u32));
             graph.schemas.push(graph[id].clone());
             graph.places.push(graph.place(id).cloned());
@@ -26,14 +32,13 @@ impl Api {
 
         let redirect = |id: &mut SchemaId| *id = copies.get(id).copied().unwrap_or(*id);
         let mut referred = FxHashSet::default();
-        for id in sent.difference(&received).chain(copies.values()) {
-            let read_only = marked(graph, *id, |notes| notes.read_only);
+        let sent_only = sent.difference(&received).map(|id| (id, id));
+        for (original, id) in sent_only.chain(&copies) {
             let schema = &mut graph.schemas[id.index()];
             referred.extend(schema.reference);
-            schema
-                .object
-                .iter_mut()
-                .for_each(|object| object.required.retain(|name| !read_only.contains(name)));
+            if let (Some(object), Some(excused)) = (&mut schema.object, excused.get(original)) {
+                object.required.retain(|name| !excused.contains(name));
+            }
             children(schema).into_iter().for_each(redirect);
         }
         self.operations.iter_mut().flat_map(request_schemas).for_each(redirect);
@@ -68,20 +73,33 @@ fn reached(graph: &Graph, mut waiting: Vec<SchemaId>) -> FxHashSet<SchemaId> {
     seen
 }
 
-/// Those of `schemas` that are not the same in a request as in a response, in their order.
-fn reaching_a_difference(graph: &Graph, schemas: &[SchemaId]) -> Vec<SchemaId> {
-    let differs = |id: SchemaId| {
-        let is_required =
-            |name| graph[id].object.as_ref().is_some_and(|object| object.required.contains(name));
-        marked(graph, id, |notes| notes.read_only).iter().any(is_required)
-            || !marked(graph, id, |notes| notes.write_only).is_empty()
-    };
-    let found = graph.leading_to(differs);
-    schemas.iter().copied().filter(|id| found[id.index()]).collect()
+/// The `readOnly` keys that each of `schemas` requires. Within an `allOf`, one part may declare a key and
+/// another require it.
+fn required_but_read_only(
+    graph: &Graph,
+    schemas: &FxHashSet<SchemaId>,
+) -> FxHashMap<SchemaId, Vec<CompactString>> {
+    let mut found = FxHashMap::<_, Vec<_>>::default();
+    for &id in schemas.iter().filter(|&&id| graph[id].object.is_some() || !graph[id].all_of.is_empty()) {
+        let (mut parts, mut read_only) = (IndexSet::<_, FxBuildHasher>::from_iter([id]), Vec::new());
+        let mut next = 0;
+        while let Some(&part) = parts.get_index(next) {
+            next += 1;
+            read_only.extend(marked(graph, part, |notes| notes.read_only));
+            parts.extend(graph[part].reference.iter().chain(&graph[part].all_of));
+        }
+        for &holder in [id].iter().chain(&graph[id].all_of) {
+            let required = graph[holder].object.iter().flat_map(|object| &object.required);
+            for name in required.filter(|name| read_only.contains(name)) {
+                found.entry(holder).or_default().push(name.clone());
+            }
+        }
+    }
+    found
 }
 
 /// The properties of an object that have a mark, on themselves or on what they refer to.
-fn marked(graph: &Graph, id: SchemaId, has_mark: fn(&Notes) -> bool) -> Vec<compact_str::CompactString> {
+fn marked(graph: &Graph, id: SchemaId, has_mark: fn(&Notes) -> bool) -> Vec<CompactString> {
     let is_marked = |&property: &SchemaId| {
         let mut chain = std::iter::successors(Some(property), |&id| graph[id].reference);
         chain.any(|id| graph[id].notes.as_deref().is_some_and(has_mark))
