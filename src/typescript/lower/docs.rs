@@ -6,7 +6,11 @@ use crate::typescript::jsdoc::Comment;
 use crate::typescript::names::Symbol;
 use crate::typescript::program::{FileId, Node, Program};
 use crate::typescript::syntax::{self, DeclarationId, DeclarationKind, Key, MemberId, Span};
-use crate::typescript::types::{Type, TypeId};
+use crate::typescript::types::{Property, Type, TypeId};
+
+/// The tags of either style that give a type or its values, where the others only limit those of one JSON type.
+const VALUE_TAGS: &[&str] =
+    &["type", "asType", "$ref", "ref", "enum", "const", "default", "example", "examples"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Docs<'p> {
@@ -93,6 +97,17 @@ impl<'p> Context<'p> {
                 self.program.get(member)
         {
             docs.description = self.docs([(member.file, *doc)]).parameter(name).unwrap_or_default();
+        }
+        docs
+    }
+
+    /// The JSDoc of its members, less what it says of values that a mapped type has replaced.
+    pub fn property_docs(&mut self, property: &Property) -> Docs<'p> {
+        let mut docs = self.member_docs(&property.members);
+        let states_values = |tag: &Tag| VALUE_TAGS.contains(&tag.name.trim_start_matches("TJS-"));
+        // A type that a tag replaces need not resolve.
+        if docs.tags.iter().any(states_values) && self.types.is_retyped(property).unwrap_or(false) {
+            docs.tags.retain(|tag| !states_values(tag));
         }
         docs
     }

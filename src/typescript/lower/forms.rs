@@ -186,10 +186,10 @@ impl Context<'_> {
                 return Ok(Form::Same(json));
             }
         }
-        if let Some(list) = self.types.imitated_array(bare)? {
-            return self.types.refined_list(list, bare).map(Form::Same);
-        }
         let shape = self.types.shape(bare)?;
+        if let Some(original) = self.types.imitated(&shape)? {
+            return self.types.refined_list(original, bare).map(Form::Same);
+        }
         Ok(if shape.is_callable() { Form::Function(shape) } else { Form::Object(shape) })
     }
 

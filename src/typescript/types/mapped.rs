@@ -25,10 +25,20 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    pub(super) fn written_parameter(&self, node: Node<TypeNodeId>) -> Option<TypeParameterId> {
-        match self.program.get(node).kind {
+    /// The type parameter that a written type is, also through an alias such as `type Same<T> = T`.
+    pub(super) fn written_parameter(&mut self, node: Node<TypeNodeId>) -> Option<TypeParameterId> {
+        let program = self.program;
+        let naked = |node: Node<TypeNodeId>| match program.get(node).kind {
             TypeKind::Parameter(id) => Some(id),
             _ => None,
+        };
+        match &program.get(node).kind {
+            TypeKind::Reference { arguments, .. } if let [argument] = arguments[..] => {
+                let (parameter, alias) = (naked(node.with(argument))?, self.referent(node).ok()?);
+                let passed = naked(self.alias_syntax(alias)?)?;
+                (self.type_parameter_lists(alias).first()?.id.first() == Some(&passed)).then_some(parameter)
+            }
+            _ => naked(node),
         }
     }
 
@@ -250,12 +260,20 @@ impl<'p> Evaluator<'p> {
             let mut property = self.new_property(name, ty);
             property.optional = mapped.optional.unwrap_or(was_optional);
             property.readonly = mapped.readonly.unwrap_or(original.is_some_and(|it| it.readonly));
-            if let Some(Property { members, .. }) = original {
-                property.members = members.clone();
+            if let Some(Property { members, declared, ty, .. }) = original {
+                (property.members, property.declared) = (members.clone(), declared.or(Some(*ty)));
             }
             shape.properties.insert(filed, property);
         }
         Ok(shape)
+    }
+
+    /// Whether a mapped type has given the property values of another sort than those that it was declared with.
+    pub fn is_retyped(&mut self, property: &Property) -> Result<bool> {
+        let Some(declared) = property.declared else { return Ok(false) };
+        let (before, after) = (self.force(declared)?, self.force(property.ty)?);
+        let (before, after) = (self.non_nullable(before)?, self.non_nullable(after)?);
+        Ok(!self.is_assignable(before, after)? && !self.is_assignable(after, before)?)
     }
 
     /// `was_optional` is `None` for an index signature.

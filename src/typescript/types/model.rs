@@ -328,6 +328,8 @@ pub struct Property {
     pub visibility: Visibility,
     /// The members that declare it, also through mapped types and intersections. There may be none.
     pub members: Rc<[Node<MemberId>]>,
+    /// For a property of a mapped type, the type that `members` declare.
+    pub(super) declared: Option<Lazy>,
     /// What `keyof` gives for it.
     pub(super) key: TypeId,
     pub(super) is_symbol: bool,

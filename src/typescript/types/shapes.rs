@@ -78,6 +78,24 @@ impl Evaluator<'_> {
         shape.calls.first().map(|signature| self.return_type(signature)).transpose()
     }
 
+    /// The array, the primitive or the date whose members a mapped type has copied, as `Omit<T[], "push">` and
+    /// `Partial<Date>` do. It is the JSON value that is meant.
+    pub fn imitated(&mut self, shape: &Shape) -> Result<Option<TypeId>> {
+        for property in shape.properties() {
+            if !property.members.first().is_some_and(|member| self.program.is_library(member.file)) {
+                continue;
+            }
+            return Ok(Some(match (property.name.as_str(), shape.index(TypeId::NUMBER)) {
+                ("join", Some(index)) => self.force(index.ty).map(|element| self.array(element))?,
+                ("charCodeAt", _) => TypeId::STRING,
+                ("toFixed", _) => TypeId::NUMBER,
+                ("toISOString", _) => self.global("Date", Vec::new())?,
+                _ => continue,
+            }));
+        }
+        Ok(None)
+    }
+
     /// The members of `ty` as `this` inherits them, or has them as a part of an intersection.
     pub(super) fn shape_within(&mut self, ty: TypeId, this: TypeId) -> Result<Rc<Shape>> {
         let ty = self.bare(ty)?;
@@ -300,6 +318,7 @@ impl Evaluator<'_> {
             is_method: false,
             visibility: Visibility::Public,
             members: Rc::default(),
+            declared: None,
             key,
         }
     }

@@ -221,17 +221,6 @@ impl Evaluator<'_> {
         Ok(self.choice(tuples))
     }
 
-    /// The array whose members a mapped type has copied, as `Omit<T[], "push">` does. No other JSON value fits it.
-    pub fn imitated_array(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
-        let Some(index) = self.shape(ty)?.index(TypeId::NUMBER).copied() else { return Ok(None) };
-        let join = self.property(ty, "join")?.filter(|join| !join.optional);
-        if !join.is_some_and(|join| join.members.iter().any(|member| self.program.is_library(member.file))) {
-            return Ok(None);
-        }
-        let element = self.force(index.ty)?;
-        Ok(Some(self.array(element)))
-    }
-
     /// What spreading a value of this type yields.
     pub(super) fn iterated(&mut self, ty: TypeId) -> Result<TypeId> {
         if let Some(element) = self.indexed_access(ty, TypeId::NUMBER)? {

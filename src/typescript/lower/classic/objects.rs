@@ -46,7 +46,7 @@ impl Lowering<'_> {
     }
 
     fn typed_field(&mut self, property: &Property, bases: &[TypeId]) -> Result<Option<Field>> {
-        let mut docs = self.context.member_docs(&property.members);
+        let mut docs = self.context.property_docs(property);
         if docs.description.is_empty() {
             docs.description = self.context.inherited_description(bases, &property.name).unwrap_or_default();
         }

@@ -91,13 +91,13 @@ impl<'p> Lowering<'p> {
             .any(|tag| is_type_tag(tag) || matches!(tag.name, "ignore" | "TJS-ignore"))
     }
 
-    /// Whether the symbol's JSDoc changes which values are valid.
-    pub(super) fn constrains(&self, symbol: Symbol) -> bool {
+    /// Whether JSDoc changes which values are valid.
+    pub(super) fn constrains(&self, docs: &Docs<'p>) -> bool {
         let constrains = |name: &str| {
             name == "nullable" || (self.is_keyword(name) && !only_describes(name) && !name.ends_with("id"))
         };
         let name = |tag: &Tag<'p>| tag.name.trim_start_matches("TJS-").split('.').next().unwrap_or_default();
-        self.context.symbol_docs(symbol).tags.iter().any(|tag| constrains(name(tag)))
+        docs.tags.iter().any(|tag| constrains(name(tag)))
     }
 
     /// What the aliases around a type's own name say, and the members that it was picked from. The peer sees only

@@ -34,10 +34,12 @@ impl Lowering<'_> {
         if self.is_stated(member) {
             return Ok(true);
         }
-        let (Type::Alias { symbol, .. } | Type::Enum(symbol)) = *self.context.types.get(member) else {
-            return Ok(false);
+        let symbol = match *self.context.types.get(member) {
+            Type::Alias { symbol, .. } | Type::Enum(symbol) => symbol,
+            Type::Picked { member, .. } => return Ok(self.constrains(&self.context.member_docs(&[member]))),
+            _ => return Ok(false),
         };
-        if self.constrains(symbol) {
+        if self.constrains(&self.context.symbol_docs(symbol)) {
             return Ok(true);
         }
         let members = self.context.types.alternatives(member)?;

@@ -83,7 +83,7 @@ impl Lowering<'_> {
         {
             return Ok(None);
         }
-        let mut docs = self.context.member_docs(&property.members);
+        let mut docs = self.context.property_docs(property);
         if docs.has("hidden") {
             return Ok(None);
         }
