@@ -12,7 +12,7 @@ use crate::diagnostic::Result;
 use crate::typescript::error;
 use crate::typescript::resolve::is_in_node_modules;
 use crate::typescript::syntax::{DeclarationKind, Name};
-use crate::typescript::types::{Element, Generic, Shape, Type, TypeId, Types};
+use crate::typescript::types::{Element, GLOBAL_SCOPE, Generic, Shape, Type, TypeId, Types};
 
 #[derive(Clone)]
 pub enum Form {
@@ -201,6 +201,7 @@ impl Context<'_> {
             "Number" => Form::Number,
             "Boolean" => Form::Boolean,
             "Object" => Form::EmptyObject,
+            GLOBAL_SCOPE => Form::Nothing,
             "Function" | "CallableFunction" | "NewableFunction" => Form::Function(Rc::default()),
             _ => match self.object_form(bare)? {
                 Form::Object(shape) if shape.properties().any(|it| it.is_method && !it.optional) => {

@@ -47,6 +47,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use self::model::*;
 pub use self::signatures::Signature;
+pub use self::values::GLOBAL_SCOPE;
 use super::names::{Names, Symbol};
 use super::program::{Node, Program};
 use super::syntax::{Name, TypeNodeId};

@@ -34,6 +34,11 @@ impl Evaluator<'_> {
         {
             return Ok(false);
         }
+        self.indexes_fit(source, target, relation)
+    }
+
+    fn indexes_fit(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Result<bool> {
+        let (from, to) = (self.shape(source)?, self.shape(target)?);
         for index in &to.indexes {
             let ty = self.force(index.ty)?;
             let takes_any_object = to.index(TypeId::STRING).is_some() && self.bare(ty)? == TypeId::ANY;
@@ -278,7 +283,9 @@ impl Evaluator<'_> {
             is_list && wanted.is_method || discriminants.iter().any(|(it, _)| *it == key)
         };
         self.all(&matched, |this, target| {
-            this.properties_fit_except(source, target, Relation::Assignable, is_settled)
+            let are_tuples = is_list && matches!(this.get(target), Type::Tuple { .. });
+            Ok(this.properties_fit_except(source, target, Relation::Assignable, is_settled)?
+                && (are_tuples || this.indexes_fit(source, target, Relation::Assignable)?))
         })
     }
 }

@@ -17,7 +17,7 @@ use crate::typescript::syntax::{
 };
 
 /// The library's name for `typeof globalThis`.
-pub(super) const GLOBAL_SCOPE: &str = "__GlobalScope";
+pub const GLOBAL_SCOPE: &str = "__GlobalScope";
 
 /// The type of a value. A literal keeps its exact type in a constant, and widens where it can be changed.
 #[derive(Clone, Copy)]

@@ -127,7 +127,8 @@ impl<'p> Lowering<'p> {
             if this.context.recurs(ty) || this.context.is_large(ty) || this.is_exposed(ty) {
                 return this.define(ty, |this| this.body(ty));
             }
-            if !is_named && !this.context.types.get(ty).is_object() {
+            let written = this.context.types.get(ty);
+            if !is_named && !written.is_object() && !matches!(written, Type::Intersection(_)) {
                 return this.body(ty);
             }
             this.in_place(ty, is_named)
