@@ -78,11 +78,11 @@ impl<'p> Evaluator<'p> {
     }
 
     fn narrow(&mut self, narrowing: Narrowing, ty: TypeId, Guard { test, holds }: Guard) -> Result<TypeId> {
-        self.nested(|this| match this.unnarrowed(narrowing.reference.with(test)) {
-            &ExpressionKind::Unary { operator: UnaryOperator::LogicalNot, operand } => {
+        self.nested(|this| match *this.unnarrowed(narrowing.reference.with(test)) {
+            ExpressionKind::Unary { operator: UnaryOperator::LogicalNot, operand } => {
                 this.narrow(narrowing, ty, Guard { test: operand, holds: !holds })
             }
-            &ExpressionKind::Logical { operator, left, right } if operator != LogicalOperator::Coalesce => {
+            ExpressionKind::Logical { operator, left, right } if operator != LogicalOperator::Coalesce => {
                 let one = this.narrow(narrowing, ty, Guard { test: left, holds })?;
                 if holds == (operator == LogicalOperator::And) {
                     return this.narrow(narrowing, one, Guard { test: right, holds });

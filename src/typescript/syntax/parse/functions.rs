@@ -254,17 +254,10 @@ impl<'a> Builder<'a> {
         let tests = self.case_tests(switch);
         let (mut first, mut completes, mut has_break) = (0, true, false);
         for (at, case) in switch.cases.iter().enumerate() {
-            // Control comes from this label, or falls through from those since `first`.
-            let (before, entries) = (self.guards.known.len(), &tests[first..=at]);
-            let holds = entries.iter().all(Option::is_some);
-            let known = tests.iter().enumerate().filter(|(other, _)| (first..=at).contains(other) == holds);
-            let either = |left, right| {
-                let kind = ExpressionKind::Logical { operator: LogicalOperator::Or, left, right };
-                self.push_expression(kind, switch.discriminant.span())
-            };
-            let test =
-                (!case.consequent.is_empty()).then(|| known.filter_map(|(_, test)| *test).reduce(either));
-            self.guards.known.extend(test.flatten().map(|test| Guard { test, holds }));
+            let before = self.guards.known.len();
+            if !case.consequent.is_empty() {
+                self.enter_case(&tests, first..at + 1, switch.discriminant.span());
+            }
             completes = self.statements(&case.consequent, returns);
             self.guards.known.truncate(before);
             let breaks = matches!(case.consequent.last(), Some(Statement::BreakStatement(_)));

@@ -1,5 +1,7 @@
 //! Keeps track of the conditions that are known to hold or to fail, and attaches them to the names that they test.
 
+use std::ops::Range;
+
 use oxc_ast::ast::{self, Expression as Ast};
 use oxc_ast_visit::{Visit, walk};
 use oxc_span::GetSpan;
@@ -7,7 +9,7 @@ use oxc_span::GetSpan;
 use super::functions::Code;
 use super::*;
 
-/// A reference is narrowed by at most this many conditions, the latest.
+/// A reference is narrowed by at most this many conditions, the latest, and a case by at most this many labels.
 const MAX_GUARDS: usize = 64;
 
 #[derive(Default)]
@@ -111,5 +113,26 @@ impl<'a> Builder<'a> {
             Some(self.push_expression(kind, switch.discriminant.span()))
         };
         switch.cases.iter().map(test).collect()
+    }
+
+    /// Control comes from one of the `labels`, or with `default` among them from none of the others.
+    pub(super) fn enter_case(
+        &mut self,
+        tests: &[Option<ExpressionId>],
+        labels: Range<usize>,
+        span: oxc_span::Span,
+    ) {
+        if labels.len() > MAX_GUARDS {
+            return;
+        }
+        if tests[labels.clone()].contains(&None) {
+            let others = tests[..labels.start].iter().chain(&tests[labels.end..]).flatten();
+            return self.guards.known.extend(others.map(|&test| Guard { test, holds: false }));
+        }
+        let either = |left, right| {
+            self.push_expression(ExpressionKind::Logical { operator: LogicalOperator::Or, left, right }, span)
+        };
+        let test = tests[labels].iter().flatten().copied().reduce(either);
+        self.guards.known.extend(test.map(|test| Guard { test, holds: true }));
     }
 }
