@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use serde_json::Value;
 
 use super::{Emitted, Loaded, Request, Selector, Source, Symbol};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Kind, Location, Result};
 use crate::emit::json::Draft;
 use crate::emit::{Emitter, Neighbour, Root, names};
 use crate::files::Reader;
@@ -51,7 +51,11 @@ pub(super) fn convert(
         lowered = program.lower_all(&all, request.defaults)?;
     }
 
-    let Lowered { schema, roots: found, warnings, lookups } = lowered;
+    let Lowered { schema, roots: found, mut warnings, first_date, lookups } = lowered;
+    let imports_a_type = found.iter().any(|root| root.export.is_some());
+    warnings.extend(
+        first_date.filter(|_| imports_a_type && checks_dates_as_text(request.emitter)).map(date_as_text),
+    );
     let mut loader = source.loader(reader);
     let document = loader.adopt(schema, source.inputs.first().map_or(request.base, |path| path))?;
     let place = |pointer: &str| Place { document, pointer: pointer.to_owned() };
@@ -85,6 +89,21 @@ pub(super) fn convert(
     let loaded = Loaded { graph: loader.finish(), roots, extras, neighbours };
     let request = Request { collection: request.collection && data.is_none(), ..*request };
     Ok(Emitted { text: loaded.emit(&request)?, warnings, lookups })
+}
+
+fn checks_dates_as_text(emitter: &Emitter) -> bool {
+    match emitter {
+        Emitter::Validator(options) => !options.types.dates,
+        Emitter::Decoders(options) => !options.types.dates,
+        _ => false,
+    }
+}
+
+/// The checks would vouch for a `Date` where the data has a string.
+fn date_as_text(location: Location) -> Diagnostic {
+    let message = "this `Date` is checked as a string, so checked data will not match its type";
+    let help = "set `dates: true` in the output's `options`";
+    Diagnostic::new(Kind::Generation, message).at(location).help(help).into_warning()
 }
 
 fn type_names(symbols: &[Symbol]) -> Vec<String> {

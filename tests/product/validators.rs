@@ -105,3 +105,13 @@ fn declarations_come_and_go_with_a_javascript_output() {
     project.run(&["clean"]).exits(0);
     assert!(!project.exists("id.js") && !project.exists("id.d.ts"));
 }
+
+#[test]
+fn a_date_that_is_checked_as_a_string_gets_a_warning() {
+    let config = "instruction: { input: a.ts, symbol: A, output: { filename: b.ts, format: validator } }";
+    let project =
+        Project::new(&[("a.ts", "export interface A {\n  at: Date\n}"), (".schema.autogen.yaml", config)]);
+    assert_eq!(project.generate().says("checked as a string").events("warning")[0]["line"], 2);
+    project.edit(".schema.autogen.yaml", "validator", "validator, options: { dates: true }");
+    assert!(project.generate().events("warning").is_empty());
+}

@@ -34,6 +34,8 @@ pub struct Context<'p> {
     pub program: &'p Program<'p>,
     pub types: Evaluator<'p>,
     pub warnings: Vec<Diagnostic>,
+    /// Where the first `Date` stands that was written as a string.
+    pub first_date: Option<Location>,
     /// How many subschemas have been written.
     written: usize,
     /// Whether the type being written is that of an optional property, or one member of a union.
@@ -160,6 +162,7 @@ impl<'p> Context<'p> {
             program: names.program(),
             types: Evaluator::new(names, checks_null),
             warnings: Vec::new(),
+            first_date: None,
             written: 0,
             ignores_errors,
             way_out,
@@ -219,6 +222,12 @@ impl<'p> Context<'p> {
         if !self.warnings.iter().any(|known| known.message == warning.message && known.place == warning.place)
         {
             self.warnings.push(warning);
+        }
+    }
+
+    pub fn note_date(&mut self) {
+        if self.first_date.is_none() {
+            self.first_date = self.location();
         }
     }
 

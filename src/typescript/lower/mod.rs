@@ -11,6 +11,7 @@ mod preset;
 use std::path::PathBuf;
 
 pub(super) use classic::Lowering;
+use context::Context;
 pub(super) use docs::Docs;
 use serde_json::{Map, Value};
 
@@ -20,7 +21,7 @@ use super::settings::{Expose, JsDoc, Style};
 use super::syntax::{DeclarationId, DeclarationKind};
 use super::{Lookups, Program};
 use crate::data::pointer_to;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Location, Result};
 
 type Schema = Map<String, Value>;
 
@@ -48,6 +49,8 @@ pub struct Lowered {
     /// One for each symbol that was asked for, in order.
     pub roots: Vec<LoweredRoot>,
     pub warnings: Vec<Diagnostic>,
+    /// Where the first `Date` stands that was written as a string.
+    pub first_date: Option<Location>,
     pub lookups: Lookups,
 }
 
@@ -131,8 +134,8 @@ impl Program<'_> {
         };
         // A broken file is the cause of whatever else went wrong.
         names.check()?;
-        let (schema, warnings) = written?;
-        Ok(Lowered { schema: schema.into(), roots, warnings, lookups: names.lookups() })
+        let (schema, Context { warnings, first_date, .. }) = written?;
+        Ok(Lowered { schema: schema.into(), roots, warnings, first_date, lookups: names.lookups() })
     }
 
     fn needs_arguments(&self, declaration: Node<DeclarationId>) -> bool {

@@ -104,7 +104,7 @@ impl<'p> Lowering<'p> {
         (self.definitions.take(), self.context.warnings)
     }
 
-    pub(super) fn document(mut self, roots: Roots) -> Result<(Schema, Vec<Diagnostic>)> {
+    pub(super) fn document(mut self, roots: Roots) -> Result<(Schema, Context<'p>)> {
         let id = Some(self.settings.id.clone())
             .filter(|id| !id.is_empty())
             .map(|id| ("$id".to_owned(), id.into()));
@@ -122,13 +122,13 @@ impl<'p> Lowering<'p> {
                 schema([("$schema", DRAFT_7.into()), ("definitions", Schema::new().into())])
             }
         };
-        let (definitions, warnings) = self.finish();
+        let definitions = self.definitions.take();
         if !definitions.is_empty() {
             document.insert("definitions".into(), definitions.into());
         }
         document.insert("$schema".into(), DRAFT_7.into());
         document.extend(id);
-        Ok((document, warnings))
+        Ok((document, self.context))
     }
 
     /// The type whose definition is the root's own, if there is one.
@@ -293,7 +293,10 @@ impl<'p> Lowering<'p> {
             Form::Date if self.settings.reject_date_type => {
                 return Err(error("`Date` is refused by `rejectDateType`"));
             }
-            Form::Date => formatted(into, "date-time"),
+            Form::Date => {
+                self.context.note_date();
+                formatted(into, "date-time")
+            }
             Form::Url => formatted(into, "uri"),
             Form::AnyObject => into.extend(schema([
                 ("type", "object".into()),

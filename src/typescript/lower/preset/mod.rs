@@ -13,7 +13,7 @@ use super::context::{Context, Walk};
 use super::definitions::Definitions;
 use super::forms::{Form, tail, type_list, type_name};
 use super::{DRAFT_7, Defaults, Docs, Roots, Schema, nothing, schema};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::typescript::names::{Meaning, Names, Root, Symbol};
 use crate::typescript::settings::{Expose, JsDoc, Preset};
 use crate::typescript::syntax::{Declaration, DeclarationKind, TupleElement, TypeKind};
@@ -59,7 +59,7 @@ impl<'p> Lowering<'p> {
         }
     }
 
-    pub(super) fn document(mut self, roots: Roots) -> Result<(Schema, Vec<Diagnostic>)> {
+    pub(super) fn document(mut self, roots: Roots) -> Result<(Schema, Context<'p>)> {
         let mut document: Schema =
             self.settings.schema_id.iter().map(|id| ("$id".to_owned(), id.as_str().into())).collect();
         document.insert("$schema".into(), DRAFT_7.into());
@@ -79,7 +79,7 @@ impl<'p> Lowering<'p> {
             document.sort_keys();
             document.values_mut().for_each(Value::sort_all_objects);
         }
-        Ok((document, self.context.warnings))
+        Ok((document, self.context))
     }
 
     /// Gives each root a definition. If there is only one, the document refers to it.
@@ -286,7 +286,10 @@ impl<'p> Lowering<'p> {
             Form::String => typed("string"),
             Form::Literal(value) => schema([("type", type_name(&value).into()), ("const", value)]),
             Form::Pattern(pattern) => schema([("type", "string".into()), ("pattern", pattern.into())]),
-            Form::Date => formatted("date-time"),
+            Form::Date => {
+                self.context.note_date();
+                formatted("date-time")
+            }
             Form::Url => formatted("uri"),
             Form::Opaque(name) if name == "RegExp" => formatted("regex"),
             Form::Opaque(_) => self.context.excuse(ty, self.context.is_avoidable).map(|()| nothing())?,
