@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::context::Context;
 use super::environment::{Binder, Env};
+use super::expressions::untyped;
 use super::{Element, ElementKind, Evaluator, Label, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::names::Meaning;
@@ -310,7 +311,7 @@ impl<'p> Evaluator<'p> {
     fn returned_by_body(&mut self, node: Node<SignatureId>, body: &Body, env: Env) -> Result<TypeId> {
         let written = self.program.get(node);
         if written.is_generator {
-            return self.global(if written.is_async { "AsyncGenerator" } else { "Generator" }, Vec::new());
+            return Err(untyped("what this generator yields"));
         }
         let context = Context::of(self.environments.lookup(env, Binder::Expected(node.id)));
         let (mut exact, mut widened) = (Vec::new(), Vec::new());

@@ -349,6 +349,15 @@ declare namespace Intl {
     numeric?: "always" | "auto";
     style?: "long" | "short" | "narrow";
   }
+  interface ListFormatOptions {
+    localeMatcher?: "best fit" | "lookup";
+    type?: "conjunction" | "disjunction" | "unit";
+    style?: "long" | "short" | "narrow";
+  }
+  interface PluralRulesOptions
+    extends Pick<NumberFormatOptions, "localeMatcher" | `${"min" | "max"}imum${"Fraction" | "Significant"}Digits` | "minimumIntegerDigits"> {
+    type?: "cardinal" | "ordinal";
+  }
   interface CollatorOptions extends Partial<Record<"numeric" | "ignorePunctuation", boolean>> {
     localeMatcher?: "best fit" | "lookup";
     usage?: "sort" | "search";

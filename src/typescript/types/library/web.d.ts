@@ -35,6 +35,7 @@ declare class Blob {
 declare class File extends Blob {
   readonly lastModified: number;
   readonly name: string;
+  readonly webkitRelativePath: string;
 }
 declare class FileList {
   readonly length: number;
@@ -106,20 +107,36 @@ interface ResponseInit {
 declare class Body {
   readonly body: ReadableStream<Uint8Array> | null;
   readonly bodyUsed: boolean;
+  arrayBuffer(): Promise<ArrayBuffer>;
+  blob(): Promise<Blob>;
+  formData(): Promise<FormData>;
   json(): Promise<any>;
   text(): Promise<string>;
 }
 declare class Request extends Body {
+  readonly cache: RequestCache;
+  readonly credentials: RequestCredentials;
   readonly headers: Headers;
+  readonly integrity: string;
+  readonly keepalive: boolean;
   readonly method: string;
+  readonly mode: RequestMode;
+  readonly redirect: RequestRedirect;
+  readonly referrer: string;
+  readonly referrerPolicy: ReferrerPolicy;
+  readonly signal: AbortSignal;
   readonly url: string;
+  clone(): Request;
 }
 declare class Response extends Body {
   readonly headers: Headers;
   readonly ok: boolean;
+  readonly redirected: boolean;
   readonly status: number;
   readonly statusText: string;
+  readonly type: ResponseType;
   readonly url: string;
+  clone(): Response;
 }
 declare function fetch(resource: RequestInfo | URL, options?: RequestInit): Promise<Response>;
 
@@ -192,7 +209,10 @@ interface AddEventListenerOptions extends Partial<Record<"capture" | "once" | "p
 
 interface Storage {
   readonly length: number;
+  clear(): void;
   getItem(key: string): string | null;
+  key(position: number): string | null;
+  removeItem(key: string): void;
   setItem(key: string, value: string): void;
 }
 interface CryptoKey {
