@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::{Digest, FileKind, Files, Listing, Node, Text};
@@ -174,7 +174,8 @@ impl<'f> Reader<'f> {
         adopted.sort_unstable_by_key(Reads::address);
         adopted.dedup_by_key(|reads| reads.address());
         // The imports of thousands of files probe the same few folders, so most of these are repeats.
-        let mut seen = FxHashSet::default();
+        let most = adopted.iter().map(|reads| reads.0.len()).max().unwrap_or(0);
+        let mut seen = FxHashSet::with_capacity_and_hasher(most, FxBuildHasher);
         own.extend(adopted.iter().flat_map(Reads::iter).filter(|read| seen.insert(*read)).cloned());
         own.into()
     }

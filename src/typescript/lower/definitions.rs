@@ -1,5 +1,7 @@
 //! The named parts of a schema, and references to them.
 
+use std::borrow::Cow;
+
 use indexmap::IndexMap;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -62,11 +64,9 @@ impl Definitions {
 
     pub fn address(&self, name: &str) -> String {
         let token = name.replace('~', "~0").replace('/', "~1");
-        if self.encodes {
-            format!("{}#/definitions/{}", self.base, utf8_percent_encode(&token, ESCAPED))
-        } else {
-            format!("{}#/definitions/{token}", self.base)
-        }
+        let token =
+            if self.encodes { utf8_percent_encode(&token, ESCAPED).into() } else { Cow::from(&token) };
+        [&self.base, "#/definitions/", &token].concat()
     }
 
     /// Keeps `name` for a root, and for the definition of `ty` if that is the same thing.
@@ -126,9 +126,10 @@ impl Definitions {
 
     /// In the order in which they were begun.
     pub fn take(&mut self) -> Schema {
-        self.by_name
-            .drain(..)
-            .filter_map(|(name, definition)| Some((name, definition.schema?.into())))
-            .collect()
+        let mut taken = Schema::with_capacity(self.by_name.len());
+        taken.extend(
+            self.by_name.drain(..).filter_map(|(name, definition)| Some((name, definition.schema?.into()))),
+        );
+        taken
     }
 }

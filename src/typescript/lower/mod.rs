@@ -31,6 +31,11 @@ fn schema<const N: usize>(keywords: [(&str, Value); N]) -> Schema {
     keywords.into_iter().map(|(keyword, value)| (keyword.to_owned(), value)).collect()
 }
 
+/// Adds the keywords of `later`, which win. One of the two is mostly empty, and then nothing is hashed again.
+fn merge(into: &mut Schema, later: Schema) {
+    if into.is_empty() { *into = later } else { into.extend(later) }
+}
+
 /// The schema that no value fits.
 fn nothing() -> Schema {
     schema([("not", Schema::new().into())])

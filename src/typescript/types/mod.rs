@@ -64,6 +64,9 @@ pub const LIBRARY: &str = concat!(
 /// Where in [`LIBRARY`] the declarations start that only stand in for the compiler's.
 pub const PLACEHOLDERS: usize = LIBRARY.len() - include_str!("library/browser.d.ts").len();
 
+/// Tables start with room for this many, which spares most conversions their growing.
+const USUAL_TYPES: usize = 112;
+
 /// One conversion's types. It starts nearly empty, and looks up only the names that it needs.
 pub struct Evaluator<'p> {
     names: &'p Names<'p>,
@@ -110,12 +113,12 @@ impl<'p> Evaluator<'p> {
             names,
             program: names.program(),
             strict_null_checks,
-            types: IndexSet::with_capacity_and_hasher(64, FxBuildHasher),
-            facts: Vec::with_capacity(64),
+            types: IndexSet::with_capacity_and_hasher(USUAL_TYPES, FxBuildHasher),
+            facts: Vec::with_capacity(USUAL_TYPES),
             budget: Default::default(),
             environments: Default::default(),
             slots: Vec::new(),
-            closed: Default::default(),
+            closed: FxHashMap::with_capacity_and_hasher(USUAL_TYPES / 2, FxBuildHasher),
             referents: Default::default(),
             constraints: Default::default(),
             shapes: Default::default(),

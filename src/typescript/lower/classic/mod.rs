@@ -15,7 +15,7 @@ use tags::Notes;
 use super::context::{Context, Walk};
 use super::definitions::Definitions;
 use super::forms::{Form, tail, type_name};
-use super::{DRAFT_7, Defaults, Roots, Schema, nothing, schema};
+use super::{DRAFT_7, Defaults, Roots, Schema, merge, nothing, schema};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::schema::api::FROM_TO_JSON;
 use crate::typescript::error;
@@ -166,22 +166,29 @@ impl<'p> Lowering<'p> {
         let own = self.own_notes(view)?;
         let is_nullable = outer.is_nullable || own.is_nullable || site.is_nullable;
         let mut schema = if let Some(alias) = self.lent_name(view, position) {
-            outer.keywords.extend(own.keywords);
+            merge(&mut outer.keywords, own.keywords);
             let reference = self.define(alias, |this| match view.has_definition && view.key != alias {
                 true => this.schema(view.key).map(|reference| this.annotated(reference, outer.keywords)),
                 false => this.body(view, outer.keywords),
             })?;
             self.annotated(reference, site.keywords)
         } else if self.is_referenced(view, position) {
-            let reference = self.define(view.key, |this| this.body(view, own.keywords.clone()))?;
+            let reference = self.define(view.key, |this| this.body(view, own.keywords))?;
             if position != Position::Root {
                 outer.keywords.shift_remove("description");
             }
-            self.annotated(reference, outer.keywords.into_iter().chain(site.keywords).collect())
+            merge(&mut outer.keywords, site.keywords);
+            self.annotated(reference, outer.keywords)
         } else {
-            let beside: Schema = outer.keywords.clone().into_iter().chain(site.keywords.clone()).collect();
-            outer.keywords.extend(own.keywords.into_iter().chain(site.keywords));
-            self.in_place(view, outer.keywords, beside)?
+            let beside = view
+                .is_composite
+                .then(|| outer.keywords.clone().into_iter().chain(site.keywords.clone()).collect());
+            merge(&mut outer.keywords, own.keywords);
+            merge(&mut outer.keywords, site.keywords);
+            match beside {
+                Some(beside) => self.in_place(view, outer.keywords, beside)?,
+                None => self.body(view, outer.keywords)?,
+            }
         };
         if is_nullable {
             unions::make_nullable(&mut schema);
@@ -197,11 +204,9 @@ impl<'p> Lowering<'p> {
                 && (is_named || self.context.is_large(view.key)))
     }
 
-    /// Writes a type where it stands, unless it turns out to refer to itself. `beside` then goes beside the `$ref`.
+    /// Writes a composite type where it stands, unless it turns out to refer to itself. `beside` then goes beside
+    /// the `$ref`.
     fn in_place(&mut self, view: &View, keywords: Schema, beside: Schema) -> Result<Schema> {
-        if !view.is_composite {
-            return self.body(view, keywords);
-        }
         let mut described: Schema = keywords
             .iter()
             .filter(|(key, _)| tags::only_describes(key))

@@ -9,7 +9,7 @@ use super::{Lowering, Position};
 use crate::diagnostic::Result;
 use crate::typescript::lower::context::Walk;
 use crate::typescript::lower::forms::Form;
-use crate::typescript::lower::{Defaults, Schema, nothing};
+use crate::typescript::lower::{Defaults, Schema};
 use crate::typescript::syntax::{MemberKind, Visibility};
 use crate::typescript::types::{Property, Shape, Type, TypeId};
 
@@ -159,7 +159,7 @@ impl Lowering<'_> {
             .map_or(self.settings.no_extra_props == Some(true), |extra| extra == false)
             && !into.contains_key("patternProperties");
         let bases = self.context.documented_bases(bare);
-        let (mut properties, mut required) = (Schema::new(), Vec::new());
+        let (mut properties, mut required) = (Schema::with_capacity(shape.properties().count()), Vec::new());
         for property in shape.properties() {
             let narrowed = (is_intersection && !shape.indexes.is_empty())
                 .then(|| self.context.types.within_indexes(shape, property));
@@ -167,7 +167,7 @@ impl Lowering<'_> {
                 continue;
             };
             // No JSON value fits it, so it is absent. An object that is not closed has to say so.
-            let is_absent = field.schema.get("not") == nothing().get("not");
+            let is_absent = field.schema.get("not").and_then(Value::as_object).is_some_and(Schema::is_empty);
             if is_absent
                 && (is_closed || !property.optional)
                 && !(field.is_required && self.is_opaque(property)?)

@@ -6,9 +6,9 @@ use super::naming::View;
 use super::{Lowering, Position};
 use crate::diagnostic::Result;
 use crate::typescript::error;
-use crate::typescript::lower::Schema;
 use crate::typescript::lower::docs::{Docs, Tag};
 use crate::typescript::lower::keywords::{self, is_type_name};
+use crate::typescript::lower::{Schema, merge};
 use crate::typescript::names::{Meaning, Symbol};
 use crate::typescript::syntax::{DeclarationKind, Name, Variable};
 use crate::typescript::types::{Type, TypeId};
@@ -56,7 +56,7 @@ pub(super) struct Notes {
 
 impl Notes {
     fn add(&mut self, later: Self) {
-        self.keywords.extend(later.keywords);
+        merge(&mut self.keywords, later.keywords);
         self.is_nullable |= later.is_nullable;
         self.is_ignored |= later.is_ignored;
     }
