@@ -32,16 +32,17 @@ impl<'p> Printer<'p> {
             let inner = self.enter(&in_loop, item.clone(), &index, "item", &rest.check);
             let covered = self.covered(rest, subject, &index, &inner, &mut block);
             let body = self.check(&rest.check, &inner);
-            let needs_index = subject.place.is_some() || rest.covers.iter().any(|cover| cover.prefix > 0);
-            let needs_item = subject.place.is_some()
-                || !rest.check.is_never()
-                || rest.covers.iter().any(|cover| cover.matching.is_some());
-            let item = if needs_item { item.as_str() } else { "_" };
-            let head = match needs_index {
-                true => format!("const [{index}, {item}] of {code}.entries()"),
-                false => format!("const {item} of {code}"),
+            let mut body = unless(covered, body);
+            let head = if subject.place.is_some() {
+                format!("const [{index}, {item}] of {code}.entries()")
+            } else {
+                if !rest.check.is_never() || rest.covers.iter().any(|cover| cover.matching.is_some()) {
+                    body.insert(0, Statement::Do(format!("const {item} = {code}[{index}]")));
+                }
+                // Counting is faster than `for … of`, and a predicate is the hot path.
+                format!("let {index} = 0; {index} < {code}.length; {index}++")
             };
-            block.push(Statement::For(head, unless(covered, body)));
+            block.push(Statement::For(head, body));
         }
         if let Some((function, bounds)) = array.contains {
             let inner = Subject { code: item.clone(), level: subject.level + 1, ..in_loop };

@@ -30,7 +30,8 @@ function matchesNewOrder(value: unknown): boolean {
   const { lines, shipTo, note } = value;
   if (!Array.isArray(lines)) return false;
   if (lines.length < 1) return false;
-  for (const item of lines) {
+  for (let index = 0; index < lines.length; index++) {
+    const item = lines[index];
     if (!matchesLine(item)) return false;
   }
   if (!matchesAddress(shipTo)) return false;
