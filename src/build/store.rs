@@ -39,10 +39,14 @@ pub type Pair = (String, Vec<u8>);
 /// A key with its new value, or with None to delete it.
 pub type Change = (String, Option<Vec<u8>>);
 
-/// Whether a path is one that the store in `folder` writes. `--cache-dir` may share it with other files.
+/// Whether a path is one that the store in `folder` writes.
 pub fn is_of_store(folder: &Path, path: &Path) -> bool {
-    let name = path.strip_prefix(folder).ok().and_then(|within| within.iter().next());
-    name.is_some_and(|name| ["db", "db.new", "lease", "writer"].iter().any(|own| name == *own))
+    ["db", "db.new", "lease", "writer"].iter().any(|name| path.starts_with(part(folder, name)))
+}
+
+/// The folder of `--cache-dir` may hold the user's own `db`, so there the parts carry the program's name.
+fn part(folder: &Path, name: &str) -> PathBuf {
+    if folder.ends_with(FOLDER) { folder.join(name) } else { folder.join(format!("schema-autogen.{name}")) }
 }
 
 #[derive(Clone)]
@@ -122,12 +126,12 @@ impl Store {
     }
 
     fn database(&self) -> PathBuf {
-        self.folder.join("db")
+        part(&self.folder, "db")
     }
 
     fn lock(&self, name: &str) -> io::Result<File> {
         // A cloned repository may have put a symlink where the store goes.
-        let (path, ignore_file) = (self.folder.join(name), self.folder.join(".gitignore"));
+        let (path, ignore_file) = (part(&self.folder, name), self.folder.join(".gitignore"));
         if [&self.folder, &self.database(), &path].iter().any(|path| path.is_symlink()) {
             return Err(io::Error::other("the store is a symlink"));
         }
@@ -186,7 +190,7 @@ impl Store {
     }
 
     fn rewrite(&self, contents: sled::Batch) -> io::Result<()> {
-        let compact = self.folder.join("db.new");
+        let compact = part(&self.folder, "db.new");
         remove(&compact)?;
         let database = open(&compact)?;
         database.apply_batch(contents)?;

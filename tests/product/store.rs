@@ -148,6 +148,18 @@ fn something_else_in_the_stores_place_is_no_obstacle() {
 }
 
 #[test]
+fn a_cache_folder_keeps_the_users_own_files() {
+    let project = monorepo();
+    let kept = ["db/conf/main.sql", "db.new/1.sql", "lease", "writer"];
+    kept.iter().for_each(|path| project.write(path, "the user's own"));
+    for regenerated in [3, 0] {
+        let run = project.run(&["generate", "--json", "--cache-dir=."]).exits(0);
+        assert_eq!(run.count("regenerated"), regenerated);
+    }
+    assert!(kept.iter().all(|path| project.read(path) == "the user's own"));
+}
+
+#[test]
 fn a_read_only_store_gives_the_same_outputs() {
     let project = monorepo();
     project.generate();
