@@ -46,9 +46,13 @@ impl Discovery {
         &self.pattern
     }
 
+    /// Emacs's locks and macOS's resource forks end as the file that they stand beside does.
     pub fn names_a_config(&self, name: &OsStr) -> bool {
         let name = name.to_string_lossy();
-        name.contains(self.hallmark) && self.regex.find(&name).is_some()
+        name.contains(self.hallmark)
+            && !name.starts_with(".#")
+            && !name.starts_with("._")
+            && self.regex.find(&name).is_some()
     }
 
     /// The configs from `start` down, sorted. Ignore files count from the workspace's `root` down.

@@ -82,22 +82,19 @@ pub fn place_fault(document: &Document, parent: &str, fault: Fault) -> Diagnosti
     fault.diagnostic.at(location)
 }
 
-/// Makes the paths in `compilerOptions` absolute, so that they keep their meaning when inherited.
+/// Makes the paths in `compilerOptions` absolute, so that they keep their meaning when inherited. Those of
+/// `paths` wait for the `baseUrl` that wins.
 fn anchor_paths(options: &mut Map<String, Value>, folder: &Path) {
     fn anchor(value: &mut Value, base: &Path) {
         match value {
             Value::String(path) => *path = paths::join(base, &*path).to_string_lossy().into_owned(),
             Value::Array(items) => items.iter_mut().for_each(|item| anchor(item, base)),
-            Value::Object(members) => members.values_mut().for_each(|member| anchor(member, base)),
             _ => {}
         }
     }
     for key in ["baseUrl", "typeRoots", "rootDirs"] {
         options.get_mut(key).into_iter().for_each(|value| anchor(value, folder));
     }
-    let base =
-        options.get("baseUrl").and_then(Value::as_str).map_or_else(|| folder.to_owned(), PathBuf::from);
-    options.get_mut("paths").into_iter().for_each(|value| anchor(value, &base));
 }
 
 /// A value in a config. Its line is worked out only if a fault needs it.

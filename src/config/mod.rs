@@ -109,7 +109,17 @@ fn source_settings(
 
     let given = merged(|keys| &keys.compiler_options);
     let compiler_options = typescript::CompilerOptions::read(&given);
-    let compiler_options = place_faults(compiler_options, "compilerOptions", layers, warnings)?;
+    let mut compiler_options = place_faults(compiler_options, "compilerOptions", layers, warnings)?;
+    for (pattern, targets) in compiler_options.paths.iter_mut().flatten() {
+        let states = |layer: &&Arc<ConfigFile>| {
+            layer.document.value["instruction"]["compilerOptions"]["paths"].get(pattern).is_some()
+        };
+        let folder = layers.iter().find(states).unwrap_or(&layers[0]).folder();
+        let base = compiler_options.base_url.as_deref().unwrap_or(folder);
+        for target in targets {
+            *target = paths::join(base, &*target).to_string_lossy().into_owned();
+        }
+    }
 
     let schema_keys = merged(|keys| &keys.schema_settings);
     let include_base = stating("/instruction/schemaSettings/include").folder();

@@ -34,6 +34,8 @@ fn configs_are_found_by_basename_in_json_or_yaml() {
         (".hidden/.schema.autogen.yaml", &config_in(".hidden")),
         ("schema.autogen.yaml", &as_yaml("no.json")),
         ("e.schema.autogen.yaml.bak", &as_yaml("no.json")),
+        (".#d.schema.autogen.yml", "user@host.1234"),
+        ("._d.schema.autogen.yml", "\0\u{5}\u{16}\u{7}"),
     ]);
     assert_eq!(
         project.generate().paths("written"),
@@ -136,6 +138,24 @@ fn inherited_paths_start_from_the_file_that_states_them() {
     ]);
     project.generate();
     assert_eq!(project.json("app/src/user.json")["properties"]["id"], json!({"type": "number"}));
+}
+
+#[test]
+fn paths_start_from_an_inherited_base_url() {
+    let options = "compilerOptions: {paths: {'@lib/*': ['lib/*']}}";
+    let project = Project::new(&[
+        ("base.yaml", "instruction: {compilerOptions: {baseUrl: .}}"),
+        ("lib/id.ts", "export type Id = number"),
+        ("app/user.ts", "import {Id} from '@lib/id'; export interface User { id: Id }"),
+        (
+            "app/.schema.autogen.yaml",
+            &format!(
+                "extends: ../base.yaml\ninstruction: {{input: user.ts, symbol: User, output: user.json, {options}}}"
+            ),
+        ),
+    ]);
+    project.generate();
+    assert_eq!(project.json("app/user.json")["properties"]["id"], json!({"type": "number"}));
 }
 
 #[test]
