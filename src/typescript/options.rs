@@ -38,6 +38,13 @@ pub struct CompilerOptions {
     pub custom_conditions: Option<Vec<String>>,
     /// Leaves symlinks to packages unresolved.
     pub preserve_symlinks: Option<bool>,
+    /// These three lead from a package's built files back to its sources. Only its own tsconfig states them.
+    #[schemars(skip)]
+    pub out_dir: Option<PathBuf>,
+    #[schemars(skip)]
+    pub declaration_dir: Option<PathBuf>,
+    #[schemars(skip)]
+    pub root_dir: Option<PathBuf>,
 }
 
 impl CompilerOptions {
@@ -65,8 +72,21 @@ impl CompilerOptions {
             module_resolution,
             module_suffixes,
             custom_conditions,
-            preserve_symlinks
+            preserve_symlinks,
+            out_dir,
+            declaration_dir,
+            root_dir
         )
+    }
+
+    /// These options but for those with the given keys.
+    pub(super) fn without(self, keys: &[String]) -> Self {
+        if keys.is_empty() {
+            return self;
+        }
+        let mut options = serde_json::to_value(&self).unwrap_or_default();
+        keys.iter().for_each(|key| options[key] = Value::Null);
+        Self::deserialize(options).unwrap_or(self)
     }
 
     pub(super) fn checks_null(&self) -> Option<bool> {

@@ -206,6 +206,14 @@ fn long_flat_code_is_not_taken_for_nesting() {
 }
 
 #[test]
+fn nor_is_jsx_text_with_apostrophes() {
+    let view =
+        format!("export type Root = 1;\nconst view = <div>\n{}</div>;", "<p>It's here</p>\n".repeat(6_000));
+    let files = [("main.ts", "export type { Root } from './view';"), ("view.tsx", &view)];
+    project(&files, Map::new()).generate();
+}
+
+#[test]
 fn the_first_of_many_files_to_export_a_name_wins() {
     let project = project(&[], Map::new());
     let mut barrel = String::new();

@@ -29,10 +29,13 @@ pub struct Globals {
 
 impl Globals {
     pub fn add(&mut self, file: FileId, source: &SourceFile) {
-        if !source.outline.may_declare_globals {
+        if !source.outline.needs_parser() {
             return;
         }
-        if self.fault.is_none() && !is_in_node_modules(&source.text.path) {
+        if source.outline.may_declare_globals
+            && self.fault.is_none()
+            && !is_in_node_modules(&source.text.path)
+        {
             self.fault = source.fault().cloned();
         }
         let summary = source.summary();

@@ -165,8 +165,7 @@ impl<'a> Program<'a> {
                 Reference::Types(name) => resolver.referenced_types(name),
             };
             let mut dependencies: Vec<_> = outline.references.iter().filter_map(referenced).collect();
-            let must_parse = outline.is_approximate || outline.may_declare_globals;
-            let parsed = if must_parse { source.summary().specifiers.as_slice() } else { &[] };
+            let parsed = if outline.needs_parser() { source.summary().specifiers.as_slice() } else { &[] };
             let mut imports = FxHashMap::default();
             for specifier in outline.specifiers.iter().chain(parsed) {
                 imports.entry(specifier.clone()).or_insert_with(|| {

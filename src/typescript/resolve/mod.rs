@@ -50,6 +50,9 @@ impl Rules {
             strict: None,
             strict_null_checks: None,
             types: None,
+            out_dir: None,
+            declaration_dir: None,
+            root_dir: None,
             ..it.clone()
         };
         Digest::of(&(resolving(&self.stated), resolving(&self.options)))
@@ -317,13 +320,17 @@ impl<'a> Resolver<'a> {
         let (name, subpath) = split_package(specifier);
         let typed_name = name.trim_start_matches('@').replace('/', "__");
         let found = self.node_modules().find_map(|folder| {
-            self.in_package(&folder.join(name), subpath)
-                .or_else(|| self.in_package(&folder.join("@types").join(&typed_name), subpath))
+            [false, true].into_iter().find_map(|is_lenient| {
+                self.in_package(&folder.join(name), subpath, is_lenient).or_else(|| {
+                    self.in_package(&folder.join("@types").join(&typed_name), subpath, is_lenient)
+                })
+            })
         });
         found.map(|path| self.real(path))
     }
 
-    fn in_package(&self, folder: &Path, subpath: &str) -> Option<PathBuf> {
+    /// With `is_lenient`, it goes the way that the configured `moduleResolution` does not.
+    fn in_package(&self, folder: &Path, subpath: &str, is_lenient: bool) -> Option<PathBuf> {
         if !self.reader.is_folder(folder) {
             return if subpath.is_empty() { self.file(folder) } else { None };
         }
@@ -336,11 +343,9 @@ impl<'a> Resolver<'a> {
                 versioned.or_else(|| self.file_or_folder(&paths::join(folder, subpath)))
             }
         };
-        if matches!(self.mode().as_str(), "node" | "node10" | "commonjs") {
-            by_path().or_else(exported)
-        } else {
-            exported().or_else(by_path)
-        }
+        let follows_exports = package.as_ref().is_some_and(|package| package.has_exports())
+            && !matches!(self.mode().as_str(), "node" | "node10" | "commonjs");
+        if follows_exports == is_lenient { by_path() } else { exported() }
     }
 
     fn exported(&self, package: &Package, subpath: &str) -> Option<PathBuf> {
@@ -357,10 +362,27 @@ impl<'a> Resolver<'a> {
             conditions.extend(is_node.then_some("node"));
             conditions.extend(self.rules.options.custom_conditions.iter().flatten().map(String::as_str));
             targets(&conditions).iter().find_map(|target| match target.strip_prefix("./") {
-                Some(file) => self.file(&paths::join(&package.folder, file)),
+                Some(file) => {
+                    let path = paths::join(&package.folder, file);
+                    self.source_of(&path, package).or_else(|| self.file(&path))
+                }
                 None => self.in_node_modules(target),
             })
         })
+    }
+
+    /// The source that the importer's own package builds `path` from. What was built may be old, or missing.
+    fn source_of(&self, path: &Path, package: &Package) -> Option<PathBuf> {
+        self.importer.starts_with(&package.folder).then_some(())?;
+        let own = self.cache.tsconfigs.nearest(self.reader, self.folder()).ok()??;
+        let rest =
+            own.declaration_dir.iter().chain(&own.out_dir).find_map(|built| path.strip_prefix(built).ok())?;
+        let rest = rest.to_str()?;
+        let script = match rest.rsplit_once(".d.") {
+            Some((stem, extension @ ("ts" | "mts" | "cts"))) => format!("{stem}.{extension}"),
+            _ => rest.to_owned(),
+        };
+        self.file(&own.root_dir.as_ref().unwrap_or(&package.folder).join(script))
     }
 }
 

@@ -54,6 +54,10 @@ impl Package {
         })
     }
 
+    pub fn has_exports(&self) -> bool {
+        !self.exports.is_null()
+    }
+
     /// The targets that `exports` has for `subpath`, best first.
     pub fn exported(&self, subpath: &str, conditions: &[&str]) -> Vec<String> {
         let has_subpaths =

@@ -72,12 +72,15 @@ struct Loader<'a> {
 struct Layer {
     options: CompilerOptions,
     paths_folder: Option<PathBuf>,
+    /// The keys set to `null`, which takes back what a parent says.
+    cleared: Vec<String>,
 }
 
 impl Layer {
     fn over(self, base: Self) -> Self {
         Self {
-            options: self.options.over(&base.options),
+            options: self.options.over(&base.options.without(&self.cleared)),
+            cleared: [self.cleared, base.cleared].concat(),
             paths_folder: self.paths_folder.or(base.paths_folder),
         }
     }
@@ -93,7 +96,7 @@ impl<'a> Loader<'a> {
         for part in self.solution_parts()? {
             layer = layer.over(self.layer(&part)?);
         }
-        let Layer { mut options, paths_folder } = layer;
+        let Layer { mut options, paths_folder, .. } = layer;
         if let (Some(patterns), Some(base)) =
             (&mut options.paths, options.base_url.as_ref().or(paths_folder.as_ref()))
         {
@@ -163,21 +166,25 @@ impl<'a> Loader<'a> {
 
     fn own_layer(&self, document: &Document, folder: &Path) -> Result<Layer> {
         let none = Map::new();
-        let (mut options, _) =
-            CompilerOptions::read(document.value["compilerOptions"].as_object().unwrap_or(&none)).map_err(
-                |fault| fault.diagnostic.at(document.locate(&format!("/compilerOptions{}", fault.pointer))),
-            )?;
-        for path in options
-            .base_url
-            .iter_mut()
-            .chain(options.root_dirs.iter_mut().chain(&mut options.type_roots).flatten())
-        {
+        let given = document.value["compilerOptions"].as_object().unwrap_or(&none);
+        let cleared = given.iter().filter(|(_, value)| value.is_null()).map(|(key, _)| key.clone()).collect();
+        let (mut options, _) = CompilerOptions::read(given).map_err(|fault| {
+            fault.diagnostic.at(document.locate(&format!("/compilerOptions{}", fault.pointer)))
+        })?;
+        let folders = [
+            &mut options.base_url,
+            &mut options.out_dir,
+            &mut options.declaration_dir,
+            &mut options.root_dir,
+        ];
+        let lists = options.root_dirs.iter_mut().chain(&mut options.type_roots);
+        for path in folders.into_iter().flatten().chain(lists.flatten()) {
             *path = self.absolute(folder, path);
         }
         for name in options.types.iter_mut().flatten().filter(|name| is_relative(name)) {
             *name = paths::join(folder, &name).to_string_lossy().into_owned();
         }
-        Ok(Layer { paths_folder: options.paths.is_some().then(|| folder.to_owned()), options })
+        Ok(Layer { paths_folder: options.paths.is_some().then(|| folder.to_owned()), options, cleared })
     }
 
     fn find_parent(&self, folder: &Path, specifier: &str) -> Option<PathBuf> {

@@ -18,11 +18,11 @@ const MAX_NESTING: u32 = 4_000;
 pub struct Outline {
     pub specifiers: Vec<Name>,
     pub references: Vec<Reference>,
-    /// False only for a module without `declare global`, `declare module` and `export as namespace`.
+    /// Whether it looks like a script, or to hold `declare global`, `declare module` or `export as namespace`.
     pub may_declare_globals: bool,
     /// Whether it holds something that only a parser can read for sure: a regular expression, JSX, or a bracket
     /// without its partner.
-    pub is_approximate: bool,
+    is_approximate: bool,
     /// Whether it may export names that it does not spell.
     exports_unseen_names: bool,
     /// Sorted hashes of the words that stand where an exported name can.
@@ -39,6 +39,9 @@ pub enum Reference {
 impl Outline {
     pub fn scan(text: &str, dialect: Dialect) -> Result<Self, SyntaxError> {
         let mut scanner = Scanner { text, is_jsx: dialect == Dialect::Tsx, ..Scanner::default() };
+        if text.starts_with("#!") {
+            scanner.line_comment();
+        }
         scanner.run()?;
         let mut outline = scanner.outline;
         outline.is_approximate |= scanner.is_jsx || !scanner.levels.is_empty();
@@ -56,6 +59,11 @@ impl Outline {
             exports_unseen_names: true,
             ..Self::default()
         }
+    }
+
+    /// Whether only its summary can tell what it imports and what it declares for all to see.
+    pub fn needs_parser(&self) -> bool {
+        self.is_approximate || self.may_declare_globals
     }
 
     /// The hashes of all that the file may export, unless only its summary can tell.
@@ -149,6 +157,7 @@ impl Scanner<'_> {
                         comment_end.find(&bytes[start + 2..]).map_or(bytes.len(), |end| start + end + 4);
                     continue;
                 }
+                b'\'' if self.is_apostrophe() => self.mark(byte),
                 b'"' | b'\'' => self.string(byte),
                 _ if is_word_byte(byte) => self.word(),
                 _ => self.mark(byte),
@@ -173,6 +182,13 @@ impl Scanner<'_> {
         if self.recent[0] == Token::Start {
             self.outline.references.extend(reference(line));
         }
+    }
+
+    /// Whether the quote stands inside a word of JSX text, as in `It's`.
+    fn is_apostrophe(&self) -> bool {
+        self.is_jsx
+            && self.recent[0] == Token::Word(Word::Name)
+            && is_word_byte(self.text.as_bytes()[self.at - 1])
     }
 
     /// A statement or a list item has ended.
