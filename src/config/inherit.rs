@@ -7,9 +7,9 @@ use serde_json::{Map, Value};
 
 use super::Cache;
 use super::file::{ConfigFile, Origin};
-use crate::data::Document;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Reader, paths};
+use crate::typescript::{Package, split_package};
 
 const MAX_DEPTH: usize = 1000;
 
@@ -78,17 +78,10 @@ fn find_in_package(reader: &Reader, node_modules: &Path, specifier: &str) -> Opt
     if reader.is_file(&direct) {
         return Some(direct);
     }
-    let name_end = specifier.match_indices('/').nth(usize::from(specifier.starts_with('@')));
-    let (name, subpath) = specifier.split_at(name_end.map_or(specifier.len(), |(at, _)| at));
-    let package = node_modules.join(name);
-    let manifest = Document::parse(reader.text(&package.join("package.json")).ok()?).ok()?.value;
-    let exports = &manifest["exports"];
-    let whole = [exports, &manifest["main"]].into_iter().filter(|_| subpath.is_empty());
-    let target = [&exports[format!(".{subpath}")]]
-        .into_iter()
-        .chain(whole)
-        .find_map(|target| target.as_str().or_else(|| target["default"].as_str()))?;
-    Some(paths::join(&package, target))
+    let (name, subpath) = split_package(specifier);
+    let package = Package::read(reader, &node_modules.join(name))?;
+    let exported = package.exported(subpath, &["default", "node"]).into_iter().next();
+    Some(paths::join(&package.folder, exported.or(package.entry.filter(|_| subpath.is_empty()))?))
 }
 
 /// Objects merge deeply, and anything else is taken whole from the first that has it.

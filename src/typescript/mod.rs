@@ -21,6 +21,7 @@ pub use names::Lookups;
 pub use operations::OperationSettings;
 pub use options::CompilerOptions;
 pub use program::{Cache, Program};
+pub use resolve::{Package, split_package};
 pub use settings::Settings;
 
 use crate::diagnostic::{Diagnostic, Kind};

@@ -12,8 +12,7 @@ mod tsconfig;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use package::Package;
-pub use package::best_match;
+pub use package::{Package, best_match, split_package};
 pub use tsconfig::Tsconfigs;
 
 use super::CompilerOptions;
@@ -383,13 +382,5 @@ impl<'a> Resolver<'a> {
             _ => rest.to_owned(),
         };
         self.file(&own.root_dir.as_ref().unwrap_or(&package.folder).join(script))
-    }
-}
-
-/// `@scope/name/sub/path` as `@scope/name` and `sub/path`.
-fn split_package(specifier: &str) -> (&str, &str) {
-    match specifier.match_indices('/').nth(usize::from(specifier.starts_with('@'))) {
-        Some((at, _)) => (&specifier[..at], &specifier[at + 1..]),
-        None => (specifier, ""),
     }
 }

@@ -76,6 +76,14 @@ impl Package {
     }
 }
 
+/// `@scope/name/sub/path` as `@scope/name` and `sub/path`.
+pub fn split_package(specifier: &str) -> (&str, &str) {
+    match specifier.match_indices('/').nth(usize::from(specifier.starts_with('@'))) {
+        Some((at, _)) => (&specifier[..at], &specifier[at + 1..]),
+        None => (specifier, ""),
+    }
+}
+
 fn mapped(map: &Value, key: &str, conditions: &[&str]) -> Vec<String> {
     let mut targets = Vec::new();
     if let Some((target, star)) = map.as_object().and_then(|map| best_match(map, key)) {
