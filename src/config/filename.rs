@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use globset::GlobBuilder;
+use globset::{GlobBuilder, GlobMatcher};
 
 use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::emit::Emitter;
 use crate::files::paths;
 
 const PLACEHOLDERS: [&str; 3] = ["{symbol}", "{dir}", "{name}"];
@@ -38,11 +39,16 @@ impl Filename {
 
     /// Whether there is a file for each input, or for each folder of inputs.
     pub fn per_input(&self) -> bool {
-        self.0.contains("{dir}") || self.0.contains("{name}")
+        self.names_the_folder() || self.names_the_input()
     }
 
     pub fn has_placeholder(&self) -> bool {
         self.per_symbol() || self.per_input()
+    }
+
+    /// Whether it repeats the inputs' folders.
+    pub(super) fn names_the_folder(&self) -> bool {
+        self.0.contains("{dir}")
     }
 
     /// Whether each input has files of its own, and does not share them with its folder.
@@ -61,22 +67,50 @@ impl Filename {
         paths::join(base, filled.collect::<String>())
     }
 
-    /// A test for whether some input and symbol would give a path.
-    pub fn matcher(&self, base: &Path) -> impl Fn(&Path) -> bool + use<> {
-        let shape = self.pieces().map(|piece| match piece {
+    /// A test for whether one of the files that a glob found is what `emitter` writes under this name.
+    pub fn outputs_among(
+        &self,
+        found: &[PathBuf],
+        base: &Path,
+        emitter: &Emitter,
+    ) -> impl Fn(&Path) -> bool + use<> {
+        let companion =
+            emitter.companion(Path::new(&self.0)).map(|path| Self(path.to_string_lossy().into_owned()));
+        let telling = [self].into_iter().chain(&companion).filter(|name| name.stands_out(found, base));
+        let shapes: Vec<_> = telling.filter_map(|name| name.shape(base)).collect();
+        let base = base.to_owned();
+        move |path| shapes.iter().any(|shape| shape.is_match(paths::relative(&base, path)))
+    }
+
+    /// Whether more than an extension tells its files from the others that were `found`: a word of its
+    /// own, or a folder that does not hold them all.
+    fn stands_out(&self, found: &[PathBuf], base: &Path) -> bool {
+        let Some(first) = PLACEHOLDERS.iter().filter_map(|placeholder| self.0.find(placeholder)).min() else {
+            return false;
+        };
+        let (folder, rest) = self.0.split_at(self.0[..first].rfind('/').map_or(0, |slash| slash + 1));
+        let stem = Path::new(rest).with_extension("").to_string_lossy().into_owned();
+        let words = PLACEHOLDERS.iter().fold(stem, |text, placeholder| text.replace(placeholder, ""));
+        let folder = paths::join(base, folder);
+        let is_apart = folder != base && !found.iter().all(|path| path.starts_with(&folder));
+        is_apart || words.contains(|letter| !matches!(letter, '.' | '/'))
+    }
+
+    /// Matches the way from `base` to what any input and symbol would give.
+    fn shape(&self, base: &Path) -> Option<GlobMatcher> {
+        // The folder above any folder is any folder.
+        let mut template = self.0.clone();
+        while template.contains("{dir}/../") {
+            template = template.replace("{dir}/../", "{dir}/");
+        }
+        let template = Self(paths::relative(base, &paths::join(base, template)));
+        let shape = template.pieces().map(|piece| match piece {
             "{dir}" => "**".to_owned(),
             "{symbol}" | "{name}" => "*".to_owned(),
             text => globset::escape(text),
         });
-        let shape: String = shape.collect();
-        let glob = GlobBuilder::new(shape.trim_start_matches("./")).literal_separator(true).build();
-        let (matcher, base) = (glob.ok().map(|glob| glob.compile_matcher()), base.to_owned());
-        move |path| matcher.as_ref().is_some_and(|matcher| matcher.is_match(paths::relative(&base, path)))
-    }
-
-    /// The same filename with another path's spelling, such as its companion's.
-    pub(super) fn respelled(path: &Path) -> Self {
-        Self(path.to_string_lossy().into_owned())
+        let glob = GlobBuilder::new(&shape.collect::<String>()).literal_separator(true).build();
+        glob.ok().map(|glob| glob.compile_matcher())
     }
 
     /// The template cut before each `{` and after each `}`.

@@ -15,9 +15,9 @@ use serde_json::{Map, Value};
 
 pub use discover::{DEFAULT_IGNORED, DEFAULT_PATTERN, Discovery};
 pub use file::Origin;
-
+pub use filename::Filename;
 pub use rule::Rule;
-pub use schema::json_schema;
+pub use schema::{formats, json_schema};
 
 use crate::convert::SourceSettings;
 use crate::data::Indent;
@@ -81,8 +81,11 @@ impl Config {
         let named =
             |input: &Path| patterns.iter().any(|pattern| paths::join(self.folder(), pattern) == input);
         for rule in self.rules.iter().filter(|rule| rule.filename.per_input()) {
-            let is_derived = rule.derived_files(self.folder());
-            inputs.retain(|input| !is_derived(input) || named(input));
+            // `{dir}` repeats the whole way from the config, wherever the inputs lie.
+            let found =
+                if rule.filename.names_the_folder() { &[self.folder().to_owned()] } else { &inputs[..] };
+            let is_output = rule.filename.outputs_among(found, self.folder(), &rule.emitter);
+            inputs.retain(|input| !is_output(input) || named(input));
         }
         Ok(inputs.into_iter().map(|input| with_extension(reader, input)).collect())
     }

@@ -60,17 +60,6 @@ impl Rule {
     pub fn is_collection(&self, symbols: &[Symbol]) -> bool {
         (self.collection && !self.filename.per_symbol()) || symbols.len() > 1
     }
-
-    /// A test for whether the rule would write a file for some other input.
-    pub(super) fn derived_files<'a>(&'a self, base: &'a Path) -> impl Fn(&Path) -> bool + 'a {
-        let companion = self.emitter.companion(Path::new(self.filename.as_str()));
-        let companion = companion.map(|path| Filename::respelled(&path).matcher(base));
-        let main = self.filename.matcher(base);
-        move |path| {
-            let is_its_own_output = || self.filename.expand(base, path, "") == path;
-            (main(path) && !is_its_own_output()) || companion.as_ref().is_some_and(|matches| matches(path))
-        }
-    }
 }
 
 /// `indent` holds for the JSON outputs that state none.

@@ -3,26 +3,21 @@
 use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;
 use schemars::{Schema, SchemaGenerator};
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::keys::{ConfigKeys, DescriptorKeys};
 use crate::emit::{self, Format};
 
-const FORMATS: [Format; 10] = [
-    Format::Json,
-    Format::Yaml,
-    Format::Types,
-    Format::Const,
-    Format::Validator,
-    Format::Decoders,
-    Format::Openapi,
-    Format::Fastify,
-    Format::Client,
-    Format::Angular,
-];
-
 /// The objects that also take keys without effect, such as the rest of tsconfig's options.
 const OPEN: [&str; 3] = ["CompilerOptions", "TypescriptJsonSchemaSettings", "TsJsonSchemaGeneratorSettings"];
+
+/// Every format, by the name that a config gives it.
+pub fn formats() -> Vec<(String, Format)> {
+    let names = schemars::schema_for!(Format).to_value()["enum"].take();
+    let named = |name: &Value| Some((name.as_str()?.to_owned(), Format::deserialize(name).ok()?));
+    names.as_array().into_iter().flatten().filter_map(named).collect()
+}
 
 /// Draft 7, which every editor reads.
 pub fn json_schema() -> Value {
@@ -43,17 +38,18 @@ pub fn json_schema() -> Value {
 pub(super) fn descriptor(generator: &mut SchemaGenerator) -> Schema {
     let keys = generator.subschema_for::<DescriptorKeys>().to_value();
     let mut takes = |format| json!({ "properties": { "options": options(format, generator) } });
-    let stated = FORMATS.map(|format| {
+    let stated = formats().into_iter().map(|(_, format)| {
         let is_stated = json!({ "properties": { "format": { "const": format } }, "required": ["format"] });
         json!({ "if": is_stated, "then": takes(format) })
     });
+    let mut all: Vec<_> = [keys].into_iter().chain(stated).collect();
     // As `Format::of` decides. The options of `yaml` are those of `json`.
     let is_typescript = json!({ "properties": { "filename": { "pattern": r"\.[cm]?ts$" } } });
     let implied = json!({
         "if": { "required": ["format"] },
         "else": { "if": is_typescript, "then": takes(Format::Types), "else": takes(Format::Json) },
     });
-    let all: Vec<_> = [keys].into_iter().chain(stated).chain([implied]).collect();
+    all.push(implied);
     schemars::json_schema!({ "allOf": all })
 }
 

@@ -11,6 +11,10 @@ const USER: &str =
 const SOURCE: &str =
     "// People.\nexport interface User { name: string; boss: User | null }\nexport type Id = string;\n";
 
+fn convert(project: &Project, arguments: &str) -> Run {
+    project.run(&["convert", "--json"].into_iter().chain(arguments.split(' ')).collect::<Vec<_>>())
+}
+
 fn printed(run: Run) -> Value {
     serde_json::from_str(&run.exits(0).stdout).unwrap()
 }
@@ -87,4 +91,64 @@ fn it_refuses_to_lose_a_file() {
     project.run(&["convert", "gone.json"]).exits(5).says("gone.json");
     project.run(&["convert", "user.json", "user.ts"]).exits(11).says("mix TypeScript");
     assert_eq!((project.read("user.json").as_str(), project.files().len()), (USER, 3));
+}
+
+#[test]
+fn it_writes_nothing_if_an_output_is_a_file_that_it_read() {
+    let project = Project::new(&[
+        ("index.ts", "export type Order = string; export type { Money } from './Money';"),
+        ("Money.ts", "export type { Money } from './amount';"),
+        ("amount.ts", "export type Money = number;"),
+        ("order.json", r#"{ "items": { "$ref": "money.json" }, "definitions": { "money": true } }"#),
+        ("money.json", r#"{ "type": "number" }"#),
+        ("both/user.ts", SOURCE),
+        ("both/user.json", USER),
+    ]);
+    let before = project.files();
+    for (arguments, lost) in [
+        ("index.ts -f validator -o {symbol}.ts", "Money.ts"),
+        ("index.ts -o amount.ts", "amount.ts"),
+        ("order.json -s * -o {symbol}.json", "money.json"),
+        ("both -o both", "both/user.ts"),
+    ] {
+        convert(&project, arguments).exits(12).says(&format!("{lost} cannot be an output"));
+        assert_eq!(project.files(), before, "{arguments}");
+    }
+}
+
+#[test]
+fn a_second_run_does_not_convert_the_outputs_of_the_first() {
+    for (arguments, written) in [
+        ("src/*.ts -f validator -o {dir}/{name}.validator.ts", "src/user.validator.ts"),
+        ("src -f validator -o {dir}/{name}.check.js", "src/user.check.js"),
+        ("src -o src/schemas", "src/schemas/user.json"),
+        ("src -o src/schemas/{symbol}.json", "src/schemas/User.json"),
+        ("data -f yaml -o data/yaml", "data/yaml/user.yaml"),
+        ("data -o data", "data/user.ts"),
+        ("data/* -o {dir}/{name}.d.ts", "data/user.d.ts"),
+    ] {
+        let source = format!("import './user.validator';\n{SOURCE}");
+        let project = Project::new(&[("src/user.ts", &source), ("data/user.json", USER)]);
+        let targets = convert(&project, arguments).exits(0).count("targets");
+        project.edit("src/user.ts", "name", "nick");
+        project.edit("data/user.json", "role", "nick");
+        assert_eq!(convert(&project, arguments).exits(0).count("targets"), targets, "{arguments}");
+        assert!(project.read(written).contains("nick"), "{arguments}");
+    }
+}
+
+#[test]
+fn an_exclusion_holds_for_a_folder_and_wherever_it_stands() {
+    for arguments in ["in !in/old -o out", "!in/old/* in -o out"] {
+        let project = Project::new(&[("in/user.json", USER), ("in/old/user.json", USER)]);
+        assert_eq!(convert(&project, arguments).exits(0).paths("written"), ["out/user.ts"]);
+    }
+}
+
+#[test]
+fn standard_input_has_a_plain_name_in_a_folder() {
+    let project = Project::new(&[("piped", SOURCE)]);
+    let piped = File::open(project.path("piped")).unwrap();
+    Run::of(project.command(&["convert", "-", "-o", "out/"]).stdin(piped)).exits(0);
+    assert!(project.exists("out/input.json"));
 }

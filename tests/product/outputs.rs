@@ -65,6 +65,27 @@ fn what_is_written_beside_each_input_is_no_input() {
 }
 
 #[test]
+fn what_is_written_to_a_folder_among_the_inputs_is_no_input() {
+    for (output, written) in [
+        ("{dir}/../gen/{name}.v.ts", "src/gen/a.v.ts"),
+        ("{dir}/../gen/{name}.ts", "src/gen/a.ts"),
+        ("src/./gen/{name}.ts", "src/gen/a.ts"),
+        ("src/gen/{dir}/{name}.ts", "src/gen/src/api/a.ts"),
+    ] {
+        let config = format!("instruction: {{input: 'src/**/*.ts', symbol: '*', output: '{output}'}}");
+        let project = Project::new(&[("src/api/a.ts", "export type A = string;"), (CONFIG, &config)]);
+        assert_eq!(project.generate().paths("written"), [written]);
+    }
+}
+
+#[test]
+fn an_extension_alone_does_not_make_an_input_an_output() {
+    let config = "instruction: {input: 'in/*.json', symbol: '#', output: '{dir}/../{name}.json'}";
+    let project = Project::new(&[("in/a.json", "{}"), (CONFIG, config)]);
+    assert_eq!(project.generate().paths("written"), ["a.json"]);
+}
+
+#[test]
 fn a_symbols_name_cannot_lead_to_another_folder() {
     let project = Project::new(&[
         ("a.json", r#"{"$defs": {"../up": {"type": "string"}, "..": {"type": "null"}}}"#),

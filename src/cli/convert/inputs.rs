@@ -5,8 +5,16 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use crate::convert::is_typescript;
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::{Glob, MAX_FILE_BYTES, Reader, Text, paths};
+use crate::files::{FileKind, Glob, MAX_FILE_BYTES, Reader, Text, paths};
+
+/// The name of standard input in messages.
+const PIPED: &str = "<input>";
+
+/// What a folder may stand for. A project's own settings are not schemas.
+const IN_FOLDER: [&str; 2] =
+    ["**/*.{json,yaml,yml,ts,tsx,mts,cts}", "!**/{package,package-lock,tsconfig,tsconfig.*}.json"];
 
 /// Standard input as a file in the working folder, from which its imports and references are taken.
 pub fn standard_input(cwd: &Path) -> Result<Text> {
@@ -18,11 +26,16 @@ pub fn standard_input(cwd: &Path) -> Result<Text> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(unreadable(&format_args!("it is larger than {} MiB", MAX_FILE_BYTES >> 20)));
     }
-    let mut text = Text::decode(cwd.join("<input>"), bytes)?;
+    let mut text = Text::decode(cwd.join(PIPED), bytes)?;
     if starts_as_typescript(&text.content) {
         text.path.set_extension("ts");
     }
     Ok(text)
+}
+
+/// The path that an input's `{dir}` and `{name}` are taken from.
+pub fn namesake(input: &Path) -> PathBuf {
+    if paths::stem(input) == PIPED { input.with_file_name("input") } else { input.to_owned() }
 }
 
 /// Whether the first word after the comments starts a statement. In YAML a colon would follow it.
@@ -52,53 +65,63 @@ fn starts_as_typescript(text: &str) -> bool {
         && words.next().is_some_and(|word| !word.starts_with(':'))
 }
 
-/// The input files, and the folder whose tree an output folder mirrors.
-pub fn find(reader: &Reader, cwd: &Path, patterns: &[String]) -> Result<(Vec<PathBuf>, PathBuf)> {
-    let (mut inputs, mut folders) = (Vec::new(), Vec::new());
+pub struct Inputs {
+    pub files: Vec<PathBuf>,
+    /// The folder whose tree an output folder mirrors.
+    pub folder: PathBuf,
+    /// The TypeScript in the folders that stand for their schemas.
+    pub passed_over: Vec<PathBuf>,
+}
+
+/// `without_outputs` takes from some files what the command writes, if its inputs are TypeScript or if not.
+pub fn find(
+    reader: &Reader,
+    cwd: &Path,
+    patterns: &[String],
+    without_outputs: impl Fn(bool, Vec<PathBuf>) -> Vec<PathBuf>,
+) -> Result<Inputs> {
+    let (exclusions, patterns): (Vec<_>, Vec<_>) = patterns
+        .iter()
+        .partition(|pattern| pattern.starts_with('!') && reader.kind(&paths::join(cwd, pattern)).is_none());
+    let exclusions: Vec<_> =
+        exclusions.iter().map(|pattern| Glob::new(cwd, &pattern[1..])).collect::<Result<_>>()?;
+    let (mut files, mut folders, mut passed_over) = (Vec::new(), Vec::new(), Vec::new());
     for pattern in patterns {
         let path = paths::join(cwd, pattern);
-        let found = match pattern.strip_prefix('!') {
-            _ if reader.is_file(&path) => vec![path.clone()],
-            _ if reader.is_folder(&path) => in_folder(reader, &path)?,
-            Some(excluded) => {
-                let excluded = Glob::new(cwd, excluded)?;
-                inputs.retain(|input: &PathBuf| !excluded.matches(input));
-                continue;
-            }
-            None => Glob::new(cwd, pattern)?
-                .expand(reader)
-                .into_iter()
-                .filter(|path| reader.is_file(path))
-                .collect(),
+        let mut found = match reader.kind(&path) {
+            Some(FileKind::File) => vec![path.clone()],
+            Some(FileKind::Folder) => Glob::expand_all(reader, &path, &IN_FOLDER.map(str::to_owned))?,
+            _ => Glob::new(cwd, pattern)?.expand(reader),
         };
+        found.retain(|file| reader.is_file(file));
         if found.is_empty() {
             return Err(Diagnostic::new(
                 Kind::Read,
                 format!("`{pattern}` matches no file that can be converted"),
             ));
         }
+        found.retain(|file| !exclusions.iter().any(|glob| file.ancestors().any(|part| glob.matches(part))));
+        let is_code = |files: &[PathBuf]| !files.is_empty() && files.iter().all(|file| is_typescript(file));
+        let scripts = without_outputs(true, found.clone());
+        if reader.is_file(&path) {
+            files.extend(found);
+        } else if is_code(&scripts) {
+            files.extend(scripts);
+        } else {
+            let mut others = without_outputs(false, found);
+            if reader.is_folder(&path) {
+                passed_over.extend(others.extract_if(.., |file| is_typescript(file)));
+            }
+            files.extend(others);
+        }
         folders.extend(reader.is_folder(&path).then_some(path));
-        inputs.extend(found);
     }
     let mut seen = FxHashSet::default();
-    inputs.retain(|input| seen.insert(input.clone()));
-    let Some(first) = inputs.first() else {
-        return Err(Diagnostic::new(Kind::Read, "every input is excluded"));
+    files.retain(|file| seen.insert(file.clone()));
+    let Some(first) = files.first() else {
+        return Err(Diagnostic::new(Kind::Read, "every input is excluded, or has the shape of the output"));
     };
-    let holds_all = |folder: &&Path| inputs.iter().chain(&folders).all(|path| path.starts_with(folder));
+    let holds_all = |folder: &&Path| files.iter().chain(&folders).all(|path| path.starts_with(folder));
     let folder = paths::folder(first).ancestors().find(holds_all).unwrap_or(cwd).to_owned();
-    Ok((inputs, folder))
-}
-
-/// A folder's schemas, or if it has none its TypeScript. A project's own settings are not schemas.
-fn in_folder(reader: &Reader, folder: &Path) -> Result<Vec<PathBuf>> {
-    let find = |patterns: &[&str]| {
-        Glob::expand_all(
-            reader,
-            folder,
-            &patterns.iter().map(|&pattern| pattern.to_owned()).collect::<Vec<_>>(),
-        )
-    };
-    let schemas = find(&["**/*.{json,yaml,yml}", "!**/{package,package-lock,tsconfig,tsconfig.*}.json"])?;
-    if schemas.is_empty() { find(&["**/*.{ts,tsx,mts,cts}"]) } else { Ok(schemas) }
+    Ok(Inputs { files, folder, passed_over })
 }

@@ -1,10 +1,11 @@
 //! The config that the arguments of `convert` stand for.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
 use super::Arguments;
+use crate::config::Filename;
 use crate::emit::{Emitter, Format};
 
 /// What `--output` names.
@@ -14,8 +15,8 @@ pub enum Destination<'t> {
     Folder(&'t str),
 }
 
-/// The config that asks for what the arguments ask for. `is_code` says that the inputs are TypeScript.
-pub fn describe(arguments: &Arguments, destination: Option<Destination>, is_code: bool) -> Value {
+/// The output's format and filename. `is_code` says that the inputs are TypeScript.
+fn output(arguments: &Arguments, destination: Option<Destination>, is_code: bool) -> (Format, String) {
     let by_extension = match destination {
         Some(Destination::File(file)) if Path::new(file).extension().is_some() => {
             Some(Format::of(Path::new(file)))
@@ -34,6 +35,29 @@ pub fn describe(arguments: &Arguments, destination: Option<Destination>, is_code
         Some(Destination::File(file)) => file.to_owned(),
         None => format!("output.{extension}"),
     };
+    (format, filename)
+}
+
+/// The files that were `found`, less those that an earlier run with the same arguments would have written.
+pub fn without_outputs(
+    arguments: &Arguments,
+    destination: Option<Destination>,
+    is_code: bool,
+    cwd: &Path,
+    mut found: Vec<PathBuf>,
+) -> Vec<PathBuf> {
+    let (format, filename) = output(arguments, destination, is_code);
+    if let (Ok(filename), Ok((emitter, _))) = (Filename::parse(&filename), Emitter::read(format, &Map::new()))
+    {
+        let is_output = filename.outputs_among(&found, cwd, &emitter);
+        found.retain(|path| !is_output(path));
+    }
+    found
+}
+
+/// The config that asks for what the arguments ask for.
+pub fn describe(arguments: &Arguments, destination: Option<Destination>, is_code: bool) -> Value {
+    let (format, filename) = output(arguments, destination, is_code);
     let all = [if is_code { "*" } else { "#" }.to_owned()];
     let symbols = if arguments.symbol.is_empty() { &all } else { arguments.symbol.as_slice() };
     let mut instruction = json!({ "symbol": symbols, "output": { "filename": filename, "format": format } });

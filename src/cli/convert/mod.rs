@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 
+use self::inputs::Inputs;
 use self::instruction::Destination;
 use super::arguments::Flags;
 use super::terminal::Terminal;
@@ -18,8 +19,8 @@ use crate::build::{self, Reason, Report};
 use crate::config::{self, Config, Rule};
 use crate::convert::{Caches, Converted, Request, Sibling, Source, is_typescript};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::emit::Format;
-use crate::files::{Digest, Disk, Files, Reader, Text, paths};
+use crate::emit::{Format, types};
+use crate::files::{Aspect, Digest, Disk, Files, Reader, Text, paths};
 use crate::typescript::Defaults;
 
 /// The config that the arguments stand for. No such file is read or written.
@@ -42,9 +43,7 @@ pub struct Arguments {
     /// What to convert: a name, a pointer, * or /regex/ [default: * for TypeScript, else #]
     #[arg(long, short)]
     symbol: Vec<String>,
-    /// json, yaml, types, const, validator, decoders, openapi, fastify, client or angular [default: by the
-    /// output's extension, else json for TypeScript and types for schemas]
-    #[arg(long, short, value_parser = parse_format)]
+    #[arg(long, short, value_parser = parse_format, help = format_help())]
     format: Option<Format>,
     /// A file, a folder, or a filename with {symbol}, {dir} and {name} [default: standard output]
     #[arg(long, short, value_name = "PATH")]
@@ -52,6 +51,12 @@ pub struct Arguments {
     /// An option of the format, a schema setting, or name, indent, references, tsconfig or compilerOptions.KEY
     #[arg(long, value_name = "KEY=VALUE", value_parser = parse_setting)]
     set: Vec<(String, Value)>,
+}
+
+fn format_help() -> String {
+    let names: Vec<_> = config::formats().into_iter().map(|(name, _)| name).collect();
+    let default = "by the output's extension, else json for TypeScript and types for schemas";
+    format!("One of {} [default: {default}]", names.join(", "))
 }
 
 fn parse_format(word: &str) -> Result<Format, serde_json::Error> {
@@ -74,16 +79,19 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
         *dash = paths::relative(cwd, &text.path);
         files.plan(&files.node(&text.path), Some(Arc::new(text)));
     }
-    let (inputs, folder) = inputs::find(&Reader::new(&files), cwd, &patterns)?;
+    let finder = Reader::new(&files);
     let output = arguments.output.as_deref().filter(|output| *output != "-");
     let path = cwd.join(CONFIG);
-    let is_one_file =
-        matches!((&patterns[..], &inputs[..]), ([given], [found]) if paths::join(cwd, given) == *found);
+    let is_one_file = matches!(&patterns[..], [only] if finder.is_file(&paths::join(cwd, only)));
     let destination = output.map(|output| {
         let is_bare = Path::new(output).extension().is_none() && !output.contains('{');
         let is_folder = output.ends_with('/') || is_bare && !is_one_file || paths::join(cwd, output).is_dir();
         if is_folder { Destination::Folder(output) } else { Destination::File(output) }
     });
+    let without_outputs =
+        |is_code, found| instruction::without_outputs(&arguments, destination, is_code, cwd, found);
+    let Inputs { files: inputs, folder, passed_over } =
+        inputs::find(&finder, cwd, &patterns, without_outputs)?;
     let described =
         instruction::describe(&arguments, destination, inputs.iter().any(|input| is_typescript(input)));
     files.plan(&files.node(&path), Some(Arc::new(Text::new(path.clone(), described.to_string()))));
@@ -95,16 +103,21 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
     // Whoever typed the path meant it, wherever it is.
     let options = build::Options { allow_outside: true, ..flags.build_options(cwd)? };
     let conversion = Conversion { config: &config, caches: &caches, reader: &reader, folder };
-    let real_inputs: FxHashSet<_> = inputs.iter().map(|input| reader.real_path(input)).collect();
-    for outcome in config.rules.iter().flat_map(|rule| conversion.run(rule, &inputs)) {
+    let mut outcomes: Vec<_> = config.rules.iter().flat_map(|rule| conversion.run(rule, &inputs)).collect();
+    let reads = reader.finish();
+    let reader = Reader::new(&files);
+    let read = reads.iter().filter(|read| read.aspect == Aspect::Content).map(|read| read.node.path());
+    let sources = read.chain(passed_over.iter().map(PathBuf::as_path));
+    if let Some(lost) = output.and_then(|_| lost_file(&reader, &outcomes, &inputs, sources)) {
+        outcomes = vec![Err(build::guard::is_its_own_input(&lost).help("write to another file"))];
+    }
+    for outcome in outcomes {
         let delivered = outcome.and_then(|converted| {
             report.diagnostics.extend(converted.warnings);
             for (path, text) in converted.files {
                 let path = reader.real_path(&path);
                 if output.is_none() {
                     terminal.print(&text);
-                } else if real_inputs.contains(&path) {
-                    return Err(build::guard::is_its_own_input(&path).help("write to another file"));
                 } else if reader.digest(&path) != Some(Digest::of_file(text.as_bytes())) {
                     build::guard::check(&options, &path)?;
                     build::write::replace(&path, &text, reader.kind(&path))?;
@@ -127,6 +140,26 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
     // The process is about to end, which frees the documents faster than dropping them would.
     std::mem::forget(caches);
     Ok(report.exit_code())
+}
+
+/// The first of the `inputs`, or of the other `sources`, that would be written over.
+fn lost_file<'p>(
+    reader: &Reader,
+    outcomes: &[Result<Converted>],
+    inputs: &[PathBuf],
+    sources: impl Iterator<Item = &'p Path>,
+) -> Option<PathBuf> {
+    let inputs: FxHashSet<_> = inputs.iter().map(|input| reader.real_path(input)).collect();
+    let sources: FxHashSet<_> = sources.map(|source| reader.real_path(source)).collect();
+    let banner = types::Options::default().banner_comment;
+    outcomes.iter().flatten().flat_map(|converted| &converted.files).find_map(|(path, text)| {
+        let path = reader.real_path(path);
+        // An input may import what an earlier run wrote. A custom banner proves nothing: it may be a licence.
+        let is_ours = |old: Arc<Text>| old.content == *text || old.content.starts_with(&banner);
+        let is_source =
+            sources.contains(&path) && reader.is_file(&path) && !reader.text(&path).is_ok_and(is_ours);
+        (is_source || inputs.contains(&path)).then_some(path)
+    })
 }
 
 /// A fault in the arguments has no line to show.
@@ -162,10 +195,11 @@ impl Conversion<'_> {
             for symbols in symbols.chunks(if rule.filename.per_symbol() { 1 } else { usize::MAX }) {
                 // `{dir}` is taken from the inputs' own folder, and the filename from the working one.
                 let base = self.config.folder();
-                let input = base.join(inputs[0].strip_prefix(&self.folder).unwrap_or(&inputs[0]));
+                let beside = inputs::namesake(&inputs[0]);
+                let mirrored = base.join(beside.strip_prefix(&self.folder).unwrap_or(&beside));
                 let is_beside = rule.filename.as_str().trim_start_matches("./").starts_with("{dir}");
                 let path =
-                    rule.filename.expand(base, if is_beside { &inputs[0] } else { &input }, &symbols[0].name);
+                    rule.filename.expand(base, if is_beside { &beside } else { &mirrored }, &symbols[0].name);
                 siblings.push(Sibling { path, inputs: inputs.clone(), symbols: symbols.to_vec() });
                 sources.push(source);
             }
@@ -194,7 +228,10 @@ impl Conversion<'_> {
                 defaults: Defaults::Sound,
                 siblings: if rule.filename.has_placeholder() { &siblings } else { &[] },
             };
-            source.convert(&request, &self.reader.fork())
+            let reader = self.reader.fork();
+            let converted = source.convert(&request, &reader);
+            self.reader.adopt(&reader.finish());
+            converted
         }));
         outcomes
     }
