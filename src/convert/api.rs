@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use serde_json::{Map, Value};
 
 use super::{Emitted, Request, Selector, Source, Symbol};
-use crate::data::{Syntax, to_json, to_yaml};
+use crate::data::{Syntax, pointer_to, to_json, to_yaml};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{self, Emitter};
 use crate::files::{Reader, paths};
@@ -38,38 +38,34 @@ pub(super) fn select(source: &Source, selectors: &[Selector]) -> Result<Vec<Symb
 }
 
 fn whole(path: &Path) -> Symbol {
-    Symbol { id: format!("{}#", path.display()), name: schema::stem(path) }
+    Symbol::at(path, "", schema::stem(path))
 }
 
-/// Where an operation stands, in the form of a symbol's id.
-fn id_of(path: &Path, operation: &Operation) -> String {
-    match &operation.origin {
-        Origin::Document(_, pointer) if operation.link.is_some() => {
-            format!("{}#{}", path.display(), pointer::encode(pointer))
-        }
-        _ => {
-            let mut place = String::from("/paths");
-            pointer::push(&mut place, &operation.route.to_string());
-            pointer::push(&mut place, &operation.method.to_ascii_lowercase());
-            format!("{}#{}", path.display(), pointer::encode(&place))
-        }
-    }
+/// The symbol of an operation, under the name that it has in its own document.
+fn symbol_of(path: &Path, operation: &Operation) -> Symbol {
+    let place = match &operation.origin {
+        Origin::Document(_, pointer) if operation.link.is_some() => pointer.clone(),
+        _ => pointer_to(
+            &pointer_to("/paths", &operation.route.to_string()),
+            &operation.method.to_ascii_lowercase(),
+        ),
+    };
+    Symbol::at(path, &place, operation.name.clone())
 }
 
 fn select_operations(source: &Source, selector: &Selector) -> Result<Vec<Symbol>> {
-    let (api, ids) =
+    let (api, places) =
         read_documents(&mut source.loader(source.reader), source.inputs.iter().map(AsRef::as_ref))?;
     let all: Vec<_> = api
         .operations
         .into_iter()
-        .zip(ids)
-        .map(|(operation, id)| Symbol { id, name: operation.name })
+        .zip(places)
+        .map(|(operation, symbol)| Symbol { name: operation.name, ..symbol })
         .collect();
     let Selector::Name(name) = selector else { return selector.filter(all) };
-    let under = name.strip_prefix('#').map(|place| format!("#{}/", pointer::encode(&pointer::decode(place))));
-    let is_chosen = |symbol: &&Symbol| {
-        under.as_ref().map_or(symbol.name == *name, |under| format!("{}/", symbol.id).contains(under))
-    };
+    let under = name.strip_prefix('#').map(pointer::decode);
+    let is_chosen =
+        |symbol: &&Symbol| under.as_ref().map_or(symbol.name == *name, |under| symbol.is_under(under));
     let chosen: Vec<_> = all.iter().filter(is_chosen).cloned().collect();
     if chosen.is_empty() {
         return Err(Diagnostic::new(Kind::Generation, format!("`{name}` names no operation in the inputs"))
@@ -79,12 +75,12 @@ fn select_operations(source: &Source, selector: &Selector) -> Result<Vec<Symbol>
     Ok(chosen)
 }
 
-/// The operations of all the documents as one API, and the id of each.
+/// The operations of all the documents as one API, and the symbol of each.
 fn read_documents<'p>(
     loader: &mut Loader,
     paths: impl Iterator<Item = &'p Path>,
-) -> Result<(Api, Vec<String>)> {
-    let (mut all, mut ids) = (Api::default(), Vec::new());
+) -> Result<(Api, Vec<Symbol>)> {
+    let (mut all, mut symbols) = (Api::default(), Vec::new());
     for path in paths {
         let document = loader.open(path)?;
         let is_openapi = Dialect::of_api(loader.document(document).value()).is_some();
@@ -93,22 +89,24 @@ fn read_documents<'p>(
         } else {
             api::hyper::read(loader, document)?
         };
-        ids.extend(api.operations.iter().map(|operation| id_of(path, operation)));
+        symbols.extend(api.operations.iter().map(|operation| symbol_of(path, operation)));
         all.absorb(api);
     }
     api::hyper::qualify_shared_names(&mut all.operations);
-    Ok((all, ids))
+    Ok((all, symbols))
 }
 
 fn chosen_operations(source: &Source, loader: &mut Loader, symbols: &[Symbol]) -> Result<Api> {
     let chosen: FxHashSet<&str> = symbols.iter().map(|symbol| symbol.id.as_str()).collect();
-    let is_whole = |id: &str| id.rfind('#').is_some_and(|end| chosen.contains(&id[..=end]));
-    let documents: FxHashSet<&Path> = symbols.iter().map(|symbol| symbol.address().0).collect();
+    let wholes: FxHashSet<_> =
+        symbols.iter().filter(|symbol| symbol.is_whole_document()).map(Symbol::document).collect();
+    let documents: FxHashSet<_> = symbols.iter().map(Symbol::document).collect();
     let paths = source.inputs.iter().map(AsRef::as_ref).filter(|path| documents.contains(path));
-    let (mut api, ids) = read_documents(loader, paths)?;
-    let mut ids = ids.iter();
-    api.operations.retain(|_| ids.next().is_some_and(|id| is_whole(id) || chosen.contains(id.as_str())));
-    if !chosen.iter().any(|id| id.ends_with('#')) {
+    let (mut api, all) = read_documents(loader, paths)?;
+    let mut is_chosen =
+        all.iter().map(|symbol| wholes.contains(symbol.document()) || chosen.contains(&*symbol.id));
+    api.operations.retain(|_| is_chosen.next() == Some(true));
+    if wholes.is_empty() {
         api.components.clear();
         api.webhooks.clear();
     }
@@ -141,6 +139,9 @@ pub(super) fn convert(source: &Source, request: &Request, reader: &Reader) -> Re
             "this format is made from OpenAPI's `paths`, Hyper-Schema's `links`, or a TypeScript type with \
              `path`, `method` and `responses`, or with `paths`",
         ));
+    }
+    if matches!(request.emitter, Emitter::Openapi(_) | Emitter::Fastify(_)) {
+        api::hyper::declare_fixed_queries(&mut api.operations, &mut loader);
     }
     api.check()?;
     let mut graph = loader.finish();

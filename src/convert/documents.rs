@@ -35,15 +35,19 @@ struct Plan<'p> {
     source: &'p Source<'p>,
     request: &'p Request<'p>,
     reader: &'p Reader<'p>,
+    /// Whether a whole document keeps the definitions that it does not reach.
+    keeps_definitions: bool,
 }
 
 pub(super) fn convert(source: &Source, request: &Request, reader: &Reader) -> Result<String> {
-    let plan = Plan { source, request, reader };
+    let keeps_definitions =
+        matches!(request.emitter, Emitter::Types(options) if options.unreachable_definitions);
+    let plan = Plan { source, request, reader, keeps_definitions };
     let symbol = match request.symbols {
         [only] if only.is_whole_document() => only,
         _ => return plan.load()?.emit(request),
     };
-    let document = source.caches.documents.get(reader, symbol.address().0)?;
+    let document = source.caches.documents.get(reader, symbol.document())?;
     let as_data = |value: &Value| request.emitter.print(value, request.indent);
     match (request.emitter, Dialect::of_api(document.value())) {
         (Emitter::Types(_), Some(_)) => Loaded::default().emit(request),
@@ -59,14 +63,33 @@ pub(super) fn convert(source: &Source, request: &Request, reader: &Reader) -> Re
             let loaded = plan.load()?;
             let is_own =
                 |(_, place): (_, &Place)| loaded.graph.document(place.document).path() == document.path();
-            if loaded.graph.placed().all(is_own) {
-                Ok(as_data(document.value()))
-            } else {
+            if !loaded.graph.placed().all(is_own) {
                 loaded.emit(request)
+            } else if names_a_file(document.value()) {
+                Plan { keeps_definitions: true, ..plan }.load()?.emit(request)
+            } else {
+                Ok(as_data(document.value()))
             }
         }
         _ => plan.load()?.emit(request),
     }
+}
+
+/// Whether a `$ref` anywhere in a document needs more than the document's own `$id`s, if only its file's name.
+fn names_a_file(root: &Value) -> bool {
+    let (mut addresses, mut ids, mut waiting) = (FxHashSet::default(), Vec::new(), vec![root]);
+    while let Some(value) = waiting.pop() {
+        let address = |key| value.get(key)?.as_str()?.split('#').next().filter(|address| !address.is_empty());
+        addresses.extend(address("$ref"));
+        ids.extend(address("$id").or(address("id")));
+        waiting.extend(value.as_array().into_iter().flatten());
+        waiting.extend(value.as_object().into_iter().flat_map(|members| members.values()));
+    }
+    let names = |address: &str, id: &str| {
+        id == address
+            || id.ends_with(&format!("/{}", address.trim_start_matches("./").trim_start_matches('/')))
+    };
+    addresses.iter().any(|address| !ids.iter().any(|id| names(address, id)))
 }
 
 impl<'p> Plan<'p> {
@@ -134,9 +157,11 @@ impl<'p> Plan<'p> {
         let siblings = self.request.siblings;
         let Some(first) = siblings.first().filter(|_| self.shares()) else { return Arc::default() };
         let find = || {
-            let (prefix, mut holders) = (format!("{}#", document.display()), FxHashMap::default());
+            let mut holders = FxHashMap::default();
             for (index, sibling) in siblings.iter().enumerate() {
-                for symbol in sibling.symbols.iter().filter(|symbol| symbol.id.starts_with(&prefix)) {
+                for symbol in
+                    sibling.symbols.iter().filter(|symbol| symbol.document().as_os_str() == document)
+                {
                     if let (_, Address::Pointer(pointer)) = symbol.address() {
                         holders.entry(pointer).or_insert(index);
                     }
@@ -163,9 +188,9 @@ impl<'p> Plan<'p> {
         if let ([only], false) = (&mut members[..], self.request.collection) {
             only.is_whole_file = true;
         }
-        let is_asked =
-            matches!(self.request.emitter, Emitter::Types(options) if options.unreachable_definitions);
-        if (is_asked || self.shares_definitions()) && symbols.iter().any(Symbol::is_whole_document) {
+        if (self.keeps_definitions || self.shares_definitions())
+            && symbols.iter().any(Symbol::is_whole_document)
+        {
             let chosen: FxHashSet<_> = symbols.iter().map(Symbol::address).collect();
             for (path, _) in symbols.iter().filter(|symbol| symbol.is_whole_document()).map(Symbol::address) {
                 let (document, holders) =

@@ -20,15 +20,24 @@ pub(super) enum Address {
 
 /// The id of a document's symbol is its path, `#`, and a pointer or the name of a part.
 impl Symbol {
-    fn at(path: &Path, fragment: &str, name: String) -> Self {
+    pub(super) fn at(path: &Path, fragment: &str, name: String) -> Self {
         Self { id: format!("{}#{}", path.display(), pointer::encode(fragment)), name }
     }
 
     pub(super) fn address(&self) -> (&Path, Address) {
-        let (path, fragment) = self.id.rsplit_once('#').unwrap_or((&self.id, ""));
+        let fragment = self.id.rsplit_once('#').map_or("", |(_, fragment)| fragment);
         let is_pointer = fragment.is_empty() || fragment.starts_with('/');
         let address = if is_pointer { Address::Pointer } else { Address::Operation };
-        (Path::new(path), address(pointer::decode(fragment).into_owned()))
+        (self.document(), address(pointer::decode(fragment).into_owned()))
+    }
+
+    pub(super) fn document(&self) -> &Path {
+        Path::new(self.id.rsplit_once('#').map_or(&*self.id, |(path, _)| path))
+    }
+
+    /// Whether it stands at `pointer` of its document, or below it.
+    pub(super) fn is_under(&self, pointer: &str) -> bool {
+        matches!(self.address().1, Address::Pointer(own) if format!("{own}/").starts_with(&format!("{pointer}/")))
     }
 
     pub(super) fn is_whole_document(&self) -> bool {
@@ -150,7 +159,7 @@ fn by_name(source: &Source, name: &str) -> Result<Symbol> {
     // A definition wins over the root of its own document, which has `#`.
     if let [root, definition] = found[..]
         && root.is_whole_document()
-        && definition.id.starts_with(&root.id)
+        && definition.document() == root.document()
     {
         found.remove(0);
     }
@@ -167,23 +176,22 @@ fn by_name(source: &Source, name: &str) -> Result<Symbol> {
 
 /// Gives symbols that share a name the name of their file as well, so that each can have its own output.
 fn tell_apart(symbols: &mut [Symbol]) {
-    let mut ids: FxHashMap<String, Vec<String>> = FxHashMap::default();
-    symbols.iter().for_each(|symbol| ids.entry(symbol.name.clone()).or_default().push(symbol.id.clone()));
+    let mut by_name: FxHashMap<String, Vec<Symbol>> = FxHashMap::default();
+    symbols.iter().for_each(|symbol| by_name.entry(symbol.name.clone()).or_default().push(symbol.clone()));
     for symbol in symbols {
-        let Some(rivals) = ids.get(&symbol.name) else { continue };
-        if rivals.iter().all(|id| *id == symbol.id) {
+        let Some(rivals) = by_name.get(&symbol.name) else { continue };
+        if rivals.iter().all(|rival| rival == symbol) {
             continue;
         }
-        let (path, _) = symbol.address();
+        let path = symbol.document();
         let is_root = symbol.is_whole_document();
-        let is_shared =
-            rivals.iter().any(|id| id.rsplit_once('#').is_some_and(|(other, _)| Path::new(other) != path));
+        let is_shared = rivals.iter().any(|rival| rival.document() != path);
         let (file, own) = (names::pascal_case(&schema::stem(path)), names::pascal_case(&symbol.name));
         match (is_root, is_shared) {
             (true, false) => symbol.name = format!("{own}Schema"),
             (true, true) if file == own => {
                 let folder = path.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
-                let are_roots = rivals.iter().filter(|id| id.ends_with('#')).count() > 1;
+                let are_roots = rivals.iter().filter(|rival| rival.is_whole_document()).count() > 1;
                 if are_roots {
                     symbol.name = format!("{}{own}", names::pascal_case(&folder));
                 }

@@ -12,7 +12,7 @@ type Members = Map<String, Value>;
 
 /// The keywords that are written from the model, or that say where a schema stood. Others are copied.
 const REWRITTEN: &str = "$anchor $defs $dynamicAnchor $dynamicRef $id $recursiveAnchor $recursiveRef $ref $schema \
-    $vocabulary additionalItems additionalProperties allOf anyOf const contains definitions dependencies \
+    $vocabulary additionalItems additionalProperties allOf anyOf const contains contentSchema definitions dependencies \
     dependentRequired dependentSchemas discriminator else enum exclusiveMaximum exclusiveMinimum extends format id if items \
     maxContains maxItems maxLength maxProperties maximum minContains minItems minLength minProperties minimum \
     multipleOf not nullable oneOf pattern patternProperties prefixItems properties propertyNames required then type \
@@ -181,6 +181,8 @@ impl<'g> Exporter<'g> {
                 conjoin(&mut out, key, list);
             }
         }
+        let content = schema.notes.as_ref().and_then(|notes| notes.content);
+        put(&mut out, "contentSchema", content.map(|id| self.schema(id)));
         put(&mut out, "not", schema.not.map(|id| self.schema(id)));
         if let Some(condition) = schema.condition {
             let when = self.schema(condition.when);

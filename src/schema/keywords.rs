@@ -196,6 +196,7 @@ impl<'k, 'a> Keywords<'k, 'a> {
                 let (then, otherwise) = (branch("then")?, branch("else")?);
                 self.schema.condition = Some(Condition { when, then, otherwise });
             }
+            "contentSchema" if value.is_object() => self.notes().content = Some(self.child(&[key], value)?),
             "discriminator" => self.discriminator(value)?,
             _ => {}
         }

@@ -204,12 +204,39 @@ pub struct Notes {
     pub write_only: bool,
     /// Whether `contentMediaType`, with no `contentEncoding`, says that a string is raw bytes.
     pub is_file: bool,
+    /// `contentSchema`, which is not applied but may hold references.
+    pub content: Option<SchemaId>,
     /// A `type` that the draft ignores because it stands beside `$ref`.
     pub ignored_types: Option<Types>,
     /// `tsType`: TypeScript to write in place of the schema's own type.
     pub ts_type: Option<String>,
     /// `tsEnumNames`: a name for each of the `values`.
     pub ts_enum_names: Vec<String>,
+}
+
+/// The one list of a schema's children, borrowed with `&` or `&mut`.
+macro_rules! for_each_child {
+    ($schema:ident, $visit:ident, $($borrow:tt)+) => {
+        ($($borrow)+ $schema.reference).into_iter().for_each(&mut $visit);
+        if let Some(object) = $($borrow)+ $schema.object {
+            let ObjectRules { properties, patterns, additional, unevaluated, names, dependent_schemas, .. } =
+                $($borrow)+ **object;
+            properties.into_iter().for_each(|(_, id)| $visit(id));
+            patterns.into_iter().for_each(|(_, id)| $visit(id));
+            [additional, unevaluated, names].into_iter().flatten().for_each(&mut $visit);
+            dependent_schemas.into_iter().for_each(|(_, id)| $visit(id));
+        }
+        if let Some(array) = $($borrow)+ $schema.array {
+            let ArrayRules { prefix, rest, unevaluated, contains, .. } = $($borrow)+ **array;
+            prefix.into_iter().chain(rest).chain(unevaluated).for_each(&mut $visit);
+            contains.into_iter().for_each(|Contains { schema, .. }| $visit(schema));
+        }
+        let Schema { all_of, any_of, one_of, not, condition, .. } = $schema;
+        all_of.into_iter().chain(any_of).chain(one_of).chain(not).for_each(&mut $visit);
+        if let Some(Condition { when, then, otherwise }) = condition {
+            [when].into_iter().chain(then).chain(otherwise).for_each(&mut $visit);
+        }
+    };
 }
 
 impl Schema {
@@ -271,23 +298,13 @@ impl Schema {
 
     /// Calls `visit` with every schema that this one applies, its reference included.
     pub fn for_each_child(&self, mut visit: impl FnMut(SchemaId)) {
-        let mut each = |ids: &[Option<SchemaId>]| ids.iter().flatten().copied().for_each(&mut visit);
-        each(&[self.reference]);
-        if let Some(object) = &self.object {
-            object.properties.values().for_each(|&id| each(&[Some(id)]));
-            object.patterns.iter().for_each(|&(_, id)| each(&[Some(id)]));
-            each(&[object.additional, object.unevaluated, object.names]);
-            object.dependent_schemas.iter().for_each(|&(_, id)| each(&[Some(id)]));
-        }
-        if let Some(array) = &self.array {
-            array.prefix.iter().for_each(|&id| each(&[Some(id)]));
-            each(&[array.rest, array.unevaluated, array.contains.map(|contains| contains.schema)]);
-        }
-        self.all_of.iter().chain(&self.any_of).chain(&self.one_of).for_each(|&id| each(&[Some(id)]));
-        each(&[self.not]);
-        if let Some(condition) = self.condition {
-            each(&[Some(condition.when), condition.then, condition.otherwise]);
-        }
+        let mut visit = |id: &SchemaId| visit(*id);
+        for_each_child!(self, visit, &);
+    }
+
+    /// The same, to change them.
+    pub(super) fn for_each_child_mut(&mut self, mut visit: impl FnMut(&mut SchemaId)) {
+        for_each_child!(self, visit, &mut);
     }
 }
 

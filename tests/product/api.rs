@@ -269,3 +269,89 @@ components:
     assert_eq!(schemas["Note"]["allOf"][1]["required"], json!(["id", "text"]));
     assert_eq!(schemas["NoteInput"]["allOf"][1]["required"], json!(["text"]));
 }
+
+fn converted(document: &str, format: &str) -> Value {
+    let run = Project::new(&[("api.yaml", document), ("example.json", r#"{ "id": 7 }"#)])
+        .run(&["convert", "api.yaml", "-f", format]);
+    serde_json::from_str(&run.exits(0).stdout).unwrap()
+}
+
+#[test]
+fn a_mark_counts_in_every_part_that_is_used_only_with_it() {
+    let document = "
+openapi: 3.0.3
+paths:
+  /users:
+    post:
+      requestBody: { content: { application/json: { schema: { $ref: '#/components/schemas/User' } } } }
+      responses: { 200: { content: { application/json: { schema: { $ref: '#/components/schemas/User' } } } } }
+    put:
+      requestBody: { content: { application/json: { schema: { $ref: '#/components/schemas/Shared' } } } }
+components:
+  schemas:
+    Id: { type: integer, readOnly: true }
+    Base:
+      properties:
+        password: { type: string, writeOnly: true }
+        id: { allOf: [{ $ref: '#/components/schemas/Id' }], description: Its number. }
+    Complete: { required: [name, password, id] }
+    Shared: { required: [id] }
+    User:
+      allOf:
+        - $ref: '#/components/schemas/Base'
+        - required: [name, password, id]
+        - $ref: '#/components/schemas/Complete'
+        - $ref: '#/components/schemas/Shared'
+";
+    let schemas = &converted(document, "fastify")["schema"]["properties"];
+    assert_eq!(keys(&schemas["Base"]["properties"]), ["id"]);
+    assert_eq!(schemas["User"]["allOf"][1]["required"], json!(["name", "id"]));
+    assert_eq!(schemas["Complete"]["required"], json!(["name", "id"]));
+    assert_eq!(schemas["UserInput"]["allOf"][1]["required"], json!(["name", "password"]));
+    assert_eq!(schemas["CompleteInput"]["required"], json!(["name", "password"]));
+    assert_eq!(schemas["Shared"]["required"], json!(["id"]));
+}
+
+#[test]
+fn what_stands_beside_a_reference_is_kept_and_examples_are_written_in_place() {
+    let document = "
+openapi: 3.1.0
+paths:
+  /users:
+    $ref: '#/components/pathItems/Users'
+    post:
+      parameters: [{ $ref: '#/components/parameters/Page', description: Own., summary: Idle., in: header }]
+      responses:
+        200: { content: { application/json: { example: { $ref: example.json } } } }
+        201: { content: { application/json: { example: { $ref: absent.json } } } }
+components:
+  parameters: { Page: { name: page, in: query, description: Shared., schema: {} } }
+  pathItems: { Users: { get: {}, summary: Users. } }
+";
+    let item = &converted(document, "openapi")["paths"]["/users"];
+    assert_eq!((keys(item), &item["post"]["summary"]), (vec!["get", "post"], &json!("Users.")));
+    let page = &item["post"]["parameters"][0];
+    assert_eq!(
+        (&page["description"], &page["in"], page.get("summary")),
+        (&json!("Own."), &json!("query"), None)
+    );
+    let example = |status| &item["post"]["responses"][status]["content"]["application/json"]["example"];
+    assert_eq!((example("200"), example("201")), (&json!({ "id": 7 }), &json!({ "$ref": "absent.json" })));
+}
+
+#[test]
+fn the_fixed_part_of_a_links_query_stays_in_the_query() {
+    for href in ["/users?q={q}&active=true", "/users?active=true&q={q}", "/users{?q}&active=true#top"] {
+        let document = format!("links: [{{ rel: find, href: '{href}' }}]");
+        let project = Project::new(&[("api.yaml", &document)]);
+        project.run(&["convert", "api.yaml", "-f", "client"]).exits(0).says("\"/users?active=true\"");
+        let parameters = &converted(&document, "openapi")["paths"]["/users"]["get"]["parameters"];
+        let schema = json!({ "type": "string", "enum": ["true"] });
+        assert_eq!(parameters[0]["name"], "q");
+        assert_eq!(
+            parameters[1],
+            json!({ "name": "active", "in": "query", "required": true, "schema": schema })
+        );
+        assert_eq!(keys(&converted(&document, "fastify")["fastify"]), ["GET /users"]);
+    }
+}

@@ -123,3 +123,19 @@ fn a_dynamic_reference_leads_to_the_outermost_anchor() {
     project.run(&["convert", "names.yaml"]).exits(0).says("export type List = Name[];");
     project.run(&["convert", "list.yaml"]).exits(0).says("export type List = Any[];");
 }
+
+#[test]
+fn a_standalone_schema_names_no_file() {
+    for (schema, reference) in [
+        ("{ items: { $ref: 'main.yaml#/definitions/A' }, definitions: { A: true } }", "/items/$ref"),
+        ("{ contentSchema: { $ref: other.yaml } }", "/contentSchema/$ref"),
+        ("{ definitions: { Unreached: { $ref: other.yaml } } }", "/definitions/Unreached/$ref"),
+    ] {
+        let files = [("main.yaml", schema), ("other.yaml", "type: number")];
+        let project = project(config("#", "dist/out.json", "main.yaml"), &files);
+        project.generate();
+        let written = project.json("dist/out.json");
+        let target = written.pointer(reference).unwrap().as_str().unwrap().strip_prefix('#');
+        assert!(target.is_some_and(|pointer| written.pointer(pointer).is_some()), "{written}");
+    }
+}

@@ -1,28 +1,25 @@
 //! Gives requests and responses their own schemas where `readOnly` and `writeOnly` make them differ.
 
 use compact_str::CompactString;
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Api, Operation};
-use crate::schema::{Graph, Notes, Schema, SchemaId};
+use crate::schema::{Graph, Notes, ObjectRules, SchemaId};
 
 impl Api {
     /// Afterwards no request needs a `readOnly` property, and no response has a `writeOnly` one. A schema
     /// that goes both ways and differs is copied for requests; the copies that need a name are returned.
     pub fn separate_directions(&mut self, graph: &mut Graph) -> Vec<(SchemaId, String)> {
-        let sent =
-            reached(graph, self.operations.iter_mut().flat_map(request_schemas).map(|id| *id).collect());
+        let requests: Vec<_> = self.operations.iter_mut().flat_map(request_schemas).map(|id| *id).collect();
         let responses = self.operations.iter().flat_map(|operation| &operation.responses);
-        let received =
-            reached(graph, responses.flat_map(|r| &r.content).filter_map(|media| media.schema).collect());
+        let responses: Vec<_> = responses.flat_map(|r| &r.content).filter_map(|media| media.schema).collect();
+        let (sent, received) = (reached(graph, &requests), reached(graph, &responses));
+        let excused = marked_keys(graph, &requests, &sent, |notes| notes.read_only, required);
+        let hidden = marked_keys(graph, &responses, &received, |notes| notes.write_only, mentioned);
 
         let mut both_ways: Vec<SchemaId> = sent.intersection(&received).copied().collect();
         both_ways.sort();
-        let excused = required_but_read_only(graph, &sent);
-        let differs = graph.leading_to(|id| {
-            excused.contains_key(&id) || !marked(graph, id, |notes| notes.write_only).is_empty()
-        });
+        let differs = graph.leading_to(|id| excused.contains_key(&id) || hidden.contains_key(&id));
         let mut copies = FxHashMap::default();
         for &id in both_ways.iter().filter(|id| differs[id.index()]) {
             copies.insert(id, SchemaId(graph.size() as u32));
@@ -39,15 +36,15 @@ impl Api {
             if let (Some(object), Some(excused)) = (&mut schema.object, excused.get(original)) {
                 object.required.retain(|name| !excused.contains(name));
             }
-            children(schema).into_iter().for_each(redirect);
+            schema.for_each_child_mut(redirect);
+            let mapping = schema.discriminator.iter_mut().flat_map(|stated| &mut stated.mapping);
+            mapping.for_each(|(_, id)| redirect(id));
         }
         self.operations.iter_mut().flat_map(request_schemas).for_each(redirect);
-        for &id in &received {
-            for name in marked(graph, id, |notes| notes.write_only) {
-                if let Some(object) = &mut graph.schemas[id.index()].object {
-                    object.properties.shift_remove(&name);
-                    object.required.retain(|known| *known != name);
-                }
+        for (id, hidden) in &hidden {
+            if let Some(object) = &mut graph.schemas[id.index()].object {
+                object.properties.retain(|name, _| !hidden.contains(name));
+                object.required.retain(|name| !hidden.contains(name));
             }
         }
         let named = both_ways.iter().filter(|id| referred.contains(id));
@@ -63,8 +60,8 @@ fn request_schemas(operation: &mut Operation) -> impl Iterator<Item = &mut Schem
         .chain(&mut operation.whole_query)
 }
 
-fn reached(graph: &Graph, mut waiting: Vec<SchemaId>) -> FxHashSet<SchemaId> {
-    let mut seen = FxHashSet::default();
+fn reached(graph: &Graph, roots: &[SchemaId]) -> FxHashSet<SchemaId> {
+    let (mut seen, mut waiting) = (FxHashSet::default(), roots.to_vec());
     while let Some(id) = waiting.pop() {
         if seen.insert(id) {
             graph[id].for_each_child(|child| waiting.push(child));
@@ -73,56 +70,63 @@ fn reached(graph: &Graph, mut waiting: Vec<SchemaId>) -> FxHashSet<SchemaId> {
     seen
 }
 
-/// The `readOnly` keys that each of `schemas` requires. Within an `allOf`, one part may declare a key and
-/// another require it.
-fn required_but_read_only(
+fn required(object: &ObjectRules) -> Vec<&CompactString> {
+    object.required.iter().collect()
+}
+
+fn mentioned(object: &ObjectRules) -> Vec<&CompactString> {
+    object.properties.keys().chain(&object.required).collect()
+}
+
+/// For each of the `schemas` that `roots` reach, those of its `keys` that have a mark wherever it is used.
+/// Within an `allOf`, one part may mark a key and another require it.
+fn marked_keys(
     graph: &Graph,
+    roots: &[SchemaId],
     schemas: &FxHashSet<SchemaId>,
+    has_mark: fn(&Notes) -> bool,
+    keys: fn(&ObjectRules) -> Vec<&CompactString>,
 ) -> FxHashMap<SchemaId, Vec<CompactString>> {
-    let mut found = FxHashMap::<_, Vec<_>>::default();
-    for &id in schemas.iter().filter(|&&id| graph[id].object.is_some() || !graph[id].all_of.is_empty()) {
-        let (mut parts, mut read_only) = (IndexSet::<_, FxBuildHasher>::from_iter([id]), Vec::new());
-        let mut next = 0;
-        while let Some(&part) = parts.get_index(next) {
-            next += 1;
-            read_only.extend(marked(graph, part, |notes| notes.read_only));
-            parts.extend(graph[part].reference.iter().chain(&graph[part].all_of));
+    // What each schema is a part of, and the schemas that are used as a whole.
+    let (mut wholes, mut alone) =
+        (FxHashMap::<_, Vec<_>>::default(), FxHashSet::from_iter(roots.iter().copied()));
+    for &id in schemas {
+        graph[id].for_each_child(|child| {
+            match graph[id].reference == Some(child) || graph[id].all_of.contains(&child) {
+                true => wholes.entry(child).or_default().push(id),
+                false => drop(alone.insert(child)),
+            }
+        });
+    }
+    let with_wholes = |start: Vec<SchemaId>, is_open: &dyn Fn(SchemaId) -> bool| {
+        let (mut seen, mut waiting) = (FxHashSet::default(), start);
+        while let Some(id) = waiting.pop() {
+            if is_open(id) && seen.insert(id) {
+                waiting.extend(wholes.get(&id).into_iter().flatten());
+            }
         }
-        for &holder in [id].iter().chain(&graph[id].all_of) {
-            let required = graph[holder].object.iter().flat_map(|object| &object.required);
-            for name in required.filter(|name| read_only.contains(name)) {
-                found.entry(holder).or_default().push(name.clone());
+        seen
+    };
+    let objects = || schemas.iter().filter_map(|&id| Some((id, graph[id].object.as_deref()?)));
+
+    let noted = schemas.iter().copied().filter(|&id| graph[id].notes.as_deref().is_some_and(has_mark));
+    let marked = with_wholes(noted.collect(), &|_| true);
+    let mut declarers = FxHashMap::<_, Vec<_>>::default();
+    for (id, object) in objects() {
+        for (name, _) in object.properties.iter().filter(|(_, property)| marked.contains(property)) {
+            declarers.entry(name).or_default().push(id);
+        }
+    }
+    let markers: FxHashMap<_, _> =
+        declarers.into_iter().map(|(name, ids)| (name, with_wholes(ids, &|_| true))).collect();
+
+    let mut found = FxHashMap::<_, Vec<_>>::default();
+    for (id, object) in objects() {
+        for (name, markers) in keys(object).into_iter().filter_map(|name| Some((name, markers.get(name)?))) {
+            if with_wholes(vec![id], &|whole| !markers.contains(&whole)).is_disjoint(&alone) {
+                found.entry(id).or_default().push(name.clone());
             }
         }
     }
     found
-}
-
-/// The properties of an object that have a mark, on themselves or on what they refer to.
-fn marked(graph: &Graph, id: SchemaId, has_mark: fn(&Notes) -> bool) -> Vec<CompactString> {
-    let is_marked = |&property: &SchemaId| {
-        let mut chain = std::iter::successors(Some(property), |&id| graph[id].reference);
-        chain.any(|id| graph[id].notes.as_deref().is_some_and(has_mark))
-    };
-    let properties = graph[id].object.iter().flat_map(|object| &object.properties);
-    properties.filter(|(_, property)| is_marked(property)).map(|(name, _)| name.clone()).collect()
-}
-
-fn children(schema: &mut Schema) -> Vec<&mut SchemaId> {
-    let mut ids: Vec<&mut SchemaId> = schema.reference.iter_mut().chain(&mut schema.not).collect();
-    ids.extend(schema.all_of.iter_mut().chain(&mut schema.any_of).chain(&mut schema.one_of));
-    if let Some(object) = schema.object.as_deref_mut() {
-        ids.extend(object.properties.values_mut().chain(object.patterns.iter_mut().map(|(_, id)| id)));
-        ids.extend(object.additional.iter_mut().chain(&mut object.unevaluated));
-        ids.extend(object.dependent_schemas.iter_mut().map(|(_, id)| id));
-    }
-    if let Some(array) = schema.array.as_deref_mut() {
-        ids.extend(array.prefix.iter_mut().chain(&mut array.rest).chain(&mut array.unevaluated));
-        ids.extend(array.contains.as_mut().map(|contains| &mut contains.schema));
-    }
-    if let Some(condition) = &mut schema.condition {
-        ids.extend(condition.then.iter_mut().chain(&mut condition.otherwise).chain([&mut condition.when]));
-    }
-    ids.extend(schema.discriminator.iter_mut().flat_map(|stated| &mut stated.mapping).map(|(_, id)| id));
-    ids
 }

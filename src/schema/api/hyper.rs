@@ -4,9 +4,10 @@ use heck::{ToLowerCamelCase, ToUpperCamelCase};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use super::fields::Field;
 use super::{
-    Api, Body, Fields, KEEPS_SLASHES, Link, METHOD_HELP, Media, Operation, Origin, Remarks, Response, Route,
-    Slot, method_named,
+    Api, Body, Fields, KEEPS_SLASHES, Link, METHOD_HELP, Media, Operation, Origin, Part, Remarks, Response,
+    Route, Slot, method_named,
 };
 use crate::diagnostic::{Diagnostic, Result};
 use crate::schema::{DocumentId, Loader, Place, Schema, SchemaId, Source, Types, pointer, stem};
@@ -209,8 +210,10 @@ fn parse_href(href: &str) -> Result<(Route, Vec<Variable>), String> {
         rest = after;
         // `?page={page}` is the query parameter `page`.
         let in_query = href[..href.len() - after.len() - expression.len() - 2].contains('?');
-        let pair = text.strip_suffix('=').and_then(|text| text.rsplit_once(['?', '&'])).filter(|_| in_query);
-        route.push_text(pair.map_or(text, |(before, _)| before));
+        let ends_value = after.is_empty() || after.trim_start_matches('{').starts_with(['&', '#']);
+        let pair = text.strip_suffix('=').and_then(|text| text.rsplit_once(['?', '&']));
+        let pair = pair.filter(|_| in_query && ends_value);
+        push_literal(&mut route, pair.map_or(text, |(before, _)| before), &variables);
         let operator = expression.chars().next().filter(|first| "+#./;?&".contains(*first));
         for (index, spelled) in expression[operator.map_or(0, char::len_utf8)..].split(',').enumerate() {
             let explode = spelled.ends_with('*');
@@ -249,6 +252,32 @@ fn parse_href(href: &str) -> Result<(Route, Vec<Variable>), String> {
             }
         }
     }
-    route.push_text(rest);
+    push_literal(&mut route, rest, &variables);
     Ok((route, variables))
+}
+
+/// Adds fixed text to a route. If the query's `?` went with one of the `variables`, the first `&` takes its place.
+fn push_literal(route: &mut Route, text: &str, variables: &[Variable]) {
+    let text = text.split('#').next().unwrap_or_default();
+    let lost_mark =
+        variables.iter().any(|known| known.slot == Slot::Query) && !route.to_string().contains('?');
+    route.push_text(&if lost_mark { text.replacen('&', "?", 1) } else { text.to_owned() });
+}
+
+/// For the formats of servers, whose routes hold no query: makes `?active=true` a parameter with one value.
+pub fn declare_fixed_queries(operations: &mut [Operation], loader: &mut Loader) {
+    for operation in operations.iter_mut().filter(|operation| operation.link.is_some()) {
+        let Some(Part::Text(end)) = operation.route.parts.last_mut() else { continue };
+        let Some(mark) = end.find('?') else { continue };
+        for (name, value) in url::form_urlencoded::parse(&end.split_off(mark).as_bytes()[1..]) {
+            let schema = loader.add(Schema {
+                types: Types::STRING,
+                values: Some(vec![value.into()]),
+                ..Schema::default()
+            });
+            operation.parameters.retain(|known| known.slot != Slot::Query || known.name != name);
+            let field = Field { schemas: vec![schema], required: true };
+            operation.parameters.push(field.to_parameter(loader, name.into_owned(), Slot::Query));
+        }
+    }
 }

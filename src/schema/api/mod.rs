@@ -19,7 +19,7 @@ use super::{SchemaId, Source};
 use crate::diagnostic::{Diagnostic, Kind, Location};
 
 /// What OpenAPI says of a thing beyond the model, in its own keys: `description`, `tags`, `x-…` and so on.
-/// It holds no schema and no `$ref`.
+/// Its schemas are not read, and a `$ref` that an output could not follow is replaced by what it leads to.
 pub type Remarks = Map<String, Value>;
 
 pub const METHODS: [&str; 8] = ["GET", "PUT", "POST", "DELETE", "OPTIONS", "HEAD", "PATCH", "TRACE"];

@@ -1,11 +1,13 @@
 //! Reads an OpenAPI 3.0 or 3.1 document into the model, and refuses a malformed part at its line.
 
+use indexmap::IndexMap;
 use serde_json::Value;
 
 use super::{
     Api, Body, Callback, Encoding, Media, Operation, Origin, Parameter, Remarks, Response, Route,
     STATUS_HELP, Slot, method_named, status_named,
 };
+use crate::data::Syntax;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::schema::{DocumentId, Loader, Place, Schema, SchemaId, Source, pointer};
 
@@ -22,16 +24,18 @@ const STYLES: [(Slot, &[&str]); 4] = [
 ];
 
 pub fn read(loader: &mut Loader, document: DocumentId) -> Result<Api> {
-    let root = Object { source: loader.document(document), place: Place::root(document) };
+    let root = Object { source: loader.document(document), place: Place::root(document), referrer: None };
     let version =
         root.get("openapi").map(|version| version.as_str().map_or(version.to_string(), str::to_owned));
     if !version.is_some_and(|version| version.starts_with("3.0") || version.starts_with("3.1")) {
         let key = if root.get("swagger").is_some() { "swagger" } else { "openapi" };
         return Err(root.error(key, "operations are read from OpenAPI 3.0 and 3.1 only"));
     }
-    let mut reader = DocumentReader { loader, nesting: 0 };
-    let mut api =
-        Api { remarks: root.remarks(&["openapi", "paths", "webhooks", "components"]), ..Api::default() };
+    let mut reader = DocumentReader { loader, document, nesting: 0 };
+    let mut api = Api {
+        remarks: reader.remarks(&root, &["openapi", "paths", "webhooks", "components"]),
+        ..Api::default()
+    };
     for (path, item) in reader.entries(&root, "paths", Extensions::Skipped)? {
         let fault = |message| root.source.error(&root.place.join("paths").join(&path).pointer, message);
         let route = Route::from_template(&path).map_err(fault)?;
@@ -58,6 +62,8 @@ pub fn read(loader: &mut Loader, document: DocumentId) -> Result<Api> {
 struct Object {
     source: Source,
     place: Place,
+    /// The object whose `$ref` led here.
+    referrer: Option<Box<Object>>,
 }
 
 impl Object {
@@ -90,27 +96,14 @@ impl Object {
         Ok(members.into_iter().flat_map(Remarks::keys))
     }
 
-    /// Its members, but for those that the model holds.
-    fn remarks(&self, modelled: &[&str]) -> Remarks {
-        let members = self.members().into_iter().flatten();
-        let others = members.filter(|(key, _)| !modelled.contains(&key.as_str()));
-        others.map(|(key, value)| (key.clone(), self.copy(value))).collect()
-    }
-
-    /// Authors refer to shared examples and the like from anywhere, and those components are not kept.
-    fn copy(&self, value: &Value) -> Value {
-        let shared = value.get("$ref").and_then(Value::as_str).and_then(|url| {
-            let is_shared = url.starts_with("#/components/") && !url.starts_with("#/components/schemas/");
-            pointer::find(self.source.value(), &pointer::decode(url.get(1..).filter(|_| is_shared)?))
+    /// Each key with the object that states it. What stands beside a `$ref` is added to what that leads to,
+    /// and wins over it.
+    fn holders(&self) -> IndexMap<&str, &Self> {
+        let layers = std::iter::successors(Some(self), |object| object.referrer.as_deref());
+        let keyed = layers.flat_map(|layer| {
+            layer.members().into_iter().flat_map(Remarks::keys).map(move |key| (key.as_str(), layer))
         });
-        match (shared, value) {
-            (Some(shared), _) => shared.clone(),
-            (_, Value::Object(members)) => {
-                members.iter().map(|(key, member)| (key.clone(), self.copy(member))).collect()
-            }
-            (_, Value::Array(items)) => items.iter().map(|item| self.copy(item)).collect(),
-            _ => value.clone(),
-        }
+        keyed.filter(|(key, _)| *key != "$ref").collect()
     }
 }
 
@@ -123,15 +116,16 @@ enum Extensions {
 
 struct DocumentReader<'l, 'a> {
     loader: &'l mut Loader<'a>,
+    document: DocumentId,
     nesting: usize,
 }
 
 impl DocumentReader<'_, '_> {
     /// The object at `start`, or the one that its `$ref` leads to.
     fn object(&mut self, start: Place) -> Result<Object> {
-        let mut place = start.clone();
+        let (mut place, mut referrer) = (start.clone(), None);
         for _ in 0..MAX_REFERENCES {
-            let object = Object { source: self.loader.document(place.document), place };
+            let object = Object { source: self.loader.document(place.document), place, referrer };
             if object.members().is_none() {
                 let key = pointer::keys(&object.place.pointer).next_back().unwrap_or_default();
                 return Err(self.loader.error(&object.place, format!("`{key}` must be an object")));
@@ -140,6 +134,7 @@ impl DocumentReader<'_, '_> {
                 Some(reference) => place = self.loader.resolve(&object.place, reference)?,
                 None => return Ok(object),
             }
+            referrer = Some(Box::new(object));
         }
         Err(self.loader.error(&start.join("$ref"), "this `$ref` never leads to anything but another"))
     }
@@ -160,20 +155,60 @@ impl DocumentReader<'_, '_> {
     }
 
     fn entries_of(&mut self, map: &Object, extensions: Extensions) -> Result<Vec<(String, Object)>> {
-        let members = map.members().into_iter().flatten();
-        members
-            .filter(|(name, value)| {
-                !(value.is_null() || extensions == Extensions::Skipped && name.starts_with("x-"))
+        let holders = map.holders().into_iter();
+        holders
+            .filter(|(name, holder)| {
+                holder.get(name).is_some() && !(extensions == Extensions::Skipped && name.starts_with("x-"))
             })
-            .map(|(name, _)| Ok((name.clone(), self.object(map.place.join(name))?)))
+            .map(|(name, holder)| Ok((name.to_owned(), self.object(holder.place.join(name))?)))
             .collect()
+    }
+
+    /// The members of an object, but for those that the model holds. Beside a `$ref` only words count.
+    fn remarks(&mut self, object: &Object, modelled: &[&str]) -> Remarks {
+        let is_example = object.get("value").or(object.get("externalValue")).is_some();
+        let mut remarks = Remarks::new();
+        for (key, holder) in object.holders().into_iter().filter(|(key, _)| !modelled.contains(key)) {
+            let holder = if key == "description" || key == "summary" && is_example { holder } else { object };
+            if let Some(value) = holder.members().and_then(|members| members.get(key)) {
+                remarks.insert(key.to_owned(), self.copy(value, &holder.place));
+            }
+        }
+        remarks
+    }
+
+    /// Authors refer to shared examples and the like from anywhere. Other files are not at hand in the output,
+    /// and nor are those components. A `$ref` that leads nowhere may be an example's own data.
+    fn copy(&mut self, value: &Value, at: &Place) -> Value {
+        let is_lost = |url: &&str| match url.split_once('#').unwrap_or((url, "")) {
+            ("", _) if at.document != self.document => true,
+            ("", pointer) => {
+                pointer.starts_with("/components/") && !pointer.starts_with("/components/schemas/")
+            }
+            (file, _) => Syntax::of(file.as_ref()).is_some(),
+        };
+        let url = value.get("$ref").and_then(Value::as_str).filter(is_lost);
+        let shared = url.and_then(|url| self.loader.resolve(at, url).ok()).and_then(|place| {
+            pointer::find(self.loader.document(place.document).value(), &place.pointer).cloned()
+        });
+        match (shared, value) {
+            (Some(shared), _) => shared,
+            (_, Value::Object(members)) => {
+                members.iter().map(|(key, member)| (key.clone(), self.copy(member, at))).collect()
+            }
+            (_, Value::Array(items)) => items.iter().map(|item| self.copy(item, at)).collect(),
+            _ => value.clone(),
+        }
     }
 
     /// Copies the map at `key` with its references replaced by what they lead to.
     fn inline(&mut self, parent: &Object, key: &str, remarks: &mut Remarks) -> Result<()> {
         if parent.get(key).is_some_and(Value::is_object) {
             let entries = self.entries(parent, key, Extensions::Names)?.into_iter();
-            remarks.insert(key.to_owned(), entries.map(|(name, entry)| (name, entry.remarks(&[]))).collect());
+            remarks.insert(
+                key.to_owned(),
+                entries.map(|(name, entry)| (name, self.remarks(&entry, &[]))).collect(),
+            );
         }
         Ok(())
     }
@@ -191,11 +226,12 @@ impl DocumentReader<'_, '_> {
     }
 
     fn path_item(&mut self, item: &Object, route: &Route) -> Result<Vec<Operation>> {
-        let shared = self.parameters(item, Vec::new())?;
+        let holders = item.holders();
+        let shared = self.parameters(holders.get("parameters").unwrap_or(&item), Vec::new())?;
         let mut operations = Vec::new();
-        for key in item.members().into_iter().flat_map(Remarks::keys) {
+        for (&key, item) in &holders {
             let Some(method) = method_named(key) else {
-                if matches!(&**key, "summary" | "description" | "servers" | "parameters")
+                if matches!(key, "summary" | "description" | "servers" | "parameters")
                     || key.starts_with("x-")
                 {
                     continue;
@@ -211,7 +247,7 @@ impl DocumentReader<'_, '_> {
             operation.declare_path_parameters(self.loader);
             self.operation(&object, &mut operation)?;
             for key in ["summary", "description", "servers"] {
-                if let Some(value) = item.get(key) {
+                if let Some(value) = holders.get(key).and_then(|holder| holder.get(key)) {
                     operation.remarks.entry(key).or_insert_with(|| value.clone());
                 }
             }
@@ -222,9 +258,9 @@ impl DocumentReader<'_, '_> {
 
     fn operation(&mut self, object: &Object, operation: &mut Operation) -> Result<()> {
         operation.remarks =
-            object.remarks(&["operationId", "parameters", "requestBody", "responses", "callbacks"]);
+            self.remarks(object, &["operationId", "parameters", "requestBody", "responses", "callbacks"]);
         if let Some(body) = self.member(object, "requestBody")? {
-            let (required, remarks) = (body.flag("required")?, body.remarks(&["required", "content"]));
+            let (required, remarks) = (body.flag("required")?, self.remarks(&body, &["required", "content"]));
             operation.body = Some(Body { required, content: self.content(&body)?, remarks });
         }
         for (key, response) in self.entries(object, "responses", Extensions::Skipped)? {
@@ -232,7 +268,7 @@ impl DocumentReader<'_, '_> {
                 || Origin::Document(object.source.clone(), object.place.join("responses").join(&key).pointer);
             let status = status_named(&key)
                 .ok_or_else(|| origin().error(format!("`{key}` is not an HTTP status")).help(STATUS_HELP))?;
-            let mut remarks = response.remarks(&["content", "headers"]);
+            let mut remarks = self.remarks(&response, &["content", "headers"]);
             self.inline(&response, "links", &mut remarks)?;
             let (content, headers) = (self.content(&response)?, self.headers(&response)?);
             operation.responses.push(Response { status, content, headers, remarks });
@@ -283,7 +319,7 @@ impl DocumentReader<'_, '_> {
             let help = format!("it can have {}", styles.copied().collect::<Vec<_>>().join(", "));
             return Err(object.error("style", message).help(help));
         }
-        let mut remarks = object.remarks(&["name", "in", "required", "schema", "content"]);
+        let mut remarks = self.remarks(object, &["name", "in", "required", "schema", "content"]);
         self.inline(object, "examples", &mut remarks)?;
         let media = self.content(object)?.into_iter().next();
         let schema = self.schema(object)?.or(media.as_ref().and_then(|media| media.schema));
@@ -305,11 +341,15 @@ impl DocumentReader<'_, '_> {
         let mut content = Vec::new();
         for (media_type, object) in self.entries(parent, "content", Extensions::Names)? {
             let mut media = Media::of(self.schema(&object)?, Some(media_type));
-            media.remarks = object.remarks(&["schema", "encoding"]);
+            media.remarks = self.remarks(&object, &["schema", "encoding"]);
             self.inline(&object, "examples", &mut media.remarks)?;
             for (property, encoding) in self.entries(&object, "encoding", Extensions::Names)? {
                 let headers = self.nested(&encoding, |reader| reader.headers(&encoding))?;
-                media.encodings.push(Encoding { property, headers, remarks: encoding.remarks(&["headers"]) });
+                media.encodings.push(Encoding {
+                    property,
+                    headers,
+                    remarks: self.remarks(&encoding, &["headers"]),
+                });
             }
             content.push(media);
         }
