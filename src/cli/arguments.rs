@@ -40,7 +40,7 @@ pub enum Command {
         #[arg(long, env = "SCHEMA_AUTOGEN_FORCE", value_parser = FalseyValueParser::new())]
         force: bool,
         /// Build from what git would commit, and stage the outputs; the working tree is left alone
-        #[arg(long, conflicts_with = "force")]
+        #[arg(long)]
         staged: bool,
     },
     /// Write nothing, and show a diff for each outdated output

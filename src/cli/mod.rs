@@ -52,6 +52,10 @@ pub fn run() -> ExitCode {
 /// A command gives its exit code, or an error that ended it early.
 fn dispatch(command: Command, flags: &Flags, terminal: &Terminal) -> Result<u8> {
     match command {
+        // Not left to clap, which takes `SCHEMA_AUTOGEN_FORCE=0` for the flag.
+        Command::Generate { staged: true, force: true } => {
+            Err(Diagnostic::new(Kind::Fatal, "`--staged` cannot be used with `--force`"))
+        }
         Command::Generate { staged: true, .. } => staged::generate(flags, terminal),
         Command::Generate { force, .. } => {
             build::run(if force { Mode::Force } else { Mode::Generate }, flags, terminal)
@@ -92,7 +96,11 @@ fn start_logging(flags: &Flags) {
     let coloured = std::io::stderr().is_terminal() && terminal::wants_colour(&std::io::stderr());
     let logs =
         tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).with_ansi(coloured);
-    logs.with_target(false).with_timer(tracing_subscriber::fmt::time::uptime()).init();
+    // Reporting a failed write on stderr would panic, once stderr's reader has gone.
+    logs.log_internal_errors(false)
+        .with_target(false)
+        .with_timer(tracing_subscriber::fmt::time::uptime())
+        .init();
 
     // sled panics on some damaged stores, which the store takes in its stride.
     std::panic::set_hook(Box::new(|panic| {

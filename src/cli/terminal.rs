@@ -133,7 +133,8 @@ impl Terminal {
         }
     }
 
-    fn done(&self, report: &Report) {
+    /// The last event, under `--json`.
+    pub fn done(&self, report: &Report) {
         self.event(|| {
             json!({
                 "event": "done",
@@ -188,10 +189,19 @@ impl Terminal {
 
     /// Text in which the paths under the working folder are relative to it.
     pub fn shorten(&self, text: &str) -> String {
-        match self.cwd.parent() {
-            Some(_) => text.replace(&format!("{}{MAIN_SEPARATOR}", self.cwd.display()), ""),
-            None => text.to_owned(),
+        if self.cwd.parent().is_none() {
+            return text.to_owned();
         }
+        let (prefix, mut short, mut end) =
+            (format!("{}{MAIN_SEPARATOR}", self.cwd.display()), String::new(), 0);
+        let is_in_a_path = |letter: char| letter.is_alphanumeric() || "._-".contains(letter);
+        for (start, _) in
+            text.match_indices(&prefix).filter(|(start, _)| !text[..*start].ends_with(is_in_a_path))
+        {
+            short.push_str(&text[end..start]);
+            end = start + prefix.len();
+        }
+        short + &text[end..]
     }
 }
 

@@ -3,9 +3,6 @@
 use std::path::Path;
 use std::time::Instant;
 
-use rustc_hash::FxHashSet;
-use serde_json::json;
-
 use super::arguments::workspace_root;
 use super::terminal::{FAILURE, SUCCESS, Terminal, count, duration};
 use crate::build::Report;
@@ -56,19 +53,12 @@ pub fn run(arguments: Arguments, terminal: &Terminal) -> Result<u8> {
 
     let results = validate::check(&files, &context);
     let failed = results.iter().filter(|found| found.iter().any(Diagnostic::is_error)).count();
-    // A fault in a schema is found once for each file that uses it.
-    let mut shown = FxHashSet::default();
-    results
-        .iter()
-        .flatten()
-        .filter(|found| shown.insert(*found))
-        .for_each(|found| terminal.diagnostic(found));
-
     let (targets, elapsed) = (files.len(), started.elapsed());
-    terminal.event(|| {
-        let ms = elapsed.as_millis() as u64;
-        json!({ "event": "done", "targets": targets, "regenerated": 0, "written": 0, "failed": failed, "ms": ms })
-    });
+    // A fault in a schema is found once for each file that uses it, and is kept once.
+    let diagnostics = results.into_iter().flatten().collect();
+    let report = Report { targets, failed, elapsed, diagnostics, ..Report::default() };
+    report.diagnostics.iter().for_each(|found| terminal.diagnostic(found));
+    terminal.done(&report);
     let (style, outcome) =
         if failed == 0 { (SUCCESS, "valid".to_owned()) } else { (FAILURE, format!("{failed} failed")) };
     terminal.status(&format!(
@@ -76,8 +66,6 @@ pub fn run(arguments: Arguments, terminal: &Terminal) -> Result<u8> {
         count(targets, "file"),
         duration(elapsed)
     ));
-    let mut report = Report::default();
-    report.diagnostics.extend(results.into_iter().flatten());
     Ok(report.exit_code())
 }
 

@@ -153,3 +153,32 @@ fn people_see_the_first_20_errors_unless_they_ask_for_all() {
     assert_eq!(shown(project.run(&["generate", "--verbose"])), 23);
     assert_eq!(project.run(&["generate", "--json"]).events("error").len(), 23);
 }
+
+#[test]
+fn a_closed_standard_error_is_no_failure() {
+    let project = Project::new(&[
+        ("a.json", "{}"),
+        (".schema.autogen.yaml", "instruction: {input: a.json, symbol: '#', output: a.ts}"),
+    ]);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    Run::of(project.command(&["generate", "--verbose"]).stderr(writer)).exits(0);
+    assert!(project.exists("a.ts"));
+}
+
+#[test]
+fn a_path_that_repeats_the_working_folder_is_shown_whole() {
+    let project = Project::new(&[]);
+    let path = format!("copy{}/gone.json", project.root().display());
+    project.run(&["validate", &path]).exits(5).says(&format!("cannot read {path}"));
+}
+
+#[test]
+fn force_conflicts_with_staged_only_when_it_is_on() {
+    let project = Project::new(&[]);
+    Run::of(project.program("git").arg("init")).exits(0);
+    let generate =
+        |force| Run::of(project.command(&["generate", "--staged"]).env("SCHEMA_AUTOGEN_FORCE", force));
+    generate("0").exits(0);
+    generate("1").exits(1).says("cannot be used with");
+}

@@ -56,6 +56,12 @@ fn an_application_gets_the_types_of_its_sources_but_not_of_its_tests() {
 }
 
 #[test]
+fn every_kind_of_typescript_file_is_a_source() {
+    let project = Project::new(&[("src/user.tsx", USER), ("src/user.test.tsx", "export type Fixture = 1;")]);
+    assert_eq!(outputs(&project), ["schemas/User.json"]);
+}
+
+#[test]
 fn it_needs_no_manifest_and_keeps_out_of_a_folder_that_exists() {
     let project =
         Project::new(&[("user.ts", USER), ("schemas/User.json", "mine"), ("dist/a.ts", "export type A = 1")]);

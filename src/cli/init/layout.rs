@@ -102,7 +102,14 @@ impl Package<'_> {
                 Some(self.source_folder()).filter(|it| is_folder(it)).unwrap_or_else(|| ".".to_owned()),
             );
         }
-        let mut excluded = vec!["**/*.{test,spec,d}.ts".to_owned()];
+        let is_used = |extension: &&str| {
+            let globs: Vec<_> = folders.iter().map(|folder| format!("{folder}/**/*.{extension}")).collect();
+            Glob::expand_all(self.reader, self.folder, &globs).is_ok_and(|files| !files.is_empty())
+        };
+        let others: Vec<_> = ["tsx", "mts", "cts"].into_iter().filter(is_used).collect();
+        let extension =
+            if others.is_empty() { "ts".to_owned() } else { format!("{{ts,{}}}", others.join(",")) };
+        let mut excluded = vec![format!("**/*.{{test,spec,d}}.{extension}")];
         if folders.iter().any(|folder| folder == ".") {
             // `lib` is as often a folder of sources, and compiled files there are `.d.ts`.
             let usual =
@@ -112,7 +119,7 @@ impl Package<'_> {
         }
         let stated = strings(&self.tsconfig["exclude"]).map(|pattern| self.tidy(pattern));
         excluded.extend(stated.filter(|pattern| !pattern.contains("node_modules")));
-        let globs = folders.iter().map(|folder| self.tidy(&format!("{folder}/**/*.ts")));
+        let globs = folders.iter().map(|folder| self.tidy(&format!("{folder}/**/*.{extension}")));
         let patterns: indexmap::IndexSet<_> =
             globs.chain(excluded.iter().map(|it| format!("!{it}"))).collect();
         patterns.into_iter().collect()
