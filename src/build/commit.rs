@@ -6,11 +6,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::ledger::{Orphan, Written};
-use super::record::Outcome;
+use super::record::{Outcome, Record, Target};
 use super::rounds::Settled;
 use super::{Mode, Outdated, Report, Workspace, write};
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::files::{FileKind, Node, Reader, Text, paths};
+use crate::files::{Aspect, FileKind, Node, Reader, Text, paths};
 
 impl Workspace {
     pub(super) fn commit(&mut self, settled: Settled, mode: Mode, first: bool, report: &mut Report) {
@@ -200,8 +200,9 @@ impl Workspace {
 
     fn clean(&mut self, settled: &Settled, orphans: &[Orphan], report: &mut Report) {
         let claimed = self.graph.configs().flat_map(|config| {
-            let outputs = self.graph.get(config).into_iter().flat_map(|record| record.outputs());
-            outputs.map(move |output| (config.clone(), output.node.clone()))
+            let removable =
+                self.graph.get(config).into_iter().flat_map(|record| self.removable(config, record));
+            removable.map(move |node| (config.clone(), node.clone()))
         });
         let intact = orphans
             .iter()
@@ -215,6 +216,25 @@ impl Workspace {
             self.ledger.note(&config, &node, None);
             self.persistence.mark([config]);
         }
+    }
+
+    /// A target that fails may be one that would have been refused, or one that was never meant. Its output is
+    /// spared if it may be the user's own file.
+    fn removable<'a>(&self, config: &Node, record: &'a Record) -> Vec<&'a Node> {
+        let is_read = |node: &Node| {
+            let mut reads = record.reads.bundles().flat_map(|reads| reads.iter());
+            reads.any(|read| read.aspect == Aspect::Content && read.node == *node)
+        };
+        let outputs = record
+            .targets
+            .iter()
+            .flat_map(|target| target.claimed().iter().map(move |it| (target, &it.node)));
+        let is_ours = |&(target, node): &(&Target, &Node)| {
+            target.evidence().is_some()
+                || self.ledger.holds(config, node)
+                || !(target.from_placeholder || is_read(node))
+        };
+        outputs.filter(is_ours).map(|(_, node)| node).collect()
     }
 
     /// Removes what a killed run left, from the outputs' folders and from every folder that was walked.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Options, STORE_FOLDER};
+use super::{Options, STORE_FOLDER, is_of_store};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 
 /// Whether the file at a real path may be written or removed.
@@ -12,7 +12,7 @@ pub fn check(options: &Options, path: &Path) -> Result<()> {
         |name: &str| within.clone().unwrap_or(path).iter().any(|part| part.eq_ignore_ascii_case(name));
     if is_under(".git") {
         Err(refusal(path, "it is inside `.git`"))
-    } else if is_under(STORE_FOLDER) {
+    } else if is_under(STORE_FOLDER) || options.store.as_ref().is_some_and(|store| is_of_store(store, path)) {
         Err(refusal(path, "it is inside the store"))
     } else if within.is_err() && !options.allow_outside {
         Err(refusal(path, "it is outside the workspace").help("if that is meant, pass `--allow-outside`"))

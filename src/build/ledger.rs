@@ -3,13 +3,14 @@
 //! Unlike the graph it cannot be worked out again, so its stored form is JSON that every later
 //! version must read.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use super::{Workspace, guard};
+use super::{Record, Workspace, guard};
 use crate::files::{Digest, Files, Node, paths};
 
 /// What each config wrote. It covers the whole workspace, also when a build covers one folder.
@@ -42,6 +43,10 @@ impl Ledger {
         serde_json::to_vec(&page.collect::<BTreeMap<_, _>>()).ok()
     }
 
+    pub fn holds(&self, config: &Node, file: &Node) -> bool {
+        self.0.get(config).is_some_and(|page| page.contains_key(file))
+    }
+
     pub fn configs(&self) -> impl Iterator<Item = &Node> {
         self.0.keys()
     }
@@ -66,12 +71,24 @@ pub struct Orphan {
     pub config: Node,
     pub node: Node,
     pub written: Written,
-    /// It is gone, or another config writes it now.
+    /// It is gone, another config writes it now, or it has become a source.
     pub is_forgotten: bool,
     /// It holds what was written, and lies where an output may.
     pub is_intact: bool,
     /// A build removes it without being asked.
     pub is_disposable: bool,
+}
+
+/// The files that a config wrote and now starts from, as when a team goes from types to schemas. A glob may also
+/// catch an old output by chance, but then the config has other inputs, and still writes files of that kind.
+fn adopted<'a>(record: &'a Record, page: &Page) -> FxHashSet<&'a Node> {
+    let mut inputs: FxHashSet<&Node> = record.targets.iter().flat_map(|target| &*target.inputs).collect();
+    let has_others = inputs.iter().any(|input| !page.contains_key(input));
+    let kinds: FxHashSet<_> = record.targets.iter().map(|target| target.node().path().extension()).collect();
+    inputs.retain(|input| {
+        page.contains_key(input) && !(has_others && kinds.contains(&input.path().extension()))
+    });
+    inputs
 }
 
 impl Workspace {
@@ -90,20 +107,22 @@ impl Workspace {
             if !record.map_or_else(is_gone, |record| record.is_complete()) {
                 continue;
             }
+            let sources = LazyCell::new(|| record.map(|record| adopted(record, page)).unwrap_or_default());
             for (node, written) in page {
                 let claimants = self.graph.claimants(node);
                 if claimants.iter().any(|claimant| claimant.config == *config) {
                     continue;
                 }
                 let found = self.files.stored_digest(node);
-                let is_forgotten =
-                    !claimants.is_empty() || found.is_none() || self.is_written_out_of_sight(node, config);
+                let is_forgotten = !claimants.is_empty()
+                    || found.is_none()
+                    || sources.contains(node)
+                    || self.is_written_out_of_sight(node, config);
                 let is_intact = !is_forgotten
                     && found == Some(written.digest)
                     && self.files.real(node) == *node
                     && guard::check(&self.options, node.path()).is_ok();
-                let is_refused =
-                    |record: &super::Record| record.targets.iter().any(|target| target.node() == node);
+                let is_refused = |record: &Record| record.targets.iter().any(|target| target.node() == node);
                 let is_disposable =
                     is_intact && written.placeholder && record.is_some_and(|record| !is_refused(record));
                 orphans.push(Orphan {

@@ -83,7 +83,9 @@ fn build_rules(
         jobs.par_iter().map(|job| job.run(context, reader, &record.layers, &old_targets)).collect();
 
     let mut regenerated = Vec::new();
-    for (target, reason) in built {
+    for (job, (target, reason)) in jobs.iter().zip(built) {
+        // A program may fail for a cause that no read shows.
+        record.unsettled |= reason.is_some() && target.evidence().is_none() && !job.rule.through.is_empty();
         regenerated.extend(reason.map(|reason| (target.node().path().to_owned(), reason)));
         record.targets.push(target);
     }

@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::TargetId;
 use super::ledger::Orphan;
 use super::plan::{self, Context};
+use super::record::{Outcome, Target};
 use super::{Mode, Progress, Report, Workspace, cycles, guard};
 use crate::diagnostic::{Diagnostic, Kind, Place};
 use crate::files::{Node, Text};
@@ -22,6 +23,9 @@ const MAX_LOOKS: usize = 32;
 
 /// So does one that needs a fifth look with this many targets. It would not live to see more.
 const SWOLLEN: usize = 20_000;
+
+/// And so does one with a target that descends from this many others of its own, in the same format.
+const MAX_GENERATIONS: usize = 3;
 
 /// The state of a build once nothing is stale.
 #[derive(Default)]
@@ -58,13 +62,15 @@ impl Workspace {
         let looked = AtomicUsize::new(0);
         loop {
             let total = looked.load(Relaxed) + stale.len();
-            let round = self.next_round(&mut stale);
+            let mut round = self.next_round(&mut stale);
             self.look_at(&round, &|| progress(looked.fetch_add(1, Relaxed) + 1, total), report);
             for config in &round {
-                let looks = settled.looks.entry(config.clone()).or_default();
-                let has_swollen = *looks >= 4
-                    && self.graph.get(config).is_some_and(|record| record.targets.len() > SWOLLEN);
-                *looks = if has_swollen { MAX_LOOKS } else { *looks + 1 };
+                *settled.looks.entry(config.clone()).or_default() += 1;
+            }
+            let suspects = round.iter().filter(|config| settled.looks[*config] > 4);
+            for config in suspects.flat_map(|config| self.breeders(config)).collect::<FxHashSet<_>>() {
+                settled.looks.insert(config.clone(), MAX_LOOKS);
+                round.extend((!round.contains(&config)).then_some(config));
             }
             self.veto_cycles(&round, &stale, &mut settled);
 
@@ -84,6 +90,25 @@ impl Workspace {
                 return settled;
             }
         }
+    }
+
+    /// The configs that make ever more targets for this one.
+    fn breeders(&self, config: &Node) -> Vec<Node> {
+        let targets = self.graph.get(config).map_or(&[][..], |record| &record.targets);
+        if targets.len() > SWOLLEN {
+            return vec![config.clone()];
+        }
+        let parent =
+            |target: &Target| target.inputs.iter().find_map(|input| self.graph.claimants(input).first());
+        let feeders = |target: &Target| {
+            let line = std::iter::successors(parent(target), |id| parent(self.graph.target(id)));
+            let line: Vec<_> = line.take(MAX_LOOKS).collect();
+            let is_kin =
+                |id: &TargetId| id.config == *config && self.graph.target(id).format == target.format;
+            let eldest = (0..line.len()).filter(|&index| is_kin(line[index])).nth(MAX_GENERATIONS - 1)?;
+            Some(line[..=eldest].iter().map(|id| id.config.clone()).collect())
+        };
+        targets.iter().filter(|target| target.from_placeholder).find_map(feeders).unwrap_or_default()
     }
 
     /// Takes the stale configs that, as far as the records know, read no other stale config's outputs.
@@ -138,11 +163,21 @@ impl Workspace {
                     errors.insert(id.clone(), error);
                 }
             }
+            // Its own plan made it an input. Without a veto it would be planned and withdrawn in turn.
+            for target in &record.targets {
+                if let Outcome::Refused(error) = &target.outcome
+                    && settled.changes.get(target.node()).is_some_and(Option::is_some)
+                    && self.graph.claimants(target.node()).is_empty()
+                {
+                    settled.vetoes.insert(target.node().clone(), error.clone());
+                }
+            }
             if settled.looks[config] == MAX_LOOKS {
                 let error = Diagnostic::new(
                     Kind::InvalidConfig,
                     "this config's outputs keep changing its own inputs",
-                );
+                )
+                .help("if a glob in `input` matches another config's outputs, exclude them with `!`");
                 for (index, target) in record.targets.iter().enumerate() {
                     errors.insert(
                         TargetId { config: config.clone(), index },

@@ -63,8 +63,11 @@ impl Glob {
         let Some(wild) = wild else { return vec![self.literal.clone()] };
         let endless = wild.pattern.contains("**");
         let fixed_depth = wild.pattern.split("**").next().unwrap_or_default().matches('/').count();
-        let hidden =
-            wild.pattern.starts_with('.') || ["/.", "{.", ",."].iter().any(|dot| wild.pattern.contains(dot));
+        let hidden = wild.pattern.split('/').any(|part| {
+            let choices = part.strip_prefix('{').and_then(|rest| rest.split('}').next());
+            part.starts_with('.')
+                || choices.is_some_and(|choices| choices.split(',').any(|it| it.starts_with('.')))
+        });
         let installed = wild.pattern.contains("node_modules");
 
         let mut found = Vec::new();
@@ -99,7 +102,7 @@ impl Glob {
         let mut excluded = Vec::new();
         for pattern in patterns {
             match pattern.strip_prefix('!') {
-                Some(pattern) => excluded.push(Self::new(base, pattern)?),
+                Some(pattern) => excluded.push(Self::new(base, pattern.trim_end_matches('/'))?),
                 None => found.extend(Self::new(base, pattern)?.expand(reader)),
             }
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::Digest;
 use crate::diagnostic::{Diagnostic, Kind, Location, Result};
@@ -9,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Kind, Location, Result};
 /// How many bytes of a long line are shown on each side of a fault.
 const EXCERPT_REACH: usize = 160;
 
-/// UTF-8 with no byte-order mark, and with LF for every line end.
+/// What is read of a file has no byte-order mark, and LF for every line end. What is to be written is as it was made.
 #[derive(Debug)]
 pub struct Text {
     pub path: PathBuf,
@@ -37,19 +38,21 @@ impl Text {
             [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => from_utf16(&bytes, u16::from_be_bytes),
             _ => from_utf8(bytes),
         };
-        let mut content = decoded.map_err(|valid| {
+        let content = decoded.map_err(|valid| {
             let end = valid.len();
             Diagnostic::new(Kind::Read, format!("{} is not valid UTF-8 or UTF-16", path.display()))
                 .at(Self::new(path.clone(), valid + "\u{FFFD}").locate(end..end + 3))
                 .help("save the file as UTF-8")
         })?;
-        if content.starts_with('\u{FEFF}') {
-            content.remove(0);
+        Ok(Self { content: cleaned(&content).unwrap_or(content), path, digest })
+    }
+
+    /// What reading it would give, once it is written.
+    pub(super) fn read_back(self: Arc<Self>) -> Arc<Self> {
+        match cleaned(&self.content) {
+            Some(content) => Arc::new(Self { path: self.path.clone(), content, digest: self.digest }),
+            None => self,
         }
-        if content.contains('\r') {
-            content = content.replace("\r\n", "\n").replace('\r', "\n");
-        }
-        Ok(Self { path, content, digest })
     }
 
     /// Where a range of bytes of `content` is.
@@ -68,6 +71,13 @@ impl Text {
             highlight: start - from..content.floor_char_boundary(range.end.clamp(start, to)) - from,
         }
     }
+}
+
+/// None if it has no byte-order mark and no CR.
+fn cleaned(content: &str) -> Option<String> {
+    let bare = content.strip_prefix('\u{FEFF}').unwrap_or(content);
+    (bare.len() < content.len() || bare.contains('\r'))
+        .then(|| bare.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 /// The error is the text before the fault.

@@ -102,3 +102,42 @@ fn an_output_is_written_after_an_orphan_that_differs_only_in_case() {
     assert_eq!(run.paths("removed"), [ORDER]);
     assert_eq!(run.paths("written"), ["orders/out/ORDER.json"]);
 }
+
+#[test]
+fn one_that_its_config_now_starts_from_is_the_users() {
+    let project = committed();
+    project.remove("orders/order.ts");
+    let config = "instruction: {input: 'out/*.json', symbol: '#', output: 'types/{name}.ts'}";
+    project.write("orders/.schema.autogen.yaml", config);
+    let run = project.generate();
+    assert_eq!(run.paths("written"), ["orders/types/Order.ts"]);
+    assert!(run.events("warning").is_empty());
+    project.run(&["clean"]).exits(0);
+    assert!(project.exists(ORDER));
+}
+
+#[test]
+fn one_that_its_configs_glob_catches_by_chance_is_removed() {
+    let config =
+        "instruction: {input: '*.ts', symbol: '*', output: {filename: '{name}.old.ts', format: validator}}";
+    let project = Project::new(&[("id.ts", "export type Id = string"), (".schema.autogen.yaml", config)]);
+    project.generate();
+    project.edit(".schema.autogen.yaml", ".old.", ".new.");
+    let run = project.generate();
+    assert_eq!(run.paths("removed"), ["id.old.ts"]);
+    assert_eq!(run.paths("written"), ["id.new.ts"]);
+}
+
+#[test]
+fn clean_spares_the_users_file_that_a_failing_target_names() {
+    let project = Project::new(&[
+        ("a.ts", "import type { B } from './b'; export type A = B[]"),
+        ("b.ts", "export type B = 1"),
+        ("a.schema.autogen.yaml", "instruction: {input: a.ts, symbol: Misspelt, output: b.ts}"),
+        ("data/notes.json", "{"),
+        ("data/notes.ts", "export const notes = 1"),
+        ("data/.schema.autogen.yaml", "instruction: {input: '*.json', symbol: '#', output: '{name}.ts'}"),
+    ]);
+    project.run(&["clean"]).exits(0);
+    assert!(project.exists("b.ts") && project.exists("data/notes.ts"));
+}

@@ -40,6 +40,22 @@ fn placeholders_make_a_file_for_each_symbol_input_or_folder() {
 }
 
 #[test]
+fn a_choice_of_endings_shows_no_hidden_file_and_a_folder_may_end_with_a_slash() {
+    let instruction =
+        "input: ['src/**/*{.ts,.tsx}', '!**/orders/'], symbol: /Event$/, output: '{symbol}.json'";
+    assert_eq!(shop(instruction).generate().paths("written"), ["UserEvent.json"]);
+}
+
+#[test]
+fn a_new_output_that_its_own_glob_matches_fails_alone() {
+    let outputs = "[user.json, {filename: src/user.check.ts, format: validator}]";
+    let run =
+        shop(&format!("input: 'src/*.ts', symbol: User, output: {outputs}")).run(&["generate", "--json"]);
+    let run = run.exits(12).says("one of its own inputs");
+    assert_eq!((run.paths("written"), run.count("failed")), (vec!["user.json".to_owned()], 1));
+}
+
+#[test]
 fn a_path_with_brackets_is_no_glob() {
     assert_eq!(
         shop("input: 'src/[id]/page.ts', symbol: '*', output: '{symbol}.json'").generate().paths("written"),
@@ -208,10 +224,9 @@ fn configs_that_feed_each_other_without_end_are_stopped() {
         ("a.schema.autogen.yaml", "instruction: {input: 'a/*.json', symbol: '#', output: 'b/{name}1.json'}"),
         ("b.schema.autogen.yaml", "instruction: {input: 'b/*.json', symbol: '#', output: 'a/{name}.json'}"),
     ]);
-    assert_eq!(
-        project.run(&["generate", "--json"]).exits(12).says("keep changing its own inputs").count("written"),
-        0
-    );
+    let run = project.run(&["generate", "--json"]).exits(12).says("keep changing its own inputs");
+    assert_eq!(run.count("written"), 0);
+    assert!(run.count("regenerated") < 16, "{}", run.stdout);
 }
 
 #[test]

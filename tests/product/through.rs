@@ -1,5 +1,6 @@
 //! Outputs that are piped through a program.
 
+use crate::daemon::Daemon;
 use crate::project::{Project, Run};
 
 const GENERATE: [&str; 3] = ["generate", "--json", "--allow-exec"];
@@ -76,4 +77,27 @@ fn a_program_that_hangs_is_stopped() {
     Run::of(project.command(&["generate", "--allow-exec"]).env("SCHEMA_AUTOGEN_EXEC_TIMEOUT", "0.05"))
         .exits(11)
         .says("did not finish in 0.05 s");
+}
+
+#[test]
+fn watch_tries_a_failed_program_again_with_its_next_build() {
+    let project = project("[sh, -c, 'test -e ../ready && cat']");
+    let mut daemon = Daemon::spawn(&mut project.command(&["watch", "--json", "--allow-exec"]));
+    daemon.build_where(|build| build.count("failed") == 1);
+    project.write("ready", "");
+    project.write(
+        "other.schema.autogen.yaml",
+        "instruction: {input: app/id.json, symbol: '#', output: id.yaml}",
+    );
+    daemon.writes(&project, "app/out/id.json", "string");
+}
+
+#[test]
+fn a_chain_reads_what_a_program_prints_as_it_would_read_the_file() {
+    let project = project(r"[sh, -c, 'printf ''\357\273\277''; cat']");
+    project
+        .write(".schema.autogen.yaml", "instruction: {input: app/out/id.json, symbol: '#', output: id.yaml}");
+    project.run(&GENERATE).exits(0);
+    assert!(project.read("app/out/id.json").starts_with('\u{FEFF}'));
+    assert_eq!(project.read("id.yaml"), "type: string\n");
 }

@@ -92,7 +92,7 @@ impl Files {
         let mut node = self.real(node);
         let mut kind = text.as_ref().map(|_| FileKind::File);
         let mut appears = self.kind(&node) != kind;
-        node.state().planned = Some(text.map_or(Planned::Removed, Planned::File));
+        node.state().planned = Some(text.map(Text::read_back).map_or(Planned::Removed, Planned::File));
         self.note_plan(node.clone());
         while appears && let Some(folder) = node.0.parent.clone() {
             appears = self.kind(&folder).is_none();
