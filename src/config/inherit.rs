@@ -3,8 +3,6 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde_json::{Map, Value};
-
 use super::Cache;
 use super::file::{ConfigFile, Origin};
 use crate::diagnostic::{Diagnostic, Kind, Result};
@@ -82,20 +80,4 @@ fn find_in_package(reader: &Reader, node_modules: &Path, specifier: &str) -> Opt
     let package = Package::read(reader, &node_modules.join(name))?;
     let exported = package.exported(subpath, &["default", "node"]).into_iter().next();
     Some(paths::join(&package.folder, exported.or(package.entry.filter(|_| subpath.is_empty()))?))
-}
-
-/// Objects merge deeply, and anything else is taken whole from the first that has it.
-pub fn merge<'a>(objects: impl Iterator<Item = &'a Map<String, Value>>) -> Map<String, Value> {
-    fn fill(merged: &mut Map<String, Value>, parent: &Map<String, Value>) {
-        for (key, inherited) in parent {
-            match (merged.get_mut(key), inherited) {
-                (None, _) => drop(merged.insert(key.clone(), inherited.clone())),
-                (Some(Value::Object(own)), Value::Object(inherited)) => fill(own, inherited),
-                (Some(_), _) => {}
-            }
-        }
-    }
-    let mut merged = Map::new();
-    objects.for_each(|object| fill(&mut merged, object));
-    merged
 }

@@ -20,8 +20,8 @@ pub use rule::Rule;
 pub use schema::{formats, json_schema};
 
 use crate::convert::SourceSettings;
-use crate::data::Indent;
 use crate::data::settings::{Checked, Fault};
+use crate::data::{Indent, merge};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Digest, Glob, Memo, Reader, paths};
 use crate::schema::Reference;
@@ -106,7 +106,10 @@ fn source_settings(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(SourceSettings, Digest)> {
     let merged = |key: fn(&InstructionKeys) -> &Option<Map<String, Value>>| {
-        inherit::merge(layers.iter().filter_map(|layer| key(&layer.instruction).as_ref()))
+        let mut merged = Map::new();
+        let farthest_first = layers.iter().rev().filter_map(|layer| key(&layer.instruction).as_ref());
+        farthest_first.for_each(|object| merge(&mut merged, object));
+        merged
     };
     let stating = |pointer: &str| layers.iter().find(|layer| layer.states(pointer)).unwrap_or(&layers[0]);
 

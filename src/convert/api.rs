@@ -6,12 +6,12 @@ use rustc_hash::FxHashSet;
 use serde_json::{Map, Value};
 
 use super::{Emitted, Request, Selector, Source, Symbol};
-use crate::data::{Syntax, pointer_to, to_json, to_yaml};
+use crate::data::{Syntax, pointer, pointer_to, to_json, to_yaml};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{self, Emitter};
 use crate::files::{Reader, paths};
 use crate::schema::api::{self, Api, Operation, Origin};
-use crate::schema::{self, Dialect, Loader, pointer};
+use crate::schema::{self, Dialect, Loader};
 use crate::typescript::{Lookups, OperationSettings};
 
 /// In documents, `*` and `#` choose each input whole, a pointer the operations under it, and a name or a

@@ -10,10 +10,11 @@ use serde_json::Value;
 
 use super::select::Address;
 use super::{Loaded, Request, Source, Symbol};
+use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{Emitter, Neighbour, Root, constant, names};
 use crate::files::Reader;
-use crate::schema::{Dialect, Graph, Place, pointer};
+use crate::schema::{Dialect, Graph, Place};
 
 /// For an output with placeholders, known by its first file, and for one document: the index of the
 /// sibling that holds each pointer. The output's targets share this.

@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::{Selector, Source, Symbol};
+use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{Emitter, names};
-use crate::schema::{self, Dialect, pointer};
+use crate::schema::{self, Dialect};
 
 /// What a symbol stands for within its document.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -1,13 +1,14 @@
 //! JSON and YAML: reading them with a line for every value, and printing them.
 
 mod json;
+pub mod pointer;
 mod print;
 pub mod settings;
 mod yaml;
 
 use std::sync::Arc;
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 pub use print::{Indent, format_number, to_json, to_yaml};
 
@@ -75,8 +76,7 @@ impl Document {
     }
 
     fn locate_part(&self, pointer: &str, part: Part) -> Location {
-        let steps: Vec<String> =
-            pointer.split('/').skip(1).map(|step| step.replace("~1", "/").replace("~0", "~")).collect();
+        let steps: Vec<String> = pointer::keys(pointer).map(String::from).collect();
         self.text.locate(match self.syntax {
             Syntax::Json => json::locate(&self.text.content, &steps, part),
             Syntax::Yaml => yaml::locate(&self.text.content, &steps, part),
@@ -86,5 +86,15 @@ impl Document {
 
 /// The JSON pointer to the member `key` of what `pointer` points at.
 pub fn pointer_to(pointer: &str, key: &str) -> String {
-    format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1"))
+    format!("{pointer}/{}", pointer::escape(key))
+}
+
+/// Merges objects deeply. Any other value of `from` replaces what is there.
+pub fn merge(into: &mut Map<String, Value>, from: &Map<String, Value>) {
+    for (key, value) in from {
+        match (into.get_mut(key), value) {
+            (Some(Value::Object(into)), Value::Object(from)) => merge(into, from),
+            _ => drop(into.insert(key.clone(), value.clone())),
+        }
+    }
 }

@@ -1,10 +1,11 @@
 //! Turns a generated TypeScript module into JavaScript and its declarations, so that no emitter prints twice.
 //!
-//! It knows only the syntax that the emitters write: types that can be erased, and enums of literals.
+//! It knows only the syntax that the emitters write: types that can be erased, enums of literals, and literals
+//! `as const`.
 
 use oxc_allocator::Allocator;
 use oxc_ast::AstKind;
-use oxc_ast::ast::{Class, ClassElement, Declaration, Function, Statement, TSEnumDeclaration};
+use oxc_ast::ast::{Class, ClassElement, Declaration, Expression, Function, Statement, TSEnumDeclaration};
 use oxc_ast_visit::Visit;
 use oxc_parser::Parser;
 use oxc_span::{GetSpan, SourceType, Span};
@@ -22,7 +23,7 @@ pub fn split(typescript: &str) -> Result<Split> {
     let parsed = Parser::new(&allocator, typescript, SourceType::ts()).parse();
     if let Some(error) = parsed.diagnostics.first() {
         return Err(Diagnostic::new(Kind::Generation, format!("the generated code does not parse: {error}"))
-            .help("check the `tsType` keywords and the `bannerComment` option, which are copied as code"));
+            .help("end the filename with `.ts` to see the code"));
     }
     let statements = &parsed.program.body;
     let opening =
@@ -106,10 +107,35 @@ fn signature(declaration: &Declaration, source: &str) -> Option<String> {
         Declaration::FunctionDeclaration(function) => Some(head(start, function, source)),
         Declaration::ClassDeclaration(class) => Some(class_signature(class, source)),
         Declaration::VariableDeclaration(variables) => {
-            let end = variables.declarations.first()?.type_annotation.as_ref()?.span.end;
-            Some(format!("{};", Span::new(start, end).source_text(source)))
+            let variable = variables.declarations.first()?;
+            let (end, inferred) = match (&variable.type_annotation, &variable.init) {
+                (Some(annotation), _) => (annotation.span.end, String::new()),
+                (None, Some(Expression::TSAsExpression(cast))) => {
+                    (variable.id.span().end, format!(": {}", constant_type(&cast.expression, source)))
+                }
+                _ => return None,
+            };
+            Some(format!("{}{inferred};", Span::new(start, end).source_text(source)))
         }
         _ => None,
+    }
+}
+
+/// The type that `as const` gives a literal: its own text, with `readonly` before each key and array.
+fn constant_type(literal: &Expression, source: &str) -> String {
+    let mut places = ReadonlyPlaces::default();
+    places.visit_expression(literal);
+    splice(source, literal.span(), places.0.into_iter().map(|start| (Span::empty(start), "readonly ")))
+}
+
+#[derive(Default)]
+struct ReadonlyPlaces(Vec<u32>);
+
+impl<'a> Visit<'a> for ReadonlyPlaces {
+    fn enter_node(&mut self, kind: AstKind<'a>) {
+        if matches!(kind, AstKind::ArrayExpression(_) | AstKind::ObjectProperty(_)) {
+            self.0.push(kind.span().start);
+        }
     }
 }
 

@@ -5,8 +5,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Map, Value};
 
 use super::{Input, names};
-use crate::data::pointer_to;
-use crate::schema::{Dialect, Exporter, Graph, SchemaId, pointer};
+use crate::data::{pointer, pointer_to};
+use crate::schema::{Dialect, Exporter, Graph, SchemaId};
 
 /// How a schema is written as JSON or YAML.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

@@ -1,17 +1,19 @@
 //! One module for each output format.
 
 pub mod angular;
+mod calls;
 pub mod client;
 pub mod constant;
 pub mod decoders;
 pub mod fastify;
 pub mod javascript;
 pub mod json;
+mod layout;
 pub mod names;
 pub mod openapi;
-mod pattern;
+pub mod pattern;
 mod runtime;
-mod subschemas;
+pub mod subschemas;
 pub mod types;
 pub mod validator;
 pub mod writer;

@@ -103,8 +103,7 @@ pub fn type_names<'n>(symbols: impl IntoIterator<Item = (&'n str, bool)>) -> Vec
     let name = |(text, exact): (&str, bool)| {
         let plain = match type_name(text) {
             _ if exact && is_identifier(text) => text.to_owned(),
-            Some(name) if is_global(&name) => format!("{name}Type"),
-            name => name.unwrap_or_else(|| "Schema".to_owned()),
+            name => name.map_or_else(|| "Schema".to_owned(), clear_of_globals),
         };
         let name = numbered(&plain, |name| !taken.contains(name));
         taken.insert(name.clone());
@@ -133,6 +132,11 @@ pub fn with_number(name: &str, number: usize) -> String {
 /// code relies on.
 pub fn is_global(name: &str) -> bool {
     GLOBALS.split(' ').any(|global| global == name)
+}
+
+/// `name`, with a suffix if it [is a global's](is_global).
+pub fn clear_of_globals(name: String) -> String {
+    if is_global(&name) { format!("{name}Type") } else { name }
 }
 
 /// Whether TypeScript knows a method of this name on every object.

@@ -1,6 +1,16 @@
 //! A schema's regular expressions, in a form that JavaScript engines compile.
 
+use std::iter::from_fn;
+
+use regress::Regex;
+
 use super::writer::Style;
+
+/// The characters that do not stand for themselves.
+pub const SPECIAL: &str = r"^$\.*+?()[]{}|";
+
+/// The end of the Latin, Greek and Cyrillic blocks, whose letters [`Pattern::for_ajv`] writes in both cases.
+const LAST_CASED: char = '\u{52f}';
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Pattern {
@@ -12,24 +22,26 @@ impl Pattern {
     /// The error is the engine's complaint.
     pub fn new(written: &str) -> Result<Self, String> {
         // Schemas made from Go, Python or Rust types spell the flag this way.
-        let (source, choices) = match written.strip_prefix("(?i)") {
-            Some(rest) => (rest, ["iu", "i"]),
-            None => (written, ["u", ""]),
+        let (source, unicode, older) = match written.strip_prefix("(?i)") {
+            Some(rest) => (rest, "iu", "i"),
+            None => (written, "u", ""),
         };
         let source = portable(source)?;
-        // Unicode mode refuses needless escapes such as `\_`, which real schemas are full of.
-        let compile = |flags| regress::Regex::with_flags(&source, flags).map(|_| flags);
-        let flags =
-            compile(choices[0]).or_else(|_| compile(choices[1])).map_err(|error| error.to_string())?;
-        Ok(Self { source, flags })
+        let compile =
+            |source: String, flags| Regex::with_flags(&source, flags).map(|_| Self { source, flags });
+        // The older mode comes last, since it reads `\p{L}` as plain text.
+        compile(source.clone(), unicode)
+            .or_else(|_| compile(for_unicode_mode(&source), unicode))
+            .or_else(|_| compile(source, older))
+            .map_err(|error| error.to_string())
     }
 
     pub fn source(&self) -> &str {
         &self.source
     }
 
-    pub fn regex(&self) -> Option<regress::Regex> {
-        regress::Regex::with_flags(&self.source, self.flags).ok()
+    pub fn regex(&self) -> Option<Regex> {
+        Regex::with_flags(&self.source, self.flags).ok()
     }
 
     /// Not a literal: the compiler would judge one by its own target and rules.
@@ -39,36 +51,156 @@ impl Pattern {
             flags => format!("new RegExp({}, {})", style.string(&self.source), style.string(flags)),
         }
     }
+
+    /// The source for an engine that sets the `u` flag and no other.
+    pub fn for_ajv(self) -> String {
+        if self.flags != "iu" {
+            return self.source;
+        }
+        let (mut out, mut atom) = (String::new(), String::new());
+        for (token, in_class) in tokens(&self.source) {
+            atom.push_str(token);
+            if !is_in_class_after(token, in_class) {
+                out.push_str(&in_both_cases(&std::mem::take(&mut atom)));
+            }
+        }
+        out
+    }
+}
+
+/// Cuts a pattern into escapes, counts, the heads of named groups and single characters, each with whether it
+/// stands in a class.
+fn tokens(source: &str) -> impl Iterator<Item = (&str, bool)> {
+    let (mut rest, mut in_class) = (source, false);
+    from_fn(move || {
+        let mut characters = rest.chars();
+        let (first, second, third) = (characters.next()?, characters.next(), characters.next());
+        let through = |end: char| rest.find(end).map(|at| at + 1);
+        let digits = |most| 2 + rest[2..].bytes().take(most).take_while(u8::is_ascii_hexdigit).count();
+        let length = match (first, second, third) {
+            ('\\', Some('p' | 'P' | 'u'), Some('{')) => through('}').unwrap_or(2),
+            ('\\', Some('k'), Some('<')) => through('>').unwrap_or(2),
+            ('\\', Some('c'), Some('a'..='z' | 'A'..='Z')) => 3,
+            ('\\', Some('x'), _) => digits(2),
+            ('\\', Some('u'), _) => digits(4),
+            ('\\', Some(escaped), _) => 1 + escaped.len_utf8(),
+            ('{', ..) if !in_class => count_length(rest).unwrap_or(1),
+            ('(', ..) if !in_class && after_name_mark(rest).is_some() => through('>').unwrap_or(1),
+            _ => first.len_utf8(),
+        };
+        let (token, after) = rest.split_at(length);
+        rest = after;
+        let is_next_in_class = is_in_class_after(token, in_class);
+        Some((token, std::mem::replace(&mut in_class, is_next_in_class)))
+    })
+}
+
+fn is_in_class_after(token: &str, in_class: bool) -> bool {
+    token == "[" || in_class && token != "]"
+}
+
+/// The length of the `{2}`, `{2,}` or `{2,3}` that `text` starts with.
+fn count_length(text: &str) -> Option<usize> {
+    let end = text.find(|letter: char| !matches!(letter, '0'..='9' | ',' | '{'))?;
+    let bounds = text.get(..=end)?.strip_prefix('{')?.strip_suffix('}')?;
+    let (least, most) = bounds.split_once(',').unwrap_or((bounds, ""));
+    (least.parse::<u32>().is_ok() && (most.is_empty() || most.parse::<u32>().is_ok())).then_some(end + 1)
+}
+
+/// What follows the `(?<` or `(?P<`, if `text` starts with a named group.
+fn after_name_mark(text: &str) -> Option<&str> {
+    text.strip_prefix("(?<")
+        .or_else(|| text.strip_prefix("(?P<"))
+        .filter(|name| !name.starts_with(['=', '!']))
 }
 
 /// Drops the names of groups, unless it refers back to one, since older engines refuse a name that is used
 /// twice. Refuses a repeated word boundary, which `regress` takes and JavaScript does not.
 fn portable(source: &str) -> Result<String, String> {
     let needs_names = source.contains("\\k<");
-    let (mut plain, mut rest, mut in_class) = (String::with_capacity(source.len()), source.chars(), false);
-    while let Some(character) = rest.next() {
-        plain.push(character);
-        match character {
-            '\\' => {
-                let escaped = rest.next();
-                if !in_class
-                    && matches!(escaped, Some('b' | 'B'))
-                    && rest.as_str().starts_with(['*', '+', '?', '{'])
-                {
-                    return Err("a word boundary cannot be repeated".to_owned());
-                }
-                plain.extend(escaped);
-            }
-            '[' | ']' => in_class = character == '[',
-            '(' if !in_class && !needs_names => {
-                let named = rest.as_str().strip_prefix("?<").or_else(|| rest.as_str().strip_prefix("?P<"));
-                let named = named.filter(|name| !name.starts_with(['=', '!']));
-                if let Some((_, after)) = named.and_then(|name| name.split_once('>')) {
-                    rest = after.chars();
-                }
-            }
-            _ => {}
+    let (mut out, mut after_boundary) = (String::with_capacity(source.len()), false);
+    for (token, in_class) in tokens(source) {
+        if after_boundary && token.starts_with(['*', '+', '?', '{']) {
+            return Err("a word boundary cannot be repeated".to_owned());
+        }
+        after_boundary = !in_class && matches!(token, r"\b" | r"\B");
+        match after_name_mark(token) {
+            Some(name) if needs_names => out.extend(["(?<", name]),
+            Some(_) => out.push('('),
+            None => out.push_str(token),
         }
     }
-    Ok(plain)
+    Ok(out)
+}
+
+/// `source` without the liberties that only the older mode allows: needless escapes such as `\_`, lone braces
+/// and brackets, and a range that starts or ends at `\w` or the like.
+fn for_unicode_mode(source: &str) -> String {
+    let is_set =
+        |token: &str| token.starts_with('\\') && token[1..].starts_with(|kind| "dDsSwWpP".contains(kind));
+    let (mut out, mut last, mut tokens) =
+        (String::with_capacity(source.len()), "", tokens(source).peekable());
+    while let Some((token, in_class)) = tokens.next() {
+        let next = tokens.peek().map_or("", |(next, _)| next);
+        let is_needless = |escaped: char| {
+            !(escaped.is_ascii_alphanumeric()
+                || SPECIAL.contains(escaped)
+                || escaped == '/'
+                || in_class && escaped == '-')
+        };
+        match token {
+            "{" | "}" | "]" if !in_class => out.extend(["\\", token]),
+            "-" if in_class && (is_set(last) || is_set(next)) && next != "]" => out.push_str("\\-"),
+            _ => out.push_str(
+                token.strip_prefix('\\').filter(|rest| rest.starts_with(is_needless)).unwrap_or(token),
+            ),
+        }
+        last = token;
+    }
+    out
+}
+
+/// A token or a whole class, rewritten to match what it would match under the `i` flag.
+fn in_both_cases(atom: &str) -> String {
+    let [Ok(exact), Ok(caseless)] = ["u", "iu"].map(|flags| Regex::with_flags(atom, flags)) else {
+        return atom.to_owned();
+    };
+    let differs = |letter: &char| {
+        let text = letter.to_string();
+        exact.find(&text).is_some() != caseless.find(&text).is_some()
+    };
+    // The long s would follow every `s`, and would set `\b` apart.
+    let letters = ('A'..=LAST_CASED).filter(|letter| letter.is_alphabetic() && *letter != 'ſ');
+    let others: String = letters.filter(differs).collect();
+    match atom {
+        _ if others.is_empty() => atom.to_owned(),
+        _ if atom.starts_with("[^") => format!("(?:(?![{others}]){atom})"),
+        _ if atom.starts_with('[') => format!("(?:{atom}|[{others}])"),
+        _ => format!("[{atom}{others}]"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Pattern;
+
+    #[test]
+    fn liberties_are_respelled_and_the_rest_stays() {
+        for (written, respelled) in [
+            (r"^a\_b\-c\:$", r"^a_b-c:$"),
+            (r"^{[0-9]{4}}]$", r"^\{[0-9]{4}\}\]$"),
+            (r"[\w-.][a-\d][\w-][a\-z][\p{L}-_]", r"[\w\-.][a\-\d][\w-][a\-z][\p{L}\-_]"),
+            (r"^\p{L}{2,}\u{1F600}\.\d{1,3}[{}]{é", r"^\p{L}{2,}\u{1F600}\.\d{1,3}[{}]\{é"),
+            (r"^[\p{L}\s\'\-]+$", r"^[\p{L}\s'\-]+$"),
+            (r"(?P<n>a)(?<m>b)(?<!c)", r"(a)(b)(?<!c)"),
+            (r"(?P<n>a)\k<n>", r"(?<n>a)\k<n>"),
+            (
+                r"(?i)^(?:é|\x41)\b[a-c\d]+[^x]\w{2}\.$",
+                r"^(?:[éÉ]|[\x41a])\b(?:[a-c\d]|[ABC])+(?:(?![X])[^x])\w{2}\.$",
+            ),
+        ] {
+            assert_eq!(Pattern::new(written).unwrap().for_ajv(), respelled);
+            assert!(regress::Regex::with_flags(respelled, "u").is_ok(), "{respelled}");
+        }
+    }
 }

@@ -2,8 +2,11 @@
 
 use serde_json::{Map, Value};
 
+/// The keywords of a schema, or the keys of any other object.
+pub type Members = Map<String, Value>;
+
 /// Calls `visit` with each schema that stands directly in `schema`, and the keyword that holds it.
-pub fn for_each(schema: &mut Map<String, Value>, mut visit: impl FnMut(&str, &mut Value)) {
+pub fn for_each(schema: &mut Members, mut visit: impl FnMut(&str, &mut Value)) {
     for (keyword, value) in schema {
         match (keyword.as_str(), value) {
             (

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Map, Value, json};
 
-use super::{ArrayRules, Dialect, Graph, NumberRules, ObjectRules, Schema, SchemaId, Types, pointer};
-use crate::data::pointer_to;
+use super::{ArrayRules, Dialect, Graph, NumberRules, ObjectRules, Schema, SchemaId, Types};
+use crate::data::pointer;
 
 type Members = Map<String, Value>;
 
@@ -29,6 +29,8 @@ pub struct Exporter<'g> {
     links: FxHashMap<SchemaId, String>,
     taken: FxHashSet<String>,
     waiting: VecDeque<(String, SchemaId)>,
+    /// By index, whether a schema comes out admitting more than it did.
+    loosened: Vec<bool>,
 }
 
 impl<'g> Exporter<'g> {
@@ -36,7 +38,11 @@ impl<'g> Exporter<'g> {
     pub fn new(graph: &'g Graph, dialect: Dialect, prefix: &str, legalize: fn(&str) -> String) -> Self {
         let (links, taken, waiting) = Default::default();
         let (prefix, rewritten) = (prefix.to_owned(), REWRITTEN.split(' ').collect());
-        Self { graph, dialect, prefix, legalize, rewritten, links, taken, waiting }
+        let loosened = match dialect {
+            Dialect::OpenApi30 => graph.leading_to(|id| is_beyond_30(&graph[id])),
+            _ => Vec::new(),
+        };
+        Self { graph, dialect, prefix, legalize, rewritten, links, taken, waiting, loosened }
     }
 
     /// Says that a schema is written elsewhere, and is referred to by `url`.
@@ -52,7 +58,7 @@ impl<'g> Exporter<'g> {
         let legal = (self.legalize)(name);
         let mut numbered = std::iter::once(legal.clone()).chain((2..).map(|n| format!("{legal}_{n}")));
         let name = numbered.find(|name| !self.taken.contains(name)).unwrap_or_default();
-        let url = format!("{}{}", self.prefix, pointer::encode(&pointer_to("", &name)[1..]));
+        let url = format!("{}{}", self.prefix, pointer::encode(&pointer::escape(&name)));
         self.taken.insert(name.clone());
         self.links.insert(id, url.clone());
         self.waiting.push_back((name, id));
@@ -146,6 +152,11 @@ impl<'g> Exporter<'g> {
         out.extend(value.map(|value| (key.to_owned(), value.clone())));
     }
 
+    /// To deny such a schema would refuse valid values.
+    fn is_loosened(&self, id: SchemaId) -> bool {
+        self.loosened.get(id.index()) == Some(&true)
+    }
+
     fn url(&mut self, id: SchemaId) -> String {
         self.define(id, &self.graph.name_hint(id))
     }
@@ -175,7 +186,10 @@ impl<'g> Exporter<'g> {
         }
         schema.array.iter().for_each(|rules| self.arrays(rules, source, &mut out));
         schema.object.iter().for_each(|rules| self.objects(rules, source, &mut out));
-        for (key, ids) in [("allOf", &schema.all_of), ("anyOf", &schema.any_of), ("oneOf", &schema.one_of)] {
+        let may_overlap =
+            schema.discriminator.is_none() && schema.one_of.iter().any(|&id| self.is_loosened(id));
+        let one_of = if may_overlap { "anyOf" } else { "oneOf" };
+        for (key, ids) in [("allOf", &schema.all_of), ("anyOf", &schema.any_of), (one_of, &schema.one_of)] {
             if !ids.is_empty() {
                 let list = self.list(ids);
                 conjoin(&mut out, key, list);
@@ -183,7 +197,7 @@ impl<'g> Exporter<'g> {
         }
         let content = schema.notes.as_ref().and_then(|notes| notes.content);
         put(&mut out, "contentSchema", content.map(|id| self.schema(id)));
-        put(&mut out, "not", schema.not.map(|id| self.schema(id)));
+        put(&mut out, "not", schema.not.filter(|&id| !self.is_loosened(id)).map(|id| self.schema(id)));
         if let Some(condition) = schema.condition {
             let when = self.schema(condition.when);
             let [then, otherwise] =
@@ -195,7 +209,8 @@ impl<'g> Exporter<'g> {
             } else {
                 let branch =
                     |test, rule: Option<Value>| json!({ "allOf": [test, rule.unwrap_or(json!({}))] });
-                let unless = json!({ "not": when });
+                let unless =
+                    if self.is_loosened(condition.when) { json!({}) } else { json!({ "not": when }) };
                 conjoin(&mut out, "anyOf", json!([branch(when, then), branch(unless, otherwise)]));
             }
         }
@@ -387,6 +402,20 @@ impl<'g> Exporter<'g> {
             None => {}
         }
     }
+}
+
+/// Whether it has a rule that OpenAPI 3.0 cannot state.
+fn is_beyond_30(schema: &Schema) -> bool {
+    let arrays = |rules: &ArrayRules| {
+        !rules.prefix.is_empty() || rules.contains.is_some() || rules.unevaluated.is_some()
+    };
+    let objects = |rules: &ObjectRules| {
+        rules.names.or(rules.unevaluated).is_some()
+            || !(rules.patterns.is_empty()
+                && rules.dependent_required.is_empty()
+                && rules.dependent_schemas.is_empty())
+    };
+    schema.array.as_deref().is_some_and(arrays) || schema.object.as_deref().is_some_and(objects)
 }
 
 fn holds(list: &Value, item: &Value) -> bool {

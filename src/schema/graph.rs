@@ -5,7 +5,8 @@ use std::ops::Index;
 
 use serde_json::Value;
 
-use super::{Dialect, DocumentId, Place, Schema, SchemaId, Source, digraph, pointer};
+use super::{Dialect, DocumentId, Place, Schema, SchemaId, Source, digraph};
+use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Kind};
 
 /// Schemas that refer to each other by id. There may be cycles, even ones that consume no input (a parent
@@ -30,10 +31,6 @@ impl Graph {
     /// How many schemas there are; every [`SchemaId::index`] is below it.
     pub fn size(&self) -> usize {
         self.schemas.len()
-    }
-
-    pub fn ids(&self) -> impl Iterator<Item = SchemaId> {
-        (0..self.schemas.len() as u32).map(SchemaId)
     }
 
     /// Where a schema was read.

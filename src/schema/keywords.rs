@@ -10,9 +10,9 @@ use super::load::Context;
 use super::resolve::Dangling;
 use super::{
     ArrayRules, Condition, Contains, Dialect, Discriminator, Loader, Notes, NumberRules, ObjectRules, Place,
-    Schema, SchemaId, Source, StringRules, Types, pointer, same_value,
+    Schema, SchemaId, Source, StringRules, Types, same_value,
 };
-use crate::data::pointer_to;
+use crate::data::{pointer, pointer_to};
 use crate::diagnostic::{Diagnostic, Result};
 
 type Members = Map<String, Value>;

@@ -12,7 +12,8 @@ use super::dialect::Reading;
 use super::keywords::{Keywords, describe};
 use super::resolve::{Dangling, Resolver};
 use super::resources::{ResourceId, address};
-use super::{DocumentId, Documents, Graph, Place, Reference, Schema, SchemaId, Source, Types, pointer};
+use super::{DocumentId, Documents, Graph, Place, Reference, Schema, SchemaId, Source, Types};
+use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::files::Reader;
 

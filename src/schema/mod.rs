@@ -8,7 +8,6 @@ mod graph;
 mod keywords;
 mod load;
 mod model;
-pub mod pointer;
 mod resolve;
 mod resources;
 mod source;

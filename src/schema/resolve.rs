@@ -9,7 +9,8 @@ use url::Url;
 
 use super::dialect::{self, Reading};
 use super::resources::{self, ResourceId, Resources};
-use super::{Dialect, DocumentId, Documents, Place, Source, pointer};
+use super::{Dialect, DocumentId, Documents, Place, Source};
+use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Glob, Reader};
 

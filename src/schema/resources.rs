@@ -5,7 +5,8 @@ use serde_json::{Map, Value};
 use url::Url;
 
 use super::dialect::Reading;
-use super::{Dialect, Place, Source, pointer};
+use super::{Dialect, Place, Source};
+use crate::data::pointer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct ResourceId(usize);

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::{Dialect, pointer};
-use crate::data::{Document, pointer_to};
+use super::Dialect;
+use crate::data::{Document, pointer, pointer_to};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Memo, Reader, paths};
 

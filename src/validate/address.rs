@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value};
 use url::Url;
 
+use crate::data::pointer::decode;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::paths;
-use crate::schema::pointer::decode;
 
 /// Files with equal addresses share one compiled schema.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -125,7 +125,7 @@ fn message(error: &ValidationError) -> String {
 }
 
 /// A value in a few words: its line is shown anyway.
-fn preview(value: &Value) -> String {
+pub fn preview(value: &Value) -> String {
     match value {
         Value::Object(_) => "the object".to_owned(),
         Value::Array(_) => "the array".to_owned(),

@@ -1,6 +1,7 @@
 //! Checks JSON and YAML files against their `$schema`.
 
 mod address;
+mod engine;
 mod faults;
 mod schemas;
 

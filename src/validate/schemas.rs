@@ -4,16 +4,17 @@ use std::path::{Path, PathBuf};
 
 use jsonschema::Validator;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use serde_json::{Map, Value};
 
-use super::Context;
 use super::address::Address;
+use super::{Context, engine};
 use crate::data::Indent;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::json::{self, Draft};
 use crate::emit::{Input, Root};
 use crate::files::paths;
-use crate::schema::{Loader, Place};
+use crate::schema::{Graph, Loader, Place, SchemaId};
 use crate::typescript::{CompilerOptions, Defaults, Program, Settings, declares_type};
 
 pub struct Compiled {
@@ -50,22 +51,28 @@ pub fn compile(address: &Address, context: &Context) -> Result<Compiled> {
     let roots = [Root { schema, name: String::new(), type_name: String::new(), export: None }];
     let (extras, neighbours, path, indent) = (&[], &[], context.root, Indent::default());
     let input = Input { graph: &graph, roots: &roots, extras, neighbours, collection: false, path, indent };
-    let mut bundle = json::bundle(&input, &json::Options { draft: Some(Draft::Draft2020) });
-    if let Some(keywords) = bundle.as_object_mut() {
-        keywords.shift_remove("$id");
-    }
-    let validator = jsonschema::options().should_validate_formats(true).build(&bundle).map_err(|error| {
+    let bundle = json::bundle(&input, &json::Options { draft: Some(Draft::Draft2020) });
+    let validator = engine::compile(bundle).map_err(|error| {
         graph.error(
             schema,
             &[],
             format!("this schema cannot be used: {error}, at `#{}`", error.instance_path()),
         )
     })?;
-    let mut objects = graph.ids().filter_map(|id| graph[id].object.as_ref());
-    let knows_schema_key = objects.any(|object| {
+    Ok(Compiled { validator, knows_schema_key: knows_schema_key(&graph, schema), warnings })
+}
+
+/// Only the schemas that apply to the top of the data count.
+fn knows_schema_key(graph: &Graph, root: SchemaId) -> bool {
+    let (mut seen, mut waiting) = (FxHashSet::default(), vec![root]);
+    while let Some(id) = waiting.pop() {
+        if seen.insert(id) {
+            waiting.extend(graph[id].parts_in_place());
+        }
+    }
+    seen.into_iter().filter_map(|id| graph[id].object.as_ref()).any(|object| {
         object.properties.contains_key("$schema") || object.required.iter().any(|key| key == "$schema")
-    });
-    Ok(Compiled { validator, knows_schema_key, warnings })
+    })
 }
 
 fn lower(

@@ -30,9 +30,9 @@ fn keys(object: &Value) -> Vec<&str> {
 fn every_source_reaches_every_format_and_the_parts_talk_to_each_other() {
     let project = with_tools("tests/fixtures/api");
     project.generate();
-    node(&project, &["judge.mjs"]).says("judged 4 APIs");
+    node(&project, &["judge.mjs"]).says("judged 5 APIs");
     compile(&project);
-    for check in ["client", "fastify", "angular"] {
+    for check in ["client", "fastify", "echo", "angular"] {
         node(&project, &[&format!("dist/checks/{check}.test.js")]);
     }
 }
@@ -354,4 +354,26 @@ fn the_fixed_part_of_a_links_query_stays_in_the_query() {
         );
         assert_eq!(keys(&converted(&document, "fastify")["fastify"]), ["GET /users"]);
     }
+}
+
+#[test]
+fn what_3_0_cannot_state_refuses_no_valid_value() {
+    let document = "
+openapi: 3.1.0
+paths: { /ping: { get: {} } }
+components:
+  schemas:
+    Pair: { prefixItems: [{ type: string }, { type: number }] }
+    Either: { oneOf: [{ $ref: '#/components/schemas/Pair' }, { items: { type: number } }] }
+    Denied: { type: object, not: { propertyNames: { pattern: ^x } } }
+    Exact: { oneOf: [{ type: string }, { type: number }], not: { enum: [0] } }
+";
+    let config = "instruction: {input: api.yaml, symbol: '*', \
+                  output: {filename: old.json, format: openapi, options: {version: '3.0'}}}";
+    let project = Project::new(&[("api.yaml", document), (".schema.autogen.yaml", config)]);
+    project.generate();
+    let schemas = &project.json("old.json")["components"]["schemas"];
+    assert_eq!(keys(&schemas["Either"]), ["anyOf"]);
+    assert_eq!(keys(&schemas["Denied"]), ["type"]);
+    assert_eq!(keys(&schemas["Exact"]), ["oneOf", "not"]);
 }

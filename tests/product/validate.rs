@@ -138,3 +138,46 @@ fn a_type_without_a_path_must_be_unique() {
     project.edit("ann.json", "Person", "Nobody");
     project.run(&["validate", "ann.json"]).exits(11).says("declares `Nobody`");
 }
+
+fn verdict(schema: &str, data: &str) -> Run {
+    Project::new(&[("schema.yaml", schema), ("data.yaml", data)]).run(&[
+        "validate",
+        "data.yaml",
+        "--schema",
+        "schema.yaml",
+    ])
+}
+
+#[test]
+fn the_form_of_an_annotation_does_not_matter() {
+    let schema = "{ title: 5, properties: { title: { type: string, deprecated: use b, examples: x } } }";
+    verdict(schema, "title: a").exits(0);
+    verdict(schema, "title: 1").exits(1);
+    let project = Project::new(&[
+        ("t.ts", "export interface T {\n/** @deprecated use b */\na: string }"),
+        ("data.yaml", "{ $schema: 'tsschema://./t.ts?preset=ts-json-schema-generator#T', a: x }"),
+    ]);
+    project.run(&["validate", "data.yaml"]).exits(0);
+}
+
+#[test]
+fn a_pattern_may_take_the_liberties_that_javascript_allows() {
+    for (pattern, good, bad) in [(r"^[\w-.]+$", "a-b.c", "a,b"), ("^[^]$", "x", "xy"), ("^a{$", "a{", "a")] {
+        let of_values = format!("pattern: '{pattern}'");
+        verdict(&of_values, &format!("'{good}'")).exits(0);
+        verdict(&of_values, &format!("'{bad}'")).exits(1).says(&format!("does not match \"{pattern}\""));
+        let of_keys =
+            format!("{{ patternProperties: {{ '{pattern}': true }}, additionalProperties: false }}");
+        verdict(&of_keys, &format!("'{good}': 1")).exits(0);
+        verdict(&of_keys, &format!("'{bad}': 1")).exits(1);
+    }
+    verdict("pattern: '('", "a").exits(11).says("not an ECMAScript regular expression");
+}
+
+#[test]
+fn the_schema_key_is_data_only_if_the_top_of_the_schema_declares_it() {
+    let (declared, data) = ("{ properties: { $schema: { const: other } } }", "$schema: schema.yaml");
+    verdict(&format!("{{ additionalProperties: false, properties: {{ inner: {declared} }} }}"), data)
+        .exits(0);
+    verdict(&format!("allOf: [{declared}]"), data).exits(1);
+}

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::client::calls::{self, Calls, Data, ENCODE, Transport};
+use super::calls::{self, Calls, Data, ENCODE, Transport};
 use super::names;
 use super::runtime::Runtime;
 use super::writer::Writer;
@@ -89,10 +89,10 @@ pub fn emit(
         api.operations.iter().flat_map(|operation| emitted(operation, graph)).filter_map(Data::schema);
     let types = calls::declare(graph, &type_options, &api.operations, responses, named, &reserved)?;
     let style = &type_options.style;
-    let mut calls = Calls::new(graph, &types, style, indent, Transport::Angular);
+    let mut calls = Calls::new(graph, &types, style, Transport::Angular);
 
     let mut writer = Writer::new(style, indent);
-    type_options.write_banner(&mut writer);
+    writer.banner(&type_options.banner_comment);
     write_imports(&mut writer, !gateways.is_empty(), options.return_type);
     writer.blank();
     types.write(&mut writer);
@@ -210,8 +210,9 @@ fn write_gateway(
             ReturnType::Response => writer.open(format_args!(": Observable<HttpResponse<{body}>> {{")),
         }
         let argument = if response_type.is_some() { String::new() } else { format!("<{body}>") };
-        let (method, path) = (operation.method, calls.path(operation));
-        writer.open(format_args!("return this.http.request{argument}(\"{method}\", this.host + {path}, {{"));
+        writer.push(&format!("return this.http.request{argument}(\"{}\", this.host + ", operation.method));
+        calls.path(operation).write(writer, ", {".len());
+        writer.open(", {");
         calls.write_headers_and_body(writer, operation);
         response_type.inspect(|name| writer.line(format_args!("responseType: \"{name}\",")));
         if returns == ReturnType::Response {

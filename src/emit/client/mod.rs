@@ -1,13 +1,12 @@
 //! The `client` format: one file that calls an API through `fetch`.
 
-pub(super) mod calls;
-
 use std::sync::LazyLock;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use self::calls::{Calls, Data, ENCODE, Transport};
+use super::calls::{self, Calls, Data, ENCODE, Transport};
+use super::layout::Layout;
 use super::runtime::Runtime;
 use super::validator::Checks;
 use super::writer::Writer;
@@ -67,7 +66,7 @@ pub fn emit(
     });
     let types = calls::declare(graph, &type_options, &api.operations, responses, named, &reserved)?;
     let style = &type_options.style;
-    let calls = Calls::new(graph, &types, style, indent, Transport::Fetch);
+    let calls = Calls::new(graph, &types, style, Transport::Fetch);
     let checks = (options.dates || options.validate)
         .then(|| Checks::new(graph, options.dates, reserved.iter().copied().chain(types.names())));
     let mut client = ClientWriter { calls, options, checks };
@@ -76,7 +75,7 @@ pub fn emit(
     let names = calls::method_names(names, &["then", "__proto__"]);
 
     let mut writer = Writer::new(style, indent);
-    type_options.write_banner(&mut writer);
+    writer.banner(&type_options.banner_comment);
     types.write(&mut writer);
     writer.blank();
     writer.open("export interface ApiClient {");
@@ -132,7 +131,7 @@ impl ClientWriter<'_> {
         writer.open(format_args!("async {name}(request{default}) {{"));
         writer.open(format_args!("return {}(options, {{", self.calls.helper("send")));
         writer.line(format_args!("method: \"{}\",", operation.method));
-        writer.line(format_args!("path: {},", self.calls.path(operation)));
+        self.calls.path(operation).write_member(writer, "path");
         self.calls.write_headers_and_body(writer, operation);
         writer.line("signal: request.signal,");
         self.write_readers(writer, operation, name)?;
@@ -180,8 +179,8 @@ impl ClientWriter<'_> {
         for response in &operation.responses {
             let reader = match Data::of(operation, response, self.calls.graph) {
                 Data::Nothing | Data::Unknown => None,
-                Data::Text => Some(self.calls.helper("readText")),
-                Data::Blob => Some(self.calls.helper("readBlob")),
+                Data::Text => Some(self.calls.helper("readText").into()),
+                Data::Blob => Some(self.calls.helper("readBlob").into()),
                 Data::Json(id) => self.json_reader(id, &format!("{name} {}", response.status))?,
             };
             readers.push((&response.status, reader));
@@ -193,22 +192,26 @@ impl ClientWriter<'_> {
             readers.iter().any(|(status, reader)| reader.is_some() && status.parse::<u16>().is_err());
         writer.open(format_args!("read: {}({{", self.calls.helper("byStatus")));
         for (status, reader) in readers {
-            if let Some(reader) = reader.or_else(|| has_fallback.then(|| self.calls.helper("readData"))) {
+            if let Some(reader) =
+                reader.or_else(|| has_fallback.then(|| self.calls.helper("readData").into()))
+            {
                 let key =
                     if status.ends_with('X') { self.calls.style.string(status) } else { status.clone() };
-                writer.line(format_args!("{key}: {reader},"));
+                reader.write_member(writer, &key);
             }
         }
         writer.close("}),");
         Ok(())
     }
 
-    fn json_reader(&mut self, id: SchemaId, hint: &str) -> Result<Option<String>> {
+    fn json_reader(&mut self, id: SchemaId, hint: &str) -> Result<Option<Layout>> {
         let Some(checks) = &mut self.checks else { return Ok(None) };
         let check = self.options.validate.then(|| checks.issues(id, hint)).transpose()?;
-        let reader = check.map(|check| self.calls.call("checked", [check]));
+        let reader = check.map(|check| self.calls.call("checked", [check.into()]));
         Ok(match self.options.dates.then(|| checks.reviver(id, hint)).transpose()?.flatten() {
-            Some(reviver) => Some(self.calls.call("withDates", std::iter::once(reviver).chain(reader))),
+            Some(reviver) => {
+                Some(self.calls.call("withDates", std::iter::once(reviver.into()).chain(reader)))
+            }
             None => reader,
         })
     }

@@ -2,9 +2,10 @@
 //! `is_exact` is cleared.
 
 use super::Decoders;
+use crate::emit::layout::Layout;
 use crate::emit::names::is_inherited;
 use crate::emit::validator::check::{Array, Bounds, Check, FunctionId, Object, Part, Union, is_scalar};
-use crate::emit::validator::print::{Layout, Rule, Test};
+use crate::emit::validator::print::{Rule, Test};
 use crate::schema::Types;
 
 impl<'p> Decoders<'p> {

@@ -11,10 +11,11 @@ use rustc_hash::FxHashMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::layout::Layout;
 use super::names::{is_identifier, value_name};
 use super::validator::check::FunctionId;
 use super::validator::lower::{Lowering, Settings, Stage};
-use super::validator::print::{Layout, Printer};
+use super::validator::print::Printer;
 use super::validator::symbols;
 use super::writer::Writer;
 use super::{Input, types};
@@ -96,7 +97,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
         }
     }
 
-    options.types.write_banner(&mut writer);
+    writer.banner(&options.types.banner_comment);
     decoders.write_imports(&mut writer);
     decoders.printer.write(&mut decoders.writer);
     writer.push(&decoders.writer.finish());

@@ -2,14 +2,17 @@
 //!
 //! Its Ajv refuses unknown keywords and formats, and changes data as it checks: it removes keys, fills in
 //! defaults and coerces types. That does harm in a branch of a union that is tried and then not taken, so
-//! such branches are written in an *inert* form, which accepts the same values and changes none.
+//! such branches are written in an *inert* form, which removes no key and fills in no default. Coercion cannot
+//! be turned off in a schema, so [`unions`] steers values past it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
-use super::Members;
-use super::pattern::for_unicode_mode;
-use crate::emit::{names, subschemas};
+use super::shared::{Shared, entries, is_scalar};
+use super::{keys, unions};
+use crate::emit::names;
+use crate::emit::pattern::Pattern;
+use crate::emit::subschemas::{self, Members};
 use crate::schema::api::FROM_TO_JSON;
 
 const KEYWORDS: &str = "$comment $ref additionalItems additionalProperties allOf anyOf const contains default \
@@ -30,12 +33,12 @@ enum Effect {
 /// `prefix` and a key of `definitions` make a `$ref`. `kept` are the user's own keywords and formats.
 pub fn adapt(roots: Vec<&mut Value>, definitions: &mut Members, prefix: &str, kept: &[String]) {
     let known = |words: &'static str| words.split(' ').chain(kept.iter().map(String::as_str)).collect();
+    let shared = Shared { prefix, definitions: definitions.clone() };
     let mut adapter = Adapter {
-        prefix,
         keywords: known(KEYWORDS),
         formats: known(FORMATS),
-        effects: effects_by_definition(definitions, prefix),
-        originals: definitions.clone(),
+        effects: effects_by_definition(definitions, &shared),
+        shared,
         inert_names: FxHashMap::default(),
         waiting: Vec::new(),
         stringified: None,
@@ -50,11 +53,10 @@ pub fn adapt(roots: Vec<&mut Value>, definitions: &mut Members, prefix: &str, ke
 }
 
 struct Adapter<'a> {
-    prefix: &'a str,
+    shared: Shared<'a>,
     keywords: FxHashSet<&'a str>,
     formats: FxHashSet<&'a str>,
     effects: FxHashSet<(String, Effect)>,
-    originals: Members,
     /// The name of each definition's inert copy.
     inert_names: FxHashMap<String, String>,
     waiting: Vec<(String, Value)>,
@@ -68,6 +70,7 @@ impl Adapter<'_> {
         let Value::Object(members) = schema else { return };
         let needs_to_json = self.needs_to_json(members);
         let has_branches = members.contains_key("then") || members.contains_key("else");
+        unions::arrange(members, &self.shared);
         members.retain(|key, value| match key.as_str() {
             "format" => value.as_str().is_some_and(|format| self.formats.contains(format)),
             "default" => holder == "properties" && !is_inert,
@@ -76,30 +79,21 @@ impl Adapter<'_> {
             key => self.keywords.contains(key),
         });
         respell(members);
+        // The serializer merges the members of `allOf` into their owner, and writes nothing by a test.
+        if !matches!(holder, "allOf" | "contains" | "if" | "not") {
+            keys::keep_in_responses(members, &self.shared);
+        }
+        keys::part_patterns_from_properties(members);
         if is_inert {
             self.make_inert(members);
         }
         if needs_to_json {
             self.stringify(members);
         }
-        // The serializer writes only the keys that a schema declares, so it would empty a free-form object.
-        let describes_keys = ["properties", "patternProperties", "propertyNames", "allOf", "anyOf", "oneOf"];
-        let is_object = |name: &Value| {
-            name == "object" || name.as_array().is_some_and(|all| all.contains(&"object".into()))
-        };
-        if holder != "allOf"
-            && members.get("type").is_some_and(is_object)
-            && !describes_keys.iter().any(|key| members.get(*key).is_some_and(|rule| *rule != json!({})))
-        {
-            members.entry("additionalProperties").or_insert(true.into());
-        }
-        let mut rivals = [false; 2];
-        for (key, has_rivals) in ["anyOf", "oneOf"].into_iter().zip(&mut rivals) {
-            if let Some(Value::Array(branches)) = members.get_mut(key) {
-                put_null_first(branches);
-                *has_rivals = branches.iter().filter(|branch| !is_scalar(branch)).count() > 1;
-            }
-        }
+        let rivals = ["anyOf", "oneOf"].map(|keyword| {
+            let branches = members.get(keyword).and_then(Value::as_array).into_iter().flatten();
+            branches.filter(|branch| !branch.as_object().is_some_and(is_scalar)).count() > 1
+        });
         subschemas::for_each(members, |keyword, inner| {
             let is_tried = match keyword {
                 "anyOf" | "oneOf" => rivals[usize::from(keyword == "oneOf")] || self.fills_defaults(inner),
@@ -111,34 +105,28 @@ impl Adapter<'_> {
 
     /// Whether a handler may give an object here whose `toJSON()` returns a scalar.
     fn needs_to_json(&self, members: &Members) -> bool {
-        let is_marked = |schema: &Value| schema.get(FROM_TO_JSON).is_some() && is_scalar(schema);
-        let Some(Value::Array(branches)) = members.get("anyOf") else {
-            return members.contains_key(FROM_TO_JSON) && is_scalar(&members.clone().into());
-        };
-        let resolved = branches.iter().map(|branch| {
-            let name = branch.as_object().and_then(|branch| referred(branch, self.prefix));
-            name.and_then(|name| self.originals.get(name)).unwrap_or(branch)
-        });
-        resolved.clone().all(is_scalar) && resolved.into_iter().any(is_marked)
+        let is_marked = |schema: &Members| schema.contains_key(FROM_TO_JSON) && is_scalar(schema);
+        let Some(Value::Array(branches)) = members.get("anyOf") else { return is_marked(members) };
+        let resolved = branches.iter().map(|branch| self.shared.resolve(branch).as_object());
+        resolved.clone().all(|branch| branch.is_some_and(is_scalar)) && resolved.flatten().any(is_marked)
     }
 
     /// For a scalar the serializer calls `toString()`. It uses `JSON.stringify` for an empty schema, and sees
     /// nothing beside a `$ref`, while Ajv still checks all that stands there.
     fn stringify(&mut self, members: &mut Members) {
-        let name = self
-            .stringified
-            .get_or_insert_with(|| names::numbered("toJSON", |name| !self.originals.contains_key(name)));
-        members.insert("$ref".into(), format!("{}{name}", self.prefix).into());
+        let name = self.stringified.get_or_insert_with(|| {
+            names::numbered("toJSON", |name| !self.shared.definitions.contains_key(name))
+        });
+        members.insert("$ref".into(), format!("{}{name}", self.shared.prefix).into());
     }
 
     fn make_inert(&mut self, members: &mut Members) {
         if members.get("additionalProperties") == Some(&Value::Bool(false)) {
             members.shift_remove("additionalProperties");
-            let keys =
-                |keyword| members.get(keyword).and_then(Value::as_object).into_iter().flat_map(Members::keys);
-            let names: Vec<_> = keys("properties").collect();
-            let mut allowed: Vec<_> =
-                keys("patternProperties").map(|pattern| json!({ "pattern": pattern })).collect();
+            let names: Vec<_> = entries(members, "properties").map(|(name, _)| name).collect();
+            let mut allowed: Vec<_> = entries(members, "patternProperties")
+                .map(|(pattern, _)| json!({ "pattern": pattern }))
+                .collect();
             allowed.extend((!names.is_empty()).then(|| json!({ "enum": names })));
             let rule = match allowed.as_mut_slice() {
                 [] => Value::Bool(false),
@@ -151,41 +139,50 @@ impl Adapter<'_> {
                 stated.map_or(rule.clone(), |stated| json!({ "allOf": [stated, rule] })),
             );
         }
-        let Some(name) = referred(members, self.prefix).map(str::to_owned) else { return };
+        let Some(name) = self.shared.referred(members).map(str::to_owned) else { return };
         if [Effect::RemovesKeys, Effect::FillsDefaults]
             .iter()
             .any(|&effect| self.effects.contains(&(name.clone(), effect)))
         {
             let inert = self.inert_names.entry(name).or_insert_with_key(|name| {
-                let inert =
-                    names::numbered(&format!("{name}.branch"), |name| !self.originals.contains_key(name));
-                self.waiting
-                    .extend(self.originals.get(name).map(|original| (inert.clone(), original.clone())));
+                let inert = names::numbered(&format!("{name}.branch"), |name| {
+                    !self.shared.definitions.contains_key(name)
+                });
+                self.waiting.extend(
+                    self.shared.definitions.get(name).map(|original| (inert.clone(), original.clone())),
+                );
                 inert
             });
-            members.insert("$ref".into(), format!("{}{inert}", self.prefix).into());
+            members.insert("$ref".into(), format!("{}{inert}", self.shared.prefix).into());
         }
     }
 
     /// Ajv refuses a default anywhere in a union.
     fn fills_defaults(&self, schema: &mut Value) -> bool {
         let (mut effects, mut references) = Default::default();
-        survey(schema, self.prefix, &mut effects, &mut references);
+        survey(schema, &self.shared, &mut effects, &mut references);
         effects.contains(&Effect::FillsDefaults)
             || references.into_iter().any(|name| self.effects.contains(&(name, Effect::FillsDefaults)))
     }
 }
 
-/// Mends what drafts allow and Ajv does not.
+/// Mends what drafts allow and Fastify does not.
 fn respell(members: &mut Members) {
+    let for_ajv = |written: &str| Pattern::new(written).map_or_else(|_| written.to_owned(), Pattern::for_ajv);
     if let Some(Value::String(pattern)) = members.get_mut("pattern") {
-        *pattern = for_unicode_mode(pattern);
+        *pattern = for_ajv(pattern);
     }
     if let Some(Value::Object(patterns)) = members.get_mut("patternProperties") {
         *patterns = std::mem::take(patterns)
             .into_iter()
-            .map(|(pattern, schema)| (for_unicode_mode(&pattern), schema))
+            .map(|(pattern, schema)| (for_ajv(&pattern), schema))
             .collect();
+    }
+    // The serializer takes the first type that fits, and an array fits `string` by its `toString()`.
+    if let Some(Value::Array(names)) = members.get_mut("type")
+        && names.contains(&"array".into())
+    {
+        names.sort_by_key(|name| name == "string");
     }
     if let Some(Value::Array(values)) = members.get_mut("enum") {
         let mut seen = FxHashSet::default();
@@ -193,48 +190,32 @@ fn respell(members: &mut Members) {
     }
 }
 
-/// A branch with a `type` would coerce `null`, and `type: "null"` would coerce `""`, `0` and `false`.
-fn put_null_first(branches: &mut [Value]) {
-    if let Some(index) = branches.iter().position(|branch| branch["type"] == "null") {
-        branches[index] = json!({ "const": null });
-        branches[..=index].rotate_right(1);
-    }
-}
-
-fn is_scalar(schema: &Value) -> bool {
-    let is_scalar_name = |name: &Value| name != "object" && name != "array";
-    let by_type = match &schema["type"] {
-        Value::Array(names) => names.iter().all(is_scalar_name),
-        name => name.is_string() && is_scalar_name(name),
-    };
-    by_type || schema.get("const").is_some()
-}
-
-fn referred<'m>(members: &'m Members, prefix: &str) -> Option<&'m str> {
-    members.get("$ref")?.as_str()?.strip_prefix(prefix)
-}
-
 /// Collects the effects that a schema has by itself, and the definitions that it refers to.
-fn survey(schema: &mut Value, prefix: &str, effects: &mut FxHashSet<Effect>, references: &mut Vec<String>) {
+fn survey(
+    schema: &mut Value,
+    shared: &Shared,
+    effects: &mut FxHashSet<Effect>,
+    references: &mut Vec<String>,
+) {
     let Value::Object(members) = schema else { return };
     effects.extend(
         (members.get("additionalProperties") == Some(&Value::Bool(false))).then_some(Effect::RemovesKeys),
     );
-    references.extend(referred(members, prefix).map(str::to_owned));
+    references.extend(shared.referred(members).map(str::to_owned));
     subschemas::for_each(members, |keyword, inner| {
         effects.extend(
             (keyword == "properties" && inner.get("default").is_some()).then_some(Effect::FillsDefaults),
         );
-        survey(inner, prefix, effects, references);
+        survey(inner, shared, effects, references);
     });
 }
 
 /// The effects of each definition, with those of all that it reaches.
-fn effects_by_definition(definitions: &mut Members, prefix: &str) -> FxHashSet<(String, Effect)> {
+fn effects_by_definition(definitions: &mut Members, shared: &Shared) -> FxHashSet<(String, Effect)> {
     let (mut users, mut waiting) = (FxHashMap::<String, Vec<&String>>::default(), Vec::new());
     for (name, definition) in definitions {
         let (mut effects, mut references) = Default::default();
-        survey(definition, prefix, &mut effects, &mut references);
+        survey(definition, shared, &mut effects, &mut references);
         waiting.extend(effects.into_iter().map(|effect| (name, effect)));
         references.into_iter().for_each(|target| users.entry(target).or_default().push(name));
     }

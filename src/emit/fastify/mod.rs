@@ -1,17 +1,18 @@
 //! The `fastify` format: a schema for each route, in the JSON that typed-fastify's `addSchema` takes.
 
 mod ajv;
-mod pattern;
+mod keys;
+mod shared;
+mod unions;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::openapi::component_name;
+use super::subschemas::Members;
 use crate::schema::api::{Api, Fields, Media, Operation, Parameter, Payload, Slot, possible_types};
 use crate::schema::{Dialect, Exporter, Graph, SchemaId, Types};
-
-type Members = Map<String, Value>;
 
 /// How operations are written as Fastify's route schemas.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]

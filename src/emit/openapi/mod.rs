@@ -4,14 +4,14 @@ mod schemas;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use self::schemas::Schemas;
 pub use self::schemas::component_name;
+use super::subschemas::Members;
+use crate::data::merge;
 use crate::schema::Graph;
-use crate::schema::api::{Api, Callback, Fields, Media, Operation, Parameter, Remarks, Slot, merge};
-
-type Members = Map<String, Value>;
+use crate::schema::api::{Api, Callback, Fields, Media, Operation, Parameter, Remarks, Slot};
 
 /// How operations are written as an OpenAPI document.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]

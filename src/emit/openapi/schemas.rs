@@ -1,11 +1,14 @@
 //! The schemas of an OpenAPI document: components under legal names, and only keywords that its version has.
 
+use regress::Regex;
 use serde_json::{Value, json};
 
-use super::{Members, Options, Version};
-use crate::emit::subschemas;
+use super::{Options, Version};
+use crate::data::pointer;
+use crate::emit::pattern::Pattern;
+use crate::emit::subschemas::{self, Members};
 use crate::schema::api::{Api, FROM_TO_JSON};
-use crate::schema::{Dialect, Exporter, Graph, SchemaId, Source, pointer};
+use crate::schema::{Dialect, Exporter, Graph, SchemaId, Source};
 
 const KEYWORDS_30: &str = "$ref additionalProperties allOf anyOf default deprecated description discriminator enum \
     example exclusiveMaximum exclusiveMinimum externalDocs format items maxItems maxLength maxProperties maximum \
@@ -68,6 +71,13 @@ fn tidy(schema: &mut Value, options: &Options, documents: &[Source]) {
     }
     if options.version == Version::V30 {
         fold_null_branch(members);
+        // A pattern that JavaScript does not compile makes the whole document invalid.
+        if let Some(Value::String(written)) = members.get_mut("pattern")
+            && (written.contains("(?P<") || Regex::new(written).is_err())
+            && let Ok(pattern) = Pattern::new(written)
+        {
+            *written = pattern.for_ajv();
+        }
         // `nullable` counts only beside a `type`, and validators refuse it alone.
         if !members.contains_key("type") && members.contains_key("nullable") {
             if members.get("enum") == Some(&json!([null])) {

@@ -11,7 +11,7 @@ use super::choices::{Alternative, Choice, Fact, Step};
 use super::domain::{Domain, Domains, Term};
 use super::patterns::Patterns;
 use super::survey::Survey;
-use crate::schema::{Graph, ObjectRules, Schema, SchemaId, Types};
+use crate::schema::{Graph, ObjectRules, SchemaId, Types};
 
 /// How many more branches than alternatives there may be when unions multiply.
 const SPARE_FOR_UNIONS: usize = 128;
@@ -35,11 +35,12 @@ pub struct Branch<'g> {
     pub opened: Vec<SchemaId>,
     /// Set if the branch is this named schema, and perhaps `null`.
     pub name: Option<SchemaId>,
+    /// Whether `null` is valid whatever the atoms or the `name` say.
+    pub is_nullable: bool,
     pub seen: FxHashSet<Term>,
     /// How many of the atoms are in their final order, in which a schema follows what it refers to.
     settled: usize,
     is_typed: bool,
-    is_nullable: bool,
     /// Schemas that are kept closed for as long as their name may do.
     closed: Vec<(SchemaId, SparesNull)>,
     unions: VecDeque<(Choice, SparesNull)>,
@@ -60,7 +61,6 @@ pub struct Logic<'g> {
     pub survey: Survey,
     pub domains: Domains<'g>,
     pub patterns: Patterns<'g>,
-    pub blobs: bool,
     /// The sizes of all the branches that have been made.
     pub work: usize,
 }
@@ -246,7 +246,7 @@ impl<'g> Logic<'g> {
             && !(is_looped && self.survey.is_looped(id))
             && !branch.has_choices()
             && branch.facts.is_empty()
-            && branch.atoms.iter().all(|&atom| !self.shapes(&self.graph[atom]))
+            && branch.atoms.iter().all(|&atom| !self.has_structure(atom))
         {
             let own = self.domains.of(Term::Is(id));
             if branch.domain.covers(&own) {
@@ -278,11 +278,12 @@ impl<'g> Logic<'g> {
     /// Whether a schema has no bearing on a type.
     pub fn says_nothing(&self, id: SchemaId) -> bool {
         let schema = &self.graph[id];
-        schema.types.is_all() && schema.values.is_none() && !schema.combines() && !self.shapes(schema)
+        schema.types.is_all() && schema.values.is_none() && !schema.combines() && !self.has_structure(id)
     }
 
     /// Whether a schema's own keywords say more of a type than its JSON types and values.
-    pub fn shapes(&self, schema: &Schema) -> bool {
+    pub fn has_structure(&self, id: SchemaId) -> bool {
+        let schema = &self.graph[id];
         let has_keys = |rules: &ObjectRules| {
             !rules.properties.is_empty()
                 || !rules.required.is_empty()
@@ -303,17 +304,13 @@ impl<'g> Logic<'g> {
                     || rules.max_items.is_some()
             })
             || schema.notes.as_ref().is_some_and(|notes| notes.ts_type.is_some())
-            || self.class_of(schema).is_some()
+            || self.class_of(id).is_some()
     }
 
     /// The class that stands for the strings of this schema.
-    pub fn class_of(&self, schema: &Schema) -> Option<&'static str> {
-        let is_file = schema.notes.as_ref().is_some_and(|notes| notes.is_file);
-        match schema.format.as_deref() {
-            Some("date-time") if self.options.dates => Some("Date"),
-            format if self.blobs && (is_file || format == Some("binary")) => Some("Blob"),
-            _ => None,
-        }
+    pub fn class_of(&self, id: SchemaId) -> Option<&'static str> {
+        let is_date = self.options.dates && self.graph[id].format.as_deref() == Some("date-time");
+        if is_date { Some("Date") } else { self.survey.files.contains_key(&id).then_some("Blob") }
     }
 
     fn infer_type(&self, branch: &mut Branch<'g>) {
@@ -372,11 +369,6 @@ impl<'g> Logic<'g> {
 impl Branch<'_> {
     fn has_choices(&self) -> bool {
         !(self.unions.is_empty() && self.refinements.is_empty())
-    }
-
-    /// Whether `null` is to be added to the [`Self::name`].
-    pub fn adds_null(&self) -> bool {
-        self.is_nullable
     }
 }
 

@@ -159,7 +159,7 @@ impl<'g> Builder<'g> {
     fn keyword(&self, id: SchemaId) -> Option<TypeId> {
         let schema = &self.logic.graph[id];
         let is_special = schema.notes.as_ref().is_some_and(|notes| notes.ts_type.is_some())
-            || self.logic.class_of(schema).is_some();
+            || self.logic.class_of(id).is_some();
         match schema.types {
             _ if is_special || schema.nullable || schema.values.is_some() || schema.combines() => None,
             Types::STRING => Some(TypeId::STRING),
@@ -203,20 +203,24 @@ impl<'g> Builder<'g> {
 
     /// The type of a branch that is a name, a `tsType`, or anything at all.
     fn whole(&mut self, branch: &Branch<'g>) -> Option<TypeId> {
-        let graph = self.logic.graph;
         let whole = match (branch.name, self.verbatim(branch)) {
             (Some(id), _) => self.named(id),
             (_, Some(text)) => self.types.add(Type::Verbatim(text)),
             _ if branch.domain.types.is_all() && branch.facts.is_empty() => {
-                let class = branch.atoms.iter().find_map(|&id| self.logic.class_of(&graph[id]));
-                let is_bounded = branch.atoms.iter().any(|&id| self.logic.shapes(&graph[id]));
-                return class
-                    .map(|class| self.types.add(Type::Global(class)))
-                    .or((!is_bounded).then_some(TypeId::UNKNOWN));
+                let is_bounded = branch.atoms.iter().any(|&id| self.logic.has_structure(id));
+                return self.class(branch).or((!is_bounded).then_some(TypeId::UNKNOWN));
             }
             _ => return None,
         };
-        Some(if branch.adds_null() { self.types.union([whole, TypeId::NULL]) } else { whole })
+        Some(if branch.is_nullable { self.types.union([whole, TypeId::NULL]) } else { whole })
+    }
+
+    /// The type of a branch's strings, if a class stands for them.
+    fn class(&mut self, branch: &Branch) -> Option<TypeId> {
+        let (id, class) = branch.atoms.iter().find_map(|&id| Some((id, self.logic.class_of(id)?)))?;
+        let class = self.types.add(Type::Global(class));
+        let is_text_too = self.logic.survey.files.get(&id) == Some(&true);
+        Some(if is_text_too { self.types.union([class, TypeId::STRING]) } else { class })
     }
 
     pub fn verbatim(&self, branch: &Branch) -> Option<&'g str> {
@@ -226,14 +230,13 @@ impl<'g> Builder<'g> {
 
     /// Adds the types of all of a branch's values but its objects.
     fn add_values(&mut self, branch: &Branch<'g>, parts: &mut Vec<TypeId>) {
-        let (graph, domain) = (self.logic.graph, &branch.domain);
+        let domain = &branch.domain;
         match self.enumeration(branch) {
             Some(members) => parts.push(self.types.add(Type::Enum(members))),
             None => parts.extend(domain.values.iter().map(|value| self.literal(value.clone()))),
         }
         if domain.types.contains(Types::STRING) {
-            let class = branch.atoms.iter().find_map(|&id| self.logic.class_of(&graph[id]));
-            parts.push(class.map_or(TypeId::STRING, |class| self.types.add(Type::Global(class))));
+            parts.push(self.class(branch).unwrap_or(TypeId::STRING));
         }
         let keywords =
             [(Types::NUMBER, TypeId::NUMBER), (Types::BOOLEAN, TypeId::BOOLEAN), (Types::NULL, TypeId::NULL)];
@@ -294,7 +297,7 @@ impl<'g> Builder<'g> {
                 _ => return None,
             };
             // A member cannot be named like a number, and `__proto__` would not be set.
-            let is_refused = name.parse::<f64>().is_ok() || name == "__proto__";
+            let is_refused = name.parse().is_ok_and(f64::is_finite) || name == "__proto__";
             let name = if is_refused { format!("_{name}") } else { name.into_owned() };
             let name = numbered(&name, |name| !taken.contains(name));
             taken.insert(name.clone());

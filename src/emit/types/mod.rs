@@ -27,7 +27,7 @@ use self::branches::Logic;
 use self::build::Builder;
 use self::domain::Domains;
 use self::model::{Declaration, DeclarationId, Interner, Standing, TypeId};
-use self::naming::Layout;
+use self::naming::Contents;
 use self::survey::Survey;
 use super::writer::Writer;
 use super::{Input, Neighbour, Root};
@@ -42,7 +42,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
     let declarations =
         Declarations::new(input.graph, options, &Wanted { roots, extras, neighbours, ..Wanted::default() })?;
     let mut writer = Writer::new(&options.style, input.indent);
-    options.write_banner(&mut writer);
+    writer.banner(&options.banner_comment);
     declarations.write_imports(&mut writer, input.path);
     declarations.write(&mut writer);
     // Without this a `.d.ts` that exports anything exports everything, and an empty file is no module.
@@ -64,12 +64,12 @@ pub struct Wanted<'a> {
     pub extras: &'a [Root],
     /// Schemas whose types the caller writes with [`Declarations::write_type`].
     pub used: &'a [SchemaId],
+    /// Like `used`, for multipart bodies, whose files are `Blob`s.
+    pub uploads: &'a [SchemaId],
     /// Schemas that are imported instead of being declared.
     pub neighbours: &'a [Neighbour],
     /// Names that the caller declares or imports itself.
     pub reserved: &'a [&'a str],
-    /// Write strings of `format: binary` as `Blob`.
-    pub blobs: bool,
 }
 
 /// The types of some schemas, and a declaration for every named type that they reach.
@@ -80,7 +80,7 @@ pub struct Declarations<'g> {
     declarations: Vec<Declaration<'g>>,
     by_schema: FxHashMap<SchemaId, DeclarationId>,
     used: FxHashMap<SchemaId, TypeId>,
-    layout: Layout,
+    contents: Contents,
     /// The classes whose names something in this file has taken.
     hidden_globals: Vec<&'static str>,
 }
@@ -90,24 +90,24 @@ impl<'g> Declarations<'g> {
         let survey = Survey::new(graph, options, wanted);
         survey.reached.iter().try_for_each(|&id| check_verbatim(graph, id))?;
         let (domains, patterns) = (Domains::new(graph), Default::default());
-        let mut builder =
-            Builder::new(Logic { graph, options, survey, domains, patterns, blobs: wanted.blobs, work: 0 });
+        let mut builder = Builder::new(Logic { graph, options, survey, domains, patterns, work: 0 });
         if !options.declare_externally_referenced {
             let own = wanted.roots.iter().map(|root| root.schema).chain(wanted.used.iter().copied());
             builder.homes = Some(own.filter_map(|id| graph.home(id)).collect());
         }
         let fixed = declare_wanted(&mut builder, wanted);
-        let used: Vec<_> = wanted.used.iter().map(|&id| builder.of_schema(id)).collect();
+        let written = wanted.used.iter().chain(wanted.uploads).copied();
+        let used: Vec<_> = written.clone().map(|id| builder.of_schema(id)).collect();
         builder.finish();
 
         let Builder { types, mut declarations, by_schema, .. } = builder;
-        let layout = naming::lay_out(&types, &mut declarations, fixed, &used, options.inline_types);
-        naming::assign(graph, &types, &mut declarations, &layout.order, wanted.reserved);
+        let contents = naming::gather(&types, &mut declarations, fixed, &used, options.inline_types);
+        naming::assign(graph, &types, &mut declarations, &contents.order, wanted.reserved);
         let is_hidden =
             |name: &&str| wanted.reserved.contains(name) || declarations.iter().any(|own| own.name == *name);
         let hidden_globals = ["Blob", "Date", "Function"].into_iter().filter(is_hidden).collect();
-        let used = wanted.used.iter().copied().zip(used).collect();
-        Ok(Self { graph, options, types, declarations, by_schema, used, layout, hidden_globals })
+        let used = written.zip(used).collect();
+        Ok(Self { graph, options, types, declarations, by_schema, used, contents, hidden_globals })
     }
 
     /// The name under which a schema's type is declared, if it is.
@@ -130,7 +130,7 @@ impl<'g> Declarations<'g> {
     }
 
     fn listed(&self) -> impl Iterator<Item = &Declaration<'g>> {
-        self.layout.order.iter().map(|id| &self.declarations[id.0])
+        self.contents.order.iter().map(|id| &self.declarations[id.0])
     }
 }
 

@@ -127,10 +127,16 @@ pub enum Standing {
     External,
 }
 
+struct Details<'g> {
+    weight: u32,
+    is_nameable: bool,
+    whereabouts: Whereabouts<'g>,
+}
+
 pub struct Interner<'g> {
     /// A type that may be given a name is told from equal ones by the place that it came from.
     types: IndexSet<(Type<'g>, usize), FxBuildHasher>,
-    details: Vec<(u32, Option<Whereabouts<'g>>)>,
+    details: Vec<Details<'g>>,
     /// The place of the types that are being made. It stays 0 if equal types are to share a name.
     pub origin: usize,
     pub whereabouts: Whereabouts<'g>,
@@ -175,12 +181,16 @@ impl<'g> Interner<'g> {
 
     /// Roughly how many names and keywords it takes to write a type out.
     pub fn weight(&self, id: TypeId) -> u32 {
-        self.details[id.0].0
+        self.details[id.0].weight
     }
 
-    /// Set for the types that are worth a name when they are written twice.
-    pub fn whereabouts(&self, id: TypeId) -> Option<&Whereabouts<'g>> {
-        self.details[id.0].1.as_ref()
+    /// Whether a type is worth a name when it is written twice.
+    pub fn is_nameable(&self, id: TypeId) -> bool {
+        self.details[id.0].is_nameable
+    }
+
+    pub fn whereabouts(&self, id: TypeId) -> &Whereabouts<'g> {
+        &self.details[id.0].whereabouts
     }
 
     pub fn add(&mut self, new: Type<'g>) -> TypeId {
@@ -192,7 +202,7 @@ impl<'g> Interner<'g> {
             Type::Array(_) => false,
             // Else each part would get a name of its own.
             Type::Union(parts) | Type::Intersection(parts)
-                if parts.iter().filter(|&&part| self.whereabouts(part).is_some()).count() > 1 =>
+                if parts.iter().filter(|&&part| self.is_nameable(part)).count() > 1 =>
             {
                 true
             }
@@ -200,7 +210,11 @@ impl<'g> Interner<'g> {
         };
         let (index, is_new) = self.types.insert_full((new, if is_nameable { self.origin } else { 0 }));
         if is_new {
-            self.details.push((weight.max(1), is_nameable.then(|| self.whereabouts.clone())));
+            self.details.push(Details {
+                weight: weight.max(1),
+                is_nameable,
+                whereabouts: self.whereabouts.clone(),
+            });
         }
         TypeId(index)
     }

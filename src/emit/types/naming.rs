@@ -3,14 +3,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{Declaration, DeclarationId, Interner, Standing, Type, TypeId, Whereabouts};
-use crate::emit::names::{is_global, is_identifier, numbering, pascal_case, type_name};
-use crate::schema::{DocumentId, Graph, Place, SchemaId};
+use crate::emit::names::{clear_of_globals, is_identifier, numbering, pascal_case, type_name};
+use crate::schema::{DocumentId, Graph, Place, SchemaId, digraph};
 
 /// Under `inlineTypes`, a type that is written twice still gets a name if it weighs more than this.
 const MAX_INLINED_WEIGHT: u32 = 2000;
 
 /// The declarations that are used.
-pub struct Layout {
+pub struct Contents {
     /// The fixed ones first, and the others as they are first met.
     pub order: Vec<DeclarationId>,
     /// The types that are written by the name of a declaration whose body they are.
@@ -19,16 +19,17 @@ pub struct Layout {
 
 /// Finds what the first `fixed` declarations and the `used` types reach, and declares the anonymous
 /// types among it that would be written twice.
-pub fn lay_out<'g>(
+pub fn gather<'g>(
     types: &Interner<'g>,
     declarations: &mut Vec<Declaration<'g>>,
     fixed: usize,
     used: &[TypeId],
     inlines: bool,
-) -> Layout {
+) -> Contents {
     let mut walk = Walk {
         types,
         inlines,
+        circular: circular_items(types, declarations),
         order: (0..fixed).map(DeclarationId).collect(),
         is_listed: (0..declarations.len()).map(|index| index < fixed).collect(),
         uses: vec![0; types.len()],
@@ -46,7 +47,7 @@ pub fn lay_out<'g>(
     let mut names = FxHashMap::default();
     for body in repeated {
         let id = bodies.get(&body).copied().unwrap_or_else(|| {
-            let whereabouts = types.whereabouts(body).cloned().unwrap_or_default();
+            let whereabouts = types.whereabouts(body).clone();
             declarations.push(Declaration {
                 name: String::new(),
                 body,
@@ -59,12 +60,39 @@ pub fn lay_out<'g>(
         });
         names.insert(body, id);
     }
-    Layout { order, names }
+    Contents { order, names }
+}
+
+/// The arrays that are optional or rest items of a tuple and lead back to it. The compiler resolves such an item
+/// at once, and reports a circular alias, unless the item has a name.
+fn circular_items(types: &Interner, declarations: &[Declaration]) -> FxHashSet<TypeId> {
+    let parts = |index| {
+        let mut parts = Vec::new();
+        match &types[TypeId(index)] {
+            Type::Named(declaration) => parts.push(declarations[declaration.0].body.0),
+            Type::Object(_) => {}
+            other => other.for_each_part(|part| parts.push(part.0)),
+        }
+        parts
+    };
+    let cycles = digraph::cycles(&(0..types.len()).map(parts).collect::<Vec<_>>());
+    let is_list = |id: &TypeId| matches!(types[*id], Type::Array(_) | Type::Tuple { .. });
+    let holds_list =
+        |id: &TypeId| is_list(id) || matches!(&types[*id], Type::Union(parts) if parts.iter().any(is_list));
+    let mut circular = FxHashSet::default();
+    for (index, cycle) in cycles.iter().enumerate().filter(|(_, cycle)| cycle.is_some()) {
+        if let Type::Tuple { items, required, rest } = &types[TypeId(index)] {
+            let loose = items.iter().skip(*required).chain(rest).copied();
+            circular.extend(loose.filter(|item| cycles[item.0] == *cycle && holds_list(item)));
+        }
+    }
+    circular
 }
 
 struct Walk<'w, 'g> {
     types: &'w Interner<'g>,
     inlines: bool,
+    circular: FxHashSet<TypeId>,
     order: Vec<DeclarationId>,
     is_listed: Vec<bool>,
     uses: Vec<u8>,
@@ -81,14 +109,13 @@ impl Walk<'_, '_> {
         {
             self.order.push(declaration);
         }
-        let is_enum = matches!(visited, Type::Enum(_));
-        if is_enum
-            || self.types.whereabouts(id).is_some()
-                && (!self.inlines || self.types.weight(id) > MAX_INLINED_WEIGHT)
+        let needs_name = matches!(visited, Type::Enum(_)) || self.circular.contains(&id);
+        if needs_name
+            || self.types.is_nameable(id) && (!self.inlines || self.types.weight(id) > MAX_INLINED_WEIGHT)
         {
             let earlier = self.uses[id.0];
             self.uses[id.0] = earlier.saturating_add(1);
-            self.repeated.extend((earlier == u8::from(!is_enum)).then_some(id));
+            self.repeated.extend((earlier == u8::from(!needs_name)).then_some(id));
             if earlier > 0 {
                 return;
             }
@@ -303,8 +330,4 @@ pub fn plain_name(graph: &Graph, schema: SchemaId) -> String {
 fn url_path(key: &str) -> Option<&str> {
     let (_, path) = key.split_once("://")?.1.split_once('/')?;
     Some(path.trim_end_matches(".json"))
-}
-
-fn clear_of_globals(name: String) -> String {
-    if is_global(&name) { format!("{name}Type") } else { name }
 }

@@ -13,7 +13,7 @@ use super::branches::Branch;
 use super::build::Builder;
 use super::domain::Term;
 use super::model::{Aside, Member, Object, Type, TypeId};
-use super::shapes::{Field, Shape, Slot};
+use super::shapes::{Alternatives, Field, Shape};
 use crate::emit::names::is_object_method;
 use crate::schema::{SchemaId, Types};
 
@@ -45,8 +45,9 @@ impl<'g> Builder<'g> {
         trunk: Option<&Branch<'g>>,
         declared: Option<SchemaId>,
     ) -> TypeId {
-        let is_possible =
-            |shape: &Shape| shape.fields.values().all(|field| !field.is_required || !field.slot.is_empty());
+        let is_possible = |shape: &Shape| {
+            shape.fields.values().all(|field| !field.is_required || !field.alternatives.is_empty())
+        };
         let shapes = branches.iter().map(|&branch| (branch, self.logic.shape(branch, true)));
         let mut shapes: Vec<_> = shapes.filter(|(_, shape)| is_possible(shape)).collect();
         self.keep_keys_apart(&mut shapes);
@@ -120,8 +121,8 @@ impl<'g> Builder<'g> {
         let [(_, first), _, ..] = &*shapes else { return };
         let is_tag = |key: &Cow<str>| {
             shapes.iter().all(|(_, shape)| match shape.fields.get(key) {
-                Some(Field { slot, is_required: true, .. }) => {
-                    slot.iter().flatten().any(|&term| self.logic.domains.of(term).types.is_empty())
+                Some(Field { alternatives, is_required: true, .. }) => {
+                    alternatives.iter().flatten().any(|&term| self.logic.domains.of(term).types.is_empty())
                 }
                 _ => false,
             })
@@ -183,15 +184,16 @@ impl<'g> Builder<'g> {
         }
         let said: Vec<&Shape> = bases.iter().map(|(_, base)| &base.shape).chain(shared).collect();
         let is_nullable = bases.iter().any(|(_, base)| base.is_nullable);
-        let is_free = |(_, slot): &(String, Slot)| slot.iter().any(Vec::is_empty);
+        let is_free = |(_, alternatives): &(String, Alternatives)| alternatives.iter().any(Vec::is_empty);
         let mut extends = !is_nullable && said.iter().all(|base| base.others.iter().all(is_free));
 
         let mut rest = Object::default();
         for (key, field) in &shape.fields {
             let earlier = || said.iter().filter_map(|base| base.fields.get(key));
             let is_alike = |other: &&Field| other.is_required == field.is_required;
-            if earlier().filter(is_alike).any(|other| other.slot == field.slot) {
-                extends &= earlier().all(|other| is_alike(&other) && other.slot == field.slot);
+            if earlier().filter(is_alike).any(|other| other.alternatives == field.alternatives) {
+                extends &=
+                    earlier().all(|other| is_alike(&other) && other.alternatives == field.alternatives);
                 continue;
             }
             let mut member = self.member(key.clone(), field);
@@ -207,7 +209,7 @@ impl<'g> Builder<'g> {
         }
         let mut unlisted = FxHashSet::default();
         for (key, field) in said.iter().flat_map(|base| &base.fields) {
-            if !shape.fields.contains_key(key) && !field.slot.is_empty() && unlisted.insert(key) {
+            if !shape.fields.contains_key(key) && !field.alternatives.is_empty() && unlisted.insert(key) {
                 extends = false;
                 rest.members.push(self.member(key.clone(), &Field::default()));
             }
@@ -238,8 +240,11 @@ impl<'g> Builder<'g> {
     }
 
     fn member(&mut self, key: Cow<'g, str>, field: &Field) -> Member<'g> {
-        let mut value = self.within(Some(key.clone()), "", |builder| builder.of_slot(&field.slot));
-        if !field.is_required && matches!(&field.slot[..], [terms] if self.logic.may_be_left_empty(terms)) {
+        let mut value =
+            self.within(Some(key.clone()), "", |builder| builder.of_alternatives(&field.alternatives));
+        if !field.is_required
+            && matches!(&field.alternatives[..], [terms] if self.logic.may_be_left_empty(terms))
+        {
             value = self.types.union([value, TypeId::NULL]);
         }
         // TypeScript finds such a method on a literal that leaves the key out.
@@ -250,19 +255,20 @@ impl<'g> Builder<'g> {
         Member { key, value, is_required: field.is_required, described_by: Aside(field.described_by) }
     }
 
-    fn of_slot(&mut self, slot: &Slot) -> TypeId {
-        if let [terms] = slot.as_slice() {
+    fn of_alternatives(&mut self, alternatives: &Alternatives) -> TypeId {
+        if let [terms] = alternatives.as_slice() {
             return self.of_normal_terms(terms);
         }
-        let options: Vec<_> = slot.iter().map(|terms| self.of_normal_terms(terms)).collect();
+        let options: Vec<_> = alternatives.iter().map(|terms| self.of_normal_terms(terms)).collect();
         self.types.union(options)
     }
 
     /// TypeScript holds named members to the index signatures too, so each one has to admit them.
     fn indexes(&mut self, shape: &Shape<'g>) -> Vec<(String, TypeId)> {
         let mut indexes: Vec<(String, TypeId)> = Vec::new();
-        for (prefix, slot) in &shape.others {
-            let mut admitted = vec![self.within(None, "Value", |builder| builder.of_slot(slot))];
+        for (prefix, alternatives) in &shape.others {
+            let mut admitted =
+                vec![self.within(None, "Value", |builder| builder.of_alternatives(alternatives))];
             if admitted != [TypeId::UNKNOWN] {
                 admitted.extend(indexes.iter().filter(|_| prefix.is_empty()).map(|(_, narrower)| narrower));
                 for (key, field) in shape.fields.iter().filter(|(key, _)| key.starts_with(prefix)) {

@@ -7,13 +7,10 @@ use regex_automata::util::syntax;
 use regress::Regex;
 use rustc_hash::FxHashMap;
 
-use crate::emit::pattern::Pattern;
+use crate::emit::pattern::{Pattern, SPECIAL};
 
 /// A pattern that spells out more keys or prefixes than this is left as a regex.
 const MAX_SPELLINGS: usize = 32;
-
-/// The characters that do not stand for themselves.
-const SPECIAL: &str = "^$.*+?()[]{}|";
 
 /// The keys that a pattern matches.
 #[derive(Debug, PartialEq)]
@@ -112,7 +109,7 @@ fn finds_any_word(pattern: &str) -> bool {
 
 /// The plain text that an anchored pattern starts with: `x-` for `x-[a-z]+`.
 fn under(pattern: &str) -> Keys {
-    let end = pattern.find(|character| character == '\\' || SPECIAL.contains(character));
+    let end = pattern.find(|character| SPECIAL.contains(character));
     let (plain, rest) = pattern.split_at(end.unwrap_or(pattern.len()));
     let mut prefix = plain.to_owned();
     if rest.starts_with(['*', '?', '{']) {

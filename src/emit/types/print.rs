@@ -48,7 +48,7 @@ impl Declarations<'_> {
 
     /// Writes every declaration, once.
     pub fn write(&self, writer: &mut Writer) {
-        for &id in &self.layout.order {
+        for &id in &self.contents.order {
             let declaration = &self.declarations[id.0];
             let Some(is_exported) = self.is_exported(declaration) else { continue };
             writer.blank();
@@ -74,7 +74,7 @@ impl Declarations<'_> {
 
     fn declaration(&self, writer: &mut Writer, id: DeclarationId, declaration: &Declaration) {
         let Declaration { name, body, .. } = declaration;
-        let is_alias = self.layout.names.get(body).is_some_and(|&owner| owner != id);
+        let is_alias = self.contents.names.get(body).is_some_and(|&owner| owner != id);
         let (bases, object) = match &self.types[*body] {
             _ if is_alias => (&[][..], None),
             Type::Enum(members) => {
@@ -147,7 +147,7 @@ impl Declarations<'_> {
     }
 
     fn print(&self, writer: &mut Writer, id: TypeId, within: Within) {
-        match self.layout.names.get(&id) {
+        match self.contents.names.get(&id) {
             Some(owner) => writer.push(&self.declarations[owner.0].name),
             None => stacker::maybe_grow(64 << 10, 1 << 20, || self.spell(writer, id, within)),
         }
@@ -175,7 +175,7 @@ impl Declarations<'_> {
             }
             Type::Literal(value) => literal(writer, value),
             Type::Named(declaration) => writer.push(&self.declarations[declaration.0].name),
-            // The layout gives every enum a name.
+            // Every enum has been given a name.
             Type::Enum(_) => {}
             Type::Array(item) => {
                 writer.push(readonly);
@@ -309,7 +309,7 @@ impl Declarations<'_> {
 
     /// About how wide a type is on one line; `None` if it holds an object, which takes several.
     fn width(&self, id: TypeId) -> Option<usize> {
-        match self.layout.names.get(&id) {
+        match self.contents.names.get(&id) {
             Some(owner) => Some(self.declarations[owner.0].name.len()),
             None => stacker::maybe_grow(64 << 10, 1 << 20, || self.spelled_width(id)),
         }

@@ -12,23 +12,23 @@ use super::patterns::Keys;
 use super::survey::described_values;
 use crate::schema::{ObjectRules, Schema, SchemaId, Types};
 
-/// A slot with more options than this takes any value.
+/// A place with more alternatives than this takes any value.
 const MAX_OPTIONS: usize = 64;
 
 /// What may stand in one place: a value that meets all the terms of any one list. No list, no value.
-pub type Slot = Vec<Vec<Term>>;
+pub type Alternatives = Vec<Vec<Term>>;
 
 #[derive(Clone, Default)]
 pub struct Shape<'g> {
     pub fields: IndexMap<Cow<'g, str>, Field, FxBuildHasher>,
     /// For other keys, by prefix; the empty one covers them all. A closed object has none.
-    pub others: Vec<(String, Slot)>,
+    pub others: Vec<(String, Alternatives)>,
 }
 
 /// The default is a key that must be absent.
 #[derive(Clone, Default)]
 pub struct Field {
-    pub slot: Slot,
+    pub alternatives: Alternatives,
     pub is_required: bool,
     pub described_by: Option<SchemaId>,
 }
@@ -72,31 +72,31 @@ impl<'g> Logic<'g> {
                 is_allowed &= *fact != Fact::Absent;
                 terms.extend(if let Fact::Holds(term) = fact { Some(*term) } else { None });
             }
-            field.slot = vec![std::mem::take(&mut terms)];
-            field.slot.retain(|_| is_allowed);
+            field.alternatives = vec![std::mem::take(&mut terms)];
+            field.alternatives.retain(|_| is_allowed);
             for closure in
                 closures.iter().filter(|closure| closure.unevaluated.is_some() || !field.is_required)
             {
                 if self.evaluators(&closure.certain, key).is_empty() {
                     let options = self.evaluators(&closure.possible, key).into_iter();
-                    restrict(&mut field.slot, options.chain(closure.unevaluated.map(Term::Is)));
+                    restrict(&mut field.alternatives, options.chain(closure.unevaluated.map(Term::Is)));
                 }
             }
-            self.tidy(&mut field.slot);
+            self.tidy(&mut field.alternatives);
             field.is_required || !is_unlisted
         });
 
         if layers.iter().all(|rules| self.allows_unnamed_keys(rules)) {
             let prefixes = self.prefixes(layers.iter().chain(possible));
             for prefix in prefixes.iter().map(String::as_str).chain([""]) {
-                let slot = self.slot_of_others(prefix, !prefixes.is_empty(), &layers, &closures);
-                shape.others.extend((!slot.is_empty()).then(|| (prefix.to_owned(), slot)));
+                let alternatives = self.slot_of_others(prefix, !prefixes.is_empty(), &layers, &closures);
+                shape.others.extend((!alternatives.is_empty()).then(|| (prefix.to_owned(), alternatives)));
             }
         }
         shape
     }
 
-    /// A field for every key that is named anywhere, with its slot still to be filled.
+    /// A field for every key that is named anywhere, with its alternatives still to be filled.
     fn named_keys<'l>(
         &mut self,
         listing: impl Iterator<Item = &'l &'g ObjectRules>,
@@ -202,7 +202,7 @@ impl<'g> Logic<'g> {
         has_prefixes: bool,
         layers: &[&'g ObjectRules],
         closures: &[Closure<'g>],
-    ) -> Slot {
+    ) -> Alternatives {
         let mut sort = |layers: &[&'g ObjectRules]| {
             let (mut matching, mut perhaps) = (Vec::new(), Vec::new());
             for (pattern, id) in layers.iter().flat_map(|rules| &rules.patterns) {
@@ -218,14 +218,14 @@ impl<'g> Logic<'g> {
             }
             (matching, perhaps)
         };
-        let mut slot = vec![Vec::new()];
+        let mut alternatives = vec![Vec::new()];
         for rules in layers {
             match (sort(&[rules]), rules.additional) {
                 ((matching, _), _) if !matching.is_empty() => {
-                    slot.iter_mut().for_each(|terms| terms.extend(&matching))
+                    alternatives.iter_mut().for_each(|terms| terms.extend(&matching))
                 }
                 ((_, perhaps), Some(additional)) => {
-                    restrict(&mut slot, perhaps.into_iter().chain([Term::Is(additional)]))
+                    restrict(&mut alternatives, perhaps.into_iter().chain([Term::Is(additional)]))
                 }
                 (_, None) => {}
             }
@@ -234,13 +234,13 @@ impl<'g> Logic<'g> {
             let ((matching, perhaps), (possibly, maybe)) = (sort(&closure.certain), sort(&closure.possible));
             if matching.is_empty() {
                 restrict(
-                    &mut slot,
+                    &mut alternatives,
                     [perhaps, possibly, maybe].concat().into_iter().chain(closure.unevaluated.map(Term::Is)),
                 );
             }
         }
-        self.tidy(&mut slot);
-        slot
+        self.tidy(&mut alternatives);
+        alternatives
     }
 
     fn closures(&self, branch: &Branch<'g>, layers: &[&'g ObjectRules]) -> Vec<Closure<'g>> {
@@ -299,17 +299,17 @@ impl<'g> Logic<'g> {
         found
     }
 
-    /// Brings a slot into the one form by which equal slots are known.
-    fn tidy(&mut self, slot: &mut Slot) {
-        slot.retain_mut(|terms| {
+    /// Brings alternatives into the one form by which equal ones are known.
+    fn tidy(&mut self, alternatives: &mut Alternatives) {
+        alternatives.retain_mut(|terms| {
             self.normalize(terms);
             match terms[..] {
                 [Term::Is(only)] => !self.graph[only].is_never(),
                 _ => !self.domains.excludes_all(terms),
             }
         });
-        if slot.len() > 1 && slot.iter().any(Vec::is_empty) {
-            *slot = vec![Vec::new()];
+        if alternatives.len() > 1 && alternatives.iter().any(Vec::is_empty) {
+            *alternatives = vec![Vec::new()];
         }
     }
 
@@ -366,11 +366,11 @@ impl<'g> Logic<'g> {
     }
 }
 
-/// Makes each value of a slot meet one of `options` as well.
-fn restrict(slot: &mut Slot, options: impl Iterator<Item = Term>) {
+/// Makes each of the alternatives meet one of `options` as well.
+fn restrict(alternatives: &mut Alternatives, options: impl Iterator<Item = Term>) {
     let options: Vec<_> = options.collect();
-    if slot.len() * options.len() <= MAX_OPTIONS || slot.len() == 1 {
-        *slot = slot
+    if alternatives.len() * options.len() <= MAX_OPTIONS || alternatives.len() == 1 {
+        *alternatives = alternatives
             .iter()
             .flat_map(|terms| options.iter().map(move |&option| [terms.as_slice(), &[option]].concat()))
             .collect();

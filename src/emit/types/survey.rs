@@ -1,6 +1,6 @@
 //! A first walk over the schemas, which finds those that get a name and those that include themselves.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::{Options, Wanted};
@@ -11,6 +11,8 @@ pub struct Survey {
     cycles: Vec<Option<usize>>,
     /// Every schema that the wanted ones reach.
     pub reached: Vec<SchemaId>,
+    /// The files of uploads, each with whether it also stands elsewhere, as a string.
+    pub files: FxHashMap<SchemaId, bool>,
 }
 
 impl Survey {
@@ -18,21 +20,13 @@ impl Survey {
         let declared = wanted.roots.iter().chain(wanted.extras).map(|root| root.schema);
         let mut named: FxHashSet<_> =
             declared.clone().chain(wanted.neighbours.iter().map(|n| n.schema)).collect();
-        let mut is_reached = vec![false; graph.size()];
-        let mut reach = |id: SchemaId| !std::mem::replace(&mut is_reached[id.index()], true);
-        let mut reached: Vec<_> =
-            declared.chain(wanted.used.iter().copied()).filter(|&id| reach(id)).collect();
-        let mut next = 0;
-        while let Some(&id) = reached.get(next) {
-            next += 1;
-            let schema = &graph[id];
-            if !options.inline_types {
-                named.extend(schema.reference);
-                named.extend(deserves_its_title(graph, schema).then_some(id));
-            }
-            schema.for_each_child(|child| reached.extend(reach(child).then_some(child)));
+        let used = wanted.used.iter().chain(wanted.uploads).copied();
+        let reached = reach(graph, declared.chain(used), |schema, visit| schema.for_each_child(visit));
+        for &id in reached.iter().filter(|_| !options.inline_types) {
+            named.extend(graph[id].reference);
+            named.extend(deserves_its_title(graph, &graph[id]).then_some(id));
         }
-        Self { named, cycles: graph.cycles_in_place(), reached }
+        Self { named, cycles: graph.cycles_in_place(), reached, files: files(graph, wanted) }
     }
 
     pub fn is_named(&self, id: SchemaId) -> bool {
@@ -43,6 +37,52 @@ impl Survey {
     pub fn is_looped(&self, id: SchemaId) -> bool {
         self.cycles[id.index()].is_some()
     }
+}
+
+/// `starts`, and all that `children` leads to from there.
+fn reach(
+    graph: &Graph,
+    starts: impl Iterator<Item = SchemaId>,
+    children: impl Fn(&Schema, &mut dyn FnMut(SchemaId)),
+) -> Vec<SchemaId> {
+    let mut is_reached = vec![false; graph.size()];
+    let mut is_new = |id: SchemaId| !std::mem::replace(&mut is_reached[id.index()], true);
+    let (mut reached, mut next): (Vec<_>, _) = (starts.filter(|&id| is_new(id)).collect(), 0);
+    while let Some(&id) = reached.get(next) {
+        next += 1;
+        children(&graph[id], &mut |child| reached.extend(is_new(child).then_some(child)));
+    }
+    reached
+}
+
+/// Only a field of a multipart body, or an item of one, can be sent as bytes. Anything deeper is sent as JSON.
+fn files(graph: &Graph, wanted: &Wanted) -> FxHashMap<SchemaId, bool> {
+    if wanted.uploads.is_empty() {
+        return FxHashMap::default();
+    }
+    let parts_and_items = |schema: &Schema, visit: &mut dyn FnMut(SchemaId)| {
+        let items = schema.array.iter().flat_map(|rules| rules.prefix.iter().copied().chain(rules.rest));
+        schema.parts_in_place().chain(items).for_each(visit);
+    };
+    let bodies = reach(graph, wanted.uploads.iter().copied(), parts_and_items);
+    let fields = bodies.iter().filter_map(|&id| graph[id].object.as_deref()).flat_map(|rules| {
+        rules
+            .properties
+            .values()
+            .chain(rules.patterns.iter().map(|(_, id)| id))
+            .copied()
+            .chain(rules.additional)
+    });
+    let is_file = |&id: &SchemaId| {
+        graph[id].format.as_deref() == Some("binary")
+            || graph[id].notes.as_ref().is_some_and(|notes| notes.is_file)
+    };
+    let elsewhere = reach(graph, wanted.used.iter().copied(), |schema, visit| schema.for_each_child(visit));
+    reach(graph, fields, parts_and_items)
+        .into_iter()
+        .filter(is_file)
+        .map(|id| (id, elsewhere.contains(&id)))
+        .collect()
 }
 
 /// Some generators give every property a title, and a name for each plain string would only be noise.

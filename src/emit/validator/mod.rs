@@ -19,7 +19,8 @@ pub use embedded::Checks;
 
 use self::check::FunctionId;
 use self::lower::{Lowering, Settings, Stage};
-use self::print::{Layout, Printer};
+use self::print::Printer;
+use super::layout::Layout;
 use super::writer::Writer;
 use super::{Input, types};
 use crate::diagnostic::Result;
@@ -75,7 +76,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
     }
 
     let mut writer = Writer::new(&options.types.style, input.indent);
-    options.types.write_banner(&mut writer);
+    writer.banner(&options.types.banner_comment);
     let runtime = scope.runtime();
     let type_names = symbols::write_types(input, &options.types, &mut scope, &mut writer)?;
     let mut printer = Printer::new(lowering.plan(), settings, &options.types.style, scope, runtime);

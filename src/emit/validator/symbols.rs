@@ -4,17 +4,18 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::scope::Scope;
 use crate::diagnostic::Result;
-use crate::emit::names::{is_global, is_identifier, module_specifier};
+use crate::emit::layout::Layout;
+use crate::emit::names::{clear_of_globals, is_global, is_identifier, module_specifier};
 use crate::emit::types::{Declarations, Options, Wanted};
 use crate::emit::writer::Writer;
 use crate::emit::{Input, Root};
 
 /// The scope of a file of checks, in which the symbols' types have the first claim to their names.
 pub fn scope(input: &Input) -> Scope {
-    Scope::with(type_names(input.roots, input))
+    Scope::with(claimed_names(input.roots, input))
 }
 
-fn type_names<'a>(roots: &'a [Root], input: &Input<'a>) -> impl Iterator<Item = &'a str> {
+fn claimed_names<'a>(roots: &'a [Root], input: &Input<'a>) -> impl Iterator<Item = &'a str> {
     let neighbours = input.neighbours.iter().map(|neighbour| neighbour.type_name.as_str());
     roots.iter().chain(input.extras).map(|root| root.type_name.as_str()).chain(neighbours)
 }
@@ -34,15 +35,16 @@ pub fn write_types(
     };
     for root in input.roots {
         let name = &root.type_name;
+        // A type named `Error` or `RegExp` would hide the global one from the helpers.
+        let local = if is_global(name) { scope.claim(&clear_of_globals(name.clone())) } else { name.clone() };
         let can_import =
             |exported: &str| exported.split('.').all(|part| part == "default" || is_identifier(part));
         let Some((file, exported)) = root.export.as_ref().filter(|(_, exported)| can_import(exported)) else {
-            declared.push(root.clone());
-            locals.push(name.clone());
+            exports.extend((local != *name).then(|| binding(&local, name)));
+            declared.push(Root { type_name: local.clone(), ..root.clone() });
+            locals.push(local);
             continue;
         };
-        // An imported `Error` or `Map` would hide the global value too.
-        let local = if is_global(name) { scope.claim(&format!("{name}Type")) } else { name.clone() };
         let imported = match exported.split_once('.') {
             Some((namespace, member)) => {
                 let alias = scope.claim(&format!("{name}Namespace"));
@@ -59,7 +61,7 @@ pub fn write_types(
         writer.import("import type", &Vec::from_iter(names), module);
     }
     if !declared.is_empty() {
-        let own: IndexSet<&str> = type_names(&declared, input).collect();
+        let own: IndexSet<&str> = claimed_names(&declared, input).collect();
         let reserved: Vec<&str> = scope.names().filter(|name| !own.contains(name)).collect();
         let wanted = Wanted {
             roots: &declared,
@@ -76,7 +78,7 @@ pub fn write_types(
     aliases.iter().for_each(|alias| writer.statement(alias));
     if options.export_top_level && !exports.is_empty() {
         writer.push("export type ");
-        super::Layout::braces(exports.into_iter().map(Into::into).collect()).write(writer, 1);
+        Layout::braces(exports.into_iter().map(Into::into).collect()).write(writer, 1);
         writer.statement("");
     }
     Ok(locals)

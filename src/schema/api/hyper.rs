@@ -9,8 +9,9 @@ use super::{
     Api, Body, Fields, KEEPS_SLASHES, Link, METHOD_HELP, Media, Operation, Origin, Part, Remarks, Response,
     Route, Slot, method_named,
 };
+use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::schema::{DocumentId, Loader, Place, Schema, SchemaId, Source, Types, pointer, stem};
+use crate::schema::{DocumentId, Loader, Place, Schema, SchemaId, Source, Types, stem};
 
 pub fn read(loader: &mut Loader, document: DocumentId) -> Result<Api> {
     let source = loader.document(document);

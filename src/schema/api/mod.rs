@@ -16,6 +16,7 @@ pub use payload::{Payload, possible_types};
 pub use route::{Part, Route, WILDCARD};
 
 use super::{SchemaId, Source};
+use crate::data::merge;
 use crate::diagnostic::{Diagnostic, Kind, Location};
 
 /// What OpenAPI says of a thing beyond the model, in its own keys: `description`, `tags`, `x-…` and so on.
@@ -172,16 +173,6 @@ impl Api {
         self.documents.extend(other.documents);
         merge(&mut other.remarks, &self.remarks);
         self.remarks = other.remarks;
-    }
-}
-
-/// Merges objects deeply. Any other value of `from` replaces what is there.
-pub fn merge(into: &mut Remarks, from: &Remarks) {
-    for (key, value) in from {
-        match (into.get_mut(key), value) {
-            (Some(Value::Object(into)), Value::Object(from)) => merge(into, from),
-            _ => drop(into.insert(key.clone(), value.clone())),
-        }
     }
 }
 

@@ -7,9 +7,9 @@ use super::{
     Api, Body, Callback, Encoding, Media, Operation, Origin, Parameter, Remarks, Response, Route,
     STATUS_HELP, Slot, method_named, status_named,
 };
-use crate::data::Syntax;
+use crate::data::{Syntax, pointer};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::schema::{DocumentId, Loader, Place, Schema, SchemaId, Source, pointer};
+use crate::schema::{DocumentId, Loader, Place, Schema, SchemaId, Source};
 
 /// The longest chain of `$ref`s to a parameter, a response or the like.
 const MAX_REFERENCES: usize = 64;

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use super::{Reader, fault};
+use super::{Collector, fault};
 use crate::diagnostic::{Location, Result};
 use crate::schema::api::lowered::TypeUse;
 use crate::typescript::lower::Docs;
@@ -29,7 +29,7 @@ pub(super) struct Stated<'p> {
     pub docs: Docs<'p>,
 }
 
-impl<'p> Reader<'p> {
+impl<'p> Collector<'p> {
     pub(super) fn locate_symbol(&self, symbol: Symbol) -> Location {
         let (program, declaration) = (self.names.program(), self.names.declarations(symbol)[0]);
         program.locate(declaration.file, program.get(declaration).name_span)
@@ -44,11 +44,11 @@ impl<'p> Reader<'p> {
         }
     }
 
-    /// None unless `ty` is an object type or an intersection.
     pub(super) fn properties(&mut self, ty: TypeId) -> Result<Vec<Property>> {
         Ok(self.object(ty)?.unwrap_or_default())
     }
 
+    /// None unless `ty` is an object type or an intersection.
     fn object(&mut self, ty: TypeId) -> Result<Option<Vec<Property>>> {
         let types = &mut self.lowering.context.types;
         let defined = types.without(ty, &[TypeId::UNDEFINED])?;

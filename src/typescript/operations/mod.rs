@@ -35,12 +35,13 @@ impl Program<'_> {
     /// `path` or a `method` is not. A malformed operation stays, so that it is reported.
     pub fn keep_operations<T>(&self, symbols: &mut Vec<T>, name: impl Fn(&T) -> &str, is_picky: bool) {
         let names = Names::new(self);
-        let mut reader = Reader::new(&names, &OperationSettings { keywords: &[], closes_objects: false });
+        let mut collector =
+            Collector::new(&names, &OperationSettings { keywords: &[], closes_objects: false });
         symbols.retain(|symbol| {
             names.root(name(symbol)).is_ok_and(|root| {
                 root.meaning == Meaning::Type
-                    && !reader.lowering.context.symbol_docs(root.symbol).has("ignore")
-                    && reader.looks_like_operations(root.symbol, is_picky).unwrap_or_else(|_| {
+                    && !collector.lowering.context.symbol_docs(root.symbol).has("ignore")
+                    && collector.looks_like_operations(root.symbol, is_picky).unwrap_or_else(|_| {
                         let declaration = names.declarations(root.symbol)[0];
                         let text = self.source(declaration.file, self.get(declaration).span);
                         !is_picky || text.contains("responses") || text.contains("paths")
@@ -56,17 +57,17 @@ impl Program<'_> {
         settings: &OperationSettings,
     ) -> Result<(Declared, Vec<Diagnostic>, Lookups)> {
         let names = Names::new(self);
-        let mut reader = Reader::new(&names, settings);
-        let read = symbols.iter().try_for_each(|(id, name)| reader.symbol(names.root(id)?.symbol, name));
+        let mut collector = Collector::new(&names, settings);
+        let read = symbols.iter().try_for_each(|(id, name)| collector.symbol(names.root(id)?.symbol, name));
         // A broken file is the cause of whatever else went wrong.
         names.check()?;
         read?;
-        let (definitions, warnings) = reader.lowering.finish();
-        Ok((Declared { definitions, ..reader.declared }, warnings, names.lookups()))
+        let (definitions, warnings) = collector.lowering.finish();
+        Ok((Declared { definitions, ..collector.declared }, warnings, names.lookups()))
     }
 }
 
-struct Reader<'p> {
+struct Collector<'p> {
     names: &'p Names<'p>,
     lowering: Lowering<'p>,
     keywords: Vec<String>,
@@ -77,7 +78,7 @@ fn fault(location: Location, message: impl Into<String>) -> Diagnostic {
     error(message).at(location)
 }
 
-impl<'p> Reader<'p> {
+impl<'p> Collector<'p> {
     fn new(names: &'p Names<'p>, settings: &OperationSettings) -> Self {
         let keywords: Vec<&str> =
             settings.keywords.iter().map(String::as_str).chain(OPENAPI_KEYWORDS).collect();

@@ -1,14 +1,14 @@
 //! ts-oas's form: one type for each operation, with `path`, `method` and `responses`.
 
 use super::members::Members;
-use super::{Reader, fault};
+use super::{Collector, fault};
 use crate::diagnostic::{Result, nearest};
 use crate::schema::api::{METHOD_HELP, Route, method_named};
 use crate::typescript::lower::Docs;
 
 const KEYS: [&str; 8] = ["path", "method", "params", "query", "headers", "body", "responses", "security"];
 
-impl Reader<'_> {
+impl Collector<'_> {
     pub(super) fn ts_oas(&mut self, members: &Members, name: &str, docs: &Docs) -> Result<()> {
         let required = |key: &str| {
             members.get(key).ok_or_else(|| {

@@ -1,13 +1,13 @@
 //! typed-fastify's form: one type whose `paths` has a member such as `"GET /users/:id"` for each operation.
 
 use super::members::Members;
-use super::{Reader, described, fault, text_of};
+use super::{Collector, described, fault, text_of};
 use crate::diagnostic::{Location, Result};
 use crate::schema::api::lowered::DeclaredResponse;
 use crate::schema::api::{METHOD_HELP, Route, method_named};
 use crate::typescript::types::{Property, TypeId};
 
-impl Reader<'_> {
+impl Collector<'_> {
     pub(super) fn typed_fastify(&mut self, paths: TypeId, location: &Location) -> Result<()> {
         let paths = Members { properties: self.properties(paths)?, location: location.clone() };
         if paths.properties.is_empty() {

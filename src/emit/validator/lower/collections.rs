@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::dates::Step;
 use super::{FUNCTION_SIZE, Lowering, Site};
 use crate::diagnostic::Result;
 use crate::emit::pattern::Pattern;
@@ -18,14 +19,16 @@ impl<'g> Lowering<'g> {
         let length = Bounds { min: rules.min_items, max: rules.max_items };
         let mut array = Array { length, unique: rules.unique, ..Array::default() };
         for (index, &item) in rules.prefix.iter().enumerate() {
-            array.prefix.push(self.nested(item, site.inside(&format!("Item{index}")))?);
+            array
+                .prefix
+                .push(self.nested(item, self.step(site, &format!("Item{index}"), Step::Item(index)))?);
         }
         let covers = match (rules.rest, rules.unevaluated) {
             (None, Some(_)) => self.evaluated(id, Types::ARRAY, site)?,
             _ => Some(vec![Cover { prefix: rules.prefix.len(), ..Cover::default() }]),
         };
         if let Some((rest, covers)) = rules.rest.or(rules.unevaluated).zip(covers) {
-            let check = self.nested(rest, site.inside("Item"))?;
+            let check = self.nested(rest, self.step(site, "Item", Step::Item(rules.prefix.len())))?;
             match &covers[..] {
                 [Cover { when, matching: None, prefix, .. }] if when.is_empty() && check.is_never() => {
                     array.length.max = Some(length.max.unwrap_or(u64::MAX).min(*prefix as u64));
@@ -61,13 +64,14 @@ impl<'g> Lowering<'g> {
         }
         let rest = rules.additional.or(rules.unevaluated);
         let is_closed = rest.is_some_and(|rest| self.graph[self.graph.unalias(rest)].is_never());
-        object.strips = is_closed || rest.is_none() && !rules.properties.is_empty();
+        object.strips =
+            !site.mode.only_declares && (is_closed || rest.is_none() && !rules.properties.is_empty());
         if let Some(rest) = rest.filter(|_| !(is_closed && site.mode.lenient)) {
             let covers = match rules.additional {
                 Some(_) => Some(vec![self.declared_keys(id, rules)?]),
                 None => self.evaluated(id, Types::OBJECT, site)?,
             };
-            let check = self.nested(rest, site.inside("Value"))?;
+            let check = self.nested(rest, self.step(site, "Value", Step::OtherKeys))?;
             object.rest = covers.map(|covers| Rest { covers, check });
         }
         object.names = rules.names.and_then(|names| self.demand(names, &site.inside("Key").asking()));
@@ -87,7 +91,7 @@ impl<'g> Lowering<'g> {
         let mut fields = Vec::with_capacity(rules.properties.len());
         for (key, &schema) in &rules.properties {
             let (mut check, required) =
-                (self.nested(schema, site.inside(key))?, required.contains(key.as_str()));
+                (self.nested(schema, self.step(site, key, Step::Key(key)))?, required.contains(key.as_str()));
             // The compiler stops narrowing after a bare `return false`.
             if required && check.is_never() {
                 check = Check::call(self.add(site.name_of(key), check));

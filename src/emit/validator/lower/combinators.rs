@@ -44,7 +44,7 @@ impl<'g> Lowering<'g> {
         }
         let is_alone = check.is_any() && (schema.any_of.is_empty() || schema.one_of.is_empty());
         for (members, exclusive) in [(&schema.any_of, false), (&schema.one_of, true)] {
-            if members.is_empty() || self.is_entered_from(id, members, site) {
+            if members.is_empty() || self.is_entered_from(id, members, &site.applying) {
                 continue;
             }
             // A `Date` passes every branch that only has rules for strings.
@@ -99,12 +99,16 @@ impl<'g> Lowering<'g> {
     ) -> Option<(SchemaId, Site)> {
         let then = condition.then.map(|id| (id, site.beside("Then")));
         let otherwise = condition.otherwise.map(|id| (id, site.beside("Else")));
-        match self.operand(condition.when, &site.beside("If").asking()) {
+        let mut asked = site.beside("If").asking();
+        asked.mode.only_declares = self.settings.remove_additional;
+        match self.operand(condition.when, &asked) {
             Operand::Always => then,
             Operand::Never => otherwise,
             Operand::Call(when) => {
                 let [then, otherwise] =
                     [then, otherwise].map(|branch| branch.and_then(|(id, site)| self.demand(id, &site)));
+                // A lone `if` still declares keys, and to demand it where it holds refuses nothing.
+                let then = then.or((asked.mode.only_declares && otherwise.is_none()).then_some(when));
                 check.parts.extend(then.or(otherwise).map(|_| Part::If { when, then, otherwise }));
                 None
             }
@@ -112,9 +116,14 @@ impl<'g> Lowering<'g> {
     }
 
     /// Whether this is a parent that lists its children, reached from one of them: the choice is made already.
-    fn is_entered_from(&self, parent: SchemaId, members: &[SchemaId], site: &Site) -> bool {
+    pub(super) fn is_entered_from(
+        &self,
+        parent: SchemaId,
+        members: &[SchemaId],
+        applying: &[SchemaId],
+    ) -> bool {
         let mut children = members.iter().map(|&member| self.graph.unalias(member));
-        children.any(|child| child != parent && site.applying.contains(&child))
+        children.any(|child| child != parent && applying.contains(&child))
     }
 
     /// If `parent` is reached from one of the children that it lists, and is on a cycle through that list
@@ -123,7 +132,7 @@ impl<'g> Lowering<'g> {
         let (schema, cycle) = (&self.graph[parent], self.cycles[parent.index()]?);
         let list = [&schema.one_of, &schema.any_of]
             .into_iter()
-            .find(|list| self.is_entered_from(parent, list, site))?;
+            .find(|list| self.is_entered_from(parent, list, &site.applying))?;
         let is_on_cycle = |other: &SchemaId| self.cycles[other.index()] == Some(cycle);
         let is_only_way = schema.parts_in_place().filter(is_on_cycle).count()
             == list.iter().copied().filter(is_on_cycle).count();
@@ -163,7 +172,9 @@ impl<'g> Lowering<'g> {
             let check = match self.operand(member, &site) {
                 Operand::Never => continue,
                 Operand::Always => Check::default(),
-                Operand::Call(_) if is_flat && is_alone => self.body(member, site)?,
+                Operand::Call(_) if is_flat && is_alone => {
+                    self.body(member, Site { peers: self.peers(member, &site), ..site })?
+                }
                 Operand::Call(function) => Check::call(function),
             };
             if !check.is_never() {

@@ -2,11 +2,13 @@
 
 mod collections;
 mod combinators;
+mod dates;
 mod unevaluated;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
+use self::dates::{is_date, is_plain_string};
 use super::check::{Bounds, Check, Function, FunctionId, Part, Plan, Text, identity};
 use super::runtime::StringFormat;
 use crate::diagnostic::Result;
@@ -45,6 +47,8 @@ struct Mode {
     revived: bool,
     /// A closed object may hold other keys, which the copy drops.
     lenient: bool,
+    /// It stands in an `if`, which declares keys for the copy but changes nothing in it.
+    only_declares: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -53,28 +57,31 @@ struct Variant {
     mode: Mode,
     /// The schemas on a cycle with this one that are being applied to the same value already.
     assumed: Vec<SchemaId>,
+    peers: Vec<SchemaId>,
 }
 
 /// Where a schema is met.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Site {
     /// What a function made here would be called.
     name: String,
     mode: Mode,
     /// The schemas that are being applied to this value, outermost first.
     applying: Vec<SchemaId>,
+    /// See [`dates`].
+    peers: Vec<SchemaId>,
     level: usize,
 }
 
 impl Site {
     /// The site of a property, an item or a key.
     fn inside(&self, word: &str) -> Self {
-        Self { name: self.name_of(word), mode: self.mode, applying: Vec::new(), level: self.level + 1 }
+        Self { name: self.name_of(word), mode: self.mode, level: self.level + 1, ..Self::default() }
     }
 
     /// The site of a further schema for the same value.
     fn beside(&self, word: &str) -> Self {
-        Self { name: self.name_of(word), applying: self.applying.clone(), ..*self }
+        Self { name: self.name_of(word), ..self.clone() }
     }
 
     /// For a schema that is asked about a value rather than imposed on it, where leniency changes the answer.
@@ -142,17 +149,17 @@ impl<'g> Lowering<'g> {
 
     /// The function for a schema, and all that it calls. `name` is for one that has none of its own.
     pub fn function(&mut self, schema: SchemaId, name: &str, stage: Stage) -> Result<FunctionId> {
-        let mode = Mode { revived: stage == Stage::Typed, lenient: true };
-        let site = Site { name: pascal_case(name), mode, applying: Vec::new(), level: 0 };
+        let mode = Mode { revived: stage == Stage::Typed, lenient: true, only_declares: false };
+        let site = Site { name: pascal_case(name), mode, ..Site::default() };
         let root = self.outline(schema, &site);
         let mut next = 0;
-        while let Some((id, Variant { schema, mode, assumed })) = self.waiting.get(next).cloned() {
+        while let Some((id, Variant { schema, mode, assumed, peers })) = self.waiting.get(next).cloned() {
             self.cycle_functions += usize::from(!assumed.is_empty());
             if self.cycle_functions > MAX_CYCLE_FUNCTIONS {
                 let message = "too many schemas here apply each other to the same value, in a cycle";
                 return Err(self.graph.error(schema, &[], message).help("remove a `$ref` that leads back"));
             }
-            let site = Site { name: self.plan[id].name.clone(), mode, applying: assumed, level: 0 };
+            let site = Site { name: self.plan[id].name.clone(), mode, applying: assumed, peers, level: 0 };
             self.plan.functions[id.0].body = self.body(schema, site)?;
             next += 1;
         }
@@ -175,12 +182,13 @@ impl<'g> Lowering<'g> {
         let mode = Mode {
             revived: site.mode.revived && self.reaches_date[index],
             lenient: site.mode.lenient && self.reaches_closed[index],
+            only_declares: site.mode.only_declares,
         };
         let on_cycle = |other: &SchemaId| cycle.is_some() && self.cycles[other.index()] == cycle;
         let as_base = self.base_entry(schema, site);
         let assumed = as_base
             .map_or_else(|| site.applying.iter().copied().filter(on_cycle).collect(), |child| vec![child]);
-        let variant = Variant { schema, mode, assumed };
+        let variant = Variant { schema, mode, assumed, peers: self.peers(written, site) };
         if let Some(&known) = self.known.get(&variant) {
             return known;
         }
@@ -232,25 +240,25 @@ impl<'g> Lowering<'g> {
         if let Some(values) = &schema.values {
             check = only_values(values.iter().filter(|value| schema.types.contains(Types::of(value))));
         }
-        if self.settings.dates && !check.types.is_all() && check.types.contains(Types::STRING) {
-            // In `{type: string, oneOf: [a date, a date-time]}` the outer type must let the `Date` by.
-            let beside = |other| is_date(&self.graph[self.graph.unalias(other)]);
-            check.takes_date = schema.values.is_none() && schema.parts_in_place().any(beside);
-        }
-        if self.settings.dates && is_date(schema) {
-            check.revives = true;
+        let own = self.with_parts(id, &site);
+        // In `{type: string, oneOf: [a date, a date-time]}` the outer type must let the `Date` by.
+        check.takes_date =
+            is_plain_string(schema) && own.peers.iter().any(|&peer| is_date(&self.graph[peer]));
+        let is_date = self.settings.dates && is_date(schema);
+        if is_date {
+            check.revives = !site.mode.only_declares;
             check.types.set(Types::STRING, !site.mode.revived);
             check.takes_date = !check.types.is_all();
         }
         if check.types.contains(Types::STRING) {
-            check.string = self.text(id, check.revives)?;
+            check.string = self.text(id, is_date)?;
         }
         check.number = schema.number.as_deref().filter(|_| check.types.intersects(Types::NUMBER));
         if let Some(rules) = schema.array.as_deref().filter(|_| check.types.contains(Types::ARRAY)) {
-            check.array = self.array(id, rules, &site)?;
+            check.array = self.array(id, rules, &own)?;
         }
         if let Some(rules) = schema.object.as_deref().filter(|_| check.types.contains(Types::OBJECT)) {
-            check.object = Some(self.object(id, rules, &site)?);
+            check.object = Some(self.object(id, rules, &own)?);
         }
         if check.is_never() || !self.combine(id, &mut check, &site)? {
             check = Check::never();
@@ -263,14 +271,14 @@ impl<'g> Lowering<'g> {
         if schema.nullable && check.parts.is_empty() && check.values.is_none() {
             check.types |= Types::NULL;
         } else {
-            check.nullable = schema.nullable;
+            check.nullable |= schema.nullable;
         }
         Ok(check)
     }
 
-    fn text(&self, id: SchemaId, revives: bool) -> Result<Option<Box<Text>>> {
+    fn text(&self, id: SchemaId, is_date: bool) -> Result<Option<Box<Text>>> {
         let schema = &self.graph[id];
-        let format = schema.format.as_deref().filter(|_| self.settings.formats || revives);
+        let format = schema.format.as_deref().filter(|_| self.settings.formats || is_date);
         let mut text =
             Text { length: Bounds::default(), pattern: None, format: format.and_then(StringFormat::named) };
         if let Some(rules) = &schema.string {
@@ -294,10 +302,4 @@ fn only_values<'g>(values: impl Iterator<Item = &'g Value>) -> Check<'g> {
     let values: Vec<_> = values.filter(|value| seen.insert(identity(value))).collect();
     let types = values.iter().map(|value| Types::of(value)).collect();
     Check { types, values: Some(values).filter(|values| !values.is_empty()), ..Check::default() }
-}
-
-fn is_date(schema: &Schema) -> bool {
-    schema.format.as_deref() == Some("date-time")
-        && schema.types.contains(Types::STRING)
-        && schema.values.is_none()
 }

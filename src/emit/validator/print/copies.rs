@@ -67,7 +67,9 @@ impl<'p> Printer<'p> {
             match *part {
                 Part::Call(function) => self.also_call(function, &mut also, |_| None),
                 Part::If { when, then, otherwise } => {
-                    if let Some(function) = then {
+                    let declares =
+                        Some(when).filter(|_| self.settings.remove_additional && then != Some(when));
+                    for function in declares.into_iter().chain(then) {
                         self.also_call(function, &mut also, |this| Some(this.passes(when, &subject)));
                     }
                     if let Some(function) = otherwise {

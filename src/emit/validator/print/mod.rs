@@ -4,7 +4,6 @@
 mod code;
 mod collections;
 mod copies;
-mod layout;
 mod scalars;
 mod unions;
 
@@ -14,7 +13,6 @@ use heck::ToShoutySnakeCase;
 use rustc_hash::FxHashMap;
 
 pub use code::Test;
-pub use layout::Layout;
 pub use scalars::Rule;
 
 use self::code::{Block, Statement, as_test};
@@ -23,6 +21,7 @@ use super::facts::{Facts, own_types};
 use super::lower::Settings;
 use super::runtime::EXPORTED;
 use super::scope::Scope;
+use crate::emit::layout::Layout;
 use crate::emit::pattern::Pattern;
 use crate::emit::runtime::Helpers;
 use crate::emit::writer::{Style, Writer};

@@ -1,6 +1,6 @@
 //! Nested expressions that stay on one line if they fit, and else take a line for each item.
 
-use crate::emit::writer::{Style, Writer};
+use super::writer::{Style, TrailingComma, Writer};
 
 pub enum Layout {
     Text(String),
@@ -11,6 +11,12 @@ pub enum Layout {
 impl From<String> for Layout {
     fn from(text: String) -> Self {
         Self::Text(text)
+    }
+}
+
+impl From<&str> for Layout {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
     }
 }
 
@@ -55,14 +61,30 @@ impl Layout {
             }
             Self::List(open, items, close) => {
                 writer.open(open);
+                let ends_bare = *open == '(' && writer.style.trailing_comma == TrailingComma::Es5;
                 for (index, item) in items.iter().enumerate() {
                     item.write(writer, 1);
-                    writer.line(writer.style.comma(index + 1 == items.len()));
+                    let is_last = index + 1 == items.len();
+                    writer.line(if is_last && ends_bare { "" } else { writer.style.comma(is_last) });
                 }
                 writer.dedent();
                 writer.push(&close.to_string());
             }
         }
+    }
+
+    /// Writes it as the member `key` of an object literal that has a line for each.
+    pub fn write_member(&self, writer: &mut Writer, key: &str) {
+        writer.push(&format!("{key}: "));
+        self.write(writer, 1);
+        writer.line(",");
+    }
+
+    /// All of it on one line.
+    pub fn flat(&self, style: &Style) -> String {
+        let mut flat = String::new();
+        self.flatten(style, &mut flat, usize::MAX);
+        flat
     }
 
     /// Whether a call's last argument is a literal that can break by itself, as in `f(key, {`.

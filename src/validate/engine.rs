@@ -1,0 +1,74 @@
+//! Hands a schema to the `jsonschema` crate, which takes less than the drafts and JavaScript do.
+
+use jsonschema::{Keyword, ValidationError, Validator};
+use serde_json::{Value, json};
+
+use super::faults::preview;
+use crate::emit::pattern::Pattern;
+use crate::emit::subschemas;
+
+/// They bear on no verdict, and 2020-12 refuses forms of them that are harmless in other drafts.
+const ANNOTATIONS: &str = "$comment $id contentEncoding contentMediaType contentSchema default deprecated \
+    description discriminator examples readOnly title writeOnly";
+
+/// Stands for a `pattern` that only JavaScript's rules admit.
+const LENIENT_PATTERN: &str = "$lenientPattern";
+
+/// `schema` is of 2020-12, and refers to nothing outside itself.
+pub fn compile(mut schema: Value) -> Result<Validator, ValidationError<'static>> {
+    adapt(&mut schema);
+    let options =
+        jsonschema::options().should_validate_formats(true).with_keyword(LENIENT_PATTERN, |_, source, _| {
+            let source = source.as_str().unwrap_or_default();
+            let regex = Pattern::new(source).ok().and_then(|pattern| pattern.regex());
+            let invalid =
+                || ValidationError::custom(format!("`{source}` is not an ECMAScript regular expression"));
+            Ok(Box::new(LenientPattern { regex: regex.ok_or_else(invalid)?, source: source.to_owned() }))
+        });
+    options.build(&schema)
+}
+
+/// The recursion is as deep as the schema.
+fn adapt(schema: &mut Value) {
+    let Value::Object(keywords) = schema else { return };
+    keywords.retain(|key, _| !ANNOTATIONS.split(' ').any(|annotation| annotation == key));
+    // The crate's own matching is kept where it can be, since it gives up on runaway backtracking.
+    if let Some(pattern) = keywords.get("pattern").and_then(Value::as_str).filter(|it| !is_accepted(it)) {
+        keywords.insert(LENIENT_PATTERN.to_owned(), pattern.into());
+        keywords.shift_remove("pattern");
+    }
+    // Other keywords consult these patterns, so no keyword of ours can match them.
+    if let Some(Value::Object(patterns)) = keywords.get_mut("patternProperties") {
+        let respell = |written: String| match Pattern::new(&written) {
+            Ok(pattern) if !is_accepted(&written) => pattern.for_ajv().replace("[^]", r"[\s\S]"),
+            _ => written,
+        };
+        *patterns =
+            std::mem::take(patterns).into_iter().map(|(key, schema)| (respell(key), schema)).collect();
+    }
+    subschemas::for_each(keywords, |_, inner| adapt(inner));
+    if let Some(Value::Object(definitions)) = keywords.get_mut("$defs") {
+        definitions.values_mut().for_each(adapt);
+    }
+}
+
+fn is_accepted(pattern: &str) -> bool {
+    jsonschema::validator_for(&json!({ "pattern": pattern })).is_ok()
+}
+
+struct LenientPattern {
+    regex: regress::Regex,
+    source: String,
+}
+
+impl<'i> Keyword<'i> for LenientPattern {
+    fn validate(&self, value: &'i Value) -> Result<(), ValidationError<'i>> {
+        let mismatch =
+            || ValidationError::custom(format!("{} does not match \"{}\"", preview(value), self.source));
+        self.is_valid(value).then_some(()).ok_or_else(mismatch)
+    }
+
+    fn is_valid(&self, value: &'i Value) -> bool {
+        value.as_str().is_none_or(|text| self.regex.find(text).is_some())
+    }
+}
