@@ -696,7 +696,7 @@ export interface AngularOptions {
 export type Expose = "all" | "none" | "export";
 
 /**
- * - `"none"`: Nothing.
+ * - `"none"`: Only `@hidden`.
  * - `"basic"`: The tags that are JSON Schema keywords.
  * - `"extended"`: Also descriptions, `@example`, `@asType` and `@nullable`.
  */

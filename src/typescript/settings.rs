@@ -62,6 +62,13 @@ impl Settings {
         Ok((Self { style: Style::Classic(classic), include, base: base.to_owned() }, unknown))
     }
 
+    pub(super) fn ignores_errors(&self) -> bool {
+        match &self.style {
+            Style::Classic(settings) => settings.ignore_errors,
+            Style::Preset(settings) => settings.ignore_errors,
+        }
+    }
+
     /// Whether JSON is printed on one line unless an output has an `indent` of its own.
     pub fn minifies(&self) -> bool {
         matches!(&self.style, Style::Preset(preset) if preset.minify)
@@ -239,7 +246,7 @@ pub enum Expose {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum JsDoc {
-    /// Nothing.
+    /// Only `@hidden`.
     None,
     /// The tags that are JSON Schema keywords.
     Basic,

@@ -137,3 +137,33 @@ fn a_broken_input_removes_no_output() {
     assert!(project.run(&["generate", "--json"]).exits(11).paths("removed").is_empty());
     assert!(project.exists("orders/Note.json"));
 }
+
+fn built_from(source: &str) -> Project {
+    let project = Project::new(&[
+        ("main.ts", source),
+        (".schema.autogen.yaml", "instruction: {input: main.ts, symbol: T, output: t.json}"),
+    ]);
+    assert_eq!(project.generate().count("written"), 1);
+    project
+}
+
+#[test]
+fn a_constant_that_moves_past_its_user_is_noticed() {
+    let (constant, user) = ("const mode: 'a' | 'b' = 'a'\n", "export type T = { m: typeof mode }\n");
+    let project = built_from(&format!("{constant}{user}"));
+    project.write("main.ts", format!("type A = 1\n{constant}type B = 2\n{user}"));
+    regenerates(&project, 0, &[]);
+    for source in [format!("{user}{constant}"), format!("{constant}{user}")] {
+        project.write("main.ts", source);
+        regenerates(&project, 1, &["t.json"]);
+    }
+}
+
+#[test]
+fn a_private_name_counts_but_its_value_does_not() {
+    let project = built_from("class A { #a = 1; b = 1 }\nexport type T = { b: 1 } extends A ? 1 : 0");
+    project.edit("main.ts", "#a = 1", "#a = 2");
+    regenerates(&project, 0, &[]);
+    project.edit("main.ts", "#a", "static #a");
+    regenerates(&project, 1, &["t.json"]);
+}

@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use serde_json::{Map, Value};
+use serde_json::Map;
 
 use super::Schema;
+use crate::data::pointer;
 use crate::typescript::names::Symbol;
 use crate::typescript::types::TypeId;
 
@@ -63,9 +64,9 @@ impl Definitions {
     }
 
     pub fn address(&self, name: &str) -> String {
-        let token = name.replace('~', "~0").replace('/', "~1");
+        let token = pointer::escape(name);
         let token =
-            if self.encodes { utf8_percent_encode(&token, ESCAPED).into() } else { Cow::from(&token) };
+            if self.encodes { utf8_percent_encode(&token, ESCAPED).into() } else { Cow::from(&*token) };
         [&self.base, "#/definitions/", &token].concat()
     }
 
@@ -113,10 +114,9 @@ impl Definitions {
         }
     }
 
-    /// Gives a name its schema, unless that would only refer to itself.
+    /// Gives a name its schema. One that it has already is not replaced by a reference to itself.
     pub fn fill(&mut self, name: &str, schema: Schema) {
-        let is_own =
-            schema.get("$ref").and_then(Value::as_str).is_some_and(|target| target == self.address(name));
+        let is_own = wrapped_reference(&schema).is_some_and(|target| target == self.address(name));
         if let Some(definition) =
             self.by_name.get_mut(name).filter(|definition| !is_own || definition.schema.is_none())
         {
@@ -131,5 +131,13 @@ impl Definitions {
             self.by_name.drain(..).filter_map(|(name, definition)| Some((name, definition.schema?.into()))),
         );
         taken
+    }
+}
+
+/// The target of a `$ref`, also one that is wrapped to take keywords or `null`.
+fn wrapped_reference(schema: &Schema) -> Option<&str> {
+    match schema.get("anyOf").or(schema.get("allOf")) {
+        Some(members) => wrapped_reference(members.get(0)?.as_object()?),
+        None => schema.get("$ref")?.as_str(),
     }
 }

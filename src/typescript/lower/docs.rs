@@ -101,9 +101,14 @@ impl<'p> Context<'p> {
         docs
     }
 
-    /// The JSDoc of its members, less what it says of values that a mapped type has replaced.
+    /// The JSDoc of its members, less what it says of values that a mapped type has replaced, and less the
+    /// tags that only some alternatives of a union have.
     pub fn property_docs(&mut self, property: &Property) -> Docs<'p> {
         let mut docs = self.member_docs(&property.members);
+        docs.tags.retain(|tag| {
+            let is_same = |other: &Tag| other.name == tag.name && other.text == tag.text;
+            property.rivals.iter().all(|&rival| self.member_docs(&[rival]).tags.iter().any(is_same))
+        });
         let states_values = |tag: &Tag| VALUE_TAGS.contains(&tag.name.trim_start_matches("TJS-"));
         // A type that a tag replaces need not resolve.
         if docs.tags.iter().any(states_values) && self.types.is_retyped(property).unwrap_or(false) {

@@ -29,11 +29,8 @@ pub fn checked(context: &mut Context, tag: &Tag, keyword: &str, value: Value, te
         }
         "uniqueItems" | "additionalProperties" if text.is_empty() => return Some(true.into()),
         "examples" if !value.is_array() => return Some(vec![value].into()),
-        "minimum" | "maximum" | "exclusiveMinimum" | "exclusiveMaximum" | "multipleOf"
-            if !value.is_number() =>
-        {
-            "a number"
-        }
+        "minimum" | "maximum" | "exclusiveMinimum" | "exclusiveMaximum" if !value.is_number() => "a number",
+        "multipleOf" if value.as_f64().is_none_or(|divisor| divisor <= 0.0) => "a number above 0",
         "minLength" | "maxLength" | "minItems" | "maxItems" | "minProperties" | "maxProperties"
             if !value.is_u64() =>
         {

@@ -85,18 +85,18 @@ impl Program<'_> {
         };
         let include = &self.settings.include;
         let is_wanted = |first: Node<DeclarationId>| {
-            let is_function =
-                matches!(self.get(first).kind, DeclarationKind::Function(_) | DeclarationKind::Variable(_));
             let is_internal = preset
                 .is_some_and(|preset| preset.expose != Expose::All && preset.js_doc != JsDoc::None)
                 && docs::mentions(self, first, "internal");
-            (!is_function || preset.is_some())
-                && !is_internal
+            !is_internal
                 && !self.needs_arguments(first)
                 && (include.is_empty() || include.iter().any(|glob| glob.matches(self.path(first.file))))
         };
         let listed = names.list(preset.is_some_and(|preset| preset.expose == Expose::All));
         names.check()?;
+        if !self.settings.ignores_errors() {
+            names.check_stars()?;
+        }
         Ok(listed
             .into_iter()
             .filter(|(_, declarations)| is_wanted(declarations[0]))

@@ -45,6 +45,8 @@ pub enum Query {
     Bodies(Anchor),
     /// The anchor's file and offset.
     Position(Anchor),
+    /// Whether the first ends before the second starts.
+    Precedes(Anchor, Anchor),
 }
 
 pub struct Log {

@@ -149,6 +149,13 @@ impl<'p> Names<'p> {
         self.scopes.list(unexported).into_iter().map(|entry| (entry.name, entry.declarations)).collect()
     }
 
+    /// Fails if an `export *` leads nowhere, so that [`Self::list`] lacks what it stands for.
+    pub fn check_stars(&self) -> Result<()> {
+        let explain =
+            |(miss, scope): (Box<Miss>, _)| self.scopes.explain(&miss, scope, Span::default(), Meaning::Type);
+        self.scopes.broken_star().map(explain).map_or(Ok(()), Err)
+    }
+
     pub fn root(&self, name: &str) -> Result<Root> {
         if let Answer::Root(root) = self.ask(Query::Root(name.into())) {
             return Ok(*root);
@@ -253,8 +260,9 @@ impl<'p> Names<'p> {
 
     /// What a function without a written return type returns, if it has a body.
     pub fn returned(&self, signature: Node<SignatureId>) -> Option<&'p Body> {
-        let body = self.program().get(signature).body.as_ref()?;
-        self.ask(Query::Bodies(self.anchor(signature.with(body.owner))));
+        let written = self.program().get(signature);
+        let body = written.body.as_ref()?;
+        self.ask(Query::Bodies(self.anchor(signature.with(written.owner))));
         Some(body)
     }
 
@@ -262,6 +270,27 @@ impl<'p> Names<'p> {
     pub fn position(&self, symbol: Symbol) -> (&'p Path, u32) {
         self.anchor_of(symbol).map(|anchor| self.ask(Query::Position(anchor)));
         self.position_of(self.first(symbol))
+    }
+
+    /// Whether the variable `declaration` has been given its value when the code at `span`, in the same scope, runs.
+    /// A function or a class that is declared further down may be called at any time.
+    pub fn is_initialized_at(&self, declaration: Node<DeclarationId>, span: Span) -> bool {
+        let program = self.program();
+        let neighbours = &program.get(declaration.with(program.get(declaration).scope)).declarations;
+        let user = neighbours.iter().map(|&id| declaration.with(id)).find(|&it| {
+            program.get(it).span.range().contains(&span.range().start)
+                && self.log.borrow().anchor(it).is_some()
+        });
+        let Some(user) = user else { return false };
+        if matches!(program.get(user).kind, DeclarationKind::Function(_) | DeclarationKind::Class(_)) {
+            return false;
+        }
+        self.ask(Query::Precedes(self.anchor(declaration), self.anchor(user)));
+        self.precedes(declaration, user)
+    }
+
+    fn precedes(&self, one: Node<DeclarationId>, other: Node<DeclarationId>) -> bool {
+        self.program().get(one).span.end <= self.program().get(other).span.start
     }
 
     fn position_of(&self, declaration: Node<DeclarationId>) -> (&'p Path, u32) {
@@ -359,6 +388,11 @@ impl<'p> Names<'p> {
             Query::Position(anchor) => {
                 let position = self.position_of(at(*anchor)?);
                 self.log.borrow_mut().say(position);
+                Answer::Nothing
+            }
+            Query::Precedes(one, other) => {
+                let precedes = self.precedes(at(*one)?, at(*other)?);
+                self.log.borrow_mut().say(precedes);
                 Answer::Nothing
             }
         })

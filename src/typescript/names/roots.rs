@@ -1,11 +1,13 @@
 //! Finds the types that a config names, and lists those that `*` stands for.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Meaning;
 use super::scopes::{Declarations, Miss, Scopes};
 use crate::typescript::program::{FileId, Node};
 use crate::typescript::resolve::is_in_node_modules;
+use crate::typescript::settings::Style;
 use crate::typescript::syntax::{
     DeclarationId, DeclarationKind, ExpressionKind, Link, LinkTarget, Name, ScopeId, Variable,
 };
@@ -23,7 +25,7 @@ fn module_of(file: FileId) -> Declarations {
 }
 
 impl Scopes<'_> {
-    /// The types among `found`, or else the functions.
+    /// The types among `found`, or else the functions, which only the preset converts.
     fn convertible(&self, found: Declarations) -> Declarations {
         let types = self.keep(found.clone(), Some(Meaning::Type));
         let is_function = |it: &Node<DeclarationId>| match self.program.get(*it).kind {
@@ -33,7 +35,12 @@ impl Scopes<'_> {
             }
             _ => false,
         };
-        if types.is_empty() { found.into_iter().filter(is_function).collect() } else { types }
+        let takes_functions = matches!(self.program.settings.style, Style::Preset(_));
+        if types.is_empty() && takes_functions {
+            found.into_iter().filter(is_function).collect()
+        } else {
+            types
+        }
     }
 
     /// An input's export comes first, then what an input declares or imports, then any file that they reach.
@@ -55,6 +62,16 @@ impl Scopes<'_> {
         let is_mentioned = |file: FileId| {
             memchr::memmem::find(self.program.file(file).text.content.as_bytes(), path[0].as_bytes())
                 .is_some()
+        };
+        let by_default = |&file: &FileId| {
+            is_mentioned(file).then(|| self.consult(file))?;
+            let declarations = self.convertible(self.exported(&module_of(file), "default").ok()?);
+            let export = Some((file, "default".into()));
+            (self.program.get(*declarations.first()?).name == name).then(|| Entry {
+                name: name.clone(),
+                declarations,
+                export,
+            })
         };
         let declared = |&file: &FileId| {
             let summary = is_mentioned(file).then(|| self.consult(file))?;
@@ -78,6 +95,7 @@ impl Scopes<'_> {
             files().find_map(exported).or_else(|| files().find_map(declared))
         };
         (self.program.inputs_for(&path[0]).iter().find_map(exported))
+            .or_else(|| inputs.iter().find_map(by_default))
             .or_else(|| inputs.iter().find_map(declared))
             .or_else(|| reached(false))
             .or_else(|| reached(true))
@@ -96,8 +114,29 @@ impl Scopes<'_> {
         })
     }
 
+    /// Why the first of the user's `export *` that the inputs lead to leads nowhere.
+    pub fn broken_star(&self) -> Option<(Box<Miss>, Node<ScopeId>)> {
+        let mut files: IndexSet<FileId, FxBuildHasher> = self.program.inputs().iter().copied().collect();
+        let mut next = 0;
+        while let Some(&file) = files.get_index(next) {
+            next += 1;
+            let scope = Node { file, id: ScopeId::FILE };
+            for (specifier, span) in &self.program.get(scope).stars {
+                match self.module(file, specifier) {
+                    Ok(parts) => files.extend(parts.iter().map(|part| part.file)),
+                    Err(_) if is_in_node_modules(self.program.path(file)) => {}
+                    Err(mut miss) => {
+                        miss.place.get_or_insert((file, *span));
+                        return Some((miss, scope));
+                    }
+                }
+            }
+        }
+        None
+    }
+
     /// What the inputs export, and with `unexported` all else that they declare. A script has no exports, so all
-    /// that it declares counts. A second type of the same name gets `_1`.
+    /// that it declares counts. A second type of the same name gets `_1`, in the order in which `root` looks.
     pub fn list(&self, unexported: bool) -> Vec<Entry> {
         let mut entries = Vec::new();
         for &file in self.program.inputs() {
@@ -110,8 +149,14 @@ impl Scopes<'_> {
                 self.list_declared(Node { file, id: ScopeId::FILE }, &mut entries);
             }
         }
+        let mut entries: Vec<_> = entries.into_iter().enumerate().collect();
+        entries.sort_by_key(|(_, entry)| match &entry.export {
+            Some((_, name)) => u8::from(name == "default"),
+            None if self.program.summary(entry.declarations[0].file).is_module => 2,
+            None => 0,
+        });
         let mut taken = FxHashMap::<Name, Node<DeclarationId>>::default();
-        entries.retain_mut(|entry| {
+        entries.retain_mut(|(_, entry)| {
             let (base, first) = (entry.name.clone(), entry.declarations[0]);
             for number in 1.. {
                 match taken.get(&entry.name) {
@@ -122,7 +167,8 @@ impl Scopes<'_> {
             }
             taken.insert(entry.name.clone(), first).is_none()
         });
-        entries
+        entries.sort_unstable_by_key(|(place, _)| *place);
+        entries.into_iter().map(|(_, entry)| entry).collect()
     }
 
     fn list_exported(

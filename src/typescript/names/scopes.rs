@@ -179,6 +179,10 @@ impl<'p> Scopes<'p> {
         loop {
             let here = self.program.get(scope);
             let mut found = self.keep(self.declared(scope, name), meaning);
+            if here.kind == ScopeKind::Namespace {
+                // It may merge with an enum, whose members it does not see.
+                found.retain(|&it| !matches!(self.program.get(it).kind, DeclarationKind::EnumMember { .. }));
+            }
             if let Some(link) = here.import(name).filter(|_| found.is_empty() || meaning.is_none()) {
                 found.extend(self.keep(self.follow(scope, link)?, meaning));
             }

@@ -69,7 +69,7 @@ pub struct Class {
     pub extends_arguments: Box<[TypeNodeId]>,
     pub implements: Box<[TypeNodeId]>,
     /// Static and instance members in source order. Constructors are [`super::MemberKind::Construct`], each followed
-    /// by its parameter properties. `#private` members and static blocks are left out.
+    /// by its parameter properties. Static blocks are left out.
     pub members: Box<[MemberId]>,
     pub is_abstract: bool,
 }

@@ -58,8 +58,15 @@ pub enum ExpressionKind {
         array: ExpressionId,
         taken: usize,
     },
+    /// The `a = default` of a pattern.
+    Defaulted {
+        value: ExpressionId,
+        default: ExpressionId,
+    },
     /// A hole is [`ExpressionKind::Undefined`].
     Array(Box<[Element]>),
+    /// An array literal that a pattern takes apart.
+    Tuple(Box<[Element]>),
     Object(Box<[MemberId]>),
     Function(SignatureId),
     Class(DeclarationId),
@@ -127,6 +134,8 @@ pub struct Element {
 #[derive(Debug)]
 pub struct Call {
     pub callee: ExpressionId,
+    /// `callee?.()`
+    pub optional: bool,
     pub type_arguments: Box<[TypeNodeId]>,
     pub arguments: Box<[Element]>,
 }

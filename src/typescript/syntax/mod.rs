@@ -155,6 +155,12 @@ impl DeclarationId {
     }
 }
 
+impl Default for DeclarationId {
+    fn default() -> Self {
+        Self::FILE
+    }
+}
+
 impl ScopeId {
     /// The top level of the file.
     pub const FILE: Self = Self(0);

@@ -66,7 +66,7 @@ pub enum TypeKind {
         subject: Name,
         ty: Option<TypeNodeId>,
     },
-    /// Syntax that has no meaning in TypeScript, such as JSDoc's `?T`. The text names it for an error message.
+    /// What is not evaluated, such as JSDoc's `?T` or a local type. The text names it for an error message.
     Unsupported(&'static str),
 }
 
@@ -154,6 +154,8 @@ pub struct Member {
     pub is_static: bool,
     /// Whether a class declares it, so that its initializer is a default.
     pub is_field: bool,
+    /// Whether it is a method or an accessor of a class, which a spread does not copy.
+    pub is_on_prototype: bool,
     /// Whether it is a parameter of the constructor too.
     pub is_parameter: bool,
     pub visibility: Visibility,
@@ -172,6 +174,8 @@ pub enum Key {
     Name(Name),
     Number(f64),
     Computed(ExpressionId),
+    /// `#name`. Only that it is there is kept, since that makes its class unlike any other type.
+    Private,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -204,6 +208,8 @@ pub enum Visibility {
 
 #[derive(Debug, Default)]
 pub struct Signature {
+    /// The named declaration that it stands in.
+    pub(in crate::typescript) owner: DeclarationId,
     pub type_parameters: Box<[TypeParameterId]>,
     pub this: Option<TypeNodeId>,
     pub parameters: Box<[Parameter]>,
@@ -223,8 +229,15 @@ pub struct Body {
     pub values: Box<[ExpressionId]>,
     /// Whether it has a bare `return`, or may run to its end.
     pub may_return_nothing: bool,
-    /// The named declaration that it stands in.
-    pub(in crate::typescript) owner: DeclarationId,
+    /// It also returns nothing if one of these has no case for its subject.
+    pub switches: Box<[Switch]>,
+}
+
+/// A `switch` without a `default`.
+#[derive(Clone, Debug)]
+pub struct Switch {
+    pub subject: ExpressionId,
+    pub labels: Box<[ExpressionId]>,
 }
 
 #[derive(Debug)]

@@ -24,11 +24,11 @@ pub(super) enum Relation {
     Identical,
 }
 
-type Question = (TypeId, TypeId, Relation);
+type Comparison = (TypeId, TypeId, Relation);
 
 #[derive(Default)]
 pub(super) struct Relations {
-    answers: FxHashMap<Question, bool>,
+    answers: FxHashMap<Comparison, bool>,
     inquiry: Inquiry,
     pub variances: Variances,
 }
@@ -37,7 +37,7 @@ pub(super) struct Relations {
 #[derive(Default)]
 struct Inquiry {
     /// The questions under way, which are assumed to hold, and those that hold if they do.
-    assumed: IndexSet<Question, FxBuildHasher>,
+    assumed: IndexSet<Comparison, FxBuildHasher>,
     stack: Vec<[Visit; 2]>,
 }
 

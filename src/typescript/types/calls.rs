@@ -1,18 +1,19 @@
-//! The type of a call: choosing the overload, and inferring its type arguments.
+//! The type of a call: choosing the overload that its arguments fit.
 
-use super::candidates::{Inference, THROUGH_RESULT};
 use super::context::Context;
 use super::environment::{Binder, Env};
 use super::expressions::untyped;
-use super::signatures::{Call, Parameters, Signature};
+use super::signatures::{Instantiated, Parameters, Signature};
 use super::values::Typed;
 use super::{Element, ElementKind, Evaluator, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{self, ExpressionId, ExpressionKind, TypeKind};
+use crate::typescript::syntax::{
+    self, DeclarationKind, ExpressionId, ExpressionKind, Keyword, SignatureId, TypeKind,
+};
 
 #[derive(Clone, Copy)]
-enum Argument {
+pub(super) enum Argument {
     Written(Node<ExpressionId>),
     /// An element of a spread tuple.
     Spread(TypeId),
@@ -28,15 +29,15 @@ enum Fit {
 }
 
 /// A call as it is written.
-struct Site {
-    node: Node<ExpressionId>,
-    arguments: Vec<Argument>,
+pub(super) struct Site {
+    pub node: Node<ExpressionId>,
+    pub arguments: Vec<Argument>,
     type_arguments: Vec<TypeId>,
     /// The `a` of `a.f()`.
-    receiver: Option<Node<ExpressionId>>,
+    pub receiver: Option<Node<ExpressionId>>,
     /// What the context expects it to give.
-    expected: Option<TypeId>,
-    env: Env,
+    pub expected: Option<TypeId>,
+    pub env: Env,
 }
 
 impl Evaluator<'_> {
@@ -117,7 +118,7 @@ impl Evaluator<'_> {
     /// The program compiles, so the arguments are checked only if there is a choice to make.
     fn overload(&mut self, signatures: &[Signature], site: &Site) -> Result<Typed> {
         let mut candidates = Vec::with_capacity(signatures.len());
-        for signature in signatures {
+        for signature in self.in_order_of_trial(signatures) {
             if signatures.len() == 1 || self.has_room(signature, site)? {
                 candidates.push(signature);
             }
@@ -138,8 +139,36 @@ impl Evaluator<'_> {
         let (call, widenings) =
             chosen.ok_or_else(|| untyped("this call, which fits none of the function's signatures"))?;
         let exact = self.returned(call)?;
+        let exact = self.settled(exact);
         let widened = widenings.into_iter().find(|&(literal, _)| literal == exact).map_or(exact, |it| it.1);
         Ok(Typed { exact, widened })
+    }
+
+    /// Overloads with a literal parameter come first. Of the others, those of a merged interface's later
+    /// declarations come before those of its earlier ones.
+    fn in_order_of_trial<'s>(&self, signatures: &'s [Signature]) -> Vec<&'s Signature> {
+        let program = self.program;
+        let takes_literal = |node: Node<SignatureId>| {
+            let mut annotations = program.get(node).parameters.iter().filter_map(|it| it.annotation);
+            annotations.any(|id| {
+                matches!(
+                    program.get(node.with(id)).kind,
+                    TypeKind::Literal(_) | TypeKind::Keyword(Keyword::Null)
+                )
+            })
+        };
+        let owner = |it: &Signature| it.node().map(|node| node.with(program.get(node).owner));
+        let merged_name = |it: &Signature| {
+            let owner = program.get(owner(it)?);
+            matches!(owner.kind, DeclarationKind::Interface { .. } | DeclarationKind::Class(_))
+                .then_some(&owner.name)
+        };
+        let (mut ordered, others): (Vec<&Signature>, Vec<_>) =
+            signatures.iter().partition(|it| it.node().is_some_and(takes_literal));
+        for merged in others.chunk_by(|a, b| merged_name(a).is_some() && merged_name(a) == merged_name(b)) {
+            ordered.extend(merged.chunk_by(|a, b| owner(a) == owner(b)).rev().flatten());
+        }
+        ordered
     }
 
     /// Also gives the literal arguments, with what they widen to.
@@ -148,7 +177,7 @@ impl Evaluator<'_> {
         signature: &Signature,
         site: &Site,
         check: bool,
-    ) -> Result<(Call, Vec<(TypeId, TypeId)>)> {
+    ) -> Result<(Instantiated, Vec<(TypeId, TypeId)>)> {
         if !site.type_arguments.is_empty() || self.type_parameters(signature).id.is_empty() {
             return Ok((self.with_arguments(signature, &site.type_arguments)?, Vec::new()));
         }
@@ -189,7 +218,7 @@ impl Evaluator<'_> {
         Ok(count >= parameters.required() && (count <= parameters.fixed.len() || parameters.rest.is_some()))
     }
 
-    fn fit(&mut self, call: Call, site: &Site) -> Result<Fit> {
+    fn fit(&mut self, call: Instantiated, site: &Site) -> Result<Fit> {
         let parameters = self.parameters_of(call)?;
         let together = self.taken_together(&parameters)?;
         if site.arguments.len() < parameters.required() {
@@ -236,12 +265,12 @@ impl Evaluator<'_> {
     }
 
     /// Where the arguments start that are matched as one tuple, and the type that they are matched with.
-    fn taken_together(&mut self, parameters: &Parameters) -> Result<Option<(usize, TypeId)>> {
+    pub(super) fn taken_together(&mut self, parameters: &Parameters) -> Result<Option<(usize, TypeId)>> {
         let is_complex = self.has_complex_rest(parameters)?;
         Ok(parameters.rest.filter(|_| is_complex).map(|rest| (parameters.fixed.len(), rest)))
     }
 
-    fn gathered(&mut self, site: &Site, start: usize, expected: TypeId) -> Result<TypeId> {
+    pub(super) fn gathered(&mut self, site: &Site, start: usize, expected: TypeId) -> Result<TypeId> {
         let context = self.under_const_parameter(Context::of(Some(expected)))?;
         let mut elements = Vec::new();
         for (position, &argument) in site.arguments.iter().skip(start).enumerate() {
@@ -259,80 +288,10 @@ impl Evaluator<'_> {
         self.tuple(elements, context.is_const && !is_mutable)
     }
 
-    fn argument_value(&mut self, argument: Argument, expected: TypeId, env: Env) -> Result<Typed> {
+    pub(super) fn argument_value(&mut self, argument: Argument, expected: TypeId, env: Env) -> Result<Typed> {
         match argument {
             Argument::Written(value) => self.type_in_context(value, env, Context::of(Some(expected))),
             Argument::Spread(ty) | Argument::Rest(ty) => Ok(ty.into()),
         }
-    }
-
-    fn infer_arguments(&mut self, signature: &Signature, site: &Site) -> Result<Inference> {
-        let (generic, sought) = self.generic_call(signature);
-        let mut inference = Inference::new(&sought);
-        if let (Some(target), Some(receiver)) = (self.this_parameter(generic)?, site.receiver) {
-            let source = self.type_of_expression(receiver, site.env)?.exact;
-            self.infer(&mut inference, source, target)?;
-        }
-        let parameters = self.parameters_of(generic)?;
-        let together = self.taken_together(&parameters)?;
-        // A callback's parameters get their types from what the other arguments have told, so callbacks go last.
-        let single = site.arguments.iter().copied().enumerate().take(together.map_or(usize::MAX, |it| it.0));
-        let (callbacks, others): (Vec<_>, Vec<_>) =
-            single.partition(|&(_, argument)| self.needs_context(argument));
-        for argument in others {
-            self.infer_argument(&mut inference, signature, &parameters, argument, site.env)?;
-        }
-        if let Some((start, target)) = together {
-            let source = self.gathered(site, start, target)?;
-            self.infer(&mut inference, source, target)?;
-        }
-        if !inference.is_complete() {
-            self.values.contextual_calls.insert((site.node, site.env));
-            if let Some(expected) = site.expected {
-                let result = self.returned(generic)?;
-                self.infer_indirectly(&mut inference, expected, result, THROUGH_RESULT)?;
-            }
-        }
-        for argument in callbacks {
-            self.infer_argument(&mut inference, signature, &parameters, argument, site.env)?;
-        }
-        Ok(inference)
-    }
-
-    fn infer_argument(
-        &mut self,
-        inference: &mut Inference,
-        signature: &Signature,
-        parameters: &Parameters,
-        (position, argument): (usize, Argument),
-        env: Env,
-    ) -> Result<()> {
-        let Some(target) = self.parameter_at(parameters, position)?.filter(|&ty| self.facts(ty).is_open)
-        else {
-            return Ok(());
-        };
-        let is_call = matches!(argument, Argument::Written(it) if matches!(self.program.get(it).kind, ExpressionKind::Call(_)));
-        let mut expected = target;
-        if is_call || self.needs_context(argument) {
-            let known = self.partly_inferred_call(signature, inference)?;
-            let known = self.parameters_of(known)?;
-            expected = self.parameter_at(&known, position)?.unwrap_or(target);
-        }
-        let typed = self.argument_value(argument, expected, env)?;
-        if typed.exact != typed.widened {
-            inference.widenings.push((typed.exact, typed.widened));
-        }
-        self.infer(inference, typed.exact, target)
-    }
-
-    /// Whether it is a function with a parameter that has no written type.
-    fn needs_context(&self, argument: Argument) -> bool {
-        let Argument::Written(value) = argument else { return false };
-        let ExpressionKind::Function(signature) = self.program.get(value).kind else { return false };
-        self.program
-            .get(value.with(signature))
-            .parameters
-            .iter()
-            .any(|parameter| parameter.annotation.is_none())
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::assignability::Visit;
 use super::environment::Binder;
-use super::signatures::{Call, Signature};
+use super::signatures::{Instantiated, Signature};
 use super::{Evaluator, Type, TypeId};
 use crate::diagnostic::Result;
 
@@ -92,7 +92,7 @@ impl Evaluator<'_> {
         signature: &Signature,
         inference: &Inference,
         check: bool,
-    ) -> Result<Call> {
+    ) -> Result<Instantiated> {
         let parameters = self.type_parameters(signature);
         let mut arguments = Vec::with_capacity(parameters.id.len());
         for position in 0..parameters.id.len() {
@@ -125,7 +125,7 @@ impl Evaluator<'_> {
         &mut self,
         signature: &Signature,
         inference: &Inference,
-    ) -> Result<Call> {
+    ) -> Result<Instantiated> {
         let mut arguments = Vec::with_capacity(inference.found.len());
         for (position, found) in inference.found.iter().enumerate() {
             arguments.push(self.best_candidate(signature, inference, position)?.unwrap_or(found.parameter));

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::environment::{Binder, Env, uses_this};
-use super::signatures::{Call, Constructor, Signature};
+use super::signatures::{Constructor, Instantiated, Signature};
 use super::{Evaluator, Property, Shape, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::names::{Meaning, Symbol};
@@ -116,7 +116,7 @@ impl<'p> Evaluator<'p> {
         &mut self,
         declaration: Node<DeclarationId>,
         env: Env,
-    ) -> Result<Vec<Call>> {
+    ) -> Result<Vec<Instantiated>> {
         let (Some(class), Some(base)) = (self.class_syntax(declaration), self.base_value(declaration, env)?)
         else {
             return Ok(Vec::new());

@@ -1,7 +1,7 @@
 //! Assignability of signatures.
 
 use super::candidates::Inference;
-use super::signatures::{Call, Role, Signature};
+use super::signatures::{Instantiated, Role, Signature};
 use super::{Evaluator, TypeId};
 use crate::diagnostic::Result;
 
@@ -38,7 +38,11 @@ impl Evaluator<'_> {
     }
 
     /// Binds the type parameters of `given` so that it comes as near to `wanted` as it can.
-    fn aligned(&mut self, given: &Signature, wanted: &Signature) -> Result<(Call, Call)> {
+    pub(super) fn aligned(
+        &mut self,
+        given: &Signature,
+        wanted: &Signature,
+    ) -> Result<(Instantiated, Instantiated)> {
         let (wanted, shared) = self.generic_call(wanted);
         if self.type_parameters(given).id.len() == shared.len() {
             return Ok((self.with_arguments(given, &shared)?, wanted));
@@ -50,7 +54,7 @@ impl Evaluator<'_> {
         Ok((self.inferred_call(given, &inference, true)?, wanted))
     }
 
-    fn call_fits(&mut self, given: Call, wanted: Call, are_callbacks: bool) -> Result<bool> {
+    fn call_fits(&mut self, given: Instantiated, wanted: Instantiated, are_callbacks: bool) -> Result<bool> {
         let (from, to) = (self.parameters_of(given)?, self.parameters_of(wanted)?);
         if to.rest.is_none() && from.required() > to.fixed.len() {
             return Ok(false);
@@ -91,7 +95,8 @@ impl Evaluator<'_> {
             return Ok(true);
         }
         match (self.guarded_type(given)?, self.guarded_type(wanted)?) {
-            (Some(from), Some(to)) => self.fits(from, to),
+            // An assertion returns nothing, and is no guard.
+            (Some(from), Some(to)) => Ok(self.returned(given)? != TypeId::VOID && self.fits(from, to)?),
             (None, Some(_)) => Ok(false),
             _ => {
                 let from = self.returned(given)?;

@@ -58,6 +58,10 @@ impl Environments {
         self.bindings(env).find(|binding| binding.binder == binder).map(|binding| binding.ty)
     }
 
+    pub(super) fn binds_type_parameter(&self, env: Env) -> bool {
+        self.bindings(env).any(|binding| matches!(binding.binder, Binder::Parameter(_)))
+    }
+
     pub(super) fn is_open(&self, env: Env) -> bool {
         self.last(env).is_some_and(|binding| binding.is_open)
     }

@@ -43,6 +43,12 @@ impl Evaluator<'_> {
                 }
                 Context::of(context.expected)
             }
+            // `as const` reaches only the literals that stand directly in one another.
+            ExpressionKind::Conditional { .. }
+            | ExpressionKind::Logical { .. }
+            | ExpressionKind::Satisfies { .. }
+            | ExpressionKind::NonNull(_)
+            | ExpressionKind::Await(_) => Context::of(context.expected),
             _ => context,
         };
         let key = (node, env, context);
@@ -110,7 +116,13 @@ impl Evaluator<'_> {
                 let whole = self.type_of_expression(node.with(*array), env)?.exact;
                 self.rest_of_array(whole, *taken)?
             }
-            ExpressionKind::Array(elements) => self.array_literal(node.with(&elements[..]), env, context)?,
+            ExpressionKind::Defaulted { value, default } => {
+                return self.defaulted(node.with(*value), node.with(*default), env);
+            }
+            ExpressionKind::Array(elements) | ExpressionKind::Tuple(elements) => {
+                let is_tuple = matches!(written.kind, ExpressionKind::Tuple(_));
+                self.array_literal(node.with(&elements[..]), is_tuple, env, context)?
+            }
             ExpressionKind::Object(members) => self.object_literal(node.with(&members[..]), env, context)?,
             ExpressionKind::Function(signature) => {
                 self.function_value(node.with(*signature), env, context, Role::Function)?
@@ -174,8 +186,8 @@ impl Evaluator<'_> {
                 return self.logical(*operator, node.with([*left, *right]), env, context);
             }
             ExpressionKind::Conditional { when_true, when_false } => {
-                let one = self.type_in_context(node.with(*when_true), env, context)?;
-                let other = self.type_in_context(node.with(*when_false), env, context)?;
+                let one = self.alternative(node.with(*when_true), env, context)?;
+                let other = self.alternative(node.with(*when_false), env, context)?;
                 return self.either(one, other);
             }
             ExpressionKind::Narrowed { value, guards } => {
@@ -197,13 +209,46 @@ impl Evaluator<'_> {
         Ok(Typed { exact: map(self, typed.exact)?, widened: map(self, typed.widened)? })
     }
 
+    /// One of two values. Without strict checks a `null` alone is `any`, but beside another value it adds nothing.
+    pub(super) fn alternative(
+        &mut self,
+        node: Node<ExpressionId>,
+        env: Env,
+        context: Context,
+    ) -> Result<Typed> {
+        let is_nullish =
+            matches!(self.program.get(node).kind, ExpressionKind::Null | ExpressionKind::Undefined);
+        self.type_in_context(node, env, if is_nullish { Context::CONST } else { context })
+    }
+
     pub(super) fn either(&mut self, one: Typed, other: Typed) -> Result<Typed> {
         let exact = self.literal_union(&[one.exact, other.exact])?;
-        let widens = one.exact != one.widened || other.exact != other.widened;
-        Ok(Typed {
-            exact,
-            widened: if widens { self.literal_union(&[one.widened, other.widened])? } else { exact },
-        })
+        // A literal does not widen beside a declared type that has it too.
+        let mut widened = [one.widened, other.widened];
+        for (result, (it, beside)) in widened.iter_mut().zip([(one, other), (other, one)]) {
+            if it.exact != it.widened && self.bare_members(beside.widened)?.contains(&it.exact) {
+                *result = it.exact;
+            }
+        }
+        let widens = widened != [one.exact, other.exact];
+        Ok(Typed { exact, widened: if widens { self.literal_union(&widened)? } else { exact } })
+    }
+
+    /// A default stands in for `undefined` alone.
+    fn defaulted(
+        &mut self,
+        value: Node<ExpressionId>,
+        default: Node<ExpressionId>,
+        env: Env,
+    ) -> Result<Typed> {
+        let defined = self
+            .map_value(value, env, Context::default(), |this, ty| this.without(ty, &[TypeId::UNDEFINED]))?;
+        let default = self.type_in_context(default, env, Context::of(Some(defined.exact)))?;
+        if self.is_assignable(default.exact, defined.exact)? {
+            Ok(defined)
+        } else {
+            self.either(defined, default)
+        }
     }
 
     fn identifier(&mut self, scope: Node<ScopeId>, name: &Name, span: Span) -> Result<Typed> {
@@ -216,7 +261,9 @@ impl Evaluator<'_> {
         let written = self.program.get(declaration);
         match written.kind {
             DeclarationKind::Variable(variable)
-                if declaration.with(written.scope) == scope && written.span.end <= span.start =>
+                if declaration.with(written.scope) == scope
+                    && self.is_narrowed_by_initializer(variable, typed)?
+                    && self.names.is_initialized_at(declaration, span) =>
             {
                 self.as_initialized(declaration.with(variable), typed, Env::EMPTY)
             }
@@ -262,6 +309,7 @@ impl Evaluator<'_> {
                 ExpressionKind::Member { optional: true, .. }
                 | ExpressionKind::Index { optional: true, .. } => return true,
                 ExpressionKind::Member { object, .. } | ExpressionKind::Index { object, .. } => *object,
+                ExpressionKind::Call(call) if call.optional => return true,
                 ExpressionKind::Call(call) => call.callee,
                 _ => return false,
             };

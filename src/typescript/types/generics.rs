@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::environment::Env;
-use super::{ElementKind, Evaluator, Generic, Type, TypeId};
+use super::{ElementKind, Evaluator, Generic, Marker, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::names::Symbol;
 use crate::typescript::program::Node;
@@ -171,7 +171,7 @@ impl Evaluator<'_> {
                     None => TypeId::UNKNOWN,
                 }
             }
-            Generic::Marker(1) => self.intern(Type::Generic(Generic::Marker(0))),
+            Generic::Marker(Marker::Narrow) => self.intern(Type::Generic(Generic::Marker(Marker::Wide))),
             Generic::Marker(_) => TypeId::UNKNOWN,
             Generic::KeyOf(_) => self.any_key(),
             Generic::NoInfer(ty) => ty,

@@ -2,10 +2,11 @@
 
 use super::assignability::is_expanding;
 use super::candidates::{BESIDE_OTHERS, Indirection, Inference, THROUGH_CONDITIONAL, THROUGH_RESULT};
-use super::signatures::{Call, Signature};
+use super::signatures::{Instantiated, Signature};
 use super::tuples::List;
-use super::{Element, ElementKind, Evaluator, Generic, IndexSignature, Shape, Type, TypeId};
+use super::{Element, ElementKind, Evaluator, Generic, IndexSignature, Shape, Type, TypeId, Types};
 use crate::diagnostic::Result;
+use crate::typescript::names::Symbol;
 
 /// After this many ever newer instantiations of one declaration, going deeper finds nothing new.
 const EXPANSIONS: usize = 2;
@@ -15,8 +16,11 @@ impl Evaluator<'_> {
         if !self.facts(target).is_open {
             return Ok(());
         }
-        if let Some(pairs) = self.shared_alias(source, target)? {
-            return pairs.into_iter().try_for_each(|(source, target)| self.infer(inference, source, target));
+        if let Type::Alias { symbol, arguments: wanted } = self.get(target).clone()
+            && !self.is_computation(symbol)
+            && let Some(given) = self.arguments_for_alias(source, symbol)?
+        {
+            return self.infer_from_arguments(inference, symbol, &given, &wanted);
         }
         let target = self.bare(target)?;
         if inference.seeks(target) {
@@ -50,23 +54,38 @@ impl Evaluator<'_> {
         result
     }
 
-    /// The arguments in pairs, if both are instantiations of one alias that describes a type.
-    fn shared_alias(&mut self, mut source: TypeId, target: TypeId) -> Result<Option<Vec<(TypeId, TypeId)>>> {
-        let Type::Alias { symbol, arguments: wanted } = self.get(target).clone() else { return Ok(None) };
-        // Through a function's parameters an argument may be contravariant, which only its structure shows.
-        if self.is_computation(symbol) || matches!(self.view(target)?, Type::Function(_)) {
-            return Ok(None);
-        }
-        self.bare(source)?;
+    /// The arguments of `alias`, if it is among the sugar of `ty`.
+    fn arguments_for_alias(&mut self, mut ty: TypeId, alias: Symbol) -> Result<Option<Types>> {
+        self.bare(ty)?;
         loop {
-            if let Type::Alias { symbol: same, arguments } = self.get(source)
-                && *same == symbol
+            if let Type::Alias { symbol, arguments } = self.get(ty)
+                && *symbol == alias
             {
-                return Ok(Some(arguments.iter().copied().zip(wanted.iter().copied()).collect()));
+                return Ok(Some(arguments.clone()));
             }
-            let Some(next) = self.step(source)? else { return Ok(None) };
-            source = next;
+            let Some(next) = self.step(ty)? else { return Ok(None) };
+            ty = next;
         }
+    }
+
+    /// Between two instantiations of `symbol`.
+    fn infer_from_arguments(
+        &mut self,
+        inference: &mut Inference,
+        symbol: Symbol,
+        given: &[TypeId],
+        wanted: &[TypeId],
+    ) -> Result<()> {
+        for (position, (&source, &target)) in given.iter().zip(wanted).enumerate() {
+            let variance =
+                if self.facts(target).is_open { self.variance(symbol, position)? } else { continue };
+            if variance.contra && !variance.co {
+                self.infer_backwards(inference, source, target)?;
+            } else {
+                self.infer(inference, source, target)?;
+            }
+        }
+        Ok(())
     }
 
     fn infer_to_compound(&mut self, inference: &mut Inference, source: TypeId, target: TypeId) -> Result<()> {
@@ -253,16 +272,7 @@ impl Evaluator<'_> {
         ) = (self.get(source).clone(), self.get(target).clone())
             && symbol == same
         {
-            for (position, (&source, &target)) in arguments.iter().zip(wanted.iter()).enumerate() {
-                let variance =
-                    if self.facts(target).is_open { self.variance(symbol, position)? } else { continue };
-                if variance.contra && !variance.co {
-                    self.infer_backwards(inference, source, target)?;
-                } else {
-                    self.infer(inference, source, target)?;
-                }
-            }
-            return Ok(());
+            return self.infer_from_arguments(inference, symbol, &arguments, &wanted);
         }
         if let Some(to) = self.list(target)? {
             for &part in self.parts_of(source)?.iter() {
@@ -308,6 +318,7 @@ impl Evaluator<'_> {
                     types.push(self.force(property.ty)?);
                 }
             }
+            types.extend(self.reverse_mapping(source, TypeId::NUMBER)?);
         }
         if types.is_empty() {
             return Ok(());
@@ -401,8 +412,8 @@ impl Evaluator<'_> {
     pub(super) fn infer_from_parameters(
         &mut self,
         inference: &mut Inference,
-        given: Call,
-        wanted: Call,
+        given: Instantiated,
+        wanted: Instantiated,
     ) -> Result<()> {
         let to = self.parameters_of(wanted)?;
         let this = self.this_parameter(wanted)?;

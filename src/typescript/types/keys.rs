@@ -137,7 +137,16 @@ impl Evaluator<'_> {
         } else {
             key
         };
-        self.indexed_by(&shape, key)
+        self.indexed_by(&shape, key)?.map_or_else(|| self.reverse_mapping(object, key), |ty| Ok(Some(ty)))
+    }
+
+    /// `typeof` a numeric enum gives a name for any number, though `keyof` does not show it.
+    pub(super) fn reverse_mapping(&mut self, object: TypeId, key: TypeId) -> Result<Option<TypeId>> {
+        let Type::Statics { symbol, .. } = self.view(object)? else { return Ok(None) };
+        let members = self.enum_members(symbol)?;
+        let members = self.bare_members(members)?;
+        let is_numeric = members.iter().any(|&member| self.primitive_of(member) == Some(TypeId::NUMBER));
+        Ok((is_numeric && self.index_applies(key, TypeId::NUMBER)?).then_some(TypeId::STRING))
     }
 
     /// What the index signatures that apply to `key` give. The string signature counts only if no other does.

@@ -260,20 +260,13 @@ impl<'p> Evaluator<'p> {
             let mut property = self.new_property(name, ty);
             property.optional = mapped.optional.unwrap_or(was_optional);
             property.readonly = mapped.readonly.unwrap_or(original.is_some_and(|it| it.readonly));
-            if let Some(Property { members, declared, ty, .. }) = original {
+            if let Some(Property { members, rivals, declared, ty, .. }) = original {
+                property.rivals.clone_from(rivals);
                 (property.members, property.declared) = (members.clone(), declared.or(Some(*ty)));
             }
             shape.properties.insert(filed, property);
         }
         Ok(shape)
-    }
-
-    /// Whether a mapped type has given the property values of another sort than those that it was declared with.
-    pub fn is_retyped(&mut self, property: &Property) -> Result<bool> {
-        let Some(declared) = property.declared else { return Ok(false) };
-        let (before, after) = (self.force(declared)?, self.force(property.ty)?);
-        let (before, after) = (self.non_nullable(before)?, self.non_nullable(after)?);
-        Ok(!self.is_assignable(before, after)? && !self.is_assignable(after, before)?)
     }
 
     /// `was_optional` is `None` for an index signature.

@@ -7,7 +7,7 @@ use super::signatures::{Role, Signature};
 use super::{Evaluator, IndexSignature, Property, Shape, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{ExpressionKind, Key, MemberId, MemberKind, Visibility};
+use crate::typescript::syntax::{ExpressionKind, Key, MemberId, MemberKind, SignatureId, Visibility};
 
 impl Evaluator<'_> {
     /// Adds the static members, or the others.
@@ -84,6 +84,9 @@ impl Evaluator<'_> {
     pub(super) fn member_key(&mut self, node: Node<MemberId>, env: Env) -> Result<TypeId> {
         Ok(match &self.program.get(node).key {
             Key::None => TypeId::NEVER,
+            Key::Private => {
+                self.intern(Type::UniqueSymbol { file: node.file, offset: self.program.get(node).span.start })
+            }
             Key::Name(name) => self.string(name.clone()),
             Key::Number(number) => self.number(*number),
             Key::Computed(key) => {
@@ -113,8 +116,9 @@ impl Evaluator<'_> {
     ) -> Property {
         let member = self.program.get(node);
         let ty = self.lazy(move |this| {
-            this.member_type(node, env, context)
-                .map_err(|error| this.place(error, node.file, this.program.get(node).span))
+            let ty = this.member_type(node, env, context);
+            let ty = ty.map_err(|error| this.place(error, node.file, this.program.get(node).span))?;
+            Ok(this.settled(ty))
         });
         Property {
             optional: member.optional,
@@ -122,6 +126,7 @@ impl Evaluator<'_> {
             is_method: matches!(member.kind, MemberKind::Method(_)),
             visibility: member.visibility,
             members: [node].into(),
+            rivals: Vec::new(),
             ..self.new_property(key, ty)
         }
     }
@@ -169,6 +174,16 @@ impl Evaluator<'_> {
         };
         let kinds =
             [&*present, &property].map(|it| it.members.first().map(|&member| self.program.get(member).kind));
+        // A getter without a written type has that of its setter.
+        let program = self.program;
+        let setter_decides =
+            |getter: SignatureId, setter: SignatureId| match (&present.members[..], &property.members[..]) {
+                ([one, ..], [other]) if one.file == other.file => {
+                    program.get(one.with(getter)).returns.is_none()
+                        && program.get(one.with(setter)).parameters.iter().any(|it| it.annotation.is_some())
+                }
+                _ => false,
+            };
         match kinds {
             [Some(MemberKind::Method(_)), Some(MemberKind::Method(_))] => {
                 present.ty = self.combined(vec![present.ty, property.ty], |this, overloads| {
@@ -179,8 +194,17 @@ impl Evaluator<'_> {
                     Ok(this.intern(Type::Function(signatures.copied().collect())))
                 });
             }
-            [Some(MemberKind::Setter(_)), Some(MemberKind::Getter(_))] => present.ty = property.ty,
-            [Some(MemberKind::Getter(_)), Some(MemberKind::Setter(_))] => present.readonly = false,
+            [Some(MemberKind::Setter(setter)), Some(MemberKind::Getter(getter))]
+                if !setter_decides(getter, setter) =>
+            {
+                present.ty = property.ty;
+            }
+            [Some(MemberKind::Getter(getter)), Some(MemberKind::Setter(setter))] => {
+                present.readonly = false;
+                if setter_decides(getter, setter) {
+                    present.ty = property.ty;
+                }
+            }
             _ => {}
         }
         present.add_members(&property);

@@ -4,6 +4,7 @@
 //! in scope. To instantiate is to evaluate again in another `env`, so nothing is ever substituted. An object type is
 //! a node and an `env`, whose members are worked out on demand. Each file holds one family of rules.
 
+mod arguments;
 mod assignability;
 mod budget;
 mod calls;
@@ -20,6 +21,7 @@ mod generics;
 mod identity;
 mod inference;
 mod intersections;
+mod json;
 mod keys;
 mod literals;
 mod mapped;

@@ -10,6 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::environment::Env;
 use super::signatures::Signature;
+use crate::data::format_number;
 use crate::typescript::names::Symbol;
 use crate::typescript::program::{FileId, Node};
 use crate::typescript::syntax::{Doc, MemberId, Name, TypeNodeId, TypeParameterId, Visibility};
@@ -177,6 +178,11 @@ impl Type {
         )
     }
 
+    /// Whether aliases of it commonly differ in nothing but their JSDoc, as `Email` and `Uuid` do.
+    pub fn takes_limits(&self) -> bool {
+        matches!(self, Self::String | Self::Number | Self::Array { .. })
+    }
+
     /// Whether it has exactly one value.
     pub(super) fn is_unit(&self) -> bool {
         match self {
@@ -212,7 +218,7 @@ impl Number {
 
     /// As JavaScript prints it.
     pub fn text(self) -> Name {
-        ryu_js::Buffer::new().format(self.get()).into()
+        format_number(self.get()).into()
     }
 }
 
@@ -227,26 +233,25 @@ pub enum Case {
 /// These arise in `infer` patterns, in generic signatures, and in a generic type that is given no arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Generic {
-    Parameter {
-        node: Node<TypeParameterId>,
-        outer: Env,
-    },
-    /// A stand-in for measuring variance. `Marker(0)` is a supertype of `Marker(1)`.
-    Marker(u8),
+    Parameter { node: Node<TypeParameterId>, outer: Env },
+    Marker(Marker),
     KeyOf(TypeId),
-    Index {
-        object: TypeId,
-        index: TypeId,
-    },
-    Conditional {
-        node: Node<TypeNodeId>,
-        env: Env,
-    },
-    Mapped {
-        node: Node<TypeNodeId>,
-        env: Env,
-    },
+    Index { object: TypeId, index: TypeId },
+    Conditional { node: Node<TypeNodeId>, env: Env },
+    Mapped { node: Node<TypeNodeId>, env: Env },
     NoInfer(TypeId),
+}
+
+/// A stand-in for a type argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Marker {
+    /// For measuring variance, as the next two are.
+    Wide,
+    /// A subtype of `Wide`.
+    Narrow,
+    Unrelated,
+    /// Any key of a mapped type that is being undone.
+    Key,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -328,6 +333,8 @@ pub struct Property {
     pub visibility: Visibility,
     /// The members that declare it, also through mapped types and intersections. There may be none.
     pub members: Rc<[Node<MemberId>]>,
+    /// For a property of a union, the members that declare it in the other alternatives.
+    pub rivals: Vec<Node<MemberId>>,
     /// For a property of a mapped type, the type that `members` declare.
     pub(super) declared: Option<Lazy>,
     /// What `keyof` gives for it.

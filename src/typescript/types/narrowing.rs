@@ -1,13 +1,13 @@
 //! Narrowing: what a condition that holds, or fails, tells of the type of a name or a property.
 
-use super::context::Context;
 use super::environment::Env;
 use super::values::Typed;
 use super::{Evaluator, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
 use crate::typescript::syntax::{
-    BinaryOperator, ExpressionId, ExpressionKind, Guard, Literal, LogicalOperator, SignatureId, UnaryOperator,
+    BinaryOperator, ExpressionId, ExpressionKind, Guard, Literal, LogicalOperator, SignatureId, Switch,
+    UnaryOperator,
 };
 
 /// What is narrowed.
@@ -23,7 +23,8 @@ enum Question<'p> {
     Truthy,
     /// `== null`
     Nullish,
-    Equals(TypeId),
+    /// A primitive that equals a literal becomes what `widened` is.
+    Equals(Typed),
     /// `typeof subject === "name"`
     TypeOf(&'p str),
     /// `"key" in subject`
@@ -37,6 +38,8 @@ enum Question<'p> {
 struct Narrowing {
     reference: Node<Reference>,
     env: Env,
+    /// Whether it is of the type that the value gets where it can be changed.
+    widens: bool,
 }
 
 impl<'p> Evaluator<'p> {
@@ -47,12 +50,33 @@ impl<'p> Evaluator<'p> {
         guards: &[Guard],
         env: Env,
     ) -> Result<Typed> {
-        let narrowing = Narrowing { reference: value.with(Reference::Written(value.id)), env };
-        self.map_value(value, env, Context::default(), |this, ty| {
+        let (reference, whole) =
+            (value.with(Reference::Written(value.id)), self.type_of_expression(value, env)?);
+        let mut narrowed = |ty, widens| -> Result<TypeId> {
+            let narrowing = Narrowing { reference, env, widens };
             guards.iter().try_fold(ty, |ty, &guard| {
-                Ok(this.attempt(|this| this.narrow(narrowing, ty, guard))?.unwrap_or(ty))
+                Ok(self.attempt(|this| this.narrow(narrowing, ty, guard))?.unwrap_or(ty))
             })
-        })
+        };
+        Ok(Typed { exact: narrowed(whole.exact, false)?, widened: narrowed(whole.widened, true)? })
+    }
+
+    /// Whether a `switch` has a case for every value of its subject.
+    pub(super) fn is_exhaustive(&mut self, switch: Node<&Switch>, env: Env) -> Result<bool> {
+        let (subject, tests_typeof) = match *self.unnarrowed(switch.with(switch.id.subject)) {
+            ExpressionKind::Unary { operator: UnaryOperator::Typeof, operand } => (operand, true),
+            _ => (switch.id.subject, false),
+        };
+        let whole = self.type_of_expression(switch.with(subject), env)?.exact;
+        let mut left = self.constraint(whole)?;
+        for &label in &switch.id.labels {
+            let question = match self.unnarrowed(switch.with(label)) {
+                ExpressionKind::Literal(Literal::String(name)) if tests_typeof => Question::TypeOf(name),
+                _ => Question::Equals(self.type_of_expression(switch.with(label), env)?),
+            };
+            left = self.answering(left, question, false)?;
+        }
+        Ok(self.bare(left)? == TypeId::NEVER)
     }
 
     /// The `T` of `x is T` that the compiler infers for a function such as `(x) => x !== null`.
@@ -66,7 +90,8 @@ impl<'p> Evaluator<'p> {
         let Some(&[test]) = body.filter(|body| !body.may_return_nothing).map(|body| &body.values[..]) else {
             return Ok(None);
         };
-        let narrowing = Narrowing { reference: signature.with(Reference::FirstParameter(signature.id)), env };
+        let reference = signature.with(Reference::FirstParameter(signature.id));
+        let narrowing = Narrowing { reference, env, widens: false };
         let whole = self.parameter_type(signature, 0, env)?;
         let passed = self.narrow(narrowing, whole, Guard { test, holds: true })?;
         if passed == whole || self.bare(whole)? == TypeId::BOOLEAN {
@@ -100,8 +125,9 @@ impl<'p> Evaluator<'p> {
     }
 
     fn unnarrowed(&self, mut node: Node<ExpressionId>) -> &'p ExpressionKind {
-        while let ExpressionKind::Narrowed { value, .. } | ExpressionKind::NonNull(value) =
-            self.program.get(node).kind
+        while let ExpressionKind::Narrowed { value, .. }
+        | ExpressionKind::NonNull(value)
+        | ExpressionKind::AsConst(value) = self.program.get(node).kind
         {
             node.id = value;
         }
@@ -144,7 +170,7 @@ impl<'p> Evaluator<'p> {
         narrowing: Narrowing,
         test: ExpressionId,
     ) -> Result<Option<(ExpressionId, Question<'p>, bool)>> {
-        let Narrowing { reference, env } = narrowing;
+        let Narrowing { reference, env, widens } = narrowing;
         let type_of =
             |this: &mut Self, id| this.type_of_expression(reference.with(id), env).map(|it| it.exact);
         Ok(match *self.unnarrowed(reference.with(test)) {
@@ -165,7 +191,10 @@ impl<'p> Evaluator<'p> {
                         (_, ExpressionKind::Null | ExpressionKind::Undefined) if is_loose => {
                             (subject, Question::Nullish)
                         }
-                        _ => (subject, Question::Equals(type_of(self, other)?)),
+                        _ => {
+                            let other = self.type_of_expression(reference.with(other), env)?;
+                            (subject, Question::Equals(if widens { other } else { other.exact.into() }))
+                        }
                     };
                     return Ok(Some((subject, question, is_positive)));
                 }
@@ -204,7 +233,14 @@ impl<'p> Evaluator<'p> {
     ) -> Result<TypeId> {
         let reference = narrowing.reference;
         if self.is_reference(reference, subject) {
-            return self.answering(ty, question, answer);
+            let narrowed = self.answering(ty, question, answer)?;
+            return match question {
+                // A value may be of two unrelated types at once.
+                Question::Is(wanted) if answer && self.bare(narrowed)? == TypeId::NEVER => {
+                    self.intersection(&[ty, wanted])
+                }
+                _ => Ok(narrowed),
+            };
         }
         let (ExpressionKind::Member { object, name, .. }, true) =
             (self.unnarrowed(reference.with(subject)), self.starts_at(reference, subject))
@@ -245,17 +281,17 @@ impl<'p> Evaluator<'p> {
                         bare == TypeId::NULL || this.is_assignable(bare, TypeId::NON_PRIMITIVE)?;
                     answer == (is_object && this.shape(bare)?.is_callable() == (name == "function"))
                 }
-                Question::Truthy if answer => this.falsy_part(bare) != bare,
-                Question::Truthy => !this.strict_null_checks || this.falsy_part(bare) != TypeId::NEVER,
+                Question::Truthy if answer => this.may_be_truthy(bare),
+                Question::Truthy => !this.strict_null_checks || this.may_be_falsy(bare)?,
                 Question::Nullish => !this.strict_null_checks || is_nullish == answer,
-                Question::Equals(other) if answer => {
+                Question::Equals(Typed { exact: other, widened }) if answer => {
                     let is_unit = this.view(other)?.is_unit();
                     if is_unit && this.primitive_of(bare).is_some() && this.is_assignable(other, bare)? {
-                        return Ok(other);
+                        return Ok(if this.get(bare).is_unit() { other } else { widened });
                     }
                     !is_unit || this.is_assignable(bare, other)? || this.is_assignable(other, bare)?
                 }
-                Question::Equals(other) => {
+                Question::Equals(Typed { exact: other, .. }) => {
                     !(this.view(other)?.is_unit() && this.is_assignable(bare, other)?)
                 }
                 Question::Has(key) => {

@@ -165,7 +165,7 @@ impl<'p> Evaluator<'p> {
             }
             TypeKind::Predicate { asserts: true, .. } => TypeId::VOID,
             TypeKind::Predicate { asserts: false, .. } => TypeId::BOOLEAN,
-            TypeKind::Unsupported(what) => return Err(error(format!("{what} is not a TypeScript type"))),
+            TypeKind::Unsupported(what) => return Err(error(format!("cannot evaluate {what}"))),
         })
     }
 

@@ -6,7 +6,9 @@ use super::values::Typed;
 use super::{Evaluator, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{BinaryOperator, ExpressionId, LogicalOperator, UnaryOperator};
+use crate::typescript::syntax::{
+    BinaryOperator, ExpressionId, ExpressionKind, LogicalOperator, UnaryOperator,
+};
 
 const TYPEOF_RESULTS: [&str; 8] =
     ["string", "number", "bigint", "boolean", "symbol", "undefined", "object", "function"];
@@ -76,11 +78,13 @@ impl Evaluator<'_> {
         context: Context,
     ) -> Result<Typed> {
         let [left, right] = operands.id.map(|id| operands.with(id));
+        let whole = self.type_in_context(left, env, context)?;
+        if !self.may_reach_right(operator, left, whole.exact, env)? {
+            return Ok(whole);
+        }
         let left = self.map_value(left, env, context, |this, ty| match operator {
             LogicalOperator::Coalesce => this.non_nullable(ty),
-            LogicalOperator::Or => {
-                this.filter(ty, |this, member| Ok(this.falsy_part(member) != member || member == TypeId::ANY))
-            }
+            LogicalOperator::Or => this.filter(ty, |this, member| Ok(this.may_be_truthy(member))),
             LogicalOperator::And if !this.strict_null_checks => Ok(TypeId::NEVER),
             LogicalOperator::And => {
                 let parts =
@@ -88,17 +92,73 @@ impl Evaluator<'_> {
                 Ok(this.choice(parts))
             }
         })?;
-        let right = self.type_in_context(right, env, context)?;
+        let right = match operator {
+            LogicalOperator::And => self.type_in_context(right, env, context)?,
+            _ => self.alternative(right, env, context)?,
+        };
         self.either(left, right)
     }
 
-    pub(super) fn falsy_part(&mut self, ty: TypeId) -> TypeId {
-        match self.get(ty) {
+    /// Whether the right operand counts, when `left` has the type `ty`.
+    fn may_reach_right(
+        &mut self,
+        operator: LogicalOperator,
+        left: Node<ExpressionId>,
+        ty: TypeId,
+        env: Env,
+    ) -> Result<bool> {
+        // The compiler decides before it knows the type arguments, and `noUncheckedIndexedAccess` may be on.
+        if !self.strict_null_checks
+            || self.environments.binds_type_parameter(env)
+            || matches!(self.program.get(left).kind, ExpressionKind::Index { .. })
+        {
+            return Ok(true);
+        }
+        let members = self.bare_members(ty)?;
+        self.any(&members, |this, member| match operator {
+            LogicalOperator::And => Ok(this.may_be_truthy(member)),
+            LogicalOperator::Or => this.may_be_falsy(member),
+            LogicalOperator::Coalesce => Ok(matches!(
+                member,
+                TypeId::ANY | TypeId::UNKNOWN | TypeId::NULL | TypeId::UNDEFINED | TypeId::VOID
+            )),
+        })
+    }
+
+    /// `ty` is bare and no union, as it is for the next two.
+    pub(super) fn may_be_truthy(&mut self, ty: TypeId) -> bool {
+        matches!(ty, TypeId::ANY | TypeId::UNKNOWN) || self.falsy_part(ty) != ty
+    }
+
+    pub(super) fn may_be_falsy(&mut self, ty: TypeId) -> Result<bool> {
+        Ok(match self.get(ty).clone() {
+            Type::EmptyObject | Type::Cased { .. } | Type::EnumMember { value: TypeId::NUMBER, .. } => true,
+            Type::Intersection(parts) => self.any(&parts, |this, part| {
+                let part = this.bare(part)?;
+                Ok(this.primitive_of(part).is_some() && this.may_be_falsy(part)?)
+            })?,
+            _ => self.falsy_part(ty) != TypeId::NEVER,
+        })
+    }
+
+    /// What `&&` gives of its left operand.
+    fn falsy_part(&mut self, ty: TypeId) -> TypeId {
+        match *self.get(ty) {
             Type::String => self.string(""),
             Type::Number => self.number(0.0),
-            Type::Any | Type::Null | Type::Undefined | Type::Void | Type::BooleanLiteral(false) => ty,
-            Type::StringLiteral(text) if text.is_empty() => ty,
+            Type::BigInt => self.intern(Type::BigIntLiteral("0".into())),
+            Type::Any | Type::Unknown | Type::Null | Type::Undefined | Type::Void => ty,
+            Type::BooleanLiteral(false) => ty,
+            Type::StringLiteral(ref text) if text.is_empty() => ty,
+            Type::BigIntLiteral(ref digits) if digits == "0" => ty,
             Type::NumberLiteral(number) if number.get() == 0.0 => ty,
+            Type::EnumMember { value, .. } => {
+                if self.may_be_truthy(value) {
+                    TypeId::NEVER
+                } else {
+                    ty
+                }
+            }
             _ => TypeId::NEVER,
         }
     }

@@ -1,5 +1,7 @@
 //! Regular expressions for the string types that are neither `string` nor a literal.
 
+use regress::escape;
+
 use super::{Case, Evaluator, Type, TypeId};
 use crate::diagnostic::Result;
 
@@ -71,15 +73,4 @@ impl Evaluator<'_> {
             _ => ANY_TEXT.to_owned(),
         })
     }
-}
-
-fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars() {
-        if r"\^$.*+?()[]{}|".contains(character) {
-            escaped.push('\\');
-        }
-        escaped.push(character);
-    }
-    escaped
 }

@@ -32,70 +32,6 @@ impl Evaluator<'_> {
         Ok(self.shape(ty)?.properties.get(&key).cloned())
     }
 
-    /// A property of an intersection, less the primitives that an index signature of another part forbids.
-    /// `{ id: number } & Record<string, string>` has no values at all, and is taken to mean what it looks like.
-    pub fn within_indexes(&mut self, shape: &Rc<Shape>, property: &Property) -> Property {
-        let (shape, original) = (shape.clone(), property.clone());
-        Property { ty: self.lazy(move |this| this.allowed_by_indexes(&shape, &original)), ..property.clone() }
-    }
-
-    fn allowed_by_indexes(&mut self, shape: &Shape, property: &Property) -> Result<TypeId> {
-        let ty = self.force(property.ty)?;
-        let Some(allowed) = self.indexed_by(shape, property.key)? else { return Ok(ty) };
-        let members = self.members_of(ty)?;
-        let narrowed = self.map_members(ty, &members, |this, member| {
-            let bare = this.bare(member)?;
-            if bare != TypeId::NULL && this.primitive_of(bare).is_none()
-                || this.is_assignable(bare, allowed)?
-            {
-                return Ok(member);
-            }
-            this.filter(allowed, |this, narrower| this.is_assignable(narrower, bare))
-        })?;
-        Ok(if self.bare(narrowed)? == TypeId::NEVER { ty } else { narrowed })
-    }
-
-    /// What a value of this type becomes in JSON, if it has a `toJSON` method.
-    pub fn json_replacement(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
-        let bare = self.bare(ty)?;
-        if self.is_list(bare)
-            || !(self.get(bare).is_object() || matches!(self.get(bare), Type::Intersection(_)))
-        {
-            return Ok(None);
-        }
-        let Some(method) = self.property(bare, "toJSON")?.filter(|method| !method.optional) else {
-            return Ok(None);
-        };
-        let method = self.force(method.ty)?;
-        let shape = self.shape(method)?;
-        // `JSON.stringify` passes no options, so the first overload that needs none describes the call.
-        for signature in &shape.calls {
-            let call = self.at_constraints(signature)?;
-            if self.parameters_of(call)?.required() == 0 {
-                return self.returned(call).map(Some);
-            }
-        }
-        shape.calls.first().map(|signature| self.return_type(signature)).transpose()
-    }
-
-    /// The array, the primitive or the date whose members a mapped type has copied, as `Omit<T[], "push">` and
-    /// `Partial<Date>` do. It is the JSON value that is meant.
-    pub fn imitated(&mut self, shape: &Shape) -> Result<Option<TypeId>> {
-        for property in shape.properties() {
-            if !property.members.first().is_some_and(|member| self.program.is_library(member.file)) {
-                continue;
-            }
-            return Ok(Some(match (property.name.as_str(), shape.index(TypeId::NUMBER)) {
-                ("join", Some(index)) => self.force(index.ty).map(|element| self.array(element))?,
-                ("charCodeAt", _) => TypeId::STRING,
-                ("toFixed", _) => TypeId::NUMBER,
-                ("toISOString", _) => self.global("Date", Vec::new())?,
-                _ => continue,
-            }));
-        }
-        Ok(None)
-    }
-
     /// The members of `ty` as `this` inherits them, or has them as a part of an intersection.
     pub(super) fn shape_within(&mut self, ty: TypeId, this: TypeId) -> Result<Rc<Shape>> {
         let ty = self.bare(ty)?;
@@ -269,6 +205,7 @@ impl Evaluator<'_> {
                 if let Some(other) = shape.properties.get(&key) {
                     property.optional |= other.optional;
                     property.readonly |= other.readonly;
+                    property.rivals.extend(other.members.first().filter(|it| !first.members.contains(it)));
                     slots.push(other.ty);
                 } else if let Some(ty) = self.indexed_by(shape, key)? {
                     slots.push(self.ready(ty));
@@ -318,6 +255,7 @@ impl Evaluator<'_> {
             is_method: false,
             visibility: Visibility::Public,
             members: Rc::default(),
+            rivals: Vec::new(),
             declared: None,
             key,
         }

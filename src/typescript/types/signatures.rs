@@ -1,4 +1,4 @@
-//! Call and construct signatures: their type parameters, their parameters and what they return.
+//! Instantiated and construct signatures: their type parameters, their parameters and what they return.
 
 use std::rc::Rc;
 
@@ -81,7 +81,7 @@ impl Signature {
 
 /// A signature whose own type parameters are bound.
 #[derive(Clone, Copy)]
-pub(super) struct Call(pub Signature);
+pub(super) struct Instantiated(pub Signature);
 
 pub(super) struct Parameters {
     /// Required or optional.
@@ -136,12 +136,16 @@ impl<'p> Evaluator<'p> {
         })
     }
 
-    pub(super) fn call_in(&self, signature: &Signature, env: Env) -> Call {
-        Call(Signature { env, is_instantiated: true, ..*signature })
+    pub(super) fn call_in(&self, signature: &Signature, env: Env) -> Instantiated {
+        Instantiated(Signature { env, is_instantiated: true, ..*signature })
     }
 
     /// Binds the first type parameters to `arguments`, and the others to their defaults.
-    pub(super) fn with_arguments(&mut self, signature: &Signature, arguments: &[TypeId]) -> Result<Call> {
+    pub(super) fn with_arguments(
+        &mut self,
+        signature: &Signature,
+        arguments: &[TypeId],
+    ) -> Result<Instantiated> {
         let parameters = self.type_parameters(signature);
         let mut env = self.bind_all(signature.env, parameters.id, arguments);
         for &id in parameters.id.iter().skip(arguments.len()) {
@@ -154,16 +158,16 @@ impl<'p> Evaluator<'p> {
     }
 
     /// Binds the type parameters to types that stand for themselves, and gives those too.
-    pub(super) fn generic_call(&mut self, signature: &Signature) -> (Call, Vec<TypeId>) {
+    pub(super) fn generic_call(&mut self, signature: &Signature) -> (Instantiated, Vec<TypeId>) {
         let (env, parameters) = self.bind_generic(self.type_parameters(signature), signature.env);
         (self.call_in(signature, env), parameters)
     }
 
-    pub(super) fn erased(&mut self, signature: &Signature) -> Result<Call> {
+    pub(super) fn erased(&mut self, signature: &Signature) -> Result<Instantiated> {
         self.with_arguments(signature, &vec![TypeId::ANY; self.type_parameters(signature).id.len()])
     }
 
-    pub(super) fn at_constraints(&mut self, signature: &Signature) -> Result<Call> {
+    pub(super) fn at_constraints(&mut self, signature: &Signature) -> Result<Instantiated> {
         let parameters = self.type_parameters(signature);
         let mut arguments = vec![TypeId::UNKNOWN; parameters.id.len()];
         // A constraint may mention the others, or its own parameter, which then counts as `any`.
@@ -177,8 +181,8 @@ impl<'p> Evaluator<'p> {
         self.with_arguments(signature, &arguments)
     }
 
-    pub(super) fn parameters_of(&mut self, call: Call) -> Result<Parameters> {
-        let Call(Signature { origin, env, .. }) = call;
+    pub(super) fn parameters_of(&mut self, call: Instantiated) -> Result<Parameters> {
+        let Instantiated(Signature { origin, env, .. }) = call;
         if let Origin::Class(class, Constructor::Inherited(position)) = origin
             && let Some(&inherited) = self.base_constructors(class, env)?.get(position as usize)
         {
@@ -267,13 +271,13 @@ impl<'p> Evaluator<'p> {
         Ok(!matches!(self.view(rest)?, super::Type::Array { .. } | super::Type::Any))
     }
 
-    pub(super) fn this_parameter(&mut self, call: Call) -> Result<Option<TypeId>> {
+    pub(super) fn this_parameter(&mut self, call: Instantiated) -> Result<Option<TypeId>> {
         let this = call.0.node().and_then(|node| Some(node.with(self.program.get(node).this?)));
         this.map(|this| self.eval(this, call.0.env)).transpose()
     }
 
     /// The `T` of a guard's `x is T`.
-    pub(super) fn guarded_type(&mut self, call: Call) -> Result<Option<TypeId>> {
+    pub(super) fn guarded_type(&mut self, call: Instantiated) -> Result<Option<TypeId>> {
         let returns = call.0.node().and_then(|node| Some(node.with(self.program.get(node).returns?)));
         match returns.map(|node| (node, &self.program.get(node).kind)) {
             Some((node, &TypeKind::Predicate { ty: Some(ty), .. })) => {
@@ -286,8 +290,8 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    pub(super) fn returned(&mut self, call: Call) -> Result<TypeId> {
-        let Call(Signature { origin, env, mixed_in, .. }) = call;
+    pub(super) fn returned(&mut self, call: Instantiated) -> Result<TypeId> {
+        let Instantiated(Signature { origin, env, mixed_in, .. }) = call;
         let ty = match origin {
             Origin::Class(class, _) => {
                 let parameters = self.class_syntax(class).map_or(&[][..], |it| &it.type_parameters);
@@ -324,7 +328,7 @@ impl<'p> Evaluator<'p> {
                 widened.push(typed.widened);
             }
         }
-        if body.may_return_nothing && !exact.is_empty() {
+        if !exact.is_empty() && self.may_return_nothing(node.with(body), env)? {
             exact.push(TypeId::UNDEFINED);
             widened.push(TypeId::UNDEFINED);
         }
@@ -332,11 +336,24 @@ impl<'p> Evaluator<'p> {
         if self.view(ty)?.is_unit() && !self.keeps_literal(ty, context)? {
             ty = self.literal_union(&widened)?;
         }
+        let ty = self.settled(ty);
         if !written.is_async {
             return Ok(ty);
         }
         let awaited = self.awaited(ty)?;
         self.global("Promise", vec![awaited])
+    }
+
+    fn may_return_nothing(&mut self, body: Node<&Body>, env: Env) -> Result<bool> {
+        if body.id.may_return_nothing {
+            return Ok(true);
+        }
+        for switch in &body.id.switches {
+            if self.attempt(|this| this.is_exhaustive(body.with(switch), env))? != Some(true) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     pub(super) fn awaited(&mut self, ty: TypeId) -> Result<TypeId> {

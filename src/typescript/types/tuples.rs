@@ -186,41 +186,6 @@ impl Evaluator<'_> {
         self.union_of_distinct(lengths)
     }
 
-    /// `list` with what `owner`, which derives from it or is an intersection with it, says of its first elements and
-    /// its length: `T[] & { 0: T }` is `[T, ...T[]]`.
-    pub fn refined_list(&mut self, list: TypeId, owner: TypeId) -> Result<TypeId> {
-        let Type::Array { element, readonly } = self.view(list)? else { return Ok(list) };
-        let mut elements = Vec::new();
-        while let Some(property) = self.property(owner, &elements.len().to_string())? {
-            let kind = if property.optional { ElementKind::Optional } else { ElementKind::Required };
-            let ty = self.force(property.ty)?;
-            elements.push(Element::new(ty, kind));
-        }
-        let length = self.property(owner, "length")?.map_or(Ok(TypeId::NUMBER), |it| self.force(it.ty))?;
-        let lengths = self
-            .bare_members(length)?
-            .into_iter()
-            .map(|it| self.position(it).filter(|&it| it <= MAX_TUPLE_LENGTH));
-        let Some(lengths) = lengths.collect::<Option<Vec<_>>>() else {
-            if elements.is_empty() {
-                return Ok(list);
-            }
-            elements.push(Element::new(element, ElementKind::Rest));
-            return self.tuple(elements, readonly);
-        };
-        let of_length = |length| {
-            let at = |position| {
-                Element::new(
-                    elements.get(position).map_or(element, |it: &Element| it.ty),
-                    ElementKind::Required,
-                )
-            };
-            self.tuple((0..length).map(at).collect(), readonly)
-        };
-        let tuples = lengths.into_iter().map(of_length).collect::<Result<_>>()?;
-        Ok(self.choice(tuples))
-    }
-
     /// What spreading a value of this type yields.
     pub(super) fn iterated(&mut self, ty: TypeId) -> Result<TypeId> {
         if let Some(element) = self.indexed_access(ty, TypeId::NUMBER)? {

@@ -30,10 +30,11 @@ impl Evaluator<'_> {
             if let Type::Union(inner) = self.get(bare).clone() {
                 self.spend(inner.len() / 4)?;
                 for &member in inner.iter() {
-                    found.entry(self.bare(member)?).or_insert(member);
+                    let bare = self.bare(member)?;
+                    self.note_member(&mut found, bare, member);
                 }
             } else if bare != TypeId::NEVER {
-                found.entry(bare).or_insert(member);
+                self.note_member(&mut found, bare, member);
             }
         }
         if let Some(&top) = found.get(&TypeId::ANY).or(found.get(&TypeId::UNKNOWN)) {
@@ -44,6 +45,14 @@ impl Evaluator<'_> {
                 if found.len() > 1 {
                     found.shift_remove(&nullish);
                 }
+            }
+        }
+        // A primitive that absorbs a literal has to take it, whatever the JSDoc of its alias says.
+        for primitive in [TypeId::STRING, TypeId::NUMBER] {
+            if found.get(&primitive).is_some_and(|&member| member != primitive)
+                && found.keys().any(|&it| it != primitive && self.primitive_of(it) == Some(primitive))
+            {
+                found[&primitive] = primitive;
             }
         }
         let is_pattern = |ty: &TypeId| matches!(self.get(*ty), Type::Template { .. } | Type::Cased { .. });
@@ -59,6 +68,14 @@ impl Evaluator<'_> {
             }
         }
         Ok(self.union_of_distinct(kept))
+    }
+
+    /// Two aliases of one primitive or array may limit it in different ways, so neither stands for both.
+    fn note_member(&self, found: &mut IndexMap<TypeId, TypeId, FxBuildHasher>, bare: TypeId, member: TypeId) {
+        let first = found.entry(bare).or_insert(member);
+        if *first != member && self.get(bare).takes_limits() {
+            *first = bare;
+        }
     }
 
     pub(super) fn union_of_distinct(&mut self, members: Vec<TypeId>) -> TypeId {
@@ -168,7 +185,12 @@ impl Evaluator<'_> {
 
     fn retain(&mut self, ty: TypeId, kept: &FxHashSet<TypeId>) -> Result<TypeId> {
         let members = self.bare_members(ty)?;
-        match members.iter().filter(|member| kept.contains(member)).count() {
+        // A literal that its primitive absorbed stays with it.
+        let is_kept = |&&member: &&TypeId| {
+            kept.contains(&member)
+                || self.primitive_of(member).is_some_and(|primitive| kept.contains(&primitive))
+        };
+        match members.iter().filter(is_kept).count() {
             0 => return Ok(TypeId::NEVER),
             count if count == members.len() => return Ok(ty),
             _ => {}

@@ -2,7 +2,7 @@
 
 use super::candidates::{Inference, THROUGH_MAPPED_KEYS, THROUGH_MAPPED_VALUES};
 use super::environment::Env;
-use super::{Element, Evaluator, Generic, Property, Shape, Type, TypeId};
+use super::{Element, Evaluator, Generic, Marker, Property, Shape, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
 use crate::typescript::syntax::TypeNodeId;
@@ -46,7 +46,7 @@ impl Evaluator<'_> {
         node: Node<TypeNodeId>,
         env: Env,
     ) -> Result<TypeId> {
-        let index = self.intern(Type::Generic(Generic::Marker(3)));
+        let index = self.intern(Type::Generic(Generic::Marker(Marker::Key)));
         let sought = self.intern(Type::Generic(Generic::Index { object, index }));
         let template = self.mapped_template(node, env, index)?;
         if template == sought {

@@ -38,6 +38,8 @@ pub(super) struct Values {
     pub expressions: FxHashMap<(Node<ExpressionId>, Env, Context), Option<Typed>>,
     /// The calls whose arguments leave a type argument for the context to decide.
     pub contextual_calls: FxHashSet<(Node<ExpressionId>, Env)>,
+    /// The types of the object literals that no variable, property or function has taken yet.
+    pub fresh: FxHashSet<TypeId>,
     pub enum_members: FxHashMap<Node<DeclarationId>, TypeId>,
 }
 
@@ -76,14 +78,15 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn variable(&mut self, variable: Node<Variable>, env: Env) -> Result<Typed> {
-        Ok(match (variable.id.annotation, variable.id.initializer) {
+        let typed = match (variable.id.annotation, variable.id.initializer) {
             (Some(annotation), _) => self.eval(variable.with(annotation), env)?.into(),
             (None, Some(value)) if variable.id.is_const => {
                 self.type_of_expression(variable.with(value), env)?
             }
             (None, Some(value)) => self.type_of_expression(variable.with(value), env)?.widened.into(),
             (None, None) => TypeId::ANY.into(),
-        })
+        };
+        Ok(Typed { exact: self.settled(typed.exact), widened: self.settled(typed.widened) })
     }
 
     /// A variable in a function's body.
@@ -98,22 +101,26 @@ impl Evaluator<'_> {
         if evolves && variable.id.annotation.is_none() {
             return Err(untyped("a variable that gets its type from later statements"));
         }
-        self.variable(variable, env)
+        let declared = self.variable(variable, env)?;
+        if self.is_narrowed_by_initializer(variable.id, declared)? {
+            return self.as_initialized(variable, declared, env);
+        }
+        Ok(declared)
     }
 
     /// Further down in its own scope, a constant with a declared union type is known to hold what it was given.
+    pub(super) fn is_narrowed_by_initializer(&mut self, variable: Variable, declared: Typed) -> Result<bool> {
+        Ok(matches!(variable, Variable { is_const: true, annotation: Some(_), initializer: Some(_) })
+            && self.members_of(declared.exact)?.len() > 1)
+    }
+
     pub(super) fn as_initialized(
         &mut self,
         variable: Node<Variable>,
         declared: Typed,
         env: Env,
     ) -> Result<Typed> {
-        let Variable { is_const: true, annotation: Some(_), initializer: Some(value) } = variable.id else {
-            return Ok(declared);
-        };
-        if self.members_of(declared.exact)?.len() < 2 {
-            return Ok(declared);
-        }
+        let Some(value) = variable.id.initializer else { return Ok(declared) };
         let context = Context::of(Some(declared.exact));
         let narrowed = self.attempt(|this| {
             let given = this.type_in_context(variable.with(value), env, context)?.exact;

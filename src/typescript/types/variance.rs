@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::environment::Env;
-use super::{Evaluator, Generic, Type, TypeId};
+use super::{Evaluator, Generic, Marker, Type, TypeId};
 use crate::diagnostic::Result;
 use crate::typescript::names::Symbol;
 
@@ -24,7 +24,7 @@ const UNKNOWN: Variance = Variance { co: true, contra: false, is_unused: false, 
 
 #[derive(Default)]
 pub(super) struct Variances {
-    /// By the interface and the position of its type parameter.
+    /// By the interface or the alias, and the position of its type parameter.
     measured: FxHashMap<(Symbol, usize), Variance>,
     /// For each measurement under way, whether it has met something doubtful.
     doubts: Vec<bool>,
@@ -99,14 +99,22 @@ impl Evaluator<'_> {
     fn measure(&mut self, symbol: Symbol, position: usize) -> Result<Variance> {
         let Some(&parameters) = self.type_parameter_lists(symbol).first() else { return Ok(UNKNOWN) };
         let (_, arguments) = self.bind_generic(parameters, Env::EMPTY);
-        let [wide, narrow, unrelated] = [0, 1, 2].map(|marker| {
+        let is_alias = self.alias_syntax(symbol).is_some();
+        let [wide, narrow, unrelated] = [Marker::Wide, Marker::Narrow, Marker::Unrelated].map(|marker| {
             let marker = self.intern(Type::Generic(Generic::Marker(marker)));
             let arguments =
                 arguments.iter().enumerate().map(|(at, &ty)| if at == position { marker } else { ty });
-            self.intern(Type::Instance { symbol, arguments: arguments.collect(), outer: Env::EMPTY })
+            let arguments = arguments.collect();
+            self.intern(match is_alias {
+                true => Type::Alias { symbol, arguments },
+                false => Type::Instance { symbol, arguments, outer: Env::EMPTY },
+            })
         });
-        // Copies of the members, since the instances themselves would be compared by the variance being measured.
         let mut compare = |source, target| -> Result<bool> {
+            if is_alias {
+                return self.is_assignable(source, target);
+            }
+            // Copies of the members, since the instances would be compared by the variance being measured.
             let (source, target) = (self.shape(source)?, self.shape(target)?);
             let (source, target) = (self.synthetic((*source).clone()), self.synthetic((*target).clone()));
             self.is_assignable(source, target)

@@ -19,7 +19,7 @@ use super::{DRAFT_7, Defaults, Roots, Schema, merge, nothing, schema};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::schema::api::FROM_TO_JSON;
 use crate::typescript::error;
-use crate::typescript::names::{Meaning, Names, Root};
+use crate::typescript::names::{Names, Root};
 use crate::typescript::settings::{Classic, NumberType, Style};
 use crate::typescript::types::{Element, ElementKind, TypeId};
 
@@ -134,19 +134,12 @@ impl<'p> Lowering<'p> {
     /// The type whose definition is the root's own, if there is one.
     fn root_key(&mut self, root: &Root) -> Option<TypeId> {
         let ty = self.context.types.declared(root.symbol).ok()?;
-        let key = self.view(ty).ok()?.key;
+        let view = self.view(ty).ok()?;
+        let key = self.lent_name(&view, Position::Property).unwrap_or(view.key);
         (self.context.symbol(key) == Some(root.symbol)).then_some(key)
     }
 
     fn root(&mut self, root: &Root, as_reference: bool) -> Result<Schema> {
-        if root.meaning != Meaning::Type {
-            let declaration = self.context.names.declarations(root.symbol)[0];
-            let program = self.context.program;
-            let message = format!("`{}` is a function, not a type", program.get(declaration).name);
-            return Err(
-                error(message).at(program.locate(declaration.file, program.get(declaration).name_span))
-            );
-        }
         let ty = self.context.types.declared(root.symbol)?;
         self.within_type(ty, |this| {
             this.lower(ty, if as_reference { Position::Member } else { Position::Root }, Notes::default())
@@ -165,7 +158,14 @@ impl<'p> Lowering<'p> {
         let mut outer = self.outer_notes(view, position)?;
         let own = self.own_notes(view)?;
         let is_nullable = outer.is_nullable || own.is_nullable || site.is_nullable;
-        let mut schema = if let Some(alias) = self.lent_name(view, position) {
+        // These change the type's own schema, so its definition is of no use.
+        let is_reshaped = outer.keywords.contains_key("type")
+            || (site.keywords.contains_key("additionalProperties") && !self.context.is_open(view.key));
+        let mut schema = if is_reshaped {
+            merge(&mut outer.keywords, own.keywords);
+            merge(&mut outer.keywords, site.keywords);
+            self.openly(view.key, None, |this| this.body(view, outer.keywords))?
+        } else if let Some(alias) = self.lent_name(view, position) {
             merge(&mut outer.keywords, own.keywords);
             let reference = self.define(alias, |this| match view.has_definition && view.key != alias {
                 true => this.schema(view.key).map(|reference| this.annotated(reference, outer.keywords)),
@@ -287,13 +287,7 @@ impl<'p> Lowering<'p> {
             Form::Literal(value) => self.fill_literal(value, into),
             Form::Pattern(pattern) => {
                 set("type", "string".into());
-                match into.contains_key("pattern") {
-                    true => into.insert(
-                        "allOf".into(),
-                        vec![Value::from(schema([("pattern", pattern.into())]))].into(),
-                    ),
-                    false => into.insert("pattern".into(), pattern.into()),
-                };
+                also_match(pattern.into(), into);
             }
             Form::Date if self.settings.reject_date_type => {
                 return Err(error("`Date` is refused by `rejectDateType`"));
@@ -387,7 +381,10 @@ impl<'p> Lowering<'p> {
         let (key, limit) = match rest {
             Some(rest) if items.is_empty() => ("items", rest),
             Some(rest) => ("additionalItems", rest),
-            None => ("maxItems", elements.len().into()),
+            None => {
+                let stated = into.get("maxItems").and_then(Value::as_u64).unwrap_or(u64::MAX);
+                ("maxItems", stated.min(elements.len() as u64).into())
+            }
         };
         if !items.is_empty() {
             into.insert("items".into(), items.into());
@@ -397,6 +394,14 @@ impl<'p> Lowering<'p> {
         into.insert(key.into(), limit);
         Ok(())
     }
+}
+
+/// Adds the pattern of a template, beside any that JSDoc gives.
+fn also_match(pattern: Value, into: &mut Schema) {
+    match into.contains_key("pattern") {
+        true => into.insert("allOf".into(), vec![Value::from(schema([("pattern", pattern)]))].into()),
+        false => into.insert("pattern".into(), pattern),
+    };
 }
 
 fn formatted(into: &mut Schema, format: &str) {

@@ -36,7 +36,7 @@ pub(super) struct View {
 }
 
 /// After this many aliases in a row, the evaluator is asked whether they ever end.
-const SHORT_CHAIN: usize = 8;
+pub(super) const SHORT_CHAIN: usize = 8;
 
 impl<'p> Lowering<'p> {
     pub(super) fn view(&mut self, ty: TypeId) -> Result<View> {
@@ -65,9 +65,7 @@ impl<'p> Lowering<'p> {
             let Some(next) = next else { break };
             inner = next;
         }
-        let is_integer = aliases.iter().any(|&alias| {
-            self.context.symbol(alias).is_some_and(|it| self.context.names.name(it) == "integer")
-        });
+        let is_integer = aliases.iter().any(|&alias| self.is_integer(alias));
         let outer = aliases.len();
         let mut view = View {
             aliases,
@@ -82,6 +80,10 @@ impl<'p> Lowering<'p> {
         };
         self.classify(&mut view)?;
         Ok(view)
+    }
+
+    pub(super) fn is_integer(&self, alias: TypeId) -> bool {
+        self.context.symbol(alias).is_some_and(|it| self.context.names.name(it) == "integer")
     }
 
     pub(super) fn is_binary(&self, ty: TypeId) -> bool {
@@ -113,16 +115,20 @@ impl<'p> Lowering<'p> {
         }
         let types = &mut self.context.types;
         let (bare, count) = (types.resolve(choice)?, types.alternatives(choice)?.len());
+        let mut covering = (count < 2).then_some(bare);
         for &member in members {
             if types.resolve(member)? == bare
                 || (count > 1
                     && types.alternatives(member)?.len() == count
                     && types.is_assignable(choice, member)?)
             {
-                return Ok(Some(member));
+                covering = Some(member);
+                break;
             }
         }
-        Ok((count < 2).then_some(bare))
+        let valued = members.iter().filter(|&&it| it != TypeId::NULL && it != TypeId::UNDEFINED).count();
+        let would_blur = covering.is_some() && valued > 1 && self.has_limited_member(members, 0)?;
+        Ok(covering.filter(|_| !would_blur))
     }
 
     fn classify(&mut self, view: &mut View) -> Result<()> {

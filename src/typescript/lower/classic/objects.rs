@@ -146,7 +146,9 @@ impl Lowering<'_> {
         let bare = self.context.types.resolve(ty)?;
         let is_intersection = matches!(self.context.types.get(bare), Type::Intersection(_));
         if let Type::Intersection(members) = self.context.types.get(bare).clone() {
-            if self.settings.no_extra_props == Some(true) {
+            if self.settings.no_extra_props == Some(true)
+                || into.get("additionalProperties") == Some(&false.into())
+            {
                 into.entry("additionalProperties").or_insert(false.into());
             } else if shape.indexes.iter().all(|index| index.key == TypeId::STRING) {
                 return self.fill_all(&members, into);

@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use super::naming::View;
-use super::tags::Notes;
-use super::{Lowering, Position};
+use super::naming::{SHORT_CHAIN, View};
+use super::tags::{Notes, replaces_type};
+use super::{Lowering, Position, also_match};
 use crate::data::format_number;
 use crate::diagnostic::Result;
 use crate::typescript::lower::context::Walk;
@@ -29,18 +29,52 @@ impl Lowering<'_> {
             || self.has_stated_member(member)
     }
 
+    /// What lies under the aliases and lookups around `ty`. None if the JSDoc of one of them limits its values.
+    fn under_plain_sugar(&mut self, mut ty: TypeId) -> Result<Option<TypeId>> {
+        for _ in 0..SHORT_CHAIN {
+            let docs = match *self.context.types.get(ty) {
+                Type::Alias { symbol, .. } | Type::Enum(symbol) => self.context.symbol_docs(symbol),
+                Type::Picked { member, .. } => self.context.member_docs(&[member]),
+                _ => break,
+            };
+            if self.constrains(&docs) || self.is_integer(ty) {
+                return Ok(None);
+            }
+            ty = self.context.types.step(ty)?.unwrap_or(ty);
+        }
+        Ok(Some(ty))
+    }
+
+    /// Whether JSDoc limits one of the members, which the evaluator's union would blur with others of its type.
+    pub(super) fn has_limited_member(&mut self, members: &[TypeId], depth: usize) -> Result<bool> {
+        const MAX_DEPTH: usize = 3;
+        for &member in members {
+            let bare = self.context.types.resolve(member)?;
+            let bare = self.context.types.get(bare);
+            if !bare.takes_limits() && !matches!(bare, Type::Union(_)) {
+                continue;
+            }
+            let is_limited =
+                match self.under_plain_sugar(member)?.map(|it| self.context.types.get(it).clone()) {
+                    Some(Type::Choice(inner)) if depth < MAX_DEPTH => {
+                        self.has_limited_member(&inner, depth + 1)?
+                    }
+                    under => under.is_none(),
+                };
+            if is_limited {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Whether a member of a written union keeps a schema of its own, instead of being merged with the others.
     fn stays_whole(&mut self, member: TypeId) -> Result<bool> {
-        if self.is_stated(member) {
+        if self.is_stated(member) || self.under_plain_sugar(member)?.is_none() {
             return Ok(true);
         }
-        let symbol = match *self.context.types.get(member) {
-            Type::Alias { symbol, .. } | Type::Enum(symbol) => symbol,
-            Type::Picked { member, .. } => return Ok(self.constrains(&self.context.member_docs(&[member]))),
-            _ => return Ok(false),
-        };
-        if self.constrains(&self.context.symbol_docs(symbol)) {
-            return Ok(true);
+        if !matches!(self.context.types.get(member), Type::Alias { .. } | Type::Enum(_)) {
+            return Ok(false);
         }
         let members = self.context.types.alternatives(member)?;
         if members.len() < 2 || !(self.is_for_api || self.settings.r#ref) {
@@ -67,7 +101,15 @@ impl Lowering<'_> {
                     match self.context.types.get(member).clone() {
                         Type::Choice(inner) => pending.extend(inner.iter().rev()),
                         _ if self.stays_whole(member)? => whole.push(member),
-                        _ => merged.push(member),
+                        _ => {
+                            match self.under_plain_sugar(member)?.map(|it| self.context.types.get(it).clone())
+                            {
+                                Some(Type::Choice(inner)) if self.has_limited_member(&inner, 0)? => {
+                                    pending.extend(inner.iter().rev())
+                                }
+                                _ => merged.push(member),
+                            }
+                        }
                     }
                 }
                 merged.retain(|&member| self.checks_null || member != TypeId::NULL);
@@ -97,6 +139,8 @@ impl Lowering<'_> {
         into: &mut Schema,
     ) -> Result<()> {
         let (mut values, mut types, mut schemas) = (Vec::new(), Vec::new(), Vec::new());
+        // Beside `anyOf` it would know of no property, so each object gets it.
+        let extra = into.shift_remove_entry("additionalProperties");
         for (index, &member) in whole.iter().chain(members).enumerate() {
             if index >= whole.len() && !self.is_instance(member) {
                 match self.context.form(member)? {
@@ -108,8 +152,9 @@ impl Lowering<'_> {
                     _ => {}
                 }
             }
-            let schema =
-                self.avoidably(true, |this| this.lower(member, Position::Member, Notes::default()))?;
+            let extra = extra.clone().filter(|_| matches!(self.context.form(member), Ok(Form::Object(_))));
+            let notes = Notes { keywords: extra.into_iter().collect(), ..Notes::default() };
+            let schema = self.avoidably(true, |this| this.lower(member, Position::Member, notes))?;
             match schema.get("type").and_then(|name| TYPE_ORDER.iter().position(|known| name == known)) {
                 Some(rank) if schema.len() == 1 => types.push(rank),
                 _ if schema == nothing() || schemas.contains(&schema) => {}
@@ -159,7 +204,16 @@ impl Lowering<'_> {
         } else {
             *into = stated;
             for (keyword, value) in inferred {
-                into.entry(keyword).or_insert(value);
+                match (into.get_mut(&keyword), value) {
+                    (None, value) => drop(into.insert(keyword, value)),
+                    (Some(Value::Object(given)), Value::Object(items))
+                        if keyword == "items" && !replaces_type(given) =>
+                    {
+                        self.fill_with(items, given)
+                    }
+                    (Some(_), pattern) if keyword == "pattern" => also_match(pattern, into),
+                    (Some(_), _) => {}
+                }
             }
         }
     }

@@ -402,10 +402,11 @@ impl<'p> Lowering<'p> {
 
     /// Whether `@asType` only renames the type, and keeps the rest of its schema. It replaces any other.
     fn is_simple(&mut self, ty: TypeId) -> bool {
-        !matches!(
-            self.context.form(ty),
-            Err(_) | Ok(Form::Object(_) | Form::Opaque(_) | Form::Function(_) | Form::Same(_))
-        )
+        match self.context.form(ty) {
+            Ok(Form::Union(members)) => members.iter().all(|&member| self.is_simple(member)),
+            Err(_) | Ok(Form::Object(_) | Form::Opaque(_) | Form::Function(_) | Form::Same(_)) => false,
+            Ok(_) => true,
+        }
     }
 
     /// Whether JSDoc gives the schema of `ty` or of one of its alternatives, which then need not resolve.

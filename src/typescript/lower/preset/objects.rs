@@ -60,8 +60,9 @@ impl Lowering<'_> {
                 indexes.extend(&self.context.types.shape(part)?.indexes);
             }
         }
-        for index in &indexes {
-            self.add_index(index, &mut object)?;
+        let takes_any_key = indexes.iter().any(|index| index.key == TypeId::STRING);
+        for index in indexes.iter().filter(|index| index.key != TypeId::SYMBOL) {
+            self.add_index(index, takes_any_key, &mut object)?;
         }
         Ok(object)
     }
@@ -128,14 +129,14 @@ impl Lowering<'_> {
         }
     }
 
-    fn add_index(&mut self, index: &IndexSignature, object: &mut Schema) -> Result<()> {
+    fn add_index(&mut self, index: &IndexSignature, takes_any_key: bool, object: &mut Schema) -> Result<()> {
         let value = self.attempt(Schema::new, |this| {
             let notes = this.notes(this.context.member_docs(index.member.as_slice()));
             let ty = this.context.types.force(index.ty)?;
             this.annotated(ty, notes, Self::lower)
         })?;
         let slot = match self.context.key_form(index.key)? {
-            Form::Pattern(pattern) if index.key != TypeId::NUMBER => {
+            Form::Pattern(pattern) if index.key != TypeId::NUMBER || takes_any_key => {
                 &mut object.entry("patternProperties").or_insert_with(|| Schema::new().into())[pattern]
             }
             _ => object.entry("additionalProperties").or_insert(Value::Null),
@@ -152,7 +153,8 @@ impl Lowering<'_> {
             object.shift_remove("additionalProperties");
         }
         if let Some(symbol) = self.context.symbol(index.written_key) {
-            let names = self.notes(self.context.symbol_docs(symbol)).keywords;
+            let mut names = self.notes(self.context.symbol_docs(symbol)).keywords;
+            names.retain(|keyword, value| keyword != "type" || value == "string");
             object.extend((!names.is_empty()).then(|| ("propertyNames".to_owned(), Value::from(names))));
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Summarises expressions, and binds the parameters and locals that they mention.
 
-use oxc_ast::ast::{self, BindingPattern, Expression as Ast};
+use oxc_ast::ast::{self, Expression as Ast};
 use oxc_span::GetSpan;
 
 use super::*;
@@ -52,29 +52,36 @@ impl<'a> Builder<'a> {
             return self.push_expression(kind, span);
         };
         self.open_mentions += 1;
-        // A local is summarised at its first mention, among the names that are in scope where it is declared.
-        let binding = std::mem::replace(&mut self.value_names[position].1, Binding::Opaque);
-        let is_inner = |(_, binding): &(_, Binding)| matches!(binding, Binding::Parameter { .. });
-        let end = self.value_names[position..]
-            .iter()
-            .position(is_inner)
-            .map_or(self.value_names.len(), |n| position + n);
-        let inner = self.value_names.split_off(end);
-        let kind = match binding {
-            Binding::Known(id) => Ok(id),
-            Binding::Parameter { signature, index } => Err(ExpressionKind::Parameter { signature, index }),
-            Binding::Variable { is_const, declarator } => {
-                Err(ExpressionKind::Local(self.variable(declarator, name, is_const)))
+        match self.value_names[position].1 {
+            Binding::Known(id) => id,
+            Binding::Parameter { signature, index } => {
+                self.push_expression(ExpressionKind::Parameter { signature, index }, span)
             }
-            Binding::Function(function) => Err(ExpressionKind::Function(self.function(function))),
-            Binding::Class(class) => Err(self.class_expression(class)),
-            Binding::Opaque => Err(ExpressionKind::Unsupported("this local name")),
+            Binding::Opaque => self.push_expression(ExpressionKind::Unsupported("this local name"), span),
+            Binding::Pending(local, in_scope) => {
+                self.value_names[position].1 = Binding::Opaque;
+                let kind = self.local(local, name, in_scope);
+                let id = self.push_expression(kind, span);
+                self.value_names[position].1 = Binding::Known(id);
+                id
+            }
+        }
+    }
+
+    /// A local is summarised at its first mention, among the names that are in scope where it is declared.
+    fn local(&mut self, local: Local<'a>, name: &str, in_scope: InScope) -> ExpressionKind {
+        let inner_types = self.type_names.split_off(in_scope.types);
+        let inner_values = self.value_names.split_off(in_scope.values);
+        let kind = match local {
+            Local::Variable { is_const, declarator } => {
+                ExpressionKind::Local(self.variable(declarator, name, is_const))
+            }
+            Local::Function(function) => ExpressionKind::Function(self.function(function)),
+            Local::Class(class) => self.class_expression(class),
         };
-        let id = kind.unwrap_or_else(|kind| self.push_expression(kind, span));
-        self.value_names.extend(inner);
-        self.value_names[position].1 =
-            if matches!(binding, Binding::Parameter { .. }) { binding } else { Binding::Known(id) };
-        id
+        self.type_names.extend(inner_types);
+        self.value_names.extend(inner_values);
+        kind
     }
 
     /// The variable called `name` that `declarator` declares.
@@ -90,75 +97,15 @@ impl<'a> Builder<'a> {
         if declarator.id.is_binding_identifier() {
             return whole;
         }
+        if let (None, Some(value)) = (annotation, initializer) {
+            self.suit_to_pattern(value, &declarator.id);
+        }
         let whole = self.push_expression(ExpressionKind::Local(whole), declarator.span);
         Variable {
             is_const,
             annotation: None,
             initializer: Some(self.destructure(&declarator.id, whole, name)),
         }
-    }
-
-    /// The part of `object` that `pattern` binds to `name`.
-    pub(super) fn destructure(
-        &mut self,
-        pattern: &'a BindingPattern<'a>,
-        object: ExpressionId,
-        name: &str,
-    ) -> ExpressionId {
-        let binds = |pattern| functions::bound_names(pattern).iter().any(|it| it.name.as_str() == name);
-        let span = pattern.span();
-        let step = match pattern {
-            BindingPattern::BindingIdentifier(_) => return object,
-            BindingPattern::ObjectPattern(it)
-                if let Some(rest) = it.rest.as_ref().filter(|it| binds(&it.argument)) =>
-            {
-                let taken = it
-                    .properties
-                    .iter()
-                    .map(|it| Some(it.key.static_name()?.as_ref().into()))
-                    .collect::<Option<_>>();
-                taken.map(|taken| (&rest.argument, ExpressionKind::RestOfObject { object, taken }))
-            }
-            BindingPattern::ArrayPattern(it)
-                if let Some(rest) = it.rest.as_ref().filter(|it| binds(&it.argument)) =>
-            {
-                Some((
-                    &rest.argument,
-                    ExpressionKind::RestOfArray { array: object, taken: it.elements.len() },
-                ))
-            }
-            BindingPattern::AssignmentPattern(it) => {
-                let right = self.expression(&it.right);
-                Some((
-                    &it.left,
-                    ExpressionKind::Logical { operator: LogicalOperator::Coalesce, left: object, right },
-                ))
-            }
-            BindingPattern::ObjectPattern(it) => {
-                it.properties.iter().find(|it| binds(&it.value)).and_then(|property| {
-                    let name = property.key.static_name()?.as_ref().into();
-                    Some((&property.value, ExpressionKind::Member { object, name, optional: false }))
-                })
-            }
-            BindingPattern::ArrayPattern(it) => {
-                let mut elements = it.elements.iter().enumerate();
-                elements.find_map(|(at, it)| Some((at, it.as_ref().filter(|it| binds(it))?))).map(
-                    |(at, element)| {
-                        let index =
-                            self.push_expression(ExpressionKind::Literal(Literal::Number(at as f64)), span);
-                        (element, ExpressionKind::Index { object, index, optional: false })
-                    },
-                )
-            }
-        };
-        let Some((inner, kind)) = step else {
-            return self.push_expression(
-                ExpressionKind::Unsupported("a value that is destructured by a computed key"),
-                span,
-            );
-        };
-        let part = self.push_expression(kind, span);
-        self.destructure(inner, part, name)
     }
 
     fn expression_kind(&mut self, value: &'a Ast<'a>) -> ExpressionKind {
@@ -187,18 +134,21 @@ impl<'a> Builder<'a> {
             Ast::ArrowFunctionExpression(it) => Kind::Function(self.arrow(it)),
             Ast::ClassExpression(it) => self.class_expression(it),
             Ast::CallExpression(it) => {
-                Kind::Call(self.call(&it.callee, it.type_arguments.as_deref(), &it.arguments))
+                Kind::Call(self.call(&it.callee, it.optional, it.type_arguments.as_deref(), &it.arguments))
             }
             Ast::NewExpression(it) => {
-                Kind::New(self.call(&it.callee, it.type_arguments.as_deref(), &it.arguments))
+                Kind::New(self.call(&it.callee, false, it.type_arguments.as_deref(), &it.arguments))
             }
             Ast::StaticMemberExpression(_)
             | Ast::ComputedMemberExpression(_)
             | Ast::PrivateFieldExpression(_) => self.member_access(value.to_member_expression()),
             Ast::ChainExpression(it) => match &it.expression {
-                ast::ChainElement::CallExpression(it) => {
-                    Kind::Call(self.call(&it.callee, it.type_arguments.as_deref(), &it.arguments))
-                }
+                ast::ChainElement::CallExpression(it) => Kind::Call(self.call(
+                    &it.callee,
+                    it.optional,
+                    it.type_arguments.as_deref(),
+                    &it.arguments,
+                )),
                 ast::ChainElement::TSNonNullExpression(it) => Kind::NonNull(self.expression(&it.expression)),
                 access => self.member_access(access.to_member_expression()),
             },
@@ -272,7 +222,12 @@ impl<'a> Builder<'a> {
     fn class_expression(&mut self, class: &'a ast::Class<'a>) -> ExpressionKind {
         let (name, name_span) = class.id.as_ref().map_or(("", class.span), |id| (id.name.as_str(), id.span));
         let id = self.reserve(name, name_span.into(), class.span.into(), None);
+        // Inside, its name must not mean something else of that name.
+        let outer = self.in_scope();
+        self.type_names.push((name, None));
+        self.value_names.push((name, Binding::Opaque));
         self.declaration_mut(id).kind = self.class(class);
+        self.leave(outer);
         ExpressionKind::Class(id)
     }
 
@@ -291,6 +246,7 @@ impl<'a> Builder<'a> {
     fn call(
         &mut self,
         callee: &'a Ast<'a>,
+        optional: bool,
         type_arguments: Option<&'a ast::TSTypeParameterInstantiation<'a>>,
         arguments: &'a [ast::Argument<'a>],
     ) -> Box<Call> {
@@ -301,6 +257,11 @@ impl<'a> Builder<'a> {
             }
             value => Element { value: self.expression(value.to_expression()), spread: false },
         };
-        Box::new(Call { callee, type_arguments, arguments: arguments.iter().map(argument).collect() })
+        Box::new(Call {
+            callee,
+            optional,
+            type_arguments,
+            arguments: arguments.iter().map(argument).collect(),
+        })
     }
 }

@@ -105,14 +105,19 @@ impl<'a> Builder<'a> {
     }
 
     /// `subject === label`, for each case of a `switch` but the default.
-    pub(super) fn case_tests(&mut self, switch: &'a ast::SwitchStatement<'a>) -> Vec<Option<ExpressionId>> {
-        let left = self.expression(&switch.discriminant);
-        let test = |case: &'a ast::SwitchCase<'a>| {
-            let right = self.expression(case.test.as_ref()?);
-            let kind = ExpressionKind::Binary { operator: BinaryOperator::StrictEquality, left, right };
-            Some(self.push_expression(kind, switch.discriminant.span()))
+    pub(super) fn case_tests(
+        &mut self,
+        subject: ExpressionId,
+        labels: &[Option<ExpressionId>],
+        span: oxc_span::Span,
+    ) -> Vec<Option<ExpressionId>> {
+        let operator = BinaryOperator::StrictEquality;
+        let test = |&label: &Option<ExpressionId>| {
+            Some(
+                self.push_expression(ExpressionKind::Binary { operator, left: subject, right: label? }, span),
+            )
         };
-        switch.cases.iter().map(test).collect()
+        labels.iter().map(test).collect()
     }
 
     /// Control comes from one of the `labels`, or with `default` among them from none of the others.

@@ -3,7 +3,7 @@
 use oxc_ast::ast::{self, ClassElement, TSSignature};
 use oxc_span::GetSpan;
 
-use super::functions::Head;
+use super::functions::Parts;
 use super::*;
 
 fn visibility(accessibility: Option<ast::TSAccessibility>) -> Visibility {
@@ -16,7 +16,7 @@ fn visibility(accessibility: Option<ast::TSAccessibility>) -> Visibility {
 
 impl<'a> Builder<'a> {
     /// A member without modifiers.
-    fn member(
+    pub(super) fn member(
         &mut self,
         key: Option<&'a ast::PropertyKey<'a>>,
         kind: MemberKind,
@@ -29,6 +29,7 @@ impl<'a> Builder<'a> {
             readonly: false,
             is_static: false,
             is_field: false,
+            is_on_prototype: false,
             is_parameter: false,
             visibility: Visibility::Public,
             span: key.map_or(node, GetSpan::span).into(),
@@ -42,7 +43,7 @@ impl<'a> Builder<'a> {
             ast::PropertyKey::StaticIdentifier(name) => Key::Name(name.name.as_str().into()),
             ast::PropertyKey::StringLiteral(name) => Key::Name(name.value.as_str().into()),
             ast::PropertyKey::NumericLiteral(number) => Key::Number(number.value),
-            ast::PropertyKey::PrivateIdentifier(_) => Key::None,
+            ast::PropertyKey::PrivateIdentifier(_) => Key::Private,
             computed => Key::Computed(self.expression(computed.to_expression())),
         }
     }
@@ -69,8 +70,8 @@ impl<'a> Builder<'a> {
                 }
             }
             TSSignature::TSMethodSignature(it) => {
-                let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref());
-                let signature = self.signature(head.with_this(&it.this_param));
+                let parts = Parts::new(&it.type_parameters, &it.params, it.return_type.as_deref());
+                let signature = self.signature(parts.with_this(&it.this_param));
                 let kind = match it.kind {
                     ast::TSMethodSignatureKind::Method => MemberKind::Method(signature),
                     ast::TSMethodSignatureKind::Get => MemberKind::Getter(signature),
@@ -80,13 +81,13 @@ impl<'a> Builder<'a> {
             }
             TSSignature::TSIndexSignature(it) => self.index_signature(it),
             TSSignature::TSCallSignatureDeclaration(it) => {
-                let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref());
-                let kind = MemberKind::Call(self.signature(head.with_this(&it.this_param)));
+                let parts = Parts::new(&it.type_parameters, &it.params, it.return_type.as_deref());
+                let kind = MemberKind::Call(self.signature(parts.with_this(&it.this_param)));
                 self.member(None, kind, it.span)
             }
             TSSignature::TSConstructSignatureDeclaration(it) => {
-                let head = Head::new(&it.type_parameters, &it.params, it.return_type.as_deref());
-                let kind = MemberKind::Construct(self.signature(head));
+                let parts = Parts::new(&it.type_parameters, &it.params, it.return_type.as_deref());
+                let kind = MemberKind::Construct(self.signature(parts));
                 self.member(None, kind, it.span)
             }
         }
@@ -158,12 +159,16 @@ impl<'a> Builder<'a> {
         previous: Option<&ClassElement>,
         members: &mut Vec<MemberId>,
     ) {
-        let is_hidden = element.property_key().is_some_and(ast::PropertyKey::is_private_identifier);
         let extent =
             |decorators| oxc_span::Span::new(Self::decorated_start(element, decorators), element.span().end);
         let member = match element {
             ClassElement::StaticBlock(block) => return self.skip_body(block.span),
-            _ if is_hidden => return self.skip_body(element.span()),
+            _ if let Some(key) = element.property_key().filter(|key| key.is_private_identifier()) => {
+                self.skip_body(oxc_span::Span::new(key.span().end, element.span().end));
+                let kind = MemberKind::Property { annotation: None, initializer: None };
+                let member = self.member(Some(key), kind, element.span());
+                Member { is_static: element.r#static(), visibility: Visibility::Private, ..member }
+            }
             ClassElement::TSIndexSignature(it) => self.index_signature(it),
             ClassElement::PropertyDefinition(it) => {
                 let kind = self.field(it.type_annotation.as_deref(), it.value.as_ref());
@@ -180,7 +185,12 @@ impl<'a> Builder<'a> {
             ClassElement::AccessorProperty(it) => {
                 let kind = self.field(it.type_annotation.as_deref(), it.value.as_ref());
                 let member = self.member(Some(&it.key), kind, extent(&it.decorators));
-                Member { is_static: it.r#static, visibility: visibility(it.accessibility), ..member }
+                Member {
+                    is_static: it.r#static,
+                    is_on_prototype: true,
+                    visibility: visibility(it.accessibility),
+                    ..member
+                }
             }
             ClassElement::MethodDefinition(it) => {
                 return self.method(it, extent(&it.decorators), previous, members);
@@ -222,7 +232,8 @@ impl<'a> Builder<'a> {
         if !implements_overloads {
             let (optional, is_static, visibility) =
                 (method.optional, method.r#static, visibility(method.accessibility));
-            let member = Member { optional, is_static, visibility, ..self.member(key, kind, extent) };
+            let member = self.member(key, kind, extent);
+            let member = Member { optional, is_static, visibility, is_on_prototype: true, ..member };
             members.push(self.summary.push(member));
         }
         for (index, written) in method.value.params.items.iter().enumerate() {
@@ -239,6 +250,7 @@ impl<'a> Builder<'a> {
                     is_static: false,
                     is_parameter: true,
                     is_field: true,
+                    is_on_prototype: false,
                     visibility: visibility(written.accessibility),
                     span: written.pattern.span().into(),
                     doc: parameter.doc,

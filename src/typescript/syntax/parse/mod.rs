@@ -1,9 +1,11 @@
 //! Parses a file with oxc and reduces the tree to a [`Summary`].
 
 mod expressions;
+mod flow;
 mod functions;
 mod guards;
 mod members;
+mod patterns;
 mod statements;
 mod types;
 
@@ -107,15 +109,24 @@ enum Binding<'a> {
         signature: SignatureId,
         index: u32,
     },
-    /// A local that nothing has mentioned yet.
-    Variable {
-        is_const: bool,
-        declarator: &'a ast::VariableDeclarator<'a>,
-    },
-    Function(&'a ast::Function<'a>),
-    Class(&'a ast::Class<'a>),
+    /// A local that nothing has mentioned yet, and what is in scope where it is declared.
+    Pending(Local<'a>, InScope),
     Known(ExpressionId),
     Opaque,
+}
+
+#[derive(Clone, Copy)]
+enum Local<'a> {
+    Variable { is_const: bool, declarator: &'a ast::VariableDeclarator<'a> },
+    Function(&'a ast::Function<'a>),
+    Class(&'a ast::Class<'a>),
+}
+
+/// How many of the builder's `type_names` and `value_names` are in scope at some place.
+#[derive(Clone, Copy)]
+struct InScope {
+    types: usize,
+    values: usize,
 }
 
 struct Builder<'a> {
@@ -189,6 +200,16 @@ impl<'a> Builder<'a> {
             full_start,
             doc,
         })
+    }
+
+    fn in_scope(&self) -> InScope {
+        InScope { types: self.type_names.len(), values: self.value_names.len() }
+    }
+
+    /// Forgets the names that have come into scope since `outer`.
+    fn leave(&mut self, outer: InScope) {
+        self.type_names.truncate(outer.types);
+        self.value_names.truncate(outer.values);
     }
 
     fn declaration_mut(&mut self, id: DeclarationId) -> &mut Declaration {

@@ -294,7 +294,7 @@ impl<'a> Builder<'a> {
             !matches!(variables.kind, ast::VariableDeclarationKind::Var | ast::VariableDeclarationKind::Let);
         for (index, declarator) in variables.declarations.iter().enumerate() {
             let head = if index == 0 { head } else { Head { start: declarator.span.start, ..head } };
-            for identifier in functions::bound_names(&declarator.id) {
+            for identifier in patterns::bound_names(&declarator.id) {
                 self.declare(&identifier.name, identifier.span, declarator.span.end, head, |this, _| {
                     DeclarationKind::Variable(this.variable(declarator, &identifier.name, is_const))
                 });

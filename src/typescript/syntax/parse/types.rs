@@ -131,12 +131,12 @@ impl<'a> Builder<'a> {
             TSType::TSParenthesizedType(inner) => self.type_kind(&inner.type_annotation),
             TSType::TSTypeLiteral(object) => TypeKind::Object(self.type_members(&object.members)),
             TSType::TSFunctionType(it) => {
-                let head = functions::Head::new(&it.type_parameters, &it.params, Some(&it.return_type));
-                TypeKind::Function(self.signature(head.with_this(&it.this_param)))
+                let parts = functions::Parts::new(&it.type_parameters, &it.params, Some(&it.return_type));
+                TypeKind::Function(self.signature(parts.with_this(&it.this_param)))
             }
             TSType::TSConstructorType(it) => {
-                let head = functions::Head::new(&it.type_parameters, &it.params, Some(&it.return_type));
-                TypeKind::Constructor { signature: self.signature(head), is_abstract: it.r#abstract }
+                let parts = functions::Parts::new(&it.type_parameters, &it.params, Some(&it.return_type));
+                TypeKind::Constructor { signature: self.signature(parts), is_abstract: it.r#abstract }
             }
             TSType::TSTypeOperatorType(operation) => match operation.operator {
                 ast::TSTypeOperatorOperator::Keyof => TypeKind::KeyOf(self.ty(&operation.type_annotation)),
@@ -177,8 +177,10 @@ impl<'a> Builder<'a> {
             && let Some((_, bound)) =
                 self.type_names.iter().rfind(|(name, _)| *name == identifier.name.as_str())
         {
-            return bound
-                .map_or(TypeKind::Unsupported("a type declared inside a function"), TypeKind::Parameter);
+            return bound.map_or(
+                TypeKind::Unsupported("a type that is declared inside a function or an expression"),
+                TypeKind::Parameter,
+            );
         }
         TypeKind::Reference {
             scope: self.scope,
