@@ -138,19 +138,23 @@ fn put_exact_branches_first(branches: &mut Vec<Value>, shared: &Shared) {
         let is_small = |branch: &Value| branch.as_object().is_some_and(|own| own.values().all(is_shallow));
         listing_branches.extend(merged_branches.into_iter().filter(is_small));
     }
-    // Ajv would unwrap a list of one item. This way it leaves every list to a later branch.
-    if !merged_types.is_empty()
-        && !merged_types.contains(Types::ARRAY)
-        && others.iter().any(|branch| shared.outline(branch).types.contains(Types::ARRAY))
-    {
-        merged_types |= Types::ARRAY;
-        merged.extend([("minItems".to_owned(), 1.into()), ("maxItems".to_owned(), 0.into())]);
-    }
     branches.extend((!values.is_empty()).then(|| json!({ "enum": values })));
     branches.extend(
         (!merged_types.is_empty()).then(|| of_types(merged_types).into_iter().chain(merged).collect()),
     );
-    branches.extend(others.into_iter().chain(listing_branches));
+    branches.extend(others);
+    let last_list = branches.iter().rposition(|branch| shared.outline(branch).types.contains(Types::ARRAY));
+    branches[..last_list.unwrap_or(0)].iter_mut().filter_map(Value::as_object_mut).for_each(pass_lists_on);
+    branches.extend(listing_branches);
+}
+
+/// Ajv unwraps a list of one item for a scalar. So the branch takes the type, and no list of any length.
+fn pass_lists_on(branch: &mut Members) {
+    let types = stated_types(branch);
+    if !types.intersects(Types::ARRAY | Types::OBJECT) && types != Types::NULL {
+        branch.extend(of_types(types | Types::ARRAY));
+        branch.extend([("minItems".to_owned(), 1.into()), ("maxItems".to_owned(), 0.into())]);
+    }
 }
 
 /// A branch's rules for its `types`, if it says nothing else but which values it takes.
