@@ -158,10 +158,8 @@ impl<'p> Lowering<'p> {
         let mut outer = self.outer_notes(view, position)?;
         let own = self.own_notes(view)?;
         let is_nullable = outer.is_nullable || own.is_nullable || site.is_nullable;
-        // These change the type's own schema, so its definition is of no use.
-        let is_reshaped = outer.keywords.contains_key("type")
-            || (site.keywords.contains_key("additionalProperties") && !self.context.is_open(view.key));
-        let mut schema = if is_reshaped {
+        // A stated type replaces the schema, so its definition is of no use.
+        let mut schema = if outer.keywords.contains_key("type") {
             merge(&mut outer.keywords, own.keywords);
             merge(&mut outer.keywords, site.keywords);
             self.openly(view.key, None, |this| this.body(view, outer.keywords))?
