@@ -84,13 +84,16 @@ impl Document {
     }
 }
 
+/// The keys of an object, such as the keywords of a schema.
+pub type Members = Map<String, Value>;
+
 /// The JSON pointer to the member `key` of what `pointer` points at.
 pub fn pointer_to(pointer: &str, key: &str) -> String {
     format!("{pointer}/{}", pointer::escape(key))
 }
 
 /// Merges objects deeply. Any other value of `from` replaces what is there.
-pub fn merge(into: &mut Map<String, Value>, from: &Map<String, Value>) {
+pub fn merge(into: &mut Members, from: &Members) {
     for (key, value) in from {
         match (into.get_mut(key), value) {
             (Some(Value::Object(into)), Value::Object(from)) => merge(into, from),

@@ -1,9 +1,8 @@
 //! Walks a schema that has been written as JSON, for the formats whose readers know only part of JSON Schema.
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-/// The keywords of a schema, or the keys of any other object.
-pub type Members = Map<String, Value>;
+use crate::data::Members;
 
 /// Calls `visit` with each schema that stands directly in `schema`, and the keyword that holds it.
 pub fn for_each(schema: &mut Members, mut visit: impl FnMut(&str, &mut Value)) {

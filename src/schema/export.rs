@@ -3,12 +3,10 @@
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::{ArrayRules, Dialect, Graph, NumberRules, ObjectRules, Schema, SchemaId, Types};
-use crate::data::pointer;
-
-type Members = Map<String, Value>;
+use crate::data::{Members, pointer};
 
 /// The keywords that are written from the model, or that say where a schema stood. Others are copied.
 const REWRITTEN: &str = "$anchor $defs $dynamicAnchor $dynamicRef $id $recursiveAnchor $recursiveRef $ref $schema \

@@ -71,6 +71,27 @@ impl Graph {
         digraph::cycles(&self.schemas.iter().map(parts).collect::<Vec<_>>())
     }
 
+    /// `starts` and all that they reach, the nearest first.
+    pub fn reached(&self, starts: impl IntoIterator<Item = SchemaId>) -> Vec<SchemaId> {
+        self.reached_by(starts, |schema, visit| schema.for_each_child(visit))
+    }
+
+    /// The same, by only the steps that `children` names.
+    pub fn reached_by(
+        &self,
+        starts: impl IntoIterator<Item = SchemaId>,
+        children: impl Fn(&Schema, &mut dyn FnMut(SchemaId)),
+    ) -> Vec<SchemaId> {
+        let mut is_reached = vec![false; self.size()];
+        let mut is_new = |id: SchemaId| !std::mem::replace(&mut is_reached[id.index()], true);
+        let (mut reached, mut next): (Vec<_>, _) = (starts.into_iter().filter(|&id| is_new(id)).collect(), 0);
+        while let Some(&id) = reached.get(next) {
+            next += 1;
+            children(&self[id], &mut |child| reached.extend(is_new(child).then_some(child)));
+        }
+        reached
+    }
+
     /// By [`SchemaId::index`], whether a schema is a goal or reaches one.
     pub fn leading_to(&self, is_goal: impl Fn(SchemaId) -> bool) -> Vec<bool> {
         let children = |schema: &Schema| {

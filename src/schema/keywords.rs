@@ -3,7 +3,7 @@
 use compact_str::CompactString;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::dialect::Reading;
 use super::load::Context;
@@ -12,10 +12,8 @@ use super::{
     ArrayRules, Condition, Contains, Dialect, Discriminator, Loader, Notes, NumberRules, ObjectRules, Place,
     Schema, SchemaId, Source, StringRules, Types, same_value,
 };
-use crate::data::{pointer, pointer_to};
+use crate::data::{Members, pointer, pointer_to};
 use crate::diagnostic::{Diagnostic, Result};
-
-type Members = Map<String, Value>;
 
 pub(super) struct Keywords<'k, 'a> {
     loader: &'k mut Loader<'a>,

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use jsonschema::Validator;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 use serde_json::{Map, Value};
 
 use super::address::Address;
@@ -64,13 +63,8 @@ pub fn compile(address: &Address, context: &Context) -> Result<Compiled> {
 
 /// Only the schemas that apply to the top of the data count.
 fn knows_schema_key(graph: &Graph, root: SchemaId) -> bool {
-    let (mut seen, mut waiting) = (FxHashSet::default(), vec![root]);
-    while let Some(id) = waiting.pop() {
-        if seen.insert(id) {
-            waiting.extend(graph[id].parts_in_place());
-        }
-    }
-    seen.into_iter().filter_map(|id| graph[id].object.as_ref()).any(|object| {
+    let parts = graph.reached_by([root], |schema, visit| schema.parts_in_place().for_each(visit));
+    parts.into_iter().filter_map(|id| graph[id].object.as_ref()).any(|object| {
         object.properties.contains_key("$schema") || object.required.iter().any(|key| key == "$schema")
     })
 }

@@ -10,9 +10,10 @@ use serde_json::{Value, json};
 
 use super::shared::{Shared, entries, is_scalar};
 use super::{keys, unions};
+use crate::data::Members;
 use crate::emit::names;
 use crate::emit::pattern::Pattern;
-use crate::emit::subschemas::{self, Members};
+use crate::emit::subschemas;
 use crate::schema::api::FROM_TO_JSON;
 
 const KEYWORDS: &str = "$comment $ref additionalItems additionalProperties allOf anyOf const contains default \

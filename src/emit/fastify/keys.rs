@@ -1,11 +1,10 @@
 //! Declares an object's keys in the way that Fastify's serializer and Ajv's strict mode need.
 
-use regress::Regex;
+use regress::{Regex, escape};
 use serde_json::{Value, json};
 
 use super::shared::{Shared, entries, required_keys, stated_types};
-use crate::emit::pattern::SPECIAL;
-use crate::emit::subschemas::Members;
+use crate::data::Members;
 use crate::schema::Types;
 
 /// The serializer writes only the keys that a schema declares. It would empty a free-form object, and drop a
@@ -71,10 +70,4 @@ pub fn part_patterns_from_properties(schema: &mut Members) {
 fn matcher(pattern: &str) -> impl Fn(&str) -> bool + use<> {
     let regex = Regex::with_flags(pattern, "u").ok();
     move |key| regex.as_ref().is_some_and(|regex| regex.find(key).is_some())
-}
-
-fn escape(text: &str) -> String {
-    text.chars()
-        .flat_map(|character| SPECIAL.contains(character).then_some('\\').into_iter().chain([character]))
-        .collect()
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::openapi::component_name;
-use super::subschemas::Members;
+use crate::data::Members;
 use crate::schema::api::{Api, Fields, Media, Operation, Parameter, Payload, Slot, possible_types};
 use crate::schema::{Dialect, Exporter, Graph, SchemaId, Types};
 

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 
-use crate::emit::subschemas::Members;
+use crate::data::Members;
 use crate::schema::Types;
 
 pub struct Shared<'a> {

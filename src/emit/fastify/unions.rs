@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::shared::{Outline, Shared, entries, stated_types};
-use crate::emit::subschemas::Members;
+use crate::data::Members;
 use crate::schema::{Types, same_value};
 
 const ANNOTATIONS: [&str; 6] = ["$comment", "default", "description", "example", "examples", "title"];

@@ -8,8 +8,7 @@ use serde_json::{Value, json};
 
 use self::schemas::Schemas;
 pub use self::schemas::component_name;
-use super::subschemas::Members;
-use crate::data::merge;
+use crate::data::{Members, merge};
 use crate::schema::Graph;
 use crate::schema::api::{Api, Callback, Fields, Media, Operation, Parameter, Remarks, Slot};
 

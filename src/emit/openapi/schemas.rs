@@ -4,9 +4,9 @@ use regress::Regex;
 use serde_json::{Value, json};
 
 use super::{Options, Version};
-use crate::data::pointer;
+use crate::data::{Members, pointer};
 use crate::emit::pattern::Pattern;
-use crate::emit::subschemas::{self, Members};
+use crate::emit::subschemas;
 use crate::schema::api::{Api, FROM_TO_JSON};
 use crate::schema::{Dialect, Exporter, Graph, SchemaId, Source};
 

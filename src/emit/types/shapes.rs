@@ -89,7 +89,8 @@ impl<'g> Logic<'g> {
         if layers.iter().all(|rules| self.allows_unnamed_keys(rules)) {
             let prefixes = self.prefixes(layers.iter().chain(possible));
             for prefix in prefixes.iter().map(String::as_str).chain([""]) {
-                let alternatives = self.slot_of_others(prefix, !prefixes.is_empty(), &layers, &closures);
+                let alternatives =
+                    self.alternatives_of_others(prefix, !prefixes.is_empty(), &layers, &closures);
                 shape.others.extend((!alternatives.is_empty()).then(|| (prefix.to_owned(), alternatives)));
             }
         }
@@ -196,7 +197,7 @@ impl<'g> Logic<'g> {
     }
 
     /// What an unnamed key may hold that starts with `prefix` and with no longer one of the prefixes.
-    fn slot_of_others(
+    fn alternatives_of_others(
         &mut self,
         prefix: &str,
         has_prefixes: bool,

@@ -21,7 +21,7 @@ impl Survey {
         let mut named: FxHashSet<_> =
             declared.clone().chain(wanted.neighbours.iter().map(|n| n.schema)).collect();
         let used = wanted.used.iter().chain(wanted.uploads).copied();
-        let reached = reach(graph, declared.chain(used), |schema, visit| schema.for_each_child(visit));
+        let reached = graph.reached(declared.chain(used));
         for &id in reached.iter().filter(|_| !options.inline_types) {
             named.extend(graph[id].reference);
             named.extend(deserves_its_title(graph, &graph[id]).then_some(id));
@@ -39,22 +39,6 @@ impl Survey {
     }
 }
 
-/// `starts`, and all that `children` leads to from there.
-fn reach(
-    graph: &Graph,
-    starts: impl Iterator<Item = SchemaId>,
-    children: impl Fn(&Schema, &mut dyn FnMut(SchemaId)),
-) -> Vec<SchemaId> {
-    let mut is_reached = vec![false; graph.size()];
-    let mut is_new = |id: SchemaId| !std::mem::replace(&mut is_reached[id.index()], true);
-    let (mut reached, mut next): (Vec<_>, _) = (starts.filter(|&id| is_new(id)).collect(), 0);
-    while let Some(&id) = reached.get(next) {
-        next += 1;
-        children(&graph[id], &mut |child| reached.extend(is_new(child).then_some(child)));
-    }
-    reached
-}
-
 /// Only a field of a multipart body, or an item of one, can be sent as bytes. Anything deeper is sent as JSON.
 fn files(graph: &Graph, wanted: &Wanted) -> FxHashMap<SchemaId, bool> {
     if wanted.uploads.is_empty() {
@@ -64,7 +48,7 @@ fn files(graph: &Graph, wanted: &Wanted) -> FxHashMap<SchemaId, bool> {
         let items = schema.array.iter().flat_map(|rules| rules.prefix.iter().copied().chain(rules.rest));
         schema.parts_in_place().chain(items).for_each(visit);
     };
-    let bodies = reach(graph, wanted.uploads.iter().copied(), parts_and_items);
+    let bodies = graph.reached_by(wanted.uploads.iter().copied(), parts_and_items);
     let fields = bodies.iter().filter_map(|&id| graph[id].object.as_deref()).flat_map(|rules| {
         rules
             .properties
@@ -77,8 +61,9 @@ fn files(graph: &Graph, wanted: &Wanted) -> FxHashMap<SchemaId, bool> {
         graph[id].format.as_deref() == Some("binary")
             || graph[id].notes.as_ref().is_some_and(|notes| notes.is_file)
     };
-    let elsewhere = reach(graph, wanted.used.iter().copied(), |schema, visit| schema.for_each_child(visit));
-    reach(graph, fields, parts_and_items)
+    let elsewhere = graph.reached(wanted.used.iter().copied());
+    graph
+        .reached_by(fields, parts_and_items)
         .into_iter()
         .filter(is_file)
         .map(|id| (id, elsewhere.contains(&id)))

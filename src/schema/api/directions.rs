@@ -13,7 +13,8 @@ impl Api {
         let requests: Vec<_> = self.operations.iter_mut().flat_map(request_schemas).map(|id| *id).collect();
         let responses = self.operations.iter().flat_map(|operation| &operation.responses);
         let responses: Vec<_> = responses.flat_map(|r| &r.content).filter_map(|media| media.schema).collect();
-        let (sent, received) = (reached(graph, &requests), reached(graph, &responses));
+        let [sent, received] =
+            [&requests, &responses].map(|roots| FxHashSet::from_iter(graph.reached(roots.iter().copied())));
         let excused = marked_keys(graph, &requests, &sent, |notes| notes.read_only, required);
         let hidden = marked_keys(graph, &responses, &received, |notes| notes.write_only, mentioned);
 
@@ -58,16 +59,6 @@ fn request_schemas(operation: &mut Operation) -> impl Iterator<Item = &mut Schem
     bodies
         .chain(operation.parameters.iter_mut().map(|parameter| &mut parameter.schema))
         .chain(&mut operation.whole_query)
-}
-
-fn reached(graph: &Graph, roots: &[SchemaId]) -> FxHashSet<SchemaId> {
-    let (mut seen, mut waiting) = (FxHashSet::default(), roots.to_vec());
-    while let Some(id) = waiting.pop() {
-        if seen.insert(id) {
-            graph[id].for_each_child(|child| waiting.push(child));
-        }
-    }
-    seen
 }
 
 fn required(object: &ObjectRules) -> Vec<&CompactString> {

@@ -126,7 +126,6 @@ impl Evaluator<'_> {
             is_method: matches!(member.kind, MemberKind::Method(_)),
             visibility: member.visibility,
             members: [node].into(),
-            rivals: Vec::new(),
             ..self.new_property(key, ty)
         }
     }

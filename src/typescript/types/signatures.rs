@@ -1,4 +1,4 @@
-//! Instantiated and construct signatures: their type parameters, their parameters and what they return.
+//! Call and construct signatures: their type parameters, their parameters and what they return.
 
 use std::rc::Rc;
 

@@ -30,7 +30,7 @@ impl Lowering<'_> {
     }
 
     /// What lies under the aliases and lookups around `ty`. None if the JSDoc of one of them limits its values.
-    fn under_plain_sugar(&mut self, mut ty: TypeId) -> Result<Option<TypeId>> {
+    fn under_plain_sugar(&mut self, mut ty: TypeId) -> Result<Option<Type>> {
         for _ in 0..SHORT_CHAIN {
             let docs = match *self.context.types.get(ty) {
                 Type::Alias { symbol, .. } | Type::Enum(symbol) => self.context.symbol_docs(symbol),
@@ -42,7 +42,7 @@ impl Lowering<'_> {
             }
             ty = self.context.types.step(ty)?.unwrap_or(ty);
         }
-        Ok(Some(ty))
+        Ok(Some(self.context.types.get(ty).clone()))
     }
 
     /// Whether JSDoc limits one of the members, which the evaluator's union would blur with others of its type.
@@ -54,13 +54,12 @@ impl Lowering<'_> {
             if !bare.takes_limits() && !matches!(bare, Type::Union(_)) {
                 continue;
             }
-            let is_limited =
-                match self.under_plain_sugar(member)?.map(|it| self.context.types.get(it).clone()) {
-                    Some(Type::Choice(inner)) if depth < MAX_DEPTH => {
-                        self.has_limited_member(&inner, depth + 1)?
-                    }
-                    under => under.is_none(),
-                };
+            let is_limited = match self.under_plain_sugar(member)? {
+                Some(Type::Choice(inner)) if depth < MAX_DEPTH => {
+                    self.has_limited_member(&inner, depth + 1)?
+                }
+                under => under.is_none(),
+            };
             if is_limited {
                 return Ok(true);
             }
@@ -101,15 +100,12 @@ impl Lowering<'_> {
                     match self.context.types.get(member).clone() {
                         Type::Choice(inner) => pending.extend(inner.iter().rev()),
                         _ if self.stays_whole(member)? => whole.push(member),
-                        _ => {
-                            match self.under_plain_sugar(member)?.map(|it| self.context.types.get(it).clone())
-                            {
-                                Some(Type::Choice(inner)) if self.has_limited_member(&inner, 0)? => {
-                                    pending.extend(inner.iter().rev())
-                                }
-                                _ => merged.push(member),
-                            }
+                        _ if let Some(Type::Choice(inner)) = self.under_plain_sugar(member)?
+                            && self.has_limited_member(&inner, 0)? =>
+                        {
+                            pending.extend(inner.iter().rev())
                         }
+                        _ => merged.push(member),
                     }
                 }
                 merged.retain(|&member| self.checks_null || member != TypeId::NULL);
