@@ -58,7 +58,6 @@ pub struct Stamp {
 impl Stamp {
     /// None for a file written so lately that another write could leave the same stamp.
     fn of(metadata: &Metadata) -> Option<Self> {
-        let nanos = |time: SystemTime| u64::try_from(time.duration_since(UNIX_EPOCH).ok()?.as_nanos()).ok();
         let modified = nanos(metadata.modified().ok()?)?;
         #[cfg(unix)]
         let (changed, inode) = {
@@ -71,14 +70,22 @@ impl Stamp {
         };
         #[cfg(not(unix))]
         let (changed, inode) = (nanos(metadata.created().ok()?)?, 0);
+        let stamp = Self { size: metadata.len(), modified, changed, inode };
+        stamp.predates(SystemTime::now()).then_some(stamp)
+    }
 
+    /// Whether the file's last change surely came before a moment.
+    pub fn predates(&self, moment: SystemTime) -> bool {
         // File times come from a clock that ticks every few milliseconds, or every two seconds on
         // file systems that keep no fractions.
-        let latest = modified.max(changed);
+        let latest = self.modified.max(self.changed);
         let tick = if latest % NANOS_PER_SECOND == 0 { 2 * NANOS_PER_SECOND } else { NANOS_PER_SECOND / 50 };
-        let settled = latest.saturating_add(tick) < nanos(SystemTime::now())?;
-        settled.then_some(Self { size: metadata.len(), modified, changed, inode })
+        nanos(moment).is_some_and(|moment| latest.saturating_add(tick) < moment)
     }
+}
+
+fn nanos(time: SystemTime) -> Option<u64> {
+    u64::try_from(time.duration_since(UNIX_EPOCH).ok()?.as_nanos()).ok()
 }
 
 /// Every path given to a volume is absolute, and no folder on it is a symlink.

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+use std::time::SystemTime;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,12 +12,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::query::Queries;
 use super::{Git, path_from};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::{FileKind, paths};
+use crate::files::{Disk, FileKind, Stamp, Volume, paths};
 
 const FILE_MODE: &[u8] = b"100644";
 
 pub struct Index {
     git: Git,
+    /// From before git compared the working tree with the index.
+    opened: SystemTime,
     /// Read on first use, so that the store can be read meanwhile.
     contents: OnceLock<Result<Contents>>,
     /// The files of the last commit that the index lacks.
@@ -35,8 +38,10 @@ pub(super) type Names = FxHashMap<OsString, Tracked>;
 
 pub(super) struct Tracked {
     pub kind: FileKind,
-    /// None for a folder, and for a file that the working tree holds just as it is staged.
+    /// None for a folder.
     pub blob: Option<Box<[u8]>>,
+    /// The working tree held it just as it is staged, when git looked.
+    was_on_disk: bool,
     /// A sparse checkout leaves it out.
     pub is_skipped: bool,
     is_executable: bool,
@@ -55,7 +60,13 @@ pub enum Standing {
 impl Index {
     /// The index that git would commit: the one in `GIT_INDEX_FILE`, if that is set.
     pub fn new(git: Git) -> Self {
-        Self { git, contents: OnceLock::new(), deleted: OnceLock::new(), queries: Queries::default() }
+        Self {
+            git,
+            opened: SystemTime::now(),
+            contents: OnceLock::new(),
+            deleted: OnceLock::new(),
+            queries: Queries::default(),
+        }
     }
 
     /// An index that cannot be read answers as an empty one, so this must be checked.
@@ -97,6 +108,13 @@ impl Index {
 
     pub(super) fn tracked(&self, path: &Path) -> Option<&Tracked> {
         self.names(path.parent()?)?.get(path.file_name()?)
+    }
+
+    /// The stamp of the working tree's copy of a tracked file, if that is sure to be what is staged. Git's word
+    /// does not cover a file that has changed since, as outputs do under `watch`.
+    pub(super) fn stamp_of_copy(&self, path: &Path, tracked: &Tracked) -> Option<Stamp> {
+        let stamp = tracked.was_on_disk.then(|| Disk.entry(path))??.stamp?;
+        stamp.predates(self.opened).then_some(stamp)
     }
 
     /// Whether an untracked path is sure to be apart, without asking git.
@@ -178,8 +196,13 @@ impl Contents {
         if !self.folders.contains_key(folder.as_os_str())
             && let Some((parent, name)) = folder.parent().zip(folder.file_name())
         {
-            let tracked =
-                Tracked { kind: FileKind::Folder, blob: None, is_skipped: false, is_executable: false };
+            let tracked = Tracked {
+                kind: FileKind::Folder,
+                blob: None,
+                was_on_disk: false,
+                is_skipped: false,
+                is_executable: false,
+            };
             self.names_mut(parent).insert(name.to_owned(), tracked);
         }
         self.folders.entry(folder.into()).or_default()
@@ -213,11 +236,11 @@ impl<'a> Line<'a> {
             b"120000" => FileKind::Symlink,
             _ => FileKind::File,
         };
-        // Under any other tag git does not compare the file. A symlink may be checked out as a plain file.
-        let is_on_disk = !differs && self.tag == b"H" && (kind == FileKind::File || cfg!(unix));
         Tracked {
             kind,
-            blob: (kind != FileKind::Folder && !is_on_disk).then(|| self.id.into()),
+            blob: (kind != FileKind::Folder).then(|| self.id.into()),
+            // Under any other tag git does not compare the file.
+            was_on_disk: kind != FileKind::Folder && !differs && self.tag == b"H",
             is_skipped: self.tag.eq_ignore_ascii_case(b"S"),
             is_executable: self.mode == b"100755",
         }

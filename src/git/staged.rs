@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use super::index::Tracked;
 use super::{Index, Standing, path_from};
 use crate::files::{Child, Disk, Entry, FileKind, Stamp, Volume};
 
@@ -42,8 +43,20 @@ impl Staged {
         self.met.lock().clone()
     }
 
-    fn blob(&self, path: &Path) -> Option<io::Result<Vec<u8>>> {
-        Some(self.index.blob(self.index.tracked(path)?.blob.as_ref()?, path))
+    /// Reads a path with `from_disk`, unless the index holds it and the disk may hold something else.
+    fn fetch<T>(
+        &self,
+        path: &Path,
+        from_disk: impl Fn() -> io::Result<T>,
+        from_blob: impl FnOnce(Vec<u8>) -> T,
+    ) -> io::Result<T> {
+        let Some(tracked @ Tracked { blob: Some(id), .. }) = self.index.tracked(path) else {
+            return from_disk();
+        };
+        let stamp = || self.index.stamp_of_copy(path, tracked);
+        // The second look catches a write that came during the read.
+        let copy = stamp().and_then(|before| from_disk().ok().filter(|_| stamp() == Some(before)));
+        copy.map_or_else(|| self.index.blob(id, path).map(from_blob), Ok)
     }
 
     /// An untracked folder is always there, since it may hold ignored files.
@@ -55,9 +68,7 @@ impl Staged {
 impl Volume for Staged {
     fn entry(&self, path: &Path) -> Option<Entry> {
         if let Some(tracked) = self.index.tracked(path) {
-            let is_on_disk = tracked.kind == FileKind::File && tracked.blob.is_none();
-            let stamp = is_on_disk.then(|| Disk.entry(path)?.stamp).flatten();
-            return Some(Entry { kind: tracked.kind, stamp });
+            return Some(Entry { kind: tracked.kind, stamp: self.index.stamp_of_copy(path, tracked) });
         }
         let entry = Disk.entry(path)?;
         if self.is_apart(path, entry.kind) {
@@ -71,15 +82,12 @@ impl Volume for Staged {
     }
 
     fn link_target(&self, path: &Path) -> io::Result<PathBuf> {
-        match self.blob(path) {
-            Some(blob) => Ok(path_from(&blob?)),
-            // Under `core.symlinks=false` the link is a plain file that holds its target.
-            None => Disk.link_target(path).or_else(|_| Ok(path_from(&Disk.read(path)?.0))),
-        }
+        // Under `core.symlinks=false` the copy is a plain file, so the blob answers.
+        self.fetch(path, || Disk.link_target(path), |blob| path_from(&blob))
     }
 
     fn read(&self, path: &Path) -> io::Result<(Vec<u8>, Option<Stamp>)> {
-        self.blob(path).map_or_else(|| Disk.read(path), |blob| Ok((blob?, None)))
+        self.fetch(path, || Disk.read(path), |blob| (blob, None))
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Child>> {

@@ -77,8 +77,7 @@ impl Daemon {
     /// Waits for a build that leaves `text` in an output.
     #[track_caller]
     pub fn writes(&mut self, project: &Project, output: &str, text: &str) -> Run {
-        let holds = || std::fs::read_to_string(project.path(output)).is_ok_and(|found| found.contains(text));
-        self.build_where(|build| build.paths("written").iter().any(|path| path == output) && holds())
+        self.build_where(|build| has_written(build, project, output, text))
     }
 
     /// Waits until every edit so far has been built, and gives the builds that came meanwhile. Events
@@ -93,9 +92,9 @@ impl Daemon {
             project.write("marker/in.json", format!(r#"{{"title": "{mark}"}}"#));
             loop {
                 let build = self.next_build();
-                let is_marked = build.paths("written").iter().any(|path| path == "marker/out.json");
+                let is_marked = has_written(&build, project, "marker/out.json", &mark);
                 builds.push(build);
-                if is_marked && project.read("marker/out.json").contains(&mark) {
+                if is_marked {
                     break;
                 }
             }
@@ -112,6 +111,12 @@ impl Daemon {
         self.signal(signal);
         self.child.wait().unwrap().code()
     }
+}
+
+/// Whether a build wrote an output, which holds `text` now. Another command may have removed it since.
+fn has_written(build: &Run, project: &Project, output: &str, text: &str) -> bool {
+    build.paths("written").iter().any(|path| path == output)
+        && std::fs::read_to_string(project.path(output)).is_ok_and(|found| found.contains(text))
 }
 
 /// The files that [`Daemon::catch_up`] needs.

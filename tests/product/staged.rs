@@ -39,6 +39,44 @@ fn unstaged_changes_do_not_count() {
     assert_eq!(outdated(&project, &[]).count("targets"), 3);
 }
 
+/// Runs `test --staged` with a git that runs a line of `sh` just after it has first compared the working tree.
+fn interrupted_by(project: &Project, line: &str) -> Run {
+    let git = r#"#!/bin/sh
+"$REAL_GIT" "$@" || exit
+if [ "$1" = diff-files ] && [ -f .git/meanwhile ]; then sh -e .git/meanwhile >&2 && rm .git/meanwhile; fi
+"#;
+    project.write(".git/bin/git", git);
+    project.write(".git/meanwhile", line);
+    let run = project.shell(
+        r#"chmod +x .git/bin/git && REAL_GIT=$(command -v git) PATH="$PWD/.git/bin:$PATH" "$BINARY" test --staged"#,
+    );
+    assert!(!project.exists(".git/meanwhile"), "the line did not run: {run:?}");
+    run
+}
+
+#[test]
+fn changes_made_while_it_runs_do_not_count() {
+    let edit = "echo 'export type Address = 1; export type Money = 2' > shared/index.ts";
+    for line in [edit, "echo {} > users/user.json", r#""$BINARY" clean"#, "rm -r shared", "rm -r users"] {
+        interrupted_by(&committed(), line).exits(0).says("3 targets");
+    }
+
+    let project = committed();
+    project.git("mv shared one");
+    project.write("two/index.ts", SHARED.replace("city", "town"));
+    project.symlink("shared", "one");
+    project.commit_all();
+    interrupted_by(&project, "ln -sfn two shared").exits(0);
+}
+
+#[test]
+fn an_output_that_is_mended_while_it_runs_is_still_stale_in_the_commit() {
+    let project = committed();
+    project.edit("shared/index.ts", "city", "town");
+    project.git("add shared");
+    interrupted_by(&project, r#""$BINARY" generate"#).exits(9).says(USER);
+}
+
 #[test]
 fn a_staged_input_or_config_needs_its_staged_output() {
     let project = committed();
@@ -220,6 +258,8 @@ fn a_staged_symlink_leads_where_the_index_says() {
     outdated(&project, &[]);
     project.git("add shared");
     project.shell("rm shared && cp -r one shared").exits(0);
+    outdated(&project, &[USER]);
+    project.git("config core.symlinks false && rm -r shared && git checkout -q shared");
     outdated(&project, &[USER]);
 }
 
