@@ -45,11 +45,12 @@ fn interrupted_by(project: &Project, line: &str) -> Run {
 "$REAL_GIT" "$@" || exit
 if [ "$1" = diff-files ] && [ -f .git/meanwhile ]; then sh -e .git/meanwhile >&2 && rm .git/meanwhile; fi
 "#;
-    project.write(".git/bin/git", git);
+    // It runs as a copy, since a child of another test may still hold this file open for writing.
+    project.write(".git/bin/source", git);
     project.write(".git/meanwhile", line);
-    let run = project.shell(
-        r#"chmod +x .git/bin/git && REAL_GIT=$(command -v git) PATH="$PWD/.git/bin:$PATH" "$BINARY" test --staged"#,
-    );
+    project.shell("install .git/bin/source .git/bin/git").exits(0);
+    let run =
+        project.shell(r#"REAL_GIT=$(command -v git) PATH="$PWD/.git/bin:$PATH" "$BINARY" test --staged"#);
     assert!(!project.exists(".git/meanwhile"), "the line did not run: {run:?}");
     run
 }
