@@ -62,7 +62,7 @@ fn build_rules(
     old: Option<&Record>,
     record: &mut Record,
 ) -> Result<Vec<(PathBuf, Reason)>> {
-    let inputs = config.inputs(reader)?;
+    let inputs = config.inputs(reader).map_err(failure)?;
     let mut sets = IndexMap::<Vec<PathBuf>, ()>::new();
     let sets_of_rules: Vec<Vec<usize>> = (config.rules.iter())
         .map(|rule| rule.input_sets(&inputs).into_iter().map(|set| sets.insert_full(set, ()).0).collect())

@@ -7,6 +7,9 @@ use globset::{GlobBuilder, GlobMatcher};
 use super::{FileKind, Reader, paths};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 
+/// Stands for whatever a folder holds: only a pattern that takes every name takes this one.
+const ANY_NAME: &str = "\0\0\0";
+
 /// A path or a glob, taken from a folder.
 #[derive(Clone, Debug)]
 pub struct Glob {
@@ -53,14 +56,20 @@ impl Glob {
         path == self.literal || self.wild.as_ref().is_some_and(wild_match)
     }
 
+    /// Whether it names the path, or a folder that the path is in.
+    pub fn covers(&self, path: &Path) -> bool {
+        path.ancestors().any(|part| self.matches(part))
+    }
+
     /// The files that it names, sorted. A plain path is given whether or not it exists.
     ///
     /// Wildcards pass over `node_modules` and hidden names unless the pattern spells them out, and
-    /// `**` does not enter symlinked folders.
-    pub fn expand(&self, reader: &Reader) -> Vec<PathBuf> {
+    /// `**` does not enter symlinked folders. A folder that cannot be read is an error, since it may hold
+    /// matches, unless the caller drops all of those anyway by one of its `exclusions`.
+    pub fn expand(&self, reader: &Reader, exclusions: &[Self]) -> Result<Vec<PathBuf>> {
         let wild =
             self.wild.as_ref().filter(|wild| wild.pattern.contains('*') || !reader.is_file(&self.literal));
-        let Some(wild) = wild else { return vec![self.literal.clone()] };
+        let Some(wild) = wild else { return Ok(vec![self.literal.clone()]) };
         let endless = wild.pattern.contains("**");
         let fixed_depth = wild.pattern.split("**").next().unwrap_or_default().matches('/').count();
         let hidden = wild.pattern.split('/').any(|part| {
@@ -73,7 +82,15 @@ impl Glob {
         let mut found = Vec::new();
         let mut folders = vec![(wild.root.clone(), 0)];
         while let Some((folder, depth)) = folders.pop() {
-            for child in &reader.list(&folder).children {
+            let listing = reader.list(&folder);
+            if let Some(cause) = &listing.fault
+                && !exclusions.iter().any(|glob| glob.covers(&folder.join(ANY_NAME)))
+            {
+                let message = format!("cannot search {} for `{}`: {cause}", folder.display(), wild.pattern);
+                return Err(Diagnostic::new(Kind::Read, message)
+                    .help("make the folder readable, or keep the glob out of it"));
+            }
+            for child in &listing.children {
                 let is_hidden = child.name.as_encoded_bytes().starts_with(b".");
                 if child.name == ".git"
                     || (is_hidden && !hidden)
@@ -93,21 +110,19 @@ impl Glob {
             }
         }
         found.sort();
-        found
+        Ok(found)
     }
 
     /// The files that a list of patterns names, in its order, less those that a `!pattern` names.
     pub fn expand_all(reader: &Reader, base: &Path, patterns: &[String]) -> Result<Vec<PathBuf>> {
         let mut found = indexmap::IndexSet::<PathBuf, rustc_hash::FxBuildHasher>::default();
-        let mut excluded = Vec::new();
-        for pattern in patterns {
-            match pattern.strip_prefix('!') {
-                Some(pattern) => excluded.push(Self::new(base, pattern.trim_end_matches('/'))?),
-                None => found.extend(Self::new(base, pattern)?.expand(reader)),
-            }
+        let exclusions = patterns.iter().filter_map(|pattern| pattern.strip_prefix('!'));
+        let exclusions: Vec<_> = exclusions
+            .map(|pattern| Self::new(base, pattern.trim_end_matches('/')))
+            .collect::<Result<_>>()?;
+        for pattern in patterns.iter().filter(|pattern| !pattern.starts_with('!')) {
+            found.extend(Self::new(base, pattern)?.expand(reader, &exclusions)?);
         }
-        let is_excluded =
-            |path: &Path| excluded.iter().any(|glob| path.ancestors().any(|part| glob.matches(part)));
-        Ok(found.into_iter().filter(|path| !is_excluded(path)).collect())
+        Ok(found.into_iter().filter(|path| !exclusions.iter().any(|glob| glob.covers(path))).collect())
     }
 }

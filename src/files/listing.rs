@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::ffi::OsStr;
+use std::io::{self, ErrorKind};
 
 use super::{Child, Digest, FileKind};
 
@@ -10,16 +11,24 @@ use super::{Child, Digest, FileKind};
 pub struct Listing {
     /// Sorted by name, case aside.
     pub children: Vec<Child>,
+    /// Why a folder that is there could not be read.
+    pub(super) fault: Option<io::Error>,
     pub(super) digest: Digest,
-    readable: bool,
+    is_complete: bool,
 }
 
 impl Listing {
-    pub(super) fn new(children: Option<Vec<Child>>) -> Self {
-        let readable = children.is_some();
-        let mut children = children.unwrap_or_default();
+    pub(super) fn new(children: io::Result<Vec<Child>>) -> Self {
+        let is_complete = children.is_ok();
+        let (mut children, fault) = match children {
+            Ok(children) => (children, None),
+            Err(error) => {
+                let is_gone = matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory);
+                (Vec::new(), (!is_gone).then_some(error))
+            }
+        };
         children.sort_unstable_by(|a, b| compare_folded(&a.name, &b.name).then_with(|| a.name.cmp(&b.name)));
-        Self { digest: Digest::of(&children), children, readable }
+        Self { digest: Digest::of(&(&children, fault.is_some())), children, fault, is_complete }
     }
 
     /// What a name is, if the listing settles that. It cannot for a name that a file system may
@@ -27,7 +36,7 @@ impl Listing {
     pub(super) fn kind_of(&self, name: &OsStr) -> Option<Option<FileKind>> {
         match self.children.binary_search_by(|child| compare_folded(&child.name, name)) {
             Ok(at) => (self.children[at].name == name).then_some(Some(self.children[at].kind)),
-            Err(_) => (self.readable && name.is_ascii()).then_some(None),
+            Err(_) => (self.is_complete && name.is_ascii()).then_some(None),
         }
     }
 }

@@ -278,7 +278,7 @@ impl<'a> Resolver<'a> {
             let mut paths: Vec<_> = inputs.filter(|path| self.files.get(self.reader, path).is_ok()).collect();
             for reference in self.references {
                 if let Reference::Glob { base, pattern } = reference {
-                    paths.extend(Glob::new(base, pattern)?.expand(self.reader));
+                    paths.extend(Glob::new(base, pattern)?.expand(self.reader, &[])?);
                 }
             }
             let mut by_id = Vec::new();

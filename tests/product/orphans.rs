@@ -1,7 +1,7 @@
 //! Files that were written and that no target claims now.
 
 use crate::daemon::Daemon;
-use crate::project::Project;
+use crate::project::{Project, Run};
 use crate::repo::committed;
 
 const ORDER: &str = "orders/out/Order.json";
@@ -140,4 +140,43 @@ fn clean_spares_the_users_file_that_a_failing_target_names() {
     ]);
     project.run(&["clean"]).exits(0);
     assert!(project.exists("b.ts") && project.exists("data/notes.ts"));
+}
+
+/// The binary runs without root's power to read any folder.
+const UNPRIVILEGED: &str = r#"exec unshare --user "$BINARY""#;
+
+#[test]
+fn a_folder_that_cannot_be_read_is_an_error_and_orphans_nothing() {
+    const REFUND: &str = "orders/out/Refund.json";
+    let project = committed();
+    project.edit("orders/.schema.autogen.yaml", "'*.ts'", "['**/*.ts']");
+    project.write("orders/closed/refund.ts", "export type Refund = number");
+    project.generate();
+    let Some(mut watch) = project.in_namespace(&format!("{UNPRIVILEGED} watch --json")) else { return };
+    let run = |arguments| Run::of(&mut project.in_namespace(&format!("{UNPRIVILEGED} {arguments}")).unwrap());
+
+    let mut daemon = Daemon::spawn(&mut watch);
+    daemon.next_build();
+    project.shell("chmod 0 orders/closed").exits(0);
+    daemon.build_where(|build| build.count("failed") == 1);
+    project.shell("chmod 755 orders/closed").exits(0);
+    daemon.build_where(|build| build.count("failed") == 0);
+    project.write("orders/closed/refund.ts", "export type Refund = boolean");
+    daemon.writes(&project, REFUND, "boolean");
+    assert_eq!(daemon.stop("TERM"), Some(0));
+
+    project.shell("chmod 0 orders/closed").exits(0);
+    for command in ["generate", "test"] {
+        run(command).exits(11).says("cannot search orders/closed").says("orders/.schema.autogen.yaml:2");
+    }
+    assert!(project.exists(REFUND));
+    run("convert 'orders/**/*.ts' -s '*'").says("cannot search orders/closed");
+    run("convert 'orders/**/*.ts' '!orders/closed' -s '*'").exits(0);
+    for exclusion in ["closed", "**/closed/**"] {
+        let config = project.read("orders/.schema.autogen.yaml");
+        project.edit("orders/.schema.autogen.yaml", "]", &format!(", '!{exclusion}']"));
+        run("generate").exits(0);
+        project.write("orders/.schema.autogen.yaml", config);
+    }
+    project.shell("chmod 755 orders/closed").exits(0);
 }

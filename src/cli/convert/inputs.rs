@@ -12,9 +12,11 @@ use crate::files::{FileKind, Glob, MAX_FILE_BYTES, Reader, Text, paths};
 /// The name of standard input in messages.
 const PIPED: &str = "<input>";
 
-/// What a folder may stand for. A project's own settings are not schemas.
-const IN_FOLDER: [&str; 2] =
-    ["**/*.{json,yaml,yml,ts,tsx,mts,cts}", "!**/{package,package-lock,tsconfig,tsconfig.*}.json"];
+/// What a folder may stand for.
+const IN_FOLDER: &str = "**/*.{json,yaml,yml,ts,tsx,mts,cts}";
+
+/// A project's own settings, which are not schemas.
+const SETTINGS: &str = "**/{package,package-lock,tsconfig,tsconfig.*}.json";
 
 /// Standard input as a file in the working folder, from which its imports and references are taken.
 pub fn standard_input(cwd: &Path) -> Result<Text> {
@@ -90,8 +92,12 @@ pub fn find(
         let path = paths::join(cwd, pattern);
         let mut found = match reader.kind(&path) {
             Some(FileKind::File) => vec![path.clone()],
-            Some(FileKind::Folder) => Glob::expand_all(reader, &path, &IN_FOLDER.map(str::to_owned))?,
-            _ => Glob::new(cwd, pattern)?.expand(reader),
+            Some(FileKind::Folder) => {
+                let settings = Glob::new(&path, SETTINGS)?;
+                let all = Glob::new(&path, IN_FOLDER)?.expand(reader, &exclusions)?;
+                all.into_iter().filter(|file| !settings.covers(file)).collect()
+            }
+            _ => Glob::new(cwd, pattern)?.expand(reader, &exclusions)?,
         };
         found.retain(|file| reader.is_file(file));
         if found.is_empty() {
@@ -100,7 +106,7 @@ pub fn find(
                 format!("`{pattern}` matches no file that can be converted"),
             ));
         }
-        found.retain(|file| !exclusions.iter().any(|glob| file.ancestors().any(|part| glob.matches(part))));
+        found.retain(|file| !exclusions.iter().any(|glob| glob.covers(file)));
         let is_code = |files: &[PathBuf]| !files.is_empty() && files.iter().all(|file| is_typescript(file));
         let scripts = without_outputs(true, found.clone());
         if reader.is_file(&path) {

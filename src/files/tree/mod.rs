@@ -209,14 +209,18 @@ impl Files {
         let (real, entry) = self.resolve(node, 0);
         let mut state = real.state();
         let stored = Arc::clone(state.listing.get_or_insert_with(|| {
-            let folder = entry.filter(|entry| entry.kind == FileKind::Folder);
-            Arc::new(Listing::new(folder.and_then(|_| self.volume.list(real.path()).ok())))
+            Arc::new(Listing::new(match entry {
+                Some(Entry { kind: FileKind::Folder, .. }) => self.volume.list(real.path()),
+                _ => Err(std::io::ErrorKind::NotFound.into()),
+            }))
         }));
-        let Some(Planned::Folder(planned)) = &state.planned else { return stored };
+        let Some(Planned::Folder(planned)) = state.planned.as_ref().filter(|_| stored.fault.is_none()) else {
+            return stored;
+        };
         let kept = stored.children.iter().filter(|child| !planned.contains_key(&child.name)).cloned();
         let added =
             planned.iter().filter_map(|(name, kind)| Some(Child { name: name.clone(), kind: (*kind)? }));
-        Arc::new(Listing::new(Some(kept.chain(added).collect())))
+        Arc::new(Listing::new(Ok(kept.chain(added).collect())))
     }
 
     /// Takes the stamps of the likely inputs and outputs in a folder that has been listed.
