@@ -73,7 +73,13 @@ impl Workspace {
         }
         let mut vetoes: Vec<_> = settled.vetoes.iter().collect();
         vetoes.sort_by_key(|(node, _)| *node);
-        vetoes.into_iter().for_each(|(_, error)| report.fail(error.clone()));
+        for (node, error) in vetoes {
+            // A companion is held back with its target, which counts once.
+            let is_companion =
+                self.graph.claimants(node).iter().any(|id| self.graph.target(id).node() != node);
+            report.failed += usize::from(!is_companion);
+            report.diagnostics.insert(error.clone());
+        }
         if mode != Mode::Clean {
             self.report_conflicts(report);
         }
@@ -82,6 +88,8 @@ impl Workspace {
     fn report_conflicts(&self, report: &mut Report) {
         let mut conflicts: Vec<&Node> = self.graph.conflicts().collect();
         conflicts.sort();
+        let involved: FxHashSet<_> = conflicts.iter().flat_map(|node| self.graph.claimants(node)).collect();
+        report.failed += involved.into_iter().filter(|id| self.graph.target(id).evidence().is_some()).count();
         for node in conflicts {
             let mut claimants: Vec<_> = self.graph.claimants(node).iter().collect();
             claimants.sort_by_key(|id| (&id.config, id.index));
@@ -96,7 +104,6 @@ impl Workspace {
                 each.join(" and ")
             );
             let error = Diagnostic::new(Kind::Conflict, message).help("give each target a file of its own");
-            report.failed += claimants.iter().filter(|id| self.graph.target(id).evidence().is_some()).count();
             report
                 .diagnostics
                 .extend(claimants.last().map(|id| self.graph.target(id).place(error, &id.config)));

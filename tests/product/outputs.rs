@@ -218,6 +218,24 @@ fn a_cycle_of_outputs_is_an_error_that_changes_nothing() {
 }
 
 #[test]
+fn a_target_with_two_files_fails_once() {
+    let config = |input| {
+        format!("instruction: {{input: {input}, symbol: A, output: {{filename: out.js, format: validator}}}}")
+    };
+    let project = Project::new(&[
+        ("a.ts", "export type A = string"),
+        ("a.schema.autogen.yaml", &config("a.ts")),
+        ("b.schema.autogen.yaml", &config("a.ts")),
+    ]);
+    assert_eq!(project.run(&["generate", "--json"]).exits(3).count("failed"), 2);
+
+    project.remove("b.schema.autogen.yaml");
+    project.write("a.ts", "import {B} from './out'\nexport type A = B");
+    project.write("out.d.ts", "export type B = string");
+    assert_eq!(project.run(&["generate", "--json"]).exits(12).count("failed"), 1);
+}
+
+#[test]
 fn configs_that_feed_each_other_without_end_are_stopped() {
     let project = Project::new(&[
         ("a/seed.json", &json!({"type": "string"}).to_string()),
