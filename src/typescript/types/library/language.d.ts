@@ -326,6 +326,12 @@ declare namespace Intl {
     hourCycle?: "h11" | "h12" | "h23" | "h24";
     fractionalSecondDigits?: 1 | 2 | 3;
   }
+  interface ResolvedDateTimeFormatOptions
+    extends Record<"locale" | "calendar" | "numberingSystem" | "timeZone", string>,
+      Partial<Record<"weekday" | "era" | "year" | "month" | "day" | "hour" | "minute" | "second" | "timeZoneName", string>>,
+      Pick<DateTimeFormatOptions, "hour12" | "hourCycle" | "dateStyle" | "timeStyle" | "dayPeriod" | "fractionalSecondDigits"> {
+    formatMatcher?: "best fit" | "basic";
+  }
   interface NumberFormatOptions
     extends Partial<Record<`${"min" | "max"}imum${"Fraction" | "Significant"}Digits` | "minimumIntegerDigits", number>>,
       Partial<Record<"currency" | "unit" | "numberingSystem", string>> {
