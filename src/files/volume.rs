@@ -79,7 +79,11 @@ impl Stamp {
         // File times come from a clock that ticks every few milliseconds, or every two seconds on
         // file systems that keep no fractions.
         let latest = self.modified.max(self.changed);
-        let tick = if latest % NANOS_PER_SECOND == 0 { 2 * NANOS_PER_SECOND } else { NANOS_PER_SECOND / 50 };
+        let tick = if latest.is_multiple_of(NANOS_PER_SECOND) {
+            2 * NANOS_PER_SECOND
+        } else {
+            NANOS_PER_SECOND / 50
+        };
         nanos(moment).is_some_and(|moment| latest.saturating_add(tick) < moment)
     }
 }
