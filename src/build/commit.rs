@@ -229,8 +229,7 @@ impl Workspace {
     /// spared if it may be the user's own file.
     fn removable<'a>(&self, config: &Node, record: &'a Record) -> Vec<&'a Node> {
         let is_read = |node: &Node| {
-            let mut reads = record.reads.bundles().flat_map(|reads| reads.iter());
-            reads.any(|read| read.aspect == Aspect::Content && read.node == *node)
+            record.reads.iter().any(|read| read.aspect == Aspect::Content && read.node == *node)
         };
         let outputs = record
             .targets

@@ -14,12 +14,10 @@ pub struct Listing {
     /// Why a folder that is there could not be read.
     pub(super) fault: Option<io::Error>,
     pub(super) digest: Digest,
-    is_complete: bool,
 }
 
 impl Listing {
     pub(super) fn new(children: io::Result<Vec<Child>>) -> Self {
-        let is_complete = children.is_ok();
         let (mut children, fault) = match children {
             Ok(children) => (children, None),
             Err(error) => {
@@ -28,7 +26,7 @@ impl Listing {
             }
         };
         children.sort_unstable_by(|a, b| compare_folded(&a.name, &b.name).then_with(|| a.name.cmp(&b.name)));
-        Self { digest: Digest::of(&(&children, fault.is_some())), children, fault, is_complete }
+        Self { digest: Digest::of(&(&children, fault.is_some())), children, fault }
     }
 
     /// What a name is, if the listing settles that. It cannot for a name that a file system may
@@ -36,7 +34,7 @@ impl Listing {
     pub(super) fn kind_of(&self, name: &OsStr) -> Option<Option<FileKind>> {
         match self.children.binary_search_by(|child| compare_folded(&child.name, name)) {
             Ok(at) => (self.children[at].name == name).then_some(Some(self.children[at].kind)),
-            Err(_) => (self.is_complete && name.is_ascii()).then_some(None),
+            Err(_) => (self.fault.is_none() && name.is_ascii()).then_some(None),
         }
     }
 }

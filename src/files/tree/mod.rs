@@ -211,7 +211,7 @@ impl Files {
         let stored = Arc::clone(state.listing.get_or_insert_with(|| {
             Arc::new(Listing::new(match entry {
                 Some(Entry { kind: FileKind::Folder, .. }) => self.volume.list(real.path()),
-                _ => Err(std::io::ErrorKind::NotFound.into()),
+                _ => Ok(Vec::new()),
             }))
         }));
         let Some(Planned::Folder(planned)) = state.planned.as_ref().filter(|_| stored.fault.is_none()) else {
