@@ -50,6 +50,11 @@ impl Glob {
         Ok(Self { literal, wild: Some(wild) })
     }
 
+    /// What follows the `!` of a pattern that leaves files out. A folder may end with a slash.
+    pub fn exclusion(base: &Path, pattern: &str) -> Result<Self> {
+        Self::new(base, pattern.trim_end_matches('/'))
+    }
+
     pub fn matches(&self, path: &Path) -> bool {
         let wild_match =
             |wild: &Wild| path.strip_prefix(&wild.root).is_ok_and(|rest| wild.matcher.is_match(rest));
@@ -117,9 +122,8 @@ impl Glob {
     pub fn expand_all(reader: &Reader, base: &Path, patterns: &[String]) -> Result<Vec<PathBuf>> {
         let mut found = indexmap::IndexSet::<PathBuf, rustc_hash::FxBuildHasher>::default();
         let exclusions = patterns.iter().filter_map(|pattern| pattern.strip_prefix('!'));
-        let exclusions: Vec<_> = exclusions
-            .map(|pattern| Self::new(base, pattern.trim_end_matches('/')))
-            .collect::<Result<_>>()?;
+        let exclusions: Vec<_> =
+            exclusions.map(|pattern| Self::exclusion(base, pattern)).collect::<Result<_>>()?;
         for pattern in patterns.iter().filter(|pattern| !pattern.starts_with('!')) {
             found.extend(Self::new(base, pattern)?.expand(reader, &exclusions)?);
         }

@@ -139,7 +139,7 @@ fn a_second_run_does_not_convert_the_outputs_of_the_first() {
 
 #[test]
 fn an_exclusion_holds_for_a_folder_and_wherever_it_stands() {
-    for arguments in ["in !in/old -o out", "!in/old/* in -o out"] {
+    for arguments in ["in !in/old -o out", "!in/old/* in -o out", "in !**/old/ -o out"] {
         let project = Project::new(&[("in/user.json", USER), ("in/old/user.json", USER)]);
         assert_eq!(convert(&project, arguments).exits(0).paths("written"), ["out/user.ts"]);
     }

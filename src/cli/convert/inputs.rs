@@ -86,7 +86,7 @@ pub fn find(
         .iter()
         .partition(|pattern| pattern.starts_with('!') && reader.kind(&paths::join(cwd, pattern)).is_none());
     let exclusions: Vec<_> =
-        exclusions.iter().map(|pattern| Glob::new(cwd, &pattern[1..])).collect::<Result<_>>()?;
+        exclusions.iter().map(|pattern| Glob::exclusion(cwd, &pattern[1..])).collect::<Result<_>>()?;
     let (mut files, mut folders, mut passed_over) = (Vec::new(), Vec::new(), Vec::new());
     for pattern in patterns {
         let path = paths::join(cwd, pattern);
