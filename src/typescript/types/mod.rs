@@ -2,45 +2,23 @@
 //!
 //! It is an interpreter: `eval(node, env)` gives the type of a written node, where `env` binds the type parameters
 //! in scope. To instantiate is to evaluate again in another `env`, so nothing is ever substituted. An object type is
-//! a node and an `env`, whose members are worked out on demand. Each file holds one family of rules.
+//! a node and an `env`, whose members are worked out on demand.
+//!
+//! The files here hold the model and the interpreter. Each folder holds one family of rules, as methods of
+//! [`Evaluator`]. Only the `pub` methods are meant for the rest of the program; `pub(crate)` ones are shared by the folders.
 
-mod arguments;
-mod assignability;
 mod budget;
-mod calls;
-mod candidates;
-mod classes;
-mod compatibility;
-mod conditional;
-mod constants;
-mod context;
-mod display;
 mod environment;
-mod expressions;
 mod generics;
-mod identity;
 mod inference;
-mod intersections;
-mod json;
-mod keys;
-mod literals;
-mod mapped;
-mod members;
 mod model;
-mod narrowing;
 mod nodes;
+mod objects;
 mod operators;
-mod patterns;
-mod shapes;
-mod signatures;
-mod structural;
+mod output;
+mod relations;
 mod sugar;
-mod templates;
-mod tuples;
-mod unions;
-mod unmapping;
 mod values;
-mod variance;
 
 use std::rc::Rc;
 
@@ -48,8 +26,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use self::model::*;
-pub use self::signatures::Signature;
-pub use self::values::GLOBAL_SCOPE;
+pub use self::objects::signatures::Signature;
+pub use self::values::named::GLOBAL_SCOPE;
 use super::names::{Names, Symbol};
 use super::program::{Node, Program};
 use super::syntax::{Name, TypeNodeId};
@@ -85,9 +63,9 @@ pub struct Evaluator<'p> {
     /// What the references that do mention one refer to.
     referents: FxHashMap<Node<TypeNodeId>, Symbol>,
     constraints: generics::Constraints,
-    shapes: shapes::Shapes,
-    relations: assignability::Relations,
-    values: values::Values,
+    shapes: objects::shapes::Shapes,
+    relations: relations::assignability::Relations,
+    values: values::named::Values,
 }
 
 /// What has been found out about a type.

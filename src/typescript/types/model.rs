@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::environment::Env;
-use super::signatures::Signature;
+use super::objects::signatures::Signature;
 use crate::data::format_number;
 use crate::typescript::names::Symbol;
 use crate::typescript::program::{FileId, Node};

@@ -1,7 +1,7 @@
 //! From written types to types: the dispatch on syntax, and references with their arguments.
 
 use super::environment::{Binder, Env};
-use super::signatures::{Role, Signature};
+use super::objects::signatures::{Role, Signature};
 use super::{Evaluator, Generic, Type, TypeId, Types};
 use crate::diagnostic::Result;
 use crate::typescript::error;

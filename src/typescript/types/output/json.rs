@@ -1,0 +1,116 @@
+//! How JSON sees a type, where that is not what the compiler's rules say.
+
+use std::rc::Rc;
+
+use crate::diagnostic::Result;
+use crate::typescript::types::budget::MAX_TUPLE_LENGTH;
+use crate::typescript::types::{Element, ElementKind, Evaluator, Property, Shape, Type, TypeId};
+
+impl Evaluator<'_> {
+    /// A property of an intersection, less the primitives that an index signature of another part forbids.
+    /// `{ id: number } & Record<string, string>` has no values at all, and is taken to mean what it looks like.
+    pub fn within_indexes(&mut self, shape: &Rc<Shape>, property: &Property) -> Property {
+        let (shape, original) = (shape.clone(), property.clone());
+        Property { ty: self.lazy(move |this| this.allowed_by_indexes(&shape, &original)), ..property.clone() }
+    }
+
+    fn allowed_by_indexes(&mut self, shape: &Shape, property: &Property) -> Result<TypeId> {
+        let ty = self.force(property.ty)?;
+        let Some(allowed) = self.indexed_by(shape, property.key)? else { return Ok(ty) };
+        let members = self.members_of(ty)?;
+        let narrowed = self.map_members(ty, &members, |this, member| {
+            let bare = this.bare(member)?;
+            if bare != TypeId::NULL && this.primitive_of(bare).is_none()
+                || this.is_assignable(bare, allowed)?
+            {
+                return Ok(member);
+            }
+            this.filter(allowed, |this, narrower| this.is_assignable(narrower, bare))
+        })?;
+        Ok(if self.bare(narrowed)? == TypeId::NEVER { ty } else { narrowed })
+    }
+
+    /// What a value of this type becomes in JSON, if it has a `toJSON` method.
+    pub fn json_replacement(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
+        let bare = self.bare(ty)?;
+        if self.is_list(bare)
+            || !(self.get(bare).is_object() || matches!(self.get(bare), Type::Intersection(_)))
+        {
+            return Ok(None);
+        }
+        let Some(method) = self.property(bare, "toJSON")?.filter(|method| !method.optional) else {
+            return Ok(None);
+        };
+        let method = self.force(method.ty)?;
+        let shape = self.shape(method)?;
+        // `JSON.stringify` passes no options, so the first overload that needs none describes the call.
+        for signature in &shape.calls {
+            let call = self.at_constraints(signature)?;
+            if self.parameters_of(call)?.required() == 0 {
+                return self.returned(call).map(Some);
+            }
+        }
+        shape.calls.first().map(|signature| self.return_type(signature)).transpose()
+    }
+
+    /// The array, the primitive or the date whose members a mapped type has copied, as `Omit<T[], "push">` and
+    /// `Partial<Date>` do. It is the JSON value that is meant.
+    pub fn imitated(&mut self, shape: &Shape) -> Result<Option<TypeId>> {
+        for property in shape.properties() {
+            if !property.members.first().is_some_and(|member| self.program.is_library(member.file)) {
+                continue;
+            }
+            return Ok(Some(match (property.name.as_str(), shape.index(TypeId::NUMBER)) {
+                ("join", Some(index)) => self.force(index.ty).map(|element| self.array(element))?,
+                ("charCodeAt", _) => TypeId::STRING,
+                ("toFixed", _) => TypeId::NUMBER,
+                ("toISOString", _) => self.global("Date", Vec::new())?,
+                _ => continue,
+            }));
+        }
+        Ok(None)
+    }
+
+    /// `list` with what `owner`, which derives from it or is an intersection with it, says of its first elements and
+    /// its length: `T[] & { 0: T }` is `[T, ...T[]]`.
+    pub fn refined_list(&mut self, list: TypeId, owner: TypeId) -> Result<TypeId> {
+        let Type::Array { element, readonly } = self.view(list)? else { return Ok(list) };
+        let mut elements = Vec::new();
+        while let Some(property) = self.property(owner, &elements.len().to_string())? {
+            let kind = if property.optional { ElementKind::Optional } else { ElementKind::Required };
+            let ty = self.force(property.ty)?;
+            elements.push(Element::new(ty, kind));
+        }
+        let length = self.property(owner, "length")?.map_or(Ok(TypeId::NUMBER), |it| self.force(it.ty))?;
+        let lengths = self
+            .bare_members(length)?
+            .into_iter()
+            .map(|it| self.position(it).filter(|&it| it <= MAX_TUPLE_LENGTH));
+        let Some(lengths) = lengths.collect::<Option<Vec<_>>>() else {
+            if elements.is_empty() {
+                return Ok(list);
+            }
+            elements.push(Element::new(element, ElementKind::Rest));
+            return self.tuple(elements, readonly);
+        };
+        let of_length = |length| {
+            let at = |position| {
+                Element::new(
+                    elements.get(position).map_or(element, |it: &Element| it.ty),
+                    ElementKind::Required,
+                )
+            };
+            self.tuple((0..length).map(at).collect(), readonly)
+        };
+        let tuples = lengths.into_iter().map(of_length).collect::<Result<_>>()?;
+        Ok(self.choice(tuples))
+    }
+
+    /// Whether a mapped type has given the property values of another sort than those that it was declared with.
+    pub fn is_retyped(&mut self, property: &Property) -> Result<bool> {
+        let Some(declared) = property.declared else { return Ok(false) };
+        let (before, after) = (self.force(declared)?, self.force(property.ty)?);
+        let (before, after) = (self.non_nullable(before)?, self.non_nullable(after)?);
+        Ok(!self.is_assignable(before, after)? && !self.is_assignable(after, before)?)
+    }
+}
