@@ -134,6 +134,7 @@ fn github_actions_get_annotations_from_the_repositorys_root() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "`bash` may be that of WSL")]
 fn completions_are_a_script_that_the_shell_takes() {
     let project = project();
     project.write("completions.bash", project.run(&["completions", "bash"]).exits(0).stdout);

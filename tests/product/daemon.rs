@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 use crate::project::{Project, Run};
+use crate::system;
 
 /// Only a test that fails waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -103,7 +104,7 @@ impl Daemon {
     }
 
     pub fn signal(&self, name: &str) {
-        Run::of(Command::new("sh").args(["-c", &format!("kill -{name} {}", self.id())])).exits(0);
+        system::signal(self.id(), name);
     }
 
     /// Gives the exit code.

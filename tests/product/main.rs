@@ -28,6 +28,7 @@ mod sequences;
 mod staged;
 mod staleness;
 mod store;
+mod system;
 mod through;
 mod type_errors;
 mod types;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::project::{Run, repository};
+use crate::system::NPM;
 
 /// The `node_modules` folder that holds the packages of `tests/tools/<set>`.
 pub fn tools(set: &str) -> PathBuf {
@@ -19,9 +20,7 @@ pub fn tools(set: &str) -> PathBuf {
             fs::copy(source.join(name), home.join(name)).unwrap();
         }
         Run::of(
-            Command::new("npm")
-                .args(["ci", "--ignore-scripts", "--no-audit", "--no-fund"])
-                .current_dir(&home),
+            Command::new(NPM).args(["ci", "--ignore-scripts", "--no-audit", "--no-fund"]).current_dir(&home),
         )
         .exits(0);
         fs::write(home.join("installed"), "").unwrap();

@@ -80,6 +80,7 @@ fn a_symlink_in_its_place_is_not_followed() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs signals")]
 fn watch_knows_those_that_another_command_wrote() {
     let project = committed();
     let mut daemon = Daemon::start(&project, &[]);

@@ -24,7 +24,7 @@ impl Project {
     pub fn new(files: &[(&str, &str)]) -> Self {
         let folder = TempDir::new().unwrap();
         let project =
-            Self { root: folder.path().canonicalize().unwrap().join("my prójèct"), _folder: folder };
+            Self { root: dunce::canonicalize(folder.path()).unwrap().join("my prójèct"), _folder: folder };
         fs::create_dir(&project.root).unwrap();
         files.iter().for_each(|(path, content)| project.write(path, content));
         project
@@ -66,12 +66,6 @@ impl Project {
             fs::remove_file(path)
         }
         .unwrap();
-    }
-
-    #[cfg(unix)]
-    pub fn symlink(&self, path: &str, target: impl AsRef<Path>) {
-        fs::create_dir_all(self.path(path).parent().unwrap()).unwrap();
-        std::os::unix::fs::symlink(target, self.path(path)).unwrap();
     }
 
     pub fn exists(&self, path: &str) -> bool {

@@ -227,6 +227,7 @@ fn across_runs_of_generate() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs signals")]
 fn under_watch() {
     for seed in seeds(4..8) {
         let mut world = World::new(seed);

@@ -45,10 +45,8 @@ fn interrupted_by(project: &Project, line: &str) -> Run {
 "$REAL_GIT" "$@" || exit
 if [ "$1" = diff-files ] && [ -f .git/meanwhile ]; then sh -e .git/meanwhile >&2 && rm .git/meanwhile; fi
 "#;
-    // It runs as a copy, since a child of another test may still hold this file open for writing.
-    project.write(".git/bin/source", git);
+    project.write_executable(".git/bin/git", git);
     project.write(".git/meanwhile", line);
-    project.shell("install .git/bin/source .git/bin/git").exits(0);
     let run =
         project.shell(r#"REAL_GIT=$(command -v git) PATH="$PWD/.git/bin:$PATH" "$BINARY" test --staged"#);
     assert!(!project.exists(".git/meanwhile"), "the line did not run: {run:?}");
@@ -56,6 +54,7 @@ if [ "$1" = diff-files ] && [ -f .git/meanwhile ]; then sh -e .git/meanwhile >&2
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a script in the place of git")]
 fn changes_made_while_it_runs_do_not_count() {
     let edit = "echo 'export type Address = 1; export type Money = 2' > shared/index.ts";
     for line in [edit, "echo {} > users/user.json", r#""$BINARY" clean"#, "rm -r shared", "rm -r users"] {
@@ -71,6 +70,7 @@ fn changes_made_while_it_runs_do_not_count() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs a script in the place of git")]
 fn an_output_that_is_mended_while_it_runs_is_still_stale_in_the_commit() {
     let project = committed();
     project.edit("shared/index.ts", "city", "town");

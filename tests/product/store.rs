@@ -34,6 +34,7 @@ fn wide(count: usize) -> Project {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs signals")]
 fn eight_commands_run_at_once_beside_watch() {
     let project = committed();
     let mut daemon = Daemon::start(&project, &[]);
@@ -124,6 +125,7 @@ fn a_damaged_store_costs_a_rebuild() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs FIFOs")]
 fn something_else_in_the_stores_place_is_no_obstacle() {
     let scripts = [
         "touch .schema-autogen",

@@ -55,6 +55,7 @@ fn files_among_the_arguments_are_dependencies_but_the_output_is_not() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "npm installs batch files there")]
 fn an_installed_package_is_found_by_its_name() {
     let project = project("[tidy, installed]");
     project.symlink("node_modules/.bin/tidy", "/bin/echo");
@@ -64,7 +65,7 @@ fn an_installed_package_is_found_by_its_name() {
 
 #[test]
 fn a_program_that_fails_leaves_the_old_output() {
-    failure("[sh, -c, 'echo half; echo no luck >&2; exit 3']").says("exit status: 3").says("no luck");
+    failure("[sh, -c, 'echo half; echo no luck >&2; exit 3']").says(": 3)").says("no luck");
     failure("[no-such-program]").says("`no-such-program` was not found");
     failure("['true']").says("printed nothing");
     failure(r"[printf, '\377']").says("not UTF-8");

@@ -133,6 +133,7 @@ fn yaml_alias_bombs_are_refused() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs FIFOs")]
 fn loops_fifos_and_huge_files_are_refused() {
     let cases = [
         ("ln -s FILE FILE", "loop"),
@@ -158,6 +159,7 @@ fn loops_fifos_and_huge_files_are_refused() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs FIFOs")]
 fn loops_and_fifos_that_lie_around_are_passed_over() {
     let project = converting("**/*.ts", "out.json");
     project.write("src/a.ts", "import './b'\nexport type A = string");

@@ -347,6 +347,7 @@ fn what_happens_while_the_queue_overflows_is_not_lost() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs signals")]
 fn a_deleted_store_is_made_again() {
     let (project, mut daemon) = watched();
     daemon.catch_up(&project);
@@ -430,6 +431,7 @@ fn its_own_writes_wake_no_build() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "needs signals")]
 fn a_signal_ends_it_with_the_store_saved() {
     for signal in ["INT", "TERM"] {
         let (project, mut daemon) = watched();
