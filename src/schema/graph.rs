@@ -5,9 +5,9 @@ use std::ops::Index;
 
 use serde_json::Value;
 
-use super::{Dialect, DocumentId, Place, Schema, SchemaId, Source, digraph};
+use super::{Dialect, DocumentId, Origin, Place, Schema, SchemaId, Source, digraph};
 use crate::data::pointer;
-use crate::diagnostic::{Diagnostic, Kind};
+use crate::diagnostic::{Diagnostic, Kind, Location};
 
 /// Schemas that refer to each other by id. There may be cycles, even ones that consume no input (a parent
 /// whose `oneOf` lists children that `allOf` the parent), but none made of references alone.
@@ -150,11 +150,31 @@ impl Graph {
         home
     }
 
-    /// An error at the line of a schema, or of what `keys` lead to within it.
-    pub fn error(&self, id: SchemaId, keys: &[&str], message: impl Into<String>) -> Diagnostic {
-        let Some(place) = self.place(id) else { return Diagnostic::new(Kind::Generation, message) };
+    /// The origins of a schema and of those that it is written in, innermost first.
+    pub fn origins(&self, id: SchemaId) -> impl Iterator<Item = &Origin> {
+        std::iter::successors(self[id].origin.as_deref(), |origin| self[origin.parent?].origin.as_deref())
+    }
+
+    /// The line of a schema, or of what `keys` lead to within it. In TypeScript that is the JSDoc tag for the first
+    /// key, or else the nearest property or declaration.
+    pub fn locate(&self, id: SchemaId, keys: &[&str]) -> Option<Location> {
+        if let Some(origin) = &self[id].origin {
+            let tag = origin.tags.iter().rfind(|(keyword, _)| keys.first() == Some(&keyword.as_str()));
+            let around = || self.origins(id).find_map(|origin| origin.site.as_ref());
+            return tag.map(|(_, site)| site).or_else(around).map(|site| site.locate());
+        }
+        let place = self.place(id)?;
         let mut at = place.pointer.clone();
         keys.iter().for_each(|key| pointer::push(&mut at, key));
-        self.document(place.document).error(&at, message)
+        self.document(place.document).locate(&at)
+    }
+
+    /// An error at the line that [`Self::locate`] gives.
+    pub fn error(&self, id: SchemaId, keys: &[&str], message: impl Into<String>) -> Diagnostic {
+        match (self.locate(id, keys), self.place(id)) {
+            (Some(location), _) => Diagnostic::new(Kind::Generation, message).at(location),
+            (None, Some(place)) => self.document(place.document).error(&place.pointer, message),
+            (None, None) => Diagnostic::new(Kind::Generation, message),
+        }
     }
 }

@@ -8,6 +8,8 @@ mod graph;
 mod keywords;
 mod load;
 mod model;
+#[allow(dead_code)]
+mod origin;
 mod resolve;
 mod resources;
 mod source;
@@ -20,5 +22,6 @@ pub use model::{
     ArrayRules, Condition, Contains, Discriminator, Notes, NumberRules, ObjectRules, Schema, SchemaId,
     StringRules, Types, same_value,
 };
+pub use origin::{Native, Origin};
 pub use resolve::Reference;
 pub use source::{DocumentId, Documents, Place, Source, stem};

@@ -6,6 +6,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use serde_json::Value;
 
+use super::{Native, Origin};
+
 /// A schema's place in its [`Graph`](super::Graph).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct SchemaId(pub(super) u32);
@@ -105,6 +107,8 @@ pub struct Schema {
     pub object: Option<Box<ObjectRules>>,
     pub discriminator: Option<Box<Discriminator>>,
     pub notes: Option<Box<Notes>>,
+    /// Set if it was lowered from TypeScript.
+    pub origin: Option<Box<Origin>>,
 }
 
 /// `if`, `then` and `else`. A lone `if` is kept, since it can mark properties as evaluated.
@@ -231,6 +235,13 @@ macro_rules! for_each_child {
             prefix.into_iter().chain(rest).chain(unevaluated).for_each(&mut $visit);
             contains.into_iter().for_each(|Contains { schema, .. }| $visit(schema));
         }
+        if let Some(origin) = $($borrow)+ $schema.origin {
+            match $($borrow)+ origin.native {
+                Some(Native::Map { key, value }) => [key, value].into_iter().for_each(&mut $visit),
+                Some(Native::Set { item }) => $visit(item),
+                _ => {}
+            }
+        }
         let Schema { all_of, any_of, one_of, not, condition, .. } = $schema;
         all_of.into_iter().chain(any_of).chain(one_of).chain(not).for_each(&mut $visit);
         if let Some(Condition { when, then, otherwise }) = condition {
@@ -286,6 +297,12 @@ impl Schema {
         let condition = self.condition.iter().flat_map(|test| [Some(test.when), test.then, test.otherwise]);
         let dependent = self.object.iter().flat_map(|rules| &rules.dependent_schemas).map(|(_, id)| *id);
         self.reference.into_iter().chain(listed).chain(self.not).chain(condition.flatten()).chain(dependent)
+    }
+
+    /// What a value is at run time, if that is not JSON.
+    #[allow(dead_code)]
+    pub fn native(&self) -> Option<&Native> {
+        self.origin.as_ref()?.native.as_ref()
     }
 
     pub fn title(&self) -> Option<&str> {

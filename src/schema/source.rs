@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::Dialect;
 use crate::data::{Document, pointer, pointer_to};
-use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::diagnostic::{Diagnostic, Kind, Location, Result};
 use crate::files::{Memo, Reader, paths};
 
 /// A longer title is a sentence, not a name.
@@ -104,14 +104,20 @@ impl Source {
         !matches!(self, Self::File { has_identifiers: false, .. }) || Dialect::of_api(self.value()).is_none()
     }
 
+    /// The line of the value at `pointer`, if the document has lines.
+    pub fn locate(&self, pointer: &str) -> Option<Location> {
+        match self {
+            Self::File { document, .. } => Some(document.locate(pointer)),
+            Self::Builtin(_) | Self::Lowered(_) => None,
+        }
+    }
+
     /// An error at the line of `pointer`. Where there are no lines, it names the pointer.
     pub fn error(&self, pointer: &str, message: impl Into<String>) -> Diagnostic {
-        match self {
-            Self::File { document, .. } => {
-                Diagnostic::new(Kind::Generation, message).at(document.locate(pointer))
-            }
-            _ if pointer.is_empty() => Diagnostic::new(Kind::Generation, message),
-            _ => Diagnostic::new(Kind::Generation, format!("{}, at `#{pointer}`", message.into())),
+        match self.locate(pointer) {
+            Some(location) => Diagnostic::new(Kind::Generation, message).at(location),
+            None if pointer.is_empty() => Diagnostic::new(Kind::Generation, message),
+            None => Diagnostic::new(Kind::Generation, format!("{}, at `#{pointer}`", message.into())),
         }
     }
 }
