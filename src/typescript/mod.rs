@@ -5,6 +5,7 @@
 
 mod declares;
 mod jsdoc;
+mod library;
 mod lower;
 mod names;
 mod operations;

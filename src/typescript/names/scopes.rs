@@ -6,9 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Meaning;
 use crate::diagnostic::Diagnostic;
+use crate::typescript::library::PLACEHOLDERS;
 use crate::typescript::program::{FileId, Globals, Node, Program};
 use crate::typescript::syntax::{DeclarationId, DeclarationKind, Name, ScopeId, ScopeKind, Span, Summary};
-use crate::typescript::types::PLACEHOLDERS;
 
 /// The longest chain of re-exports and import aliases.
 const MAX_LINKS: u32 = 2_000;

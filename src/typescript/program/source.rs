@@ -5,12 +5,11 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Digest, Reader, Text};
-use crate::typescript::error;
 use crate::typescript::resolve::DOM_LIBRARY;
 use crate::typescript::syntax::{
     DeclarationId, DeclarationKind, Dialect, Outline, ScopeId, ScopeKind, Span, Summary, SyntaxError,
 };
-use crate::typescript::types::LIBRARY;
+use crate::typescript::{error, library};
 
 pub struct SourceFile {
     pub text: Arc<Text>,
@@ -63,7 +62,7 @@ impl SourceFile {
 
     pub fn library() -> Arc<Self> {
         static FILE: LazyLock<Arc<SourceFile>> = LazyLock::new(|| {
-            let text = Arc::new(Text::new(PathBuf::from("lib.d.ts"), LIBRARY.to_owned()));
+            let text = Arc::new(Text::new(PathBuf::from("lib.d.ts"), library::TEXT.to_owned()));
             Arc::new(SourceFile {
                 text,
                 dialect: Dialect::Declarations,

@@ -32,18 +32,6 @@ use super::names::{Names, Symbol};
 use super::program::{Node, Program};
 use super::syntax::{Name, TypeNodeId};
 
-/// The standard library: one global script.
-pub const LIBRARY: &str = concat!(
-    include_str!("library/utilities.d.ts"),
-    include_str!("library/language.d.ts"),
-    include_str!("library/collections.d.ts"),
-    include_str!("library/web.d.ts"),
-    include_str!("library/browser.d.ts"),
-);
-
-/// Where in [`LIBRARY`] the declarations start that only stand in for the compiler's.
-pub const PLACEHOLDERS: usize = LIBRARY.len() - include_str!("library/browser.d.ts").len();
-
 /// Tables start with room for this many, which spares most conversions their growing.
 const USUAL_TYPES: usize = 112;
 
