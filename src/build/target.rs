@@ -12,7 +12,6 @@ use super::{Reason, guard};
 use crate::config::{Config, Rule};
 use crate::convert::{Request, Sibling, Source};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::emit::Format;
 use crate::files::{Digest, Files, Node, Reader, Text};
 use crate::typescript::Defaults;
 
@@ -131,11 +130,7 @@ impl Job<'_> {
             indent: rule.indent,
             through: &rule.through,
             base: self.config.folder(),
-            defaults: if matches!(rule.format, Format::Json | Format::Yaml) {
-                Defaults::Lax
-            } else {
-                Defaults::Sound
-            },
+            defaults: if rule.emitter.writes_json_schema() { Defaults::Lax } else { Defaults::Sound },
             siblings: self.siblings,
         };
         let reader = config_reader.fork();

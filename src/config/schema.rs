@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::keys::{ConfigKeys, DescriptorKeys};
-use crate::emit::{self, Format};
+use crate::emit::Format;
 
 /// The objects that also take keys without effect, such as the rest of tsconfig's options.
 const OPEN: [&str; 3] = ["CompilerOptions", "TypescriptJsonSchemaSettings", "TsJsonSchemaGeneratorSettings"];
@@ -37,7 +37,7 @@ pub fn json_schema() -> Value {
 /// An output descriptor, whose `options` are those of its format, be that stated or told by the filename.
 pub(super) fn descriptor(generator: &mut SchemaGenerator) -> Schema {
     let keys = generator.subschema_for::<DescriptorKeys>().to_value();
-    let mut takes = |format| json!({ "properties": { "options": options(format, generator) } });
+    let mut takes = |format: Format| json!({ "properties": { "options": format.options_schema(generator) } });
     let stated = formats().into_iter().map(|(_, format)| {
         let is_stated = json!({ "properties": { "format": { "const": format } }, "required": ["format"] });
         json!({ "if": is_stated, "then": takes(format) })
@@ -51,20 +51,6 @@ pub(super) fn descriptor(generator: &mut SchemaGenerator) -> Schema {
     });
     all.push(implied);
     schemars::json_schema!({ "allOf": all })
-}
-
-fn options(format: Format, generator: &mut SchemaGenerator) -> Schema {
-    match format {
-        Format::Json | Format::Yaml => generator.subschema_for::<emit::json::Options>(),
-        Format::Types => generator.subschema_for::<emit::types::Options>(),
-        Format::Const => generator.subschema_for::<emit::constant::Options>(),
-        Format::Validator => generator.subschema_for::<emit::validator::Options>(),
-        Format::Decoders => generator.subschema_for::<emit::decoders::Options>(),
-        Format::Openapi => generator.subschema_for::<emit::openapi::Options>(),
-        Format::Fastify => generator.subschema_for::<emit::fastify::Options>(),
-        Format::Client => generator.subschema_for::<emit::client::Options>(),
-        Format::Angular => generator.subschema_for::<emit::angular::Options>(),
-    }
 }
 
 /// Takes out what only Rust has to say: the `null` of an `Option`, the width of a number, empty defaults

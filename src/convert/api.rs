@@ -1,18 +1,25 @@
-//! Conversions to the formats that are made from an API's operations.
+//! Selects the operations of a source, and loads them as one API.
 
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
-use serde_json::{Map, Value};
 
-use super::{Emitted, Request, Selector, Source, Symbol};
-use crate::data::{Syntax, pointer, pointer_to, to_json, to_yaml};
+use super::{Loaded, Selector, Source, Symbol};
+use crate::data::{pointer, pointer_to};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::emit::{self, Emitter};
-use crate::files::{Reader, paths};
+use crate::emit::ApiNeeds;
+use crate::files::Reader;
 use crate::schema::api::{self, Api, Operation, Origin};
-use crate::schema::{self, Dialect, Loader};
+use crate::schema::{self, Graph, Loader, SchemaId};
 use crate::typescript::{Lookups, OperationSettings};
+
+/// An API, and the graph that holds its schemas.
+pub struct ApiWithSchemas {
+    pub api: Api,
+    pub graph: Graph,
+    /// The schemas that were copied for requests, and the name that each must get.
+    pub named: Vec<(SchemaId, String)>,
+}
 
 /// In documents, `*` and `#` choose each input whole, a pointer the operations under it, and a name or a
 /// regex operations by their names.
@@ -31,7 +38,7 @@ pub(super) fn select(source: &Source, selectors: &[Selector]) -> Result<Vec<Symb
             (Selector::Name(name), None) if name == "#" => {
                 symbols.extend(source.inputs.iter().map(|path| whole(path)))
             }
-            (_, None) => symbols.extend(select_operations(source, selector)?),
+            (_, None) => symbols.extend(select_in_documents(source, selector)?),
         }
     }
     Ok(symbols)
@@ -53,7 +60,7 @@ fn symbol_of(path: &Path, operation: &Operation) -> Symbol {
     Symbol::at(path, &place, operation.name.clone())
 }
 
-fn select_operations(source: &Source, selector: &Selector) -> Result<Vec<Symbol>> {
+fn select_in_documents(source: &Source, selector: &Selector) -> Result<Vec<Symbol>> {
     let (api, places) =
         read_documents(&mut source.loader(source.reader), source.inputs.iter().map(AsRef::as_ref))?;
     let all: Vec<_> = api
@@ -83,8 +90,7 @@ fn read_documents<'p>(
     let (mut all, mut symbols) = (Api::default(), Vec::new());
     for path in paths {
         let document = loader.open(path)?;
-        let is_openapi = Dialect::of_api(loader.document(document).value()).is_some();
-        let api = if is_openapi {
+        let api = if loader.document(document).is_api() {
             api::openapi::read(loader, document)?
         } else {
             api::hyper::read(loader, document)?
@@ -113,66 +119,40 @@ fn chosen_operations(source: &Source, loader: &mut Loader, symbols: &[Symbol]) -
     Ok(api)
 }
 
-pub(super) fn convert(source: &Source, request: &Request, reader: &Reader) -> Result<Emitted> {
-    let mut loader = source.loader(reader);
-    let input = source.inputs.first().map_or(request.base, |path| path);
-    let (mut api, warnings, lookups) = match &source.program {
-        Some(program) => {
-            let symbols: Vec<_> = request.symbols.iter().map(|symbol| (&*symbol.id, &*symbol.name)).collect();
-            let settings = match request.emitter {
-                Emitter::Openapi(options) => {
-                    OperationSettings { keywords: &options.custom_keywords, closes_objects: false }
-                }
-                Emitter::Fastify(options) => {
-                    OperationSettings { keywords: &options.keep, closes_objects: true }
-                }
-                _ => OperationSettings { keywords: &[], closes_objects: false },
-            };
-            let (declared, warnings, lookups) = program.operations(&symbols, &settings)?;
-            (api::lowered::read(&mut loader, declared, input)?, warnings, lookups)
-        }
-        None => (chosen_operations(source, &mut loader, request.symbols)?, Vec::new(), Lookups::default()),
-    };
-    // An OpenAPI document may well have only components or webhooks.
-    if api.operations.is_empty() && api.remarks.is_empty() {
-        return Err(Diagnostic::new(Kind::Generation, "the symbols hold no operation").in_file(input).help(
-            "this format is made from OpenAPI's `paths`, Hyper-Schema's `links`, or a TypeScript type with \
-             `path`, `method` and `responses`, or with `paths`",
-        ));
-    }
-    if matches!(request.emitter, Emitter::Openapi(_) | Emitter::Fastify(_)) {
-        api::hyper::declare_fixed_queries(&mut api.operations, &mut loader);
-    }
-    api.check()?;
-    let mut graph = loader.finish();
-    let print = |value: &Value| match Syntax::of(request.path) {
-        Some(Syntax::Yaml) => to_yaml(value, request.indent),
-        _ => to_json(value, request.indent),
-    };
-    let text = if let Emitter::Openapi(options) = request.emitter {
-        let spec =
-            options.spec.as_ref().map(|spec| read_spec(source, reader, &paths::join(request.base, spec)));
-        print(&emit::openapi::emit(&api, &graph, options, spec.transpose()?.as_ref()))
-    } else {
-        let named = api.separate_directions(&mut graph);
-        match request.emitter {
-            Emitter::Fastify(options) => {
-                print(&emit::fastify::emit(&api, &graph, &named, &schema::stem(input), options))
+impl Source<'_> {
+    /// The operations of `symbols`. `base` is the config's folder, and documents are read through `reader`.
+    pub fn api(
+        &self,
+        symbols: &[Symbol],
+        base: &Path,
+        needs: &ApiNeeds,
+        reader: &Reader,
+    ) -> Result<Loaded<ApiWithSchemas>> {
+        let mut loader = self.loader(reader);
+        let input = self.first_input(base);
+        let (mut api, warnings, lookups) = match &self.program {
+            Some(program) => {
+                let symbols: Vec<_> = symbols.iter().map(|symbol| (&*symbol.id, &*symbol.name)).collect();
+                let settings =
+                    OperationSettings { keywords: &needs.keywords, closes_objects: needs.closes_objects };
+                let (declared, warnings, lookups) = program.operations(&symbols, &settings)?;
+                (api::lowered::read(&mut loader, declared, input)?, warnings, lookups)
             }
-            Emitter::Client(options) => emit::client::emit(&api, &graph, &named, request.indent, options)?,
-            Emitter::Angular(options) => emit::angular::emit(&api, &graph, &named, request.indent, options)?,
-            _ => {
-                return Err(Diagnostic::new(
-                    Kind::Generation,
-                    "this format is made from schemas, not from operations",
-                ));
-            }
+            None => (chosen_operations(self, &mut loader, symbols)?, Vec::new(), Lookups::default()),
+        };
+        // An OpenAPI document may well have only components or webhooks.
+        if api.operations.is_empty() && api.remarks.is_empty() {
+            return Err(Diagnostic::new(Kind::Generation, "the symbols hold no operation").in_file(input).help(
+                "this format is made from OpenAPI's `paths`, Hyper-Schema's `links`, or a TypeScript type with \
+                 `path`, `method` and `responses`, or with `paths`",
+            ));
         }
-    };
-    Ok(Emitted { text, warnings, lookups })
-}
-
-fn read_spec(source: &Source, reader: &Reader, path: &Path) -> Result<Map<String, Value>> {
-    let spec = source.caches.documents.get(reader, path)?;
-    spec.value().as_object().cloned().ok_or_else(|| spec.error("", "the `spec` file must hold an object"))
+        if needs.declares_fixed_queries {
+            api::hyper::declare_fixed_queries(&mut api.operations, &mut loader);
+        }
+        api.check()?;
+        let mut graph = loader.finish();
+        let named = if needs.separates_directions { api.separate_directions(&mut graph) } else { Vec::new() };
+        Ok(Loaded { content: ApiWithSchemas { api, graph, named }, warnings, lookups })
+    }
 }

@@ -10,7 +10,7 @@ impl Source<'_> {
     /// Whether a result depends on neither the list of inputs nor the other files of its output, so
     /// that a new type or a new input leaves it fresh.
     pub fn stands_alone(&self, emitter: &Emitter) -> bool {
-        self.program.is_some() && matches!(emitter, Emitter::Json(_) | Emitter::Yaml(_))
+        self.program.is_some() && emitter.writes_json_schema()
     }
 
     /// The TypeScript declarations that a conversion reached, as (file, name). None if one of its

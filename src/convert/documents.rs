@@ -1,4 +1,4 @@
-//! Conversions from JSON and YAML documents, and which file of an output holds which schema.
+//! Loads the schemas of JSON and YAML documents, and decides which file of an output holds which schema.
 
 use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
@@ -9,12 +9,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::select::Address;
-use super::{Loaded, Request, Source, Symbol};
+use super::{Schemas, Selection, Source, Symbol};
 use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::emit::{Emitter, Neighbour, Root, constant, names};
+use crate::emit::{ApiDocument, Neighbour, Root, SchemaNeeds, Sharing, names};
 use crate::files::Reader;
-use crate::schema::{Dialect, Graph, Place};
+use crate::schema::{self, Graph, Place};
 
 /// For an output with placeholders, known by its first file, and for one document: the index of the
 /// sibling that holds each pointer. The output's targets share this.
@@ -34,46 +34,45 @@ struct Member<'s> {
 /// One target's view of its output.
 struct Plan<'p> {
     source: &'p Source<'p>,
-    request: &'p Request<'p>,
+    selection: &'p Selection<'p>,
+    needs: &'p SchemaNeeds,
     reader: &'p Reader<'p>,
-    /// Whether a whole document keeps the definitions that it does not reach.
-    keeps_definitions: bool,
 }
 
-pub(super) fn convert(source: &Source, request: &Request, reader: &Reader) -> Result<String> {
-    let keeps_definitions =
-        matches!(request.emitter, Emitter::Types(options) if options.unreachable_definitions);
-    let plan = Plan { source, request, reader, keeps_definitions };
-    let symbol = match request.symbols {
-        [only] if only.is_whole_document() => only,
-        _ => return plan.load()?.emit(request),
-    };
-    let document = source.caches.documents.get(reader, symbol.document())?;
-    let as_data = |value: &Value| request.emitter.print(value, request.indent);
-    match (request.emitter, Dialect::of_api(document.value())) {
-        (Emitter::Types(_), Some(_)) => Loaded::default().emit(request),
-        _ if request.collection => plan.load()?.emit(request),
-        (Emitter::Json(_) | Emitter::Yaml(_), Some(_)) => Ok(as_data(document.value())),
-        (Emitter::Const(options), Some(_)) => {
-            Ok(constant::document(document.value(), &symbol.name, options, request.indent))
-        }
-        (Emitter::Json(options) | Emitter::Yaml(options), None)
-            if options.draft.is_none() && request.siblings.is_empty() =>
-        {
-            // A file that refers to no other stands alone as it is.
-            let loaded = plan.load()?;
-            let is_own =
-                |(_, place): (_, &Place)| loaded.graph.document(place.document).path() == document.path();
-            if !loaded.graph.placed().all(is_own) {
-                loaded.emit(request)
-            } else if names_a_file(document.value()) {
-                Plan { keeps_definitions: true, ..plan }.load()?.emit(request)
-            } else {
-                Ok(as_data(document.value()))
-            }
-        }
-        _ => plan.load()?.emit(request),
+pub(super) fn schemas(
+    source: &Source,
+    selection: &Selection,
+    needs: &SchemaNeeds,
+    reader: &Reader,
+) -> Result<Schemas> {
+    // Such a consumer gets a whole OpenAPI document as its symbol only if that has no schemas.
+    if let ([only], ApiDocument::SchemasOrEmptyOutput) = (selection.symbols, needs.api_document)
+        && only.is_whole_document()
+        && source.caches.documents.get(reader, only.document())?.is_api()
+    {
+        return Ok(Schemas::default());
     }
+    Plan { source, selection, needs, reader }.load()
+}
+
+/// The document that was selected, if the selection is one whole document and no collection.
+pub(super) fn whole(
+    source: &Source,
+    selection: &Selection,
+    reader: &Reader,
+) -> Result<Option<schema::Source>> {
+    match selection.symbols {
+        [only] if source.program.is_none() && only.is_whole_document() && !selection.collection => {
+            source.caches.documents.get(reader, only.document()).map(Some)
+        }
+        _ => Ok(None),
+    }
+}
+
+/// Whether a copy of `document` works under any filename. `graph` holds all of its schemas.
+pub(super) fn is_self_contained(document: &schema::Source, graph: &Graph) -> bool {
+    graph.placed().all(|(_, place)| graph.document(place.document).path() == document.path())
+        && !names_a_file(document.value())
 }
 
 /// Whether a `$ref` anywhere in a document needs more than the document's own `$id`s, if only its file's name.
@@ -94,11 +93,11 @@ fn names_a_file(root: &Value) -> bool {
 }
 
 impl<'p> Plan<'p> {
-    fn load(&self) -> Result<Loaded> {
-        let (source, request) = (self.source, self.request);
+    fn load(&self) -> Result<Schemas> {
+        let (source, selection) = (self.source, self.selection);
         let mut loader = source.loader(self.reader);
         loader.know_inputs(|| {
-            request
+            selection
                 .siblings
                 .iter()
                 .filter(|s| s.inputs != source.inputs)
@@ -107,7 +106,7 @@ impl<'p> Plan<'p> {
         });
         let mut roots = Vec::new();
         let mut parts = FxHashMap::default();
-        for Member { document, address, name, type_name, .. } in self.members(request.symbols)? {
+        for Member { document, address, name, type_name, .. } in self.members(selection.symbols)? {
             let schema = match address {
                 Address::Pointer(pointer) => {
                     let document = loader.open(document)?;
@@ -120,42 +119,28 @@ impl<'p> Plan<'p> {
                     };
                     let gone =
                         || Diagnostic::new(Kind::Generation, format!("no operation has the part `{part}`"));
-                    parts
-                        .get(&part)
-                        .ok_or_else(gone)?
-                        .load(&mut loader, matches!(request.emitter, Emitter::Types(_)))?
+                    parts.get(&part).ok_or_else(gone)?.load(&mut loader, self.needs.closes_parameters)?
                 }
             };
             roots.push(Root { schema, name, type_name, export: None });
         }
-        let extras = roots.split_off(request.symbols.len());
+        let extras = roots.split_off(selection.symbols.len());
         let graph = loader.finish();
         let neighbours = self.neighbours(&graph)?;
-        Ok(Loaded { graph, roots, extras, neighbours })
+        Ok(Schemas { graph, roots, extras, neighbours, collection: selection.collection })
     }
 
     /// Whether this file refers to what its siblings hold, rather than holding a copy.
     fn shares(&self) -> bool {
-        match self.request.emitter {
-            _ if self.request.siblings.len() < 2 => false,
-            Emitter::Types(options) => options.export_top_level,
-            Emitter::Const(_) => false,
-            _ => true,
-        }
+        self.selection.siblings.len() > 1 && self.needs.sharing != Sharing::Nothing
     }
 
-    /// Whether the file of a whole document holds all of its definitions for its siblings. Each can then
-    /// tell what the others hold without loading them.
     fn shares_definitions(&self) -> bool {
-        match self.request.emitter {
-            Emitter::Json(_) | Emitter::Yaml(_) => true,
-            Emitter::Types(options) => options.export_lifted && !options.inline_types && self.shares(),
-            _ => false,
-        }
+        self.shares() && self.needs.sharing == Sharing::SymbolsAndDefinitions
     }
 
     fn holders(&self, document: &Path) -> Arc<FxHashMap<String, usize>> {
-        let siblings = self.request.siblings;
+        let siblings = self.selection.siblings;
         let Some(first) = siblings.first().filter(|_| self.shares()) else { return Arc::default() };
         let find = || {
             let mut holders = FxHashMap::default();
@@ -186,10 +171,10 @@ impl<'p> Plan<'p> {
         };
         let mut members: Vec<_> =
             symbols.iter().map(|symbol| member(symbol.address(), &symbol.name)).collect();
-        if let ([only], false) = (&mut members[..], self.request.collection) {
+        if let ([only], false) = (&mut members[..], self.selection.collection) {
             only.is_whole_file = true;
         }
-        if (self.keeps_definitions || self.shares_definitions())
+        if (self.needs.keeps_unreachable_definitions || self.shares_definitions())
             && symbols.iter().any(Symbol::is_whole_document)
         {
             let chosen: FxHashSet<_> = symbols.iter().map(Symbol::address).collect();
@@ -238,9 +223,9 @@ impl<'p> Plan<'p> {
                     .filter(|_| self.shares_definitions() && graph.definition_key(schema).is_some())
             };
             let Some(&index) = holders.get(&place.pointer).or_else(of_whole) else { continue };
-            let sibling = &self.request.siblings[index];
+            let sibling = &self.selection.siblings[index];
             let members: &mut FxHashMap<_, _> = match held.entry(index) {
-                _ if sibling.path == self.request.path => continue,
+                _ if self.selection.path == Some(&sibling.path) => continue,
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => {
                     let members = self.members(&sibling.symbols)?.into_iter();

@@ -1,9 +1,13 @@
-//! One conversion, from a source to the text of an output. Any source reaches any format.
+//! Joins a source, which is TypeScript or JSON and YAML documents, to whatever consumes its schemas or its API.
+//!
+//! [`Source::schemas`] and [`Source::api`] load a graph as a consumer's needs describe it. [`Source::convert`] does
+//! that for an emitter, and returns the text of an output. No format is known here by name.
 
 mod api;
 mod dependencies;
 mod documents;
 mod lowered;
+mod output;
 mod parts;
 mod select;
 mod through;
@@ -12,9 +16,10 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use crate::data::Indent;
+pub use self::output::{Converted, Request};
+
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::emit::{self, Emitter, Input, Neighbour, Root};
+use crate::emit::{Emitter, Neighbour, Root, SchemaNeeds, Takes};
 use crate::files::Reader;
 use crate::schema::{Documents, Graph, Loader, Reference};
 use crate::typescript::{self, Defaults, Lookups, Program};
@@ -85,24 +90,22 @@ pub struct Symbol {
     pub name: String,
 }
 
-/// What one target asks for.
-pub struct Request<'a> {
+/// The schemas to load.
+#[derive(Clone, Copy)]
+pub struct Selection<'a> {
     pub symbols: &'a [Symbol],
-    /// Whether the symbols came from `*`, a regex or a list, so that the output is a collection even of one.
+    /// Whether the symbols came from `*`, a regex or a list, so that they are a collection even of one.
     pub collection: bool,
-    pub path: &'a Path,
-    pub emitter: &'a Emitter,
-    pub indent: Indent,
-    /// `[program, args…]`, or empty. The caller has checked `--allow-exec`.
-    pub through: &'a [String],
-    /// The config's folder, which paths in the options and `through` start from.
+    /// The config's folder.
     pub base: &'a Path,
-    /// `Lax` only for a config's `json` and `yaml` outputs.
     pub defaults: Defaults,
-    /// All the files that this output's placeholders stand for, this one included. Empty without placeholders.
+    /// The files of an output with placeholders, which may refer to each other. Otherwise empty.
     pub siblings: &'a [Sibling],
+    /// The file that the schemas are loaded for, if there is one.
+    pub path: Option<&'a Path>,
 }
 
+/// One of the files that an output's placeholders stand for.
 #[derive(Clone, Debug, Hash)]
 pub struct Sibling {
     pub path: PathBuf,
@@ -110,27 +113,32 @@ pub struct Sibling {
     pub symbols: Vec<Symbol>,
 }
 
-pub struct Converted {
-    /// `request.path` first, then any companion, such as the `.d.ts` beside a `.js`.
-    pub files: Vec<(PathBuf, String)>,
+/// Something that was made from a source.
+pub struct Loaded<T> {
+    pub content: T,
     pub warnings: Vec<Diagnostic>,
+    /// The TypeScript names that it depends on.
     pub lookups: Lookups,
 }
 
-/// The text of an output as its emitter made it.
-struct Emitted {
-    text: String,
-    warnings: Vec<Diagnostic>,
-    lookups: Lookups,
+impl<T> Loaded<T> {
+    fn from_documents(content: T) -> Self {
+        Self { content, warnings: Vec::new(), lookups: Lookups::default() }
+    }
+
+    fn try_map<U>(self, make: impl FnOnce(T) -> Result<U>) -> Result<Loaded<U>> {
+        Ok(Loaded { content: make(self.content)?, warnings: self.warnings, lookups: self.lookups })
+    }
 }
 
-/// The schemas of one output. See [`Input`].
+/// The schemas of a [`Selection`]. [`Input`](crate::emit::Input) describes the fields.
 #[derive(Default)]
-struct Loaded {
-    graph: Graph,
-    roots: Vec<Root>,
-    extras: Vec<Root>,
-    neighbours: Vec<Neighbour>,
+pub struct Schemas {
+    pub graph: Graph,
+    pub roots: Vec<Root>,
+    pub extras: Vec<Root>,
+    pub neighbours: Vec<Neighbour>,
+    pub collection: bool,
 }
 
 /// A set of inputs, opened once for all of its targets. Sync: they are converted in parallel.
@@ -177,44 +185,44 @@ impl<'a> Source<'a> {
         Ok(Self { caches, reader, inputs: inputs.to_vec(), settings, program, holders: Default::default() })
     }
 
-    /// What the selectors choose, each once. `*` and a regex may choose nothing.
+    /// What the selectors choose for an emitter, each once. `*` and a regex may choose nothing.
     pub fn select(&self, selectors: &[Selector], emitter: &Emitter) -> Result<Vec<Symbol>> {
-        let mut symbols = match &self.program {
-            _ if emitter.writes_operations() => api::select(self, selectors)?,
-            Some(program) => lowered::select(program, selectors)?,
-            None => select::in_documents(self, selectors, emitter)?,
-        };
-        if symbols.len() > 1 {
-            let mut seen = FxHashSet::default();
-            symbols.retain(|symbol| seen.insert(symbol.id.clone()));
+        match &emitter.takes {
+            Takes::Schemas(emitter) => self.select_schemas(selectors, &emitter.needs),
+            Takes::Api(_) => self.select_operations(selectors),
         }
-        Ok(symbols)
     }
 
-    /// The target is regenerated when the request differs, a read made through this `reader` has
-    /// changed, or its lookups are not confirmed. So every document that the result depends on,
-    /// the inputs included, is read through this `reader` (a memo hit will do).
-    pub fn convert(&self, request: &Request, reader: &Reader) -> Result<Converted> {
-        // The user's own program may turn the text into anything.
-        if request.through.is_empty() {
-            request.emitter.check_filename(request.path)?;
+    /// The symbols to pass to [`Source::schemas`].
+    pub fn select_schemas(&self, selectors: &[Selector], needs: &SchemaNeeds) -> Result<Vec<Symbol>> {
+        match &self.program {
+            Some(program) => lowered::select(program, selectors),
+            None => select::in_documents(self, selectors, needs.api_document),
         }
-        let Emitted { text, warnings, lookups } = match &self.program {
-            _ if request.emitter.writes_operations() => api::convert(self, request, reader)?,
-            Some(program) => lowered::convert(self, program, request, reader)?,
-            None => {
-                let text = documents::convert(self, request, reader)?;
-                Emitted { text, warnings: Vec::new(), lookups: Lookups::default() }
-            }
-        };
-        let (text, companion) = match request.emitter.companion(request.path) {
-            Some(path) => emit::javascript::split(&text)
-                .map(|split| (split.javascript, Some((path, split.declarations))))?,
-            None => (text, None),
-        };
-        let text = through::run(request.through, request.base, request.path, text, reader)?;
-        let files = std::iter::once((request.path.to_owned(), text)).chain(companion).collect();
-        Ok(Converted { files, warnings, lookups })
+        .map(without_repeats)
+    }
+
+    /// The symbols to pass to [`Source::api`].
+    pub fn select_operations(&self, selectors: &[Selector]) -> Result<Vec<Symbol>> {
+        api::select(self, selectors).map(without_repeats)
+    }
+
+    /// The graph of the selected symbols, with a root for each. Documents are read through `reader`.
+    pub fn schemas(
+        &self,
+        selection: &Selection,
+        needs: &SchemaNeeds,
+        reader: &Reader,
+    ) -> Result<Loaded<Schemas>> {
+        match &self.program {
+            Some(program) => lowered::schemas(self, program, selection, needs, reader),
+            None => documents::schemas(self, selection, needs, reader).map(Loaded::from_documents),
+        }
+    }
+
+    /// The file that stands for the whole source, or `base` if a tsconfig alone lists its files.
+    fn first_input<'p>(&'p self, base: &'p Path) -> &'p Path {
+        self.inputs.first().map_or(base, |path| path)
     }
 
     /// A loader that knows this source's `references`, and reads through `reader`.
@@ -233,22 +241,10 @@ pub fn is_typescript(path: &Path) -> bool {
     matches!(extension, Some("ts" | "tsx" | "mts" | "cts" | "js" | "jsx" | "mjs" | "cjs"))
 }
 
-impl Loaded {
-    fn emit(&self, request: &Request) -> Result<String> {
-        let Self { graph, roots, extras, neighbours } = self;
-        let Request { path, indent, collection, .. } = *request;
-        let input = Input { graph, roots, extras, neighbours, collection, path, indent };
-        match request.emitter {
-            Emitter::Json(options) | Emitter::Yaml(options) => {
-                Ok(request.emitter.print(&emit::json::bundle(&input, options), indent))
-            }
-            Emitter::Types(options) => emit::types::emit(&input, options),
-            Emitter::Const(options) => Ok(emit::constant::emit(&input, options)),
-            Emitter::Validator(options) => emit::validator::emit(&input, options),
-            Emitter::Decoders(options) => emit::decoders::emit(&input, options),
-            Emitter::Openapi(_) | Emitter::Fastify(_) | Emitter::Client(_) | Emitter::Angular(_) => Err(
-                Diagnostic::new(Kind::Generation, "this format is made from operations, not from schemas"),
-            ),
-        }
+fn without_repeats(mut symbols: Vec<Symbol>) -> Vec<Symbol> {
+    if symbols.len() > 1 {
+        let mut seen = FxHashSet::default();
+        symbols.retain(|symbol| seen.insert(symbol.id.clone()));
     }
+    symbols
 }

@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::{Selector, Source, Symbol};
 use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::emit::{Emitter, names};
-use crate::schema::{self, Dialect};
+use crate::emit::{ApiDocument, names};
+use crate::schema;
 
 /// What a symbol stands for within its document.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -49,20 +49,19 @@ impl Symbol {
 pub(super) fn in_documents(
     source: &Source,
     selectors: &[Selector],
-    emitter: &Emitter,
+    api_document: ApiDocument,
 ) -> Result<Vec<Symbol>> {
     let mut symbols = Vec::new();
     for selector in selectors {
         match selector {
             Selector::Name(name) if name.starts_with('#') => {
-                symbols.extend(by_pointer(source, name, emitter)?)
+                symbols.extend(by_pointer(source, name, api_document)?)
             }
             Selector::Name(name) => symbols.push(by_name(source, name)?),
             _ => symbols.extend(selector.filter(all(source)?)?),
         }
     }
-    // An API without a single schema still has its module of types, an empty one.
-    if let ([], [path], Emitter::Types(_)) = (&symbols[..], &source.inputs[..], emitter)
+    if let ([], [path], ApiDocument::SchemasOrEmptyOutput) = (&symbols[..], &source.inputs[..], api_document)
         && selectors.iter().any(|selector| !matches!(selector, Selector::Pattern(_)))
     {
         symbols.push(Symbol::at(path, "", schema::stem(path)));
@@ -87,8 +86,7 @@ fn schemas_in(source: &Source, path: &Path) -> Result<Vec<Symbol>> {
     let document = source.caches.documents.get(source.reader, path)?;
     let mut symbols: Vec<_> =
         document.definitions().map(|(key, pointer)| Symbol::at(path, &pointer, key.to_owned())).collect();
-    if Dialect::of_api(document.value()).is_none() && (symbols.is_empty() || has_own_rules(document.value()))
-    {
+    if !document.is_api() && (symbols.is_empty() || has_own_rules(document.value())) {
         let name = root_name(path, document.value());
         // A root that only points at the definition of its own name is that definition.
         let target = document.value().get("$ref").and_then(Value::as_str).unwrap_or_default();
@@ -119,7 +117,7 @@ fn root_name(path: &Path, root: &Value) -> String {
 }
 
 /// The schema at a pointer or an anchor, in each input that has one there.
-fn by_pointer(source: &Source, fragment: &str, emitter: &Emitter) -> Result<Vec<Symbol>> {
+fn by_pointer(source: &Source, fragment: &str, api_document: ApiDocument) -> Result<Vec<Symbol>> {
     let mut loader = source.loader(source.reader);
     let (mut symbols, mut fault) = (Vec::new(), None);
     for path in &source.inputs {
@@ -132,11 +130,10 @@ fn by_pointer(source: &Source, fragment: &str, emitter: &Emitter) -> Result<Vec<
             }
         };
         let content = loader.document(document);
-        let is_data = matches!(emitter, Emitter::Json(_) | Emitter::Yaml(_) | Emitter::Const(_));
         if !place.pointer.is_empty() {
             let name = content.nearest_keys(&place.pointer).next().unwrap_or_default().into_owned();
             symbols.push(Symbol::at(path, &place.pointer, name));
-        } else if is_data || Dialect::of_api(content.value()).is_none() {
+        } else if api_document == ApiDocument::Whole || !content.is_api() {
             symbols.push(Symbol::at(path, "", root_name(path, content.value())));
         } else {
             symbols.extend(all_in(source, path)?);

@@ -64,6 +64,11 @@ impl Source {
         }
     }
 
+    /// Whether it is an OpenAPI document, rather than a schema.
+    pub fn is_api(&self) -> bool {
+        Dialect::of_api(self.value()).is_some()
+    }
+
     /// The keys and pointers of its top-level definitions, or of its components if it describes an API.
     pub fn definitions(&self) -> impl Iterator<Item = (&str, String)> {
         ["/definitions", "/$defs", "/components/schemas"].into_iter().flat_map(|holder| {
@@ -92,7 +97,7 @@ impl Source {
     /// The title of the definition at `pointer`, if it is a better name than the key. In OpenAPI and in
     /// TypeScript the key is the name.
     pub fn naming_title(&self, pointer: &str) -> Option<&str> {
-        let is_plain = matches!(self, Self::File { .. }) && Dialect::of_api(self.value()).is_none();
+        let is_plain = matches!(self, Self::File { .. }) && !self.is_api();
         let title = pointer::find(self.value(), pointer).filter(|_| is_plain)?.get("title")?.as_str()?;
         Some(title).filter(|title| {
             title.chars().count() <= MAX_NAMING_TITLE && title.chars().any(char::is_alphanumeric)
@@ -101,7 +106,7 @@ impl Source {
 
     /// Lets the many targets of one large API description skip the search for identifiers.
     pub(super) fn may_have_identifiers(&self) -> bool {
-        !matches!(self, Self::File { has_identifiers: false, .. }) || Dialect::of_api(self.value()).is_none()
+        !matches!(self, Self::File { has_identifiers: false, .. }) || !self.is_api()
     }
 
     /// The line of the value at `pointer`, if the document has lines.

@@ -25,11 +25,7 @@ fn output(arguments: &Arguments, destination: Option<Destination>, is_code: bool
     };
     let format =
         arguments.format.or(by_extension).unwrap_or(if is_code { Format::Json } else { Format::Types });
-    let extension = match format {
-        Format::Json | Format::Openapi | Format::Fastify => "json",
-        Format::Yaml => "yaml",
-        _ => "ts",
-    };
+    let extension = format.extension();
     let filename = match destination {
         Some(Destination::Folder(folder)) => format!("{folder}/{{dir}}/{{name}}.{extension}"),
         Some(Destination::File(file)) => file.to_owned(),

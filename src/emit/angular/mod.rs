@@ -6,14 +6,14 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::ApiInput;
 use super::calls::{self, Calls, Data, ENCODE, Transport};
 use super::names;
 use super::runtime::Runtime;
 use super::writer::Writer;
-use crate::data::Indent;
 use crate::diagnostic::Result;
-use crate::schema::api::{Api, Media, Operation, Part, possible_types};
-use crate::schema::{Graph, SchemaId, Types};
+use crate::schema::api::{Media, Operation, Part, possible_types};
+use crate::schema::{Graph, Types};
 
 static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::parse(&[ENCODE]));
 
@@ -66,14 +66,8 @@ fn class_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::E
     Ok(name)
 }
 
-/// `named` are schemas that need these names.
-pub fn emit(
-    api: &Api,
-    graph: &Graph,
-    named: &[(SchemaId, String)],
-    indent: Indent,
-    options: &Options,
-) -> Result<String> {
+pub fn emit(input: &ApiInput, options: &Options) -> Result<String> {
+    let ApiInput { api, graph, named, indent, .. } = *input;
     let mut gateways = IndexMap::<String, Vec<&Operation>>::new();
     for operation in &api.operations {
         let class = names::numbered(&format!("{}Gateway", resource_of(operation)), |name| {

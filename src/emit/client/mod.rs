@@ -5,15 +5,15 @@ use std::sync::LazyLock;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::ApiInput;
 use super::calls::{self, Calls, Data, ENCODE, Transport};
 use super::layout::Layout;
 use super::runtime::Runtime;
 use super::validator::Checks;
 use super::writer::Writer;
-use crate::data::Indent;
 use crate::diagnostic::Result;
-use crate::schema::api::{Api, Operation};
-use crate::schema::{Graph, SchemaId};
+use crate::schema::SchemaId;
+use crate::schema::api::Operation;
 
 static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::parse(&[include_str!("send.ts"), ENCODE]));
 
@@ -51,14 +51,8 @@ pub struct Options {
     pub validate: bool,
 }
 
-/// `named` are schemas that need these names.
-pub fn emit(
-    api: &Api,
-    graph: &Graph,
-    named: &[(SchemaId, String)],
-    indent: Indent,
-    options: &Options,
-) -> Result<String> {
+pub fn emit(input: &ApiInput, options: &Options) -> Result<String> {
+    let ApiInput { api, graph, named, indent, .. } = *input;
     let type_options = calls::type_options(options.dates);
     let reserved: Vec<&str> = RUNTIME.names().chain(RESERVED).collect();
     let responses = api.operations.iter().flat_map(|operation| {

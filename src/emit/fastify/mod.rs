@@ -9,10 +9,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::ApiInput;
 use super::openapi::component_name;
 use crate::data::Members;
-use crate::schema::api::{Api, Fields, Media, Operation, Parameter, Payload, Slot, possible_types};
-use crate::schema::{Dialect, Exporter, Graph, SchemaId, Types};
+use crate::schema::api::{Fields, Media, Operation, Parameter, Payload, Slot, possible_types};
+use crate::schema::{Dialect, Exporter, Graph, Types};
 
 /// How operations are written as Fastify's route schemas.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -25,9 +26,9 @@ pub struct Options {
     pub keep: Vec<String>,
 }
 
-/// `named` are schemas that need these names, and `input` is the name of the source's file.
-pub fn emit(api: &Api, graph: &Graph, named: &[(SchemaId, String)], input: &str, options: &Options) -> Value {
-    let id = options.id.clone().unwrap_or_else(|| component_name(input));
+pub fn emit(input: &ApiInput, options: &Options) -> Value {
+    let ApiInput { api, graph, named, source_name, .. } = *input;
+    let id = options.id.clone().unwrap_or_else(|| component_name(source_name));
     let prefix = format!("{id}#/properties/");
     let mut writer =
         RouteWriter { graph, exporter: Exporter::new(graph, Dialect::Draft7, &prefix, component_name) };
