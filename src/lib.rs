@@ -13,6 +13,7 @@ mod emit;
 mod files;
 mod git;
 mod schema;
+mod session;
 mod typescript;
 mod validate;
 mod watch;

@@ -8,34 +8,36 @@ use rustc_hash::FxHashSet;
 use super::ledger::{Orphan, Written};
 use super::record::{Outcome, Record, Target};
 use super::rounds::Settled;
-use super::{Mode, Outdated, Report, Workspace, write};
+use super::selection::Selection;
+use super::{Mode, Outdated, Pass, Report, Workspace, write};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::files::{Aspect, FileKind, Node, Reader, Text, paths};
 
 impl Workspace {
-    pub(super) fn commit(&mut self, settled: Settled, mode: Mode, first: bool, report: &mut Report) {
+    pub(super) fn commit(&mut self, settled: Settled, mode: Mode, pass: Pass, report: &mut Report) {
         self.files.drop_plans();
         // No news to the next build: an output that cannot be written would else be tried without end.
         self.files.take_touched();
-        let mut in_play: Vec<Node> = if first {
+        let mut in_play: Vec<Node> = if pass == Pass::Full {
             self.graph.configs().cloned().collect()
         } else {
-            settled.looks.keys().cloned().collect()
+            settled.rebuilt.keys().cloned().collect()
         };
         in_play.sort();
         self.report_faults(&settled, &in_play, mode, report);
 
-        let orphans = self.orphans(&settled.looks, first);
-        if first && mode != Mode::Test {
+        let mut orphans = self.orphans(&settled, pass);
+        orphans.retain(|orphan| report.selection.covers(&orphan.node));
+        if pass == Pass::Full && mode != Mode::Test {
             self.remove_temporaries(&in_play);
         }
         let mut astray: FxHashSet<Node> =
-            settled.vetoes.keys().chain(self.graph.conflicts()).cloned().collect();
+            settled.blocked.keys().chain(self.graph.conflicts()).cloned().collect();
         match mode {
             Mode::Test => report.outdated = self.outdated(&settled),
             Mode::Generate | Mode::Force => {
                 astray.extend(self.apply(&settled, report));
-                self.note_written(&in_play, &astray);
+                self.note_written(&in_play, &astray, &report.selection);
                 self.note_orphans(&orphans, report);
             }
             Mode::Clean => self.clean(&settled, &orphans, report),
@@ -46,13 +48,12 @@ impl Workspace {
             |node| self.graph.claimants(node).iter().map(|id| &id.config).chain(self.graph.readers(node));
         let misled: Vec<Node> = astray.iter().flat_map(counted_on).cloned().collect();
         misled.iter().for_each(|config| self.graph.unsettle(config));
-        settled.looks.keys().for_each(|config| self.graph.drop_pending(config));
+        settled.rebuilt.keys().for_each(|config| self.graph.drop_pending(config));
         let departed = self.graph.take_departed();
         self.persistence.mark(departed.into_iter().chain(misled));
         if mode == Mode::Test {
             // The store goes on describing the outputs that exist, so that `explain` can say what changed.
-            let outdated = settled.changes.keys().flat_map(|node| self.graph.claimants(node));
-            outdated.for_each(|id| self.persistence.unmark(&id.config));
+            self.unwritten.iter().for_each(|config| self.persistence.unmark(config));
         }
     }
 
@@ -60,10 +61,12 @@ impl Workspace {
         let mut configs: Vec<&Node> = in_play.iter().chain(self.graph.unsound()).collect();
         configs.sort();
         configs.dedup();
+        configs.retain(|config| report.selection.covers(config));
         for record in configs.into_iter().filter_map(|config| self.graph.get(config)) {
             report.failed += usize::from(!record.is_complete());
             report.diagnostics.extend(record.diagnostics.iter().cloned());
-            for target in record.targets.iter().filter(|target| !settled.vetoes.contains_key(target.node())) {
+            let targets = record.targets.iter().filter(|target| report.selection.covers(target.node()));
+            for target in targets.filter(|target| !settled.blocked.contains_key(target.node())) {
                 // An output can be removed whether or not it could be made.
                 if mode != Mode::Clean || matches!(target.outcome, Outcome::Refused(_)) {
                     report.failed += usize::from(target.evidence().is_none());
@@ -71,7 +74,7 @@ impl Workspace {
                 }
             }
         }
-        let mut vetoes: Vec<_> = settled.vetoes.iter().collect();
+        let mut vetoes: Vec<_> = settled.blocked.iter().collect();
         vetoes.sort_by_key(|(node, _)| *node);
         for (node, error) in vetoes {
             // A companion is held back with its target, which counts once.
@@ -86,7 +89,8 @@ impl Workspace {
     }
 
     fn report_conflicts(&self, report: &mut Report) {
-        let mut conflicts: Vec<&Node> = self.graph.conflicts().collect();
+        let mut conflicts: Vec<&Node> =
+            self.graph.conflicts().filter(|it| report.selection.covers(it)).collect();
         conflicts.sort();
         let involved: FxHashSet<_> = conflicts.iter().flat_map(|node| self.graph.claimants(node)).collect();
         report.failed += involved.into_iter().filter(|id| self.graph.target(id).evidence().is_some()).count();
@@ -165,10 +169,14 @@ impl Workspace {
     }
 
     /// An output that already held the right bytes counts as written.
-    fn note_written(&mut self, configs: &[Node], astray: &FxHashSet<Node>) {
+    fn note_written(&mut self, configs: &[Node], astray: &FxHashSet<Node>, selection: &Selection) {
         for config in configs {
             for target in self.graph.get(config).into_iter().flat_map(|record| &record.targets) {
-                for output in target.claimed().iter().filter(|output| !astray.contains(&output.node)) {
+                for output in target
+                    .claimed()
+                    .iter()
+                    .filter(|it| !astray.contains(&it.node) && selection.covers(&it.node))
+                {
                     let Some(digest) = output.digest else { continue };
                     let written = Written { digest, placeholder: target.from_placeholder, reported: false };
                     if self.ledger.note(config, &output.node, Some(written)) {
@@ -216,7 +224,8 @@ impl Workspace {
             .filter(|orphan| orphan.is_intact)
             .map(|orphan| (orphan.config.clone(), orphan.node.clone()));
         let mut doomed: Vec<_> =
-            claimed.filter(|(_, node)| !settled.vetoes.contains_key(node)).chain(intact).collect();
+            claimed.filter(|(_, node)| !settled.blocked.contains_key(node)).chain(intact).collect();
+        doomed.retain(|(_, node)| report.selection.covers(node));
         doomed.sort_by(|a, b| a.1.cmp(&b.1));
         let failed = self.remove(doomed.iter().map(|(_, node)| node), report);
         for (config, node) in doomed.into_iter().filter(|(_, node)| !failed.contains(node)) {

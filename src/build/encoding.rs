@@ -54,6 +54,7 @@ struct StoredTarget<'a> {
     lookups: &'a [u8],
     declarations: Vec<(PathId, &'a str)>,
     warnings: Vec<Diagnostic>,
+    warning_sites: Option<Digest>,
 }
 
 struct Encoder<'a> {
@@ -138,6 +139,7 @@ pub fn encode(record: &Record, bundles: &[Digest], files: &Files) -> Option<Vec<
             lookups: &evidence.lookups,
             declarations: declarations.collect::<Option<_>>()?,
             warnings: evidence.warnings.clone(),
+            warning_sites: evidence.warning_sites,
         })
     });
     let stored = StoredRecord {
@@ -257,6 +259,7 @@ pub fn decode<'b>(
                 lookups: target.lookups.into(),
                 declarations: declarations.collect::<Option<_>>()?,
                 warnings: target.warnings,
+                warning_sites: target.warning_sites,
             }),
             origin: None,
         })

@@ -145,7 +145,7 @@ impl Graph {
         std::mem::take(&mut self.departed)
     }
 
-    /// Makes the next build look at a config again, whatever has changed by then.
+    /// Makes the next build rebuild a config, whatever has changed by then.
     pub fn unsettle(&mut self, config: &Node) {
         if let Some(record) = self.records.get_mut(config) {
             record.unsettled = true;
@@ -153,14 +153,14 @@ impl Graph {
         }
     }
 
-    /// Lets go of the texts that waited to be written.
+    /// Frees the texts that were waiting to be written.
     pub fn drop_pending(&mut self, config: &Node) {
         let targets = self.records.get_mut(config).into_iter().flat_map(|record| &mut record.targets);
         targets.flat_map(|target| &mut target.outputs).for_each(|output| output.pending = None);
     }
 
     /// The configs that read one of `touched` and would now get another answer.
-    pub fn misled_among(
+    pub fn stale_readers(
         &self,
         touched: &[Node],
         files: &Files,
@@ -169,14 +169,14 @@ impl Graph {
         if touched.is_empty() {
             return Vec::new();
         }
-        let misled = failing(self.index().holding(touched), changed, |bundle| {
+        let stale = failing(self.index().holding(touched), changed, |bundle| {
             bundle.reads.iter().filter(|read| !read.holds(files)).map(|read| &read.node).collect()
         });
-        misled.into_iter().flat_map(|bundle| &bundle.configs).cloned().collect()
+        stale.into_iter().flat_map(|bundle| &bundle.configs).cloned().collect()
     }
 
     /// The configs that wrote one of `touched`, and whose outputs no longer hold what they should.
-    pub fn overwritten_among(
+    pub fn stale_writers(
         &self,
         touched: &[Node],
         files: &Files,

@@ -10,7 +10,8 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use super::{Record, Workspace, guard};
+use super::rounds::Settled;
+use super::{Pass, Record, Workspace, guard};
 use crate::files::{Digest, Files, Node, paths};
 
 /// What each config wrote. It covers the whole workspace, also when a build covers one folder.
@@ -93,9 +94,10 @@ fn adopted<'a>(record: &'a Record, page: &Page) -> FxHashSet<&'a Node> {
 
 impl Workspace {
     /// The orphans of the configs that were looked at or are gone. On the first build, of all the configs.
-    pub(super) fn orphans(&self, looks: &FxHashMap<Node, usize>, first: bool) -> Vec<Orphan> {
-        let everyone = first.then(|| self.ledger.configs()).into_iter().flatten();
-        let configs: FxHashSet<&Node> = looks.keys().chain(self.graph.departed()).chain(everyone).collect();
+    pub(super) fn orphans(&self, settled: &Settled, pass: Pass) -> Vec<Orphan> {
+        let everyone = (pass == Pass::Full).then(|| self.ledger.configs()).into_iter().flatten();
+        let configs: FxHashSet<&Node> =
+            settled.rebuilt.keys().chain(self.graph.departed()).chain(everyone).collect();
         let mut orphans = Vec::new();
         for (config, page) in
             configs.into_iter().filter_map(|config| Some((config, self.ledger.0.get(config)?)))

@@ -1,8 +1,11 @@
 //! The build: which targets are stale, regenerating them, and writing what changed.
 //!
-//! `generate`, `test`, `clean` and `watch` all run [`Workspace::build`].
+//! A build has three steps. It finds the stale configs, by the store's records or by hints about changed
+//! files. It rebuilds them in memory (`rounds`, `plan`, `target`). Then it writes the changes, or reports
+//! them (`commit`).
 
 mod bundles;
+mod caller;
 mod commit;
 mod cycles;
 mod encoding;
@@ -15,6 +18,7 @@ mod readers;
 mod record;
 mod report;
 mod rounds;
+mod selection;
 mod store;
 mod target;
 pub mod write;
@@ -25,9 +29,12 @@ use std::time::Instant;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+pub use caller::Caller;
+pub use persist::Save;
 pub use record::{Record, Target};
 pub use report::{Outdated, Reason, Report};
 pub use store::{FOLDER as STORE_FOLDER, is_of_store};
+pub use target::Job;
 
 use crate::config::{self, Discovery};
 use crate::convert::Caches;
@@ -36,6 +43,8 @@ use bundles::Bundles;
 use graph::Graph;
 use ledger::Ledger;
 use persist::Persistence;
+use plan::Planner;
+use rounds::Settled;
 
 /// After this many builds the caches are emptied, which frees what deleted files left in them.
 const BUILDS_PER_SWEEP: usize = 512;
@@ -46,6 +55,10 @@ pub struct Options {
     /// Git's root, or else the working folder.
     pub root: PathBuf,
     pub discovery: Discovery,
+    /// If there are any, a build covers only the targets that read or write these files and folders.
+    pub paths: Vec<PathBuf>,
+    /// Zero stands for one thread for each core.
+    pub threads: usize,
     /// The store's folder; None to keep no store.
     pub store: Option<PathBuf>,
     pub allow_exec: bool,
@@ -62,7 +75,15 @@ pub enum Mode {
     Clean,
 }
 
-/// Told how many of the configs that need a look have had one, and how many there are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pass {
+    /// A workspace's first build, which checks every config and every file that was ever written.
+    Full,
+    /// A later build, which follows hints.
+    Incremental,
+}
+
+/// Told how many stale configs have been rebuilt, and how many there are.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
 /// The configs under a folder and all that is known about them, kept from one build to the next.
@@ -77,6 +98,9 @@ pub struct Workspace {
     persistence: Persistence,
     /// What finding the configs consulted; None before the first build.
     walked: Option<FxHashSet<Node>>,
+    /// The configs whose outputs the last build left outdated. A later build must make those again, in
+    /// memory, because other configs may read them.
+    unwritten: Vec<Node>,
     builds: usize,
 }
 
@@ -92,6 +116,7 @@ impl Workspace {
             graph: Graph::default(),
             ledger: Ledger::default(),
             walked: None,
+            unwritten: Vec::new(),
             builds: 0,
         }
     }
@@ -104,6 +129,23 @@ impl Workspace {
     /// Takes a hint that anything may have changed.
     pub fn refresh_all(&mut self) {
         self.files.refresh_all();
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    pub fn caches(&self) -> &Caches {
+        &self.caches
+    }
+
+    pub fn clear_caches(&mut self) {
+        (self.configs, self.caches, self.builds) = Default::default();
+    }
+
+    pub fn planner<'a>(&'a self, caller: Caller<'a>) -> Planner<'a> {
+        let Self { options, files, configs, caches, bundles, .. } = self;
+        Planner { options, files, configs, caches, bundles, caller }
     }
 
     pub fn files(&self) -> &Files {
@@ -119,27 +161,45 @@ impl Workspace {
     /// it looks only where it was hinted to, and its report is `idle` if nothing there had changed.
     pub fn build(&mut self, mode: Mode, progress: Progress) -> Report {
         let started = Instant::now();
-        let first = self.walked.is_none();
+        let pass = if self.walked.is_none() { Pass::Full } else { Pass::Incremental };
         let mut report = Report::default();
         let take_turn = |workspace: &Self| workspace.persistence.writers_turn(mode);
-        let early_turn = first.then(|| take_turn(self));
-        let stale = if first { Some(self.load(mode, &mut report)) } else { self.catch_up(&mut report) };
+        let early_turn = (pass == Pass::Full).then(|| take_turn(self));
+        let stale = match pass {
+            Pass::Full => Some(self.load(mode, &mut report)),
+            Pass::Incremental => self.catch_up(&mut report),
+        };
         let Some(stale) = stale else { return Report { idle: true, ..report } };
         let _turn = early_turn.unwrap_or_else(|| take_turn(self));
 
-        let settled = self.settle(stale, mode, first, progress, &mut report);
-        self.commit(settled, mode, first, &mut report);
+        let mut settled = self.settle(stale, mode, pass, progress, &mut report);
+        self.narrow(&mut settled, mode, pass, &mut report);
+        self.commit(settled, mode, pass, &mut report);
         report.finish(&self.graph, started.elapsed());
         self.bundles.sweep();
         self.builds += 1;
         report
     }
 
-    /// Finds the configs and their records, and gives those that need a look.
+    /// Drops the changes that the options' paths do not choose, and notes whose outputs will stay outdated.
+    fn narrow(&mut self, settled: &mut Settled, mode: Mode, pass: Pass, report: &mut Report) {
+        if !self.options.paths.is_empty() {
+            let orphans = self.orphans(settled, pass).into_iter().map(|orphan| (orphan.config, orphan.node));
+            report.selection = self.select(mode, orphans);
+        }
+        let is_covered = |node: &Node| report.selection.covers(node);
+        let unwritten = settled.changes.keys().filter(|node| mode == Mode::Test || !is_covered(node));
+        self.unwritten =
+            unwritten.flat_map(|node| self.graph.claimants(node)).map(|id| id.config.clone()).collect();
+        settled.changes.retain(|node, _| is_covered(node));
+        settled.blocked.retain(|node, _| is_covered(node));
+    }
+
+    /// Finds the configs and their records, and gives the stale configs.
     fn load(&mut self, mode: Mode, report: &mut Report) -> Vec<Node> {
         let ((configs, walked), stored) = self.persistence.load_beside(|is_loading| {
             let (configs, walked) = self.discover();
-            // Most of the stamps that the records will be checked by can be had in the meantime.
+            // While the store is read, fetch the file stamps that its records will be checked against.
             walked.par_iter().filter(|_| is_loading()).for_each(|folder| self.files.prefetch(folder));
             (configs, walked)
         });
@@ -149,15 +209,15 @@ impl Workspace {
         stale
     }
 
-    /// Follows the hints to the configs that need a look; None if the hints led nowhere.
+    /// The configs that the hinted changes make stale. None if there is nothing to do.
     fn catch_up(&mut self, report: &mut Report) -> Option<Vec<Node>> {
         if self.builds >= BUILDS_PER_SWEEP {
-            (self.configs, self.caches, self.builds) = Default::default();
+            self.clear_caches();
             self.files.sweep();
         }
         let touched = self.files.take_touched();
-        let mut stale = self.graph.misled_among(&touched, &self.files, &mut report.changed);
-        stale.extend(self.graph.overwritten_among(&touched, &self.files, &mut report.changed));
+        let mut stale = self.graph.stale_readers(&touched, &self.files, &mut report.changed);
+        stale.extend(self.graph.stale_writers(&touched, &self.files, &mut report.changed));
         if self.walked.as_ref().is_some_and(|walked| touched.iter().any(|node| walked.contains(node))) {
             let (configs, walked) = self.discover();
             self.walked = Some(walked);
@@ -171,7 +231,8 @@ impl Workspace {
             stale.extend(new);
         }
         let has_work = !stale.is_empty() || !self.graph.departed().is_empty();
-        has_work.then(|| stale.into_iter().chain(self.graph.unsettled()).collect())
+        let unwritten = self.unwritten.iter().filter(|config| self.graph.get(config).is_some()).cloned();
+        has_work.then(|| stale.into_iter().chain(unwritten).chain(self.graph.unsettled()).collect())
     }
 
     fn discover(&self) -> (Vec<Node>, FxHashSet<Node>) {

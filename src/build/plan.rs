@@ -1,4 +1,4 @@
-//! A look at one config: from its rules to its targets.
+//! Rebuilds one config: its rules are expanded to targets, and the stale ones are regenerated.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,21 +8,23 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::bundles::Bundles;
+use super::caller::{Caller, as_generation_failure};
 use super::record::{Record, Target};
-use super::target::{Job, failure, unless_it_panics};
+use super::target::{Job, unless_it_panics};
 use super::{Options, Reason};
 use crate::config::{self, Config, Rule};
 use crate::convert::{Caches, Sibling, Source, Symbol};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Digest, Files, Node, Reader, paths};
 
-/// What every look at a config in one round shares.
-pub struct Context<'a> {
+/// What all the configs of one round are planned with.
+pub struct Planner<'a> {
     pub options: &'a Options,
     pub files: &'a Files,
     pub configs: &'a config::Cache,
     pub caches: &'a Caches,
     pub bundles: &'a Bundles,
+    pub caller: Caller<'a>,
 }
 
 /// Some inputs, opened once for all the rules that read them.
@@ -34,77 +36,99 @@ pub struct Group<'a> {
 }
 
 /// The config's new record, and why each target that was regenerated had to be.
-pub fn look(context: &Context, path: &Path, old: Option<&Record>) -> (Record, Vec<(PathBuf, Reason)>) {
-    let reader = Reader::new(context.files);
+pub fn rebuild(planner: &Planner, path: &Path, old: Option<&Record>) -> (Record, Vec<(PathBuf, Reason)>) {
+    let reader = Reader::new(planner.files);
     let mut record = Record::default();
     let regenerated = unless_it_panics(|| {
-        let config = Config::load(context.configs, &reader, path)?;
-        record.layers = config.files().map(|file| context.files.node(&reader.real_path(file))).collect();
+        let config = Config::load(planner.configs, &reader, path)?;
+        record.layers = config.files().map(|file| planner.files.node(&reader.real_path(file))).collect();
         record.diagnostics.clone_from(&config.warnings);
         if config.rules.is_empty() {
             Ok(Vec::new())
         } else {
-            build_rules(context, &config, &reader, old, &mut record)
+            build_rules(planner, &config, &reader, old, &mut record)
         }
     });
     let regenerated = regenerated.unwrap_or_else(|error| {
         record.diagnostics.push(if error.path().is_some() { error } else { error.in_file(path) });
         Vec::new()
     });
-    record.reads = context.bundles.split(&reader.finish(), paths::folder(path));
+    record.reads = planner.bundles.split(&reader.finish(), paths::folder(path));
     (record, regenerated)
 }
 
 fn build_rules(
-    context: &Context,
+    planner: &Planner,
     config: &Config,
     reader: &Reader,
     old: Option<&Record>,
     record: &mut Record,
 ) -> Result<Vec<(PathBuf, Reason)>> {
-    let inputs = config.inputs(reader).map_err(failure)?;
-    let mut sets = IndexMap::<Vec<PathBuf>, ()>::new();
-    let sets_of_rules: Vec<Vec<usize>> = (config.rules.iter())
-        .map(|rule| rule.input_sets(&inputs).into_iter().map(|set| sets.insert_full(set, ()).0).collect())
-        .collect();
-    let sets: Vec<_> = sets.into_keys().collect();
-    let groups: Vec<Group> =
-        sets.into_par_iter().map(|inputs| open(context, config, reader, inputs)).collect();
-
-    let expansions: Vec<_> = (config.rules.iter().zip(sets_of_rules))
-        .map(|(rule, sets)| {
-            Expansion::of(config, rule, sets.into_iter().map(|set| &groups[set]), &mut record.diagnostics)
-        })
-        .collect();
+    let inputs = config.inputs(reader).map_err(as_generation_failure)?;
     let old_targets: FxHashMap<&Node, &Target> =
         old.iter().flat_map(|old| &old.targets).map(|target| (target.node(), target)).collect();
-    let jobs: Vec<Job> = expansions.iter().flat_map(|expansion| expansion.jobs(config)).collect();
-    let built: Vec<_> =
-        jobs.par_iter().map(|job| job.run(context, reader, &record.layers, &old_targets)).collect();
+    planner.with_jobs(config, reader, &inputs, &mut record.diagnostics, |jobs| {
+        let built: Vec<_> =
+            jobs.par_iter().map(|job| job.run(planner, reader, &record.layers, &old_targets)).collect();
+        let mut regenerated = Vec::new();
+        for (job, (target, reason)) in jobs.iter().zip(built) {
+            // A program may fail for a cause that no read shows.
+            record.unsettled |=
+                reason.is_some() && target.evidence().is_none() && !job.rule.through.is_empty();
+            regenerated.extend(reason.map(|reason| (target.node().path().to_owned(), reason)));
+            record.targets.push(target);
+        }
+        Ok(regenerated)
+    })
+}
 
-    let mut regenerated = Vec::new();
-    for (job, (target, reason)) in jobs.iter().zip(built) {
-        // A program may fail for a cause that no read shows.
-        record.unsettled |= reason.is_some() && target.evidence().is_none() && !job.rule.through.is_empty();
-        regenerated.extend(reason.map(|reason| (target.node().path().to_owned(), reason)));
-        record.targets.push(target);
+impl Planner<'_> {
+    /// Opens the inputs and runs `work` on a job for each target. What keeps a rule's targets from being known
+    /// goes to `diagnostics`.
+    pub fn with_jobs<T>(
+        &self,
+        config: &Config,
+        reader: &Reader,
+        inputs: &[PathBuf],
+        diagnostics: &mut Vec<Diagnostic>,
+        work: impl FnOnce(&[Job]) -> T,
+    ) -> T {
+        let mut sets = IndexMap::<Vec<PathBuf>, ()>::new();
+        let sets_of_rules: Vec<Vec<usize>> = (config.rules.iter())
+            .map(|rule| rule.input_sets(inputs).into_iter().map(|set| sets.insert_full(set, ()).0).collect())
+            .collect();
+        let sets: Vec<_> = sets.into_keys().collect();
+        let groups: Vec<Group> =
+            sets.into_par_iter().map(|inputs| open(self, config, reader, inputs)).collect();
+
+        let expansions: Vec<_> = (config.rules.iter().zip(sets_of_rules))
+            .map(|(rule, sets)| {
+                Expansion::of(
+                    self.caller,
+                    config,
+                    rule,
+                    sets.into_iter().map(|set| &groups[set]),
+                    diagnostics,
+                )
+            })
+            .collect();
+        work(&expansions.iter().flat_map(|expansion| expansion.jobs(config)).collect::<Vec<_>>())
     }
-    Ok(regenerated)
 }
 
 fn open<'a>(
-    context: &Context<'a>,
+    planner: &Planner<'a>,
     config: &'a Config,
     reader: &'a Reader<'a>,
     inputs: Vec<PathBuf>,
 ) -> Group<'a> {
     let source = match inputs[..] {
         [] => Err(no_input()),
-        _ => Source::open(context.caches, reader, &inputs, &config.settings),
+        _ => Source::open(planner.caches, reader, &inputs, &config.settings),
     };
     Group {
-        nodes: inputs.iter().map(|input| context.files.node(&reader.real_path(input))).collect(),
-        source: source.map_err(|error| config.input_origin().place(failure(error))),
+        nodes: inputs.iter().map(|input| planner.files.node(&reader.real_path(input))).collect(),
+        source: source.map_err(|error| planner.caller.blame(&config.input_origin(), error)),
         inputs,
     }
 }
@@ -124,6 +148,7 @@ struct Expansion<'a> {
 impl<'a> Expansion<'a> {
     /// What keeps the files from being known goes to `diagnostics`.
     fn of(
+        caller: Caller,
         config: &Config,
         rule: &'a Rule,
         groups: impl Iterator<Item = &'a Group<'a>>,
@@ -131,23 +156,20 @@ impl<'a> Expansion<'a> {
     ) -> Self {
         let mut expansion = Self { rule, siblings: Vec::new(), details: Vec::new() };
         let (filename, mut has_inputs, faults_before) = (&rule.filename, false, diagnostics.len());
-        let nothing_chosen = || {
-            rule.symbol_origin
-                .place(Diagnostic::new(Kind::Generation, "`symbol` matches nothing in the inputs"))
-        };
+        let nothing_chosen = || caller.no_symbol_matches(rule);
         for group in groups.filter(|group| !group.inputs.is_empty() || !filename.has_placeholder()) {
             has_inputs = true;
             let mut add = |symbols: Vec<Symbol>, fault| {
                 let input = group.inputs.first().map_or(config.folder(), PathBuf::as_path);
                 let path = filename.expand(
                     config.folder(),
-                    input,
+                    &caller.namesake(filename, input),
                     symbols.first().map_or("", |symbol| &symbol.name),
                 );
                 expansion.siblings.push(Sibling { path, inputs: group.inputs.clone(), symbols });
                 expansion.details.push((group, fault));
             };
-            match select(rule, group) {
+            match select(caller, rule, group) {
                 Ok(symbols) if filename.per_symbol() => {
                     symbols.into_iter().for_each(|symbol| add(vec![symbol], None))
                 }
@@ -160,13 +182,13 @@ impl<'a> Expansion<'a> {
         }
         if expansion.siblings.is_empty() && diagnostics.len() == faults_before {
             let empty = if has_inputs { nothing_chosen() } else { config.input_origin().place(no_input()) };
-            diagnostics.push(empty.into_warning());
+            diagnostics.push(caller.no_targets(empty));
         }
-        diagnostics.extend(expansion.case_clashes());
+        diagnostics.extend(expansion.case_clashes(caller));
         expansion
     }
 
-    fn case_clashes(&self) -> impl Iterator<Item = Diagnostic> {
+    fn case_clashes(&self, caller: Caller) -> impl Iterator<Item = Diagnostic> {
         let mut folded = FxHashMap::default();
         self.siblings.iter().filter_map(move |Sibling { path, .. }| {
             let other =
@@ -174,9 +196,8 @@ impl<'a> Expansion<'a> {
             let message = format!("{} and {} differ only in case", other.display(), path.display());
             let help = "on macOS and Windows they are one file: rename a symbol, or leave one out";
             Some(
-                self.rule
-                    .output_origin
-                    .place(Diagnostic::new(Kind::Conflict, message).help(help))
+                caller
+                    .blame(&self.rule.output_origin, Diagnostic::new(Kind::Conflict, message).help(help))
                     .into_warning(),
             )
         })
@@ -197,7 +218,7 @@ impl<'a> Expansion<'a> {
     }
 }
 
-fn select(rule: &Rule, group: &Group) -> Result<Vec<Symbol>> {
+fn select(caller: Caller, rule: &Rule, group: &Group) -> Result<Vec<Symbol>> {
     let source = group.source.as_ref().map_err(Clone::clone)?;
-    rule.select(source).map_err(|error| rule.symbol_origin.place(failure(error)))
+    rule.select(source).map_err(|error| caller.blame(&rule.symbol_origin, error))
 }

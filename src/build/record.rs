@@ -1,4 +1,4 @@
-//! What a look at one config leaves behind.
+//! What is remembered of one config's last build.
 //!
 //! Staleness is judged in two steps. While all of a record's reads hold, the config is not even
 //! parsed. When one fails, each target is judged by its own, narrower evidence.
@@ -68,6 +68,25 @@ pub struct Evidence {
     /// Where the lookups led: each file, with the names of the declarations reached in it.
     pub declarations: Vec<(Node, String)>,
     pub warnings: Vec<Diagnostic>,
+    /// Changes when the code that the warnings point at may have moved. None if there are no warnings.
+    pub warning_sites: Option<Digest>,
+}
+
+impl Evidence {
+    pub fn set_warnings(&mut self, warnings: Vec<Diagnostic>, files: &Files) {
+        self.warnings = warnings;
+        self.warning_sites = self.current_warning_sites(files);
+    }
+
+    /// Covers the contents of the files that the warnings are in, and which file holds each declaration.
+    pub fn current_warning_sites(&self, files: &Files) -> Option<Digest> {
+        (!self.warnings.is_empty()).then(|| {
+            let warned = self.warnings.iter().filter_map(Diagnostic::path);
+            let contents: Vec<_> = warned.map(|path| files.digest(&files.node(path))).collect();
+            let homes: Vec<_> = self.declarations.iter().map(|(file, names)| (file.path(), names)).collect();
+            Digest::of(&(contents, homes))
+        })
+    }
 }
 
 impl Record {

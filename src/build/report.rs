@@ -6,11 +6,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Graph;
+use super::record::Target;
+use super::selection::Selection;
 use crate::diagnostic::{Diagnostic, Kind};
-use crate::files::Text;
+use crate::files::{Node, Text};
 
 /// The exit code for failures of more than one kind.
 const SEVERAL_KINDS: u8 = 2;
@@ -26,13 +28,15 @@ pub struct Report {
     pub written: Vec<PathBuf>,
     pub removed: Vec<PathBuf>,
     pub outdated: Vec<Outdated>,
-    /// Every error that stands, and the warnings of the configs that were looked at. Each once.
+    /// Every error that stands, and the warnings of the configs that were rebuilt. Each once.
     pub diagnostics: IndexSet<Diagnostic>,
     pub configs: usize,
     pub targets: usize,
     /// Targets, and configs whose targets could not be worked out.
     pub failed: usize,
     pub elapsed: Duration,
+    /// What the build covered. The rest of the report is about that alone.
+    pub selection: Selection,
 }
 
 /// Why a target was stale.
@@ -78,7 +82,13 @@ impl Report {
 
     pub(super) fn finish(&mut self, graph: &Graph, elapsed: Duration) {
         (self.configs, self.targets) = graph.size();
-
+        if let Selection::Only(covered) = &self.selection {
+            let targets = covered.iter().filter_map(|config| graph.get(config)).flat_map(|it| &it.targets);
+            let outputs: Vec<_> = targets.map(Target::node).filter(|node| covered.contains(node)).collect();
+            self.targets = outputs.len();
+            let paths: FxHashSet<_> = outputs.into_iter().map(Node::path).collect();
+            self.regenerated.retain(|output, _| paths.contains(output.as_path()));
+        }
         self.elapsed = elapsed;
     }
 }

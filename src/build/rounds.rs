@@ -1,8 +1,8 @@
-//! Looks at the stale configs, round after round, until no output changes what another config reads.
+//! Orders chains of outputs by rebuilding stale configs, round after round, until nothing changes.
 //!
-//! Which target reads which output is known only after the reading, since an import or a `$ref` may
-//! lead there. So each round's outputs are laid over the files, in memory, and whoever read the old
-//! state goes again. Nothing is written before the last round.
+//! Which target reads which output is known only after the reading, since an import or a `$ref` may lead
+//! there. So each round's outputs are laid over the files, in memory, and every config that read the old
+//! contents is stale in the next round. Nothing is written before the last round.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -12,37 +12,84 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::TargetId;
 use super::ledger::Orphan;
-use super::plan::{self, Context};
 use super::record::{Outcome, Target};
-use super::{Mode, Progress, Report, Workspace, cycles, guard};
+use super::{Caller, Mode, Pass, Progress, Report, Workspace, cycles, guard, plan};
 use crate::diagnostic::{Diagnostic, Kind, Place};
-use crate::files::{Node, Text};
+use crate::files::{Digest, Node, Text};
 
-/// A config that needs more looks than this in one build feeds on its own outputs without end.
-const MAX_LOOKS: usize = 32;
+/// A config that is built this often in one build is taken to generate its own inputs without end.
+const MAX_ROUNDS: usize = 32;
 
-/// So does one that needs a fifth look with this many targets. It would not live to see more.
-const SWOLLEN: usize = 20_000;
+/// After this many rounds a config is checked for two earlier signs of that, since targets that multiply in
+/// each round would use up the memory long before `MAX_ROUNDS`.
+const UNCHECKED_ROUNDS: usize = 4;
 
-/// And so does one with a target that descends from this many others of its own, in the same format.
+/// The first sign: it has more targets than this.
+const MAX_TARGETS: usize = 20_000;
+
+/// The second: a target descends from this many others of the same config and format.
 const MAX_GENERATIONS: usize = 3;
+
+/// The state of a config that this build has rebuilt.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ConfigState {
+    /// It is rebuilt again whenever a round changes what it read.
+    Converging { rounds: usize },
+    /// Its outputs keep changing its own inputs. Its targets fail, and it is not rebuilt again.
+    Diverging,
+}
+
+impl ConfigState {
+    fn after_a_round(self) -> Self {
+        match self {
+            Self::Converging { rounds } if rounds + 1 < MAX_ROUNDS => Self::Converging { rounds: rounds + 1 },
+            Self::Converging { .. } | Self::Diverging => Self::Diverging,
+        }
+    }
+
+    fn may_be_diverging(self) -> bool {
+        !matches!(self, Self::Converging { rounds: ..=UNCHECKED_ROUNDS })
+    }
+}
+
+/// What a file needs to be up to date.
+#[derive(Clone)]
+pub enum Change {
+    Write(Arc<Text>),
+    /// It is an orphan.
+    Remove,
+}
+
+impl Change {
+    /// What the file should hold, if it should exist.
+    pub fn text(&self) -> Option<&Arc<Text>> {
+        match self {
+            Self::Write(text) => Some(text),
+            Self::Remove => None,
+        }
+    }
+
+    fn digest(&self) -> Option<Digest> {
+        self.text().map(|text| text.digest)
+    }
+}
+
+type Changes = FxHashMap<Node, Change>;
 
 /// The state of a build once nothing is stale.
 #[derive(Default)]
 pub struct Settled {
-    /// How often each config was looked at.
-    pub looks: FxHashMap<Node, usize>,
-    /// The outputs that are held back although their targets may have been built, with the errors.
-    pub vetoes: FxHashMap<Node, Diagnostic>,
-    /// What files should hold and do not; None for an orphan to remove.
+    /// The configs that were rebuilt.
+    pub rebuilt: FxHashMap<Node, ConfigState>,
+    /// The outputs that may not be written although their targets may have been built, with the errors.
+    pub blocked: FxHashMap<Node, Diagnostic>,
     pub changes: Changes,
 }
 
-type Changes = FxHashMap<Node, Option<Arc<Text>>>;
-
 impl Settled {
+    /// Each file with what it should hold, if it should exist.
     pub fn sorted_changes(&self) -> Vec<(&Node, Option<&Arc<Text>>)> {
-        let mut changes: Vec<_> = self.changes.iter().map(|(node, text)| (node, text.as_ref())).collect();
+        let mut changes: Vec<_> = self.changes.iter().map(|(node, change)| (node, change.text())).collect();
         changes.sort_unstable_by_key(|(node, _)| *node);
         changes
     }
@@ -53,62 +100,64 @@ impl Workspace {
         &mut self,
         stale: Vec<Node>,
         mode: Mode,
-        first: bool,
+        pass: Pass,
         progress: Progress,
         report: &mut Report,
     ) -> Settled {
         let mut stale: FxHashSet<Node> = stale.into_iter().collect();
         let mut settled = Settled::default();
-        let looked = AtomicUsize::new(0);
+        let done = AtomicUsize::new(0);
         loop {
-            let total = looked.load(Relaxed) + stale.len();
+            let total = done.load(Relaxed) + stale.len();
             let mut round = self.next_round(&mut stale);
-            self.look_at(&round, &|| progress(looked.fetch_add(1, Relaxed) + 1, total), report);
+            self.rebuild(&round, &|| progress(done.fetch_add(1, Relaxed) + 1, total), report);
             for config in &round {
-                *settled.looks.entry(config.clone()).or_default() += 1;
+                let state =
+                    settled.rebuilt.entry(config.clone()).or_insert(ConfigState::Converging { rounds: 0 });
+                *state = state.after_a_round();
             }
-            let suspects = round.iter().filter(|config| settled.looks[*config] > 4);
-            for config in suspects.flat_map(|config| self.breeders(config)).collect::<FxHashSet<_>>() {
-                settled.looks.insert(config.clone(), MAX_LOOKS);
+            let suspects = round.iter().filter(|config| settled.rebuilt[*config].may_be_diverging());
+            for config in suspects.flat_map(|config| self.feedback_loop(config)).collect::<FxHashSet<_>>() {
+                settled.rebuilt.insert(config.clone(), ConfigState::Diverging);
                 round.extend((!round.contains(&config)).then_some(config));
             }
-            self.veto_cycles(&round, &stale, &mut settled);
+            self.block_cycles(&round, &stale, &mut settled);
 
-            let changes = self.wanted_changes(&settled, mode, first);
+            let changes = self.wanted_changes(&settled, mode, pass);
             self.lay_over(&settled.changes, &changes);
             settled.changes = changes;
             let touched = self.files.take_touched();
-            stale.extend(self.graph.misled_among(&touched, &self.files, &mut Default::default()));
-            // A record from the store has no lines, and the errors about these outputs need them.
-            let held_back = settled.vetoes.keys().chain(self.graph.conflicts());
-            let claimants = held_back.flat_map(|node| self.graph.claimants(node));
+            stale.extend(self.graph.stale_readers(&touched, &self.files, &mut Default::default()));
+            // The errors about these outputs need the config's lines, which a record from the store lacks.
+            let failing = settled.blocked.keys().chain(self.graph.conflicts());
+            let claimants = failing.flat_map(|node| self.graph.claimants(node));
             stale.extend(
                 claimants.filter(|id| self.graph.target(id).origin.is_none()).map(|id| id.config.clone()),
             );
-            stale.retain(|config| settled.looks.get(config).is_none_or(|looks| *looks < MAX_LOOKS));
+            stale.retain(|config| settled.rebuilt.get(config) != Some(&ConfigState::Diverging));
             if stale.is_empty() {
                 return settled;
             }
         }
     }
 
-    /// The configs that make ever more targets for this one.
-    fn breeders(&self, config: &Node) -> Vec<Node> {
+    /// The configs whose outputs give this one ever more targets. Empty if there is no sign of that.
+    fn feedback_loop(&self, config: &Node) -> Vec<Node> {
         let targets = self.graph.get(config).map_or(&[][..], |record| &record.targets);
-        if targets.len() > SWOLLEN {
+        if targets.len() > MAX_TARGETS {
             return vec![config.clone()];
         }
         let parent =
             |target: &Target| target.inputs.iter().find_map(|input| self.graph.claimants(input).first());
-        let feeders = |target: &Target| {
-            let line = std::iter::successors(parent(target), |id| parent(self.graph.target(id)));
-            let line: Vec<_> = line.take(MAX_LOOKS).collect();
-            let is_kin =
+        let loop_through = |target: &Target| {
+            let ancestors = std::iter::successors(parent(target), |id| parent(self.graph.target(id)));
+            let ancestors: Vec<_> = ancestors.take(MAX_ROUNDS).collect();
+            let is_alike =
                 |id: &TargetId| id.config == *config && self.graph.target(id).format == target.format;
-            let eldest = (0..line.len()).filter(|&index| is_kin(line[index])).nth(MAX_GENERATIONS - 1)?;
-            Some(line[..=eldest].iter().map(|id| id.config.clone()).collect())
+            let last = (0..ancestors.len()).filter(|&at| is_alike(ancestors[at])).nth(MAX_GENERATIONS - 1)?;
+            Some(ancestors[..=last].iter().map(|id| id.config.clone()).collect())
         };
-        targets.iter().filter(|target| target.from_placeholder).find_map(feeders).unwrap_or_default()
+        targets.iter().filter(|target| target.from_placeholder).find_map(loop_through).unwrap_or_default()
     }
 
     /// Takes the stale configs that, as far as the records know, read no other stale config's outputs.
@@ -123,20 +172,14 @@ impl Workspace {
         stale.extract_if(|config| all_wait || !waiting.contains(config)).collect()
     }
 
-    fn look_at(&mut self, configs: &[Node], done_one: &(dyn Fn() + Sync), report: &mut Report) {
-        let context = Context {
-            options: &self.options,
-            files: &self.files,
-            configs: &self.configs,
-            caches: &self.caches,
-            bundles: &self.bundles,
-        };
-        let look = |config: &Node| {
-            let looked = plan::look(&context, config.path(), self.graph.get(config));
+    fn rebuild(&mut self, configs: &[Node], done_one: &(dyn Fn() + Sync), report: &mut Report) {
+        let planner = self.planner(Caller::Config);
+        let rebuild = |config: &Node| {
+            let rebuilt = plan::rebuild(&planner, config.path(), self.graph.get(config));
             done_one();
-            looked
+            rebuilt
         };
-        let results: Vec<_> = configs.par_iter().map(look).collect();
+        let results: Vec<_> = configs.par_iter().map(rebuild).collect();
         for (config, (record, regenerated)) in configs.iter().zip(results) {
             for (output, reason) in regenerated {
                 tracing::debug!(output = %output.display(), ?reason, "regenerated");
@@ -147,32 +190,33 @@ impl Workspace {
         self.persistence.mark(configs.iter().cloned());
     }
 
-    /// A veto stands for the rest of the build: lifting it could bring back the cycle that caused it.
-    fn veto_cycles(&self, round: &[Node], waiting: &FxHashSet<Node>, settled: &mut Settled) {
+    /// An output stays blocked for the rest of the build: unblocking it could bring back its cycle.
+    fn block_cycles(&self, round: &[Node], waiting: &FxHashSet<Node>, settled: &mut Settled) {
         let mut errors = cycles::find(&self.graph, &self.files, round.iter(), waiting);
-        let is_a_parent = |node: &&Node| {
+        let is_extended = |node: &&Node| {
             let readers = self.graph.readers(node).filter(|reader| !waiting.contains(reader));
             readers.filter_map(|reader| self.graph.get(reader)).any(|record| record.layers.contains(node))
         };
         for (config, record) in round.iter().filter_map(|config| Some((config, self.graph.get(config)?))) {
-            // Either may be the newcomer: the config that extends a file, or the target that writes it.
+            // No target may write a file that a config extends. Either of the two may be in this round.
             let outputs = record.outputs().map(|output| &output.node);
-            for parent in outputs.filter(is_a_parent).chain(&record.layers) {
+            for parent in outputs.filter(is_extended).chain(&record.layers) {
                 for id in self.graph.claimants(parent).iter().filter(|id| !waiting.contains(&id.config)) {
                     let error = self.graph.target(id).place(guard::is_a_config(parent.path()), &id.config);
                     errors.insert(id.clone(), error);
                 }
             }
-            // Its own plan made it an input. Without a veto it would be planned and withdrawn in turn.
+            // A new output that matches its own `input` glob is refused, so it vanishes, so it is allowed
+            // again. Blocking it ends that alternation.
             for target in &record.targets {
                 if let Outcome::Refused(error) = &target.outcome
-                    && settled.changes.get(target.node()).is_some_and(Option::is_some)
+                    && matches!(settled.changes.get(target.node()), Some(Change::Write(_)))
                     && self.graph.claimants(target.node()).is_empty()
                 {
-                    settled.vetoes.insert(target.node().clone(), error.clone());
+                    settled.blocked.insert(target.node().clone(), error.clone());
                 }
             }
-            if settled.looks[config] == MAX_LOOKS {
+            if settled.rebuilt[config] == ConfigState::Diverging {
                 let error = Diagnostic::new(
                     Kind::InvalidConfig,
                     "this config's outputs keep changing its own inputs",
@@ -188,45 +232,45 @@ impl Workspace {
         }
         for (id, error) in errors {
             for output in self.graph.target(&id).claimed() {
-                let veto = settled.vetoes.entry(output.node.clone()).or_insert_with(|| error.clone());
-                if !matches!(veto.place, Place::Line(_)) {
-                    veto.clone_from(&error);
+                let known = settled.blocked.entry(output.node.clone()).or_insert_with(|| error.clone());
+                if !matches!(known.place, Place::Line(_)) {
+                    known.clone_from(&error);
                 }
             }
         }
     }
 
-    fn wanted_changes(&self, settled: &Settled, mode: Mode, first: bool) -> Changes {
-        let is_free =
-            |node: &Node| self.graph.claimants(node).len() == 1 && !settled.vetoes.contains_key(node);
+    fn wanted_changes(&self, settled: &Settled, mode: Mode, pass: Pass) -> Changes {
+        let is_writable =
+            |node: &Node| self.graph.claimants(node).len() == 1 && !settled.blocked.contains_key(node);
         let targets = settled
-            .looks
+            .rebuilt
             .keys()
             .filter_map(|config| self.graph.get(config))
             .flat_map(|record| &record.targets);
         let outputs = targets
-            .filter(|target| target.outputs.iter().all(|output| is_free(&output.node)))
+            .filter(|target| target.outputs.iter().all(|output| is_writable(&output.node)))
             .flat_map(|target| target.claimed());
-        let mut changes: Changes =
-            outputs.filter_map(|output| Some((output.node.clone(), Some(output.pending.clone()?)))).collect();
+        let mut changes: Changes = outputs
+            .filter_map(|output| Some((output.node.clone(), Change::Write(output.pending.clone()?))))
+            .collect();
         if mode != Mode::Clean {
-            let orphans =
-                self.orphans(&settled.looks, first).into_iter().filter(|orphan| orphan.is_disposable);
+            let orphans = self.orphans(settled, pass).into_iter().filter(|orphan| orphan.is_disposable);
             for orphan in orphans {
                 // Where names ignore case, removing the orphan takes the output with it.
-                for output in self.respellings(&orphan).filter(|node| is_free(node)) {
+                for output in self.case_variants(&orphan).filter(|node| is_writable(node)) {
                     if let Ok(text) = self.files.stored_text(output) {
-                        changes.entry(output.clone()).or_insert(Some(text));
+                        changes.entry(output.clone()).or_insert(Change::Write(text));
                     }
                 }
-                changes.insert(orphan.node, None);
+                changes.insert(orphan.node, Change::Remove);
             }
         }
         changes
     }
 
     /// The outputs of the orphan's config that differ from it only in case.
-    fn respellings(&self, orphan: &Orphan) -> impl Iterator<Item = &Node> {
+    fn case_variants(&self, orphan: &Orphan) -> impl Iterator<Item = &Node> {
         let outputs = self.graph.get(&orphan.config).into_iter().flat_map(|record| record.outputs());
         let path = orphan.node.path().as_os_str();
         outputs
@@ -234,15 +278,15 @@ impl Workspace {
             .filter(move |node| node.path().as_os_str().eq_ignore_ascii_case(path))
     }
 
+    /// Makes readers see the `new` changes in place of the `old` ones.
     fn lay_over(&mut self, old: &Changes, new: &Changes) {
         let withdrawn = old.keys().any(|node| !new.contains_key(node));
         if withdrawn {
             self.files.drop_plans();
         }
-        let digest = |text: &Option<Arc<Text>>| text.as_ref().map(|text| text.digest);
-        for (node, text) in new {
-            if withdrawn || old.get(node).map(digest) != Some(digest(text)) {
-                self.files.plan(node, text.clone());
+        for (node, change) in new {
+            if withdrawn || old.get(node).map(Change::digest) != Some(change.digest()) {
+                self.files.plan(node, change.text().cloned());
             }
         }
     }

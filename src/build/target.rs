@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::plan::{Context, Group};
+use super::plan::{Group, Planner};
 use super::record::{Evidence, Outcome, Output, Target};
-use super::{Reason, guard};
+use super::{Caller, Reason, guard};
 use crate::config::{Config, Rule};
-use crate::convert::{Request, Sibling, Source};
+use crate::convert::{Converted, Request, Sibling, Source};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::{Digest, Files, Node, Reader, Text};
+use crate::files::{Digest, Files, Node, Reader, Reads, Text};
 use crate::typescript::Defaults;
 
 pub struct Job<'a> {
@@ -31,14 +31,14 @@ impl Job<'_> {
     /// The target, and why it was regenerated if it was. `reader` is the config's, and `layers` are its files.
     pub fn run(
         &self,
-        context: &Context,
+        planner: &Planner,
         reader: &Reader,
         layers: &[Node],
         old_targets: &FxHashMap<&Node, &Target>,
     ) -> (Target, Option<Reason>) {
         let companion = self.rule.emitter.companion(&self.own.path);
         let paths = [&self.own.path].into_iter().chain(&companion);
-        let nodes = paths.map(|path| context.files.node(&reader.real_path(path)));
+        let nodes = paths.map(|path| planner.files.node(&reader.real_path(path)));
         let mut outputs: Vec<_> = nodes.map(|node| Output { node, digest: None, pending: None }).collect();
 
         let stands_alone =
@@ -53,7 +53,7 @@ impl Job<'_> {
         ));
 
         let mut reason = None;
-        let outcome = match (self.check_outputs(context, &outputs, layers), self.source(context)) {
+        let outcome = match (self.check_outputs(planner, &outputs, layers), self.source(planner)) {
             (Err(refusal), _) => Outcome::Refused(self.rule.output_origin.place(refusal)),
             (_, Err(error)) => Outcome::Failed(error),
             (_, Ok(source)) => match still_fresh(
@@ -61,8 +61,11 @@ impl Job<'_> {
                 request,
                 &outputs,
                 source,
-                context.files,
-            ) {
+                planner.files,
+            )
+            .and_then(|(old, evidence)| {
+                Ok((old, self.with_current_warnings(planner, source, reader, evidence)?))
+            }) {
                 Ok((old, evidence)) => {
                     reader.adopt(&evidence.reads);
                     outputs.clone_from(&old.outputs);
@@ -70,7 +73,7 @@ impl Job<'_> {
                 }
                 Err(stale) => {
                     reason = Some(stale);
-                    self.regenerate(context, source, reader, &mut outputs)
+                    self.regenerate(planner, source, reader, &mut outputs)
                         .map_or_else(Outcome::Failed, Outcome::Built)
                 }
             },
@@ -88,20 +91,20 @@ impl Job<'_> {
         (target, reason)
     }
 
-    fn check_outputs(&self, context: &Context, outputs: &[Output], layers: &[Node]) -> Result<()> {
+    fn check_outputs(&self, planner: &Planner, outputs: &[Output], layers: &[Node]) -> Result<()> {
         outputs.iter().try_for_each(|Output { node, .. }| match () {
             () if self.group.nodes.contains(node) => Err(guard::is_its_own_input(node.path())),
             () if layers.contains(node) => Err(guard::is_a_config(node.path())),
-            () => guard::check(context.options, node.path()),
+            () => guard::check(planner.options, node.path()),
         })
     }
 
     /// The source, unless something is known to stand in the way of converting it.
-    fn source(&self, context: &Context) -> Result<&Source<'_>> {
+    fn source(&self, planner: &Planner) -> Result<&Source<'_>> {
         if let Some(fault) = self.fault {
             return Err(fault.clone());
         }
-        if let (Some(program), false) = (self.rule.through.first(), context.options.allow_exec) {
+        if let (Some(program), false) = (self.rule.through.first(), planner.options.allow_exec) {
             let error = Diagnostic::new(
                 Kind::Generation,
                 format!("this output is piped through `{program}`, and running programs is not allowed"),
@@ -114,48 +117,85 @@ impl Job<'_> {
         self.group.source.as_ref().map_err(Clone::clone)
     }
 
-    fn regenerate(
+    /// Converts the target without asking whether it is stale, and keeps no record of it.
+    pub fn convert_once(&self, planner: &Planner, reader: &Reader) -> Result<Converted> {
+        Ok(self.convert(planner, self.source(planner)?, reader, &self.rule.through)?.0)
+    }
+
+    /// Also gives what the conversion read, which `config_reader` records too.
+    fn convert(
         &self,
-        context: &Context,
+        planner: &Planner,
         source: &Source,
         config_reader: &Reader,
-        outputs: &mut [Output],
-    ) -> Result<Evidence> {
-        let rule = self.rule;
+        through: &[String],
+    ) -> Result<(Converted, Reads)> {
+        let (rule, caller) = (self.rule, planner.caller);
         let request = Request {
             symbols: &self.own.symbols,
             collection: rule.is_collection(&self.own.symbols),
             path: &self.own.path,
             emitter: &rule.emitter,
             indent: rule.indent,
-            through: &rule.through,
+            through,
             base: self.config.folder(),
-            defaults: if rule.emitter.writes_json_schema() { Defaults::Lax } else { Defaults::Sound },
+            defaults: match caller {
+                Caller::Config if rule.emitter.writes_json_schema() => Defaults::Lax,
+                Caller::Config | Caller::CommandLine { .. } => Defaults::Sound,
+            },
             siblings: self.siblings,
         };
         let reader = config_reader.fork();
         let converted = unless_it_panics(|| source.convert(&request, &reader));
         let reads = reader.finish();
         config_reader.adopt(&reads);
-        let converted = converted.map_err(|error| rule.symbol_origin.place(failure(error)))?;
+        let blame = |diagnostic| caller.blame(&rule.symbol_origin, diagnostic);
+        let mut converted = converted.map_err(blame)?;
+        converted.warnings = converted.warnings.into_iter().map(blame).collect();
+        Ok((converted, reads))
+    }
 
+    /// Moving code leaves a target fresh, but not the places of its warnings. If they may have moved, the
+    /// warnings are worked out again. The outputs stay as they are, and no program is run.
+    fn with_current_warnings(
+        &self,
+        planner: &Planner,
+        source: &Source,
+        reader: &Reader,
+        mut evidence: Evidence,
+    ) -> Result<Evidence, Reason> {
+        if evidence.warning_sites != evidence.current_warning_sites(planner.files) {
+            let (converted, _) =
+                self.convert(planner, source, reader, &[]).map_err(|_| Reason::Declaration)?;
+            evidence.set_warnings(converted.warnings, planner.files);
+        }
+        Ok(evidence)
+    }
+
+    fn regenerate(
+        &self,
+        planner: &Planner,
+        source: &Source,
+        config_reader: &Reader,
+        outputs: &mut [Output],
+    ) -> Result<Evidence> {
+        let (converted, reads) = self.convert(planner, source, config_reader, &self.rule.through)?;
         for (output, (_, content)) in outputs.iter_mut().zip(converted.files) {
             let text = Text::new(output.node.path().to_owned(), content);
             output.digest = Some(text.digest);
             output.pending =
-                (context.files.stored_digest(&output.node) != output.digest).then(|| Arc::new(text));
+                (planner.files.stored_digest(&output.node) != output.digest).then(|| Arc::new(text));
         }
-        Ok(Evidence {
+        let mut evidence = Evidence {
             reads,
-            declarations: by_file(source.reached_by(&converted.lookups), context.files),
+            declarations: by_file(source.reached_by(&converted.lookups), planner.files),
             // Bytes that do not decode make the target stale, so a failure here costs only time.
             lookups: postcard::to_stdvec(&converted.lookups).unwrap_or_default().into(),
-            warnings: converted
-                .warnings
-                .into_iter()
-                .map(|warning| rule.symbol_origin.place(warning))
-                .collect(),
-        })
+            warnings: Vec::new(),
+            warning_sites: None,
+        };
+        evidence.set_warnings(converted.warnings, planner.files);
+        Ok(evidence)
     }
 }
 
@@ -195,11 +235,6 @@ fn by_file(mut declarations: Vec<(&Path, String)>, files: &Files) -> Vec<(Node, 
     };
     let of_each_file = declarations.chunk_by(|a, b| a.0.as_os_str() == b.0.as_os_str());
     of_each_file.map(|of_file| (files.node(of_file[0].0), names(of_file))).collect()
-}
-
-/// As in ts-schema-autogen, an input that cannot be read is a failure to generate.
-pub fn failure(error: Diagnostic) -> Diagnostic {
-    if matches!(error.kind, Kind::Read | Kind::Parse) { error.with_kind(Kind::Generation) } else { error }
 }
 
 /// Keeps a bug of ours to the one target or config that meets it.

@@ -1,74 +1,15 @@
-//! The command line, and the environment variables that stand in for it.
+//! The options that all commands share, and the environment variables that stand in for them.
 
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
+use clap::Args;
 use clap::builder::FalseyValueParser;
-use clap::{Args, Parser, Subcommand};
 
-use super::{convert, explain, graph, hook, init, validate, watch};
 use crate::build::{Options, STORE_FOLDER};
 use crate::config::{DEFAULT_IGNORED, DEFAULT_PATTERN, Discovery};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::paths;
-
-const EXAMPLES: &str = "\
-Examples:
-  schema-autogen init                    write a first config for this project
-  schema-autogen generate                write the outputs that are stale
-  schema-autogen watch                   keep doing so on every change
-  schema-autogen test                    fail if an output is outdated, as in CI
-  schema-autogen hook install            run that test before each commit
-  schema-autogen convert user.ts --symbol User
-                                         print one type's JSON Schema";
-
-/// Keeps TypeScript types, JSON Schemas, validators, OpenAPI documents and API clients in step.
-#[derive(Parser)]
-#[command(name = "schema-autogen", version, after_help = EXAMPLES, subcommand_precedence_over_arg = true)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Command,
-    #[command(flatten)]
-    pub flags: Flags,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Write the outputs that are stale
-    Generate {
-        /// Regenerate every target, whatever the store says
-        #[arg(long, env = "SCHEMA_AUTOGEN_FORCE", value_parser = FalseyValueParser::new())]
-        force: bool,
-        /// Build from what git would commit, and stage the outputs; the working tree is left alone
-        #[arg(long)]
-        staged: bool,
-    },
-    /// Write nothing, and show a diff for each outdated output
-    Test {
-        /// Judge what git would commit, whatever the working tree holds
-        #[arg(long, env = "SCHEMA_AUTOGEN_STAGED", value_parser = FalseyValueParser::new())]
-        staged: bool,
-    },
-    /// Remove the outputs, and the orphans that nobody has edited
-    Clean,
-    /// Generate, then again on every change, until stopped
-    Watch(watch::Arguments),
-    /// Install or remove a pre-commit hook that runs `test --staged`
-    Hook(hook::Arguments),
-    /// Say why an output is stale, and what it depends on
-    Explain(explain::Arguments),
-    /// Print which files each output is made from
-    Graph(graph::Arguments),
-    /// Do one conversion, with no config and no store
-    Convert(convert::Arguments),
-    /// Check JSON and YAML files against their `$schema`
-    Validate(validate::Arguments),
-    /// Write a first config for this project
-    Init(init::Arguments),
-    /// Print a completion script for a shell
-    #[command(after_help = "Example:\n  source <(schema-autogen completions bash)")]
-    Completions { shell: clap_complete::Shell },
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
@@ -109,14 +50,12 @@ pub struct Flags {
     /// Print every file and whole diffs, and log what the build does
     #[arg(long, short, global = true, env = "SCHEMA_AUTOGEN_VERBOSE", value_parser = FalseyValueParser::new())]
     pub verbose: bool,
+    /// The files and folders after `generate`, `test` or `clean`, which are parsed with the command.
+    #[arg(skip)]
+    pub paths: Vec<PathBuf>,
 }
 
 impl Flags {
-    /// Zero stands for one thread for each core.
-    pub fn threads(&self) -> usize {
-        self.jobs.map_or(0, |jobs| jobs.get().into())
-    }
-
     /// The flags that bear on what a build makes, as arguments for another run.
     pub fn repeated(&self) -> Vec<String> {
         let mut arguments = Vec::new();
@@ -165,6 +104,8 @@ impl Flags {
                 ignored,
                 !self.no_ignore,
             )?,
+            paths: self.paths.iter().map(|path| paths::join(cwd, path)).collect(),
+            threads: self.jobs.map_or(0, |jobs| jobs.get().into()),
             store: (!self.no_cache).then_some(store),
             allow_exec: self.allow_exec,
             allow_outside: self.allow_outside,

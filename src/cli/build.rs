@@ -2,24 +2,23 @@
 
 use super::arguments::Flags;
 use super::progress::with_progress;
-use super::terminal::{FAILURE, SUCCESS, Terminal, count, duration};
-use crate::build::{Mode, Report, Workspace};
+use super::style::{FAILURE, SUCCESS};
+use super::terminal::{Terminal, count, duration};
+use crate::build::{Mode, Report};
 use crate::diagnostic::Result;
 use crate::files::Disk;
+use crate::session::Session;
 
 pub fn run(mode: Mode, flags: &Flags, terminal: &Terminal) -> Result<u8> {
-    let mut workspace = Workspace::new(flags.build_options(terminal.cwd())?, Disk);
-    let report = with_progress(terminal, |progress| workspace.build(mode, progress));
+    let mut session = Session::new(flags.build_options(terminal.cwd())?, Disk)?;
+    let report = with_progress(terminal, |progress| session.build(mode, progress));
     terminal.report(&report);
     if !report.outdated.is_empty() {
         terminal.help("run `schema-autogen generate` to bring the outputs up to date");
     }
     summarise(&report, mode, terminal);
-    if let Some(save) = workspace.unsaved() {
-        save.commit();
-    }
-    // The process is about to end, which frees the graph faster than dropping it would.
-    std::mem::forget(workspace);
+    session.save();
+    session.leak();
     Ok(report.exit_code())
 }
 

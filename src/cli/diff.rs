@@ -6,7 +6,7 @@ use anstyle::Style;
 use similar::{ChangeTag, TextDiff};
 
 use super::render::printable;
-use super::terminal::{DIM, FAILURE, SUCCESS};
+use super::style::{DIM, FAILURE, SUCCESS};
 
 const MOST_LINES: usize = 60;
 const MOST_COLUMNS: usize = 200;

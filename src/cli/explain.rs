@@ -8,10 +8,12 @@ use serde_json::json;
 use super::arguments::Flags;
 use super::graph::{format_name, survey};
 use super::render::printable;
-use super::terminal::{DIM, FAILURE, SUCCESS, Terminal};
-use crate::build::{Reason, Record, Report, Target, Workspace};
+use super::style::{DIM, FAILURE, SUCCESS};
+use super::terminal::Terminal;
+use crate::build::{Reason, Record, Report, Target};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Aspect, Node, paths};
+use crate::session::Session;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,7 +30,7 @@ enum State {
 
 /// One target, as a build that writes nothing has left it.
 struct Subject<'a> {
-    workspace: &'a Workspace,
+    session: &'a Session,
     report: &'a Report,
     config: &'a Path,
     record: &'a Record,
@@ -40,21 +42,21 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
     let mut options = flags.build_options(terminal.cwd())?;
     loop {
         let root = (options.cwd != options.root).then(|| options.root.clone());
-        let (workspace, report) = survey(options, terminal);
-        let output = workspace.files().real(&workspace.files().node(&wanted));
-        if let Some(subject) = Subject::find(&workspace, &report, &output) {
+        let (session, report) = survey(options, terminal)?;
+        let output = session.files().real(&session.files().node(&wanted));
+        if let Some(subject) = Subject::find(&session, &report, &output) {
             subject.show(&output, terminal);
             return Ok(0);
         }
         // The config may be above the working folder.
-        let Some(root) = root else { return Err(unclaimed(&wanted, &workspace, &report, terminal)) };
+        let Some(root) = root else { return Err(unclaimed(&wanted, &session, &report, terminal)) };
         options = flags.build_options(terminal.cwd())?;
         options.cwd = root;
     }
 }
 
-fn unclaimed(wanted: &Path, workspace: &Workspace, report: &Report, terminal: &Terminal) -> Diagnostic {
-    let outputs = workspace.records().flat_map(|(_, record)| record.outputs());
+fn unclaimed(wanted: &Path, session: &Session, report: &Report, terminal: &Terminal) -> Diagnostic {
+    let outputs = session.records().flat_map(|(_, record)| record.outputs());
     let outputs: Vec<String> = outputs.map(|output| terminal.relative(output.node.path())).collect();
     let help = match report.failed {
         0 => "`schema-autogen graph` lists the outputs",
@@ -66,10 +68,10 @@ fn unclaimed(wanted: &Path, workspace: &Workspace, report: &Report, terminal: &T
 }
 
 impl<'a> Subject<'a> {
-    fn find(workspace: &'a Workspace, report: &'a Report, output: &Node) -> Option<Self> {
-        workspace.records().find_map(|(config, record)| {
+    fn find(session: &'a Session, report: &'a Report, output: &Node) -> Option<Self> {
+        session.records().find_map(|(config, record)| {
             let target = record.targets.iter().find(|it| it.outputs.iter().any(|it| it.node == *output))?;
-            Some(Self { workspace, report, config, record, target })
+            Some(Self { session, report, config, record, target })
         })
     }
 
@@ -145,7 +147,7 @@ impl<'a> Subject<'a> {
 
     /// Each file that the output is made from, with the declarations that it lends.
     fn sources(&self) -> BTreeMap<PathBuf, Vec<&str>> {
-        let files = self.workspace.files();
+        let files = self.session.files();
         let sources = self.target.sources(files).into_iter().map(|node| (node.path().to_owned(), Vec::new()));
         let mut sources: BTreeMap<_, _> = sources.collect();
         for (file, names) in self.target.evidence().iter().flat_map(|evidence| &evidence.declarations) {
@@ -160,7 +162,7 @@ impl<'a> Subject<'a> {
             self.report.changed.contains(node.path())
                 || self.report.outdated.iter().any(|outdated| outdated.path == node.path())
         };
-        let (files, layers) = (self.workspace.files(), &self.record.layers);
+        let (files, layers) = (self.session.files(), &self.record.layers);
         let sources = self.target.sources(files);
         let read = |aspects: &[Aspect]| -> Vec<&'a Node> {
             let reads = self.record.reads.iter().filter(|read| aspects.contains(&read.aspect));
@@ -189,7 +191,7 @@ impl<'a> Subject<'a> {
 
     fn reason(&self, output: &Node, changed: &[&Path], terminal: &Terminal) -> String {
         let changed = Vec::from_iter(changed.iter().map(|path| terminal.relative(path))).join(", ");
-        let is_missing = self.workspace.files().stored_digest(output).is_none();
+        let is_missing = self.session.files().stored_digest(output).is_none();
         match self.report.regenerated.get(self.target.node().path()) {
             _ if is_missing => "it is missing".to_owned(),
             Some(Reason::OutputEdited | Reason::OutputMissing) => {

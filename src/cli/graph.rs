@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 use super::arguments::Flags;
 use super::progress::with_progress;
 use super::terminal::Terminal;
-use crate::build::{Mode, Options, Report, Target, Workspace};
+use crate::build::{Mode, Options, Report, Target};
 use crate::diagnostic::Result;
 use crate::files::{Aspect, Disk, FileKind, Node};
+use crate::session::Session;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -31,13 +32,13 @@ enum Notation {
 }
 
 pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u8> {
-    let (workspace, mut report) = survey(flags.build_options(terminal.cwd())?, terminal);
+    let (session, mut report) = survey(flags.build_options(terminal.cwd())?, terminal)?;
     let print = |value: Value| if flags.json { format!("{value}\n") } else { format!("{value:#}\n") };
     terminal.print(&match arguments.format {
-        _ if arguments.inputs => print(files(&workspace, terminal)),
-        Notation::Json => print(targets(&workspace, terminal)),
-        Notation::Dot => Drawing::of(&workspace, terminal).dot(),
-        Notation::Mermaid => Drawing::of(&workspace, terminal).mermaid(),
+        _ if arguments.inputs => print(files(&session, terminal)),
+        Notation::Json => print(targets(&session, terminal)),
+        Notation::Dot => Drawing::of(&session, terminal).dot(),
+        Notation::Mermaid => Drawing::of(&session, terminal).mermaid(),
     });
     // An outdated output is no fault of the graph, but a target that fails may leave a hole in it.
     report.outdated.clear();
@@ -46,20 +47,20 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
 }
 
 /// The graph as it would be after a build. Nothing is written, to the store either.
-pub fn survey(options: Options, terminal: &Terminal) -> (Workspace, Report) {
-    let mut workspace = Workspace::new(options, Disk);
-    let report = with_progress(terminal, |progress| workspace.build(Mode::Test, progress));
-    (workspace, report)
+pub fn survey(options: Options, terminal: &Terminal) -> Result<(Session, Report)> {
+    let mut session = Session::new(options, Disk)?;
+    let report = with_progress(terminal, |progress| session.build(Mode::Test, progress));
+    Ok((session, report))
 }
 
 pub fn format_name(target: &Target) -> String {
     json!(target.format).as_str().unwrap_or_default().to_owned()
 }
 
-fn targets(workspace: &Workspace, terminal: &Terminal) -> Value {
+fn targets(session: &Session, terminal: &Terminal) -> Value {
     let names = |nodes: &[Node]| Vec::from_iter(nodes.iter().map(|node| terminal.relative(node.path())));
     let mut targets = Vec::new();
-    for (config, record) in workspace.records() {
+    for (config, record) in session.records() {
         targets.extend(record.targets.iter().map(|target| {
             json!({
                 "outputs": names(&Vec::from_iter(target.outputs.iter().map(|output| output.node.clone()))),
@@ -68,7 +69,7 @@ fn targets(workspace: &Workspace, terminal: &Terminal) -> Value {
                 "config": terminal.relative(config),
                 "extends": names(record.layers.get(1..).unwrap_or_default()),
                 "inputs": names(&target.inputs),
-                "dependencies": names(&target.sources(workspace.files())),
+                "dependencies": names(&target.sources(session.files())),
             })
         }));
     }
@@ -77,10 +78,10 @@ fn targets(workspace: &Workspace, terminal: &Terminal) -> Value {
 
 /// `folders` are those whose listings matter: a new file in one of them may become an input. Installed
 /// packages are left out, because task runners go by the lock file for those.
-fn files(workspace: &Workspace, terminal: &Terminal) -> Value {
-    let files = workspace.files();
+fn files(session: &Session, terminal: &Terminal) -> Value {
+    let files = session.files();
     let [mut inputs, mut folders, mut outputs] = [(); 3].map(|()| BTreeSet::new());
-    for (_, record) in workspace.records() {
+    for (_, record) in session.records() {
         outputs.extend(record.outputs().map(|output| terminal.relative(output.node.path())));
         for read in record.reads.iter() {
             let found = match (read.aspect, files.kind(&read.node)) {
@@ -105,14 +106,14 @@ struct Drawing {
 }
 
 impl Drawing {
-    fn of(workspace: &Workspace, terminal: &Terminal) -> Self {
+    fn of(session: &Session, terminal: &Terminal) -> Self {
         let Self { mut files, mut outputs, mut arrows } = Self::default();
         let mut id = |node: &Node| files.insert_full(terminal.show(node.path())).0;
-        for (_, record) in workspace.records() {
+        for (_, record) in session.records() {
             let Some((config, parents)) = record.layers.split_first() else { continue };
             arrows.extend(parents.iter().map(|parent| (id(parent), id(config), true)));
             for target in &record.targets {
-                let sources: Vec<usize> = target.sources(workspace.files()).iter().map(&mut id).collect();
+                let sources: Vec<usize> = target.sources(session.files()).iter().map(&mut id).collect();
                 for output in &target.outputs {
                     let output = id(&output.node);
                     outputs.insert(output);

@@ -6,7 +6,8 @@ use serde_json::json;
 
 use super::arguments::{Flags, workspace_root};
 use super::shell::{self, PROGRAM};
-use super::terminal::{SUCCESS, Terminal};
+use super::style::SUCCESS;
+use super::terminal::Terminal;
 use crate::build::write;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Disk, FileKind, Volume, paths};

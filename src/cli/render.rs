@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
-use super::terminal::{DIM, FAILURE, NOTICE, Terminal};
+use super::style::{DIM, FAILURE, NOTICE};
 use crate::diagnostic::{Diagnostic, Place};
 use crate::files::paths;
 
@@ -18,9 +18,10 @@ pub fn severity(diagnostic: &Diagnostic) -> &'static str {
 }
 
 /// With styles, which the stream drops if it takes none.
-pub fn for_people(diagnostic: &Diagnostic, terminal: &Terminal) -> String {
+pub fn for_people(diagnostic: &Diagnostic, cwd: &Path) -> String {
     let colour = if diagnostic.is_error() { FAILURE } else { AnsiColor::Yellow.on_default() }.bold();
-    let prose = |text: &str| printable(&terminal.shorten(text)).into_owned();
+    let prose = |text: &str| printable(&shorten(cwd, text)).into_owned();
+    let show = |path: &Path| printable(&paths::relative(cwd, path)).into_owned();
     let message = prose(&diagnostic.message);
     let label = diagnostic.label.as_deref().map(|label| format!(" {}", prose(label))).unwrap_or_default();
     let mut text = format!("{colour}{}{colour:#}{BOLD}: {message}{BOLD:#}\n", severity(diagnostic));
@@ -31,17 +32,13 @@ pub fn for_people(diagnostic: &Diagnostic, terminal: &Terminal) -> String {
             let indent = " ".repeat(width(excerpt.get(..location.highlight.start)));
             let carets = "^".repeat(width(excerpt.get(location.highlight.clone())).max(1));
             let gutter = " ".repeat(line.to_string().len());
-            let _ = writeln!(
-                text,
-                "{gutter} {DIM}┌─{DIM:#} {}:{line}:{}",
-                terminal.show(&location.path),
-                location.column
-            );
+            let _ =
+                writeln!(text, "{gutter} {DIM}┌─{DIM:#} {}:{line}:{}", show(&location.path), location.column);
             let _ = writeln!(text, "{DIM}{line} │{DIM:#} {}", printable(excerpt));
             let _ = writeln!(text, "{gutter} {DIM}│{DIM:#} {indent}{colour}{carets}{label}{colour:#}");
         }
-        Place::File(path) if !label.is_empty() || !message.contains(&terminal.show(path)) => {
-            let _ = writeln!(text, "  {DIM}┌─{DIM:#} {}{label}", terminal.show(path));
+        Place::File(path) if !label.is_empty() || !message.contains(&show(path)) => {
+            let _ = writeln!(text, "  {DIM}┌─{DIM:#} {}{label}", show(path));
         }
         Place::File(_) | Place::Nowhere => {}
     }
@@ -77,4 +74,19 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     }
     let spaced = text.replace('\t', "    ").replace('\n', "\n  ");
     spaced.replace(|character: char| character.is_control() && character != '\n', "\u{FFFD}").into()
+}
+
+/// Text in which the paths under the working folder are relative to it.
+pub fn shorten(cwd: &Path, text: &str) -> String {
+    if cwd.parent().is_none() {
+        return text.to_owned();
+    }
+    let (prefix, mut short, mut end) = (format!("{}{MAIN_SEPARATOR}", cwd.display()), String::new(), 0);
+    let is_in_a_path = |letter: char| letter.is_alphanumeric() || "._-".contains(letter);
+    for (start, _) in text.match_indices(&prefix).filter(|(start, _)| !text[..*start].ends_with(is_in_a_path))
+    {
+        short.push_str(&text[end..start]);
+        end = start + prefix.len();
+    }
+    short + &text[end..]
 }

@@ -15,10 +15,11 @@ use super::progress::with_progress;
 use super::render::printable;
 use super::shell;
 use super::terminal::Terminal;
-use crate::build::{Mode, Outdated, Report, Workspace};
+use crate::build::{Mode, Outdated, Report};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Disk, paths};
 use crate::git::{Git, Index, Staged, Standing, Untracked};
+use crate::session::Session;
 
 /// How many outputs the mending command names, where it has a shorter way.
 const MOST_NAMED: usize = 20;
@@ -81,17 +82,17 @@ fn build(
 ) -> Result<(Report, BTreeSet<PathBuf>)> {
     let discovery = flags.build_options(terminal.cwd())?.discovery;
     let volume = Staged::new(index, untracked, move |name| discovery.names_a_config(name));
-    let mut workspace = Workspace::new(flags.build_options(terminal.cwd())?, volume.clone());
-    let mut report = with_progress(terminal, |progress| workspace.build(Mode::Test, progress));
+    let mut session = Session::new(flags.build_options(terminal.cwd())?, volume.clone())?;
+    let mut report = with_progress(terminal, |progress| session.build(Mode::Test, progress));
     index.check()?;
 
     let mut dependencies = volume.untracked_files();
     let mut outdated: FxHashMap<_, _> = report.outdated.drain(..).map(|it| (it.path.clone(), it)).collect();
-    for output in workspace.records().flat_map(|(_, record)| record.outputs()) {
+    for output in session.records().flat_map(|(_, record)| record.outputs()) {
         let path = output.node.path();
         // An output that is right on disk is still missing from the commit.
-        if dependencies.remove(path) && output.digest.is_some() {
-            let on_disk = || workspace.files().stored_text(&output.node).ok();
+        if dependencies.remove(path) && output.digest.is_some() && report.selection.covers(&output.node) {
+            let on_disk = || session.files().stored_text(&output.node).ok();
             let expected = outdated.remove(path).map_or_else(on_disk, |known| known.expected);
             outdated.insert(path.to_owned(), Outdated { path: path.to_owned(), found: None, expected });
         }
@@ -103,8 +104,7 @@ fn build(
         Standing::Apart => false,
     }));
     report.outdated.sort_by(|a, b| a.path.cmp(&b.path));
-    // The process is about to end, which frees the graph faster than dropping it would.
-    std::mem::forget(workspace);
+    session.leak();
     Ok((report, dependencies))
 }
 
@@ -154,9 +154,9 @@ fn users_folder(terminal: &Terminal) -> PathBuf {
 
 /// Whether `generate` would give these outputs what the commit needs them to hold.
 fn working_tree_agrees(outdated: &[Outdated], flags: &Flags, terminal: &Terminal) -> Result<bool> {
-    let mut workspace = Workspace::new(flags.build_options(terminal.cwd())?, Disk);
-    workspace.build(Mode::Test, &|_, _| {});
-    let outputs = workspace.records().flat_map(|(_, record)| record.outputs());
+    let mut session = Session::new(flags.build_options(terminal.cwd())?, Disk)?;
+    session.build(Mode::Test, &|_, _| {});
+    let outputs = session.records().flat_map(|(_, record)| record.outputs());
     let made: FxHashMap<&Path, _> = outputs.map(|output| (output.node.path(), output.digest)).collect();
     let wanted = |it: &Outdated| it.expected.as_ref().map(|text| Some(text.digest));
     Ok(outdated.iter().all(|it| made.get(it.path.as_path()).copied() == wanted(it)))

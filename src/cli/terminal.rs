@@ -3,24 +3,19 @@
 //! Results go to stdout, and errors and warnings to stderr. A reader that has gone away is no error.
 
 use std::io::Write;
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anstream::stream::RawStream;
 use anstream::{AutoStream, ColorChoice};
-use anstyle::{AnsiColor, Style};
 use serde_json::{Value, json};
 
 use super::arguments::{Flags, workspace_root};
+use super::style::{DIM, FAILURE, NOTICE};
 use super::{diff, render};
 use crate::build::{Outdated, Report};
 use crate::diagnostic::{Diagnostic, Kind, Place};
 use crate::files::paths;
-
-pub const SUCCESS: Style = AnsiColor::Green.on_default();
-pub const FAILURE: Style = AnsiColor::Red.on_default();
-pub const NOTICE: Style = AnsiColor::Cyan.on_default();
-pub const DIM: Style = Style::new().dimmed();
 
 /// How many files, diffs, errors and warnings are shown without `--verbose`.
 const MOST_LISTED: usize = 20;
@@ -87,13 +82,13 @@ impl Terminal {
     }
 
     pub fn diagnostic(&self, diagnostic: &Diagnostic) {
-        let message = self.shorten(&diagnostic.message);
+        let message = render::shorten(&self.cwd, &diagnostic.message);
         let location = if let Place::Line(location) = &diagnostic.place { Some(location) } else { None };
         self.event(|| {
-            let message = diagnostic
-                .label
-                .as_ref()
-                .map_or_else(|| message.clone(), |label| format!("{message} ({})", self.shorten(label)));
+            let message = diagnostic.label.as_ref().map_or_else(
+                || message.clone(),
+                |label| format!("{message} ({})", render::shorten(&self.cwd, label)),
+            );
             json!({
                 "event": render::severity(diagnostic),
                 "path": diagnostic.path().map(|path| self.relative(path)),
@@ -103,7 +98,7 @@ impl Terminal {
             })
         });
         if !self.json && (diagnostic.is_error() || !self.quiet) {
-            drop(anstream::stderr().write_all(render::for_people(diagnostic, self).as_bytes()));
+            drop(anstream::stderr().write_all(render::for_people(diagnostic, &self.cwd).as_bytes()));
             self.annotate(diagnostic);
         }
     }
@@ -181,27 +176,13 @@ impl Terminal {
     /// On stderr, which the runner reads too, so that stdout stays a command's result alone.
     fn annotate(&self, diagnostic: &Diagnostic) {
         if let Some(root) = &self.annotations_root {
-            drop(std::io::stderr().write_all(
-                render::annotation(diagnostic, &self.shorten(&diagnostic.message), root).as_bytes(),
-            ));
+            drop(
+                std::io::stderr().write_all(
+                    render::annotation(diagnostic, &render::shorten(&self.cwd, &diagnostic.message), root)
+                        .as_bytes(),
+                ),
+            );
         }
-    }
-
-    /// Text in which the paths under the working folder are relative to it.
-    pub fn shorten(&self, text: &str) -> String {
-        if self.cwd.parent().is_none() {
-            return text.to_owned();
-        }
-        let (prefix, mut short, mut end) =
-            (format!("{}{MAIN_SEPARATOR}", self.cwd.display()), String::new(), 0);
-        let is_in_a_path = |letter: char| letter.is_alphanumeric() || "._-".contains(letter);
-        for (start, _) in
-            text.match_indices(&prefix).filter(|(start, _)| !text[..*start].ends_with(is_in_a_path))
-        {
-            short.push_str(&text[end..start]);
-            end = start + prefix.len();
-        }
-        short + &text[end..]
     }
 }
 

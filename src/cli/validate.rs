@@ -1,17 +1,15 @@
 //! The `validate` command.
 
 use std::path::Path;
-use std::time::Instant;
 
-use super::arguments::workspace_root;
-use super::terminal::{FAILURE, SUCCESS, Terminal, count, duration};
+use super::arguments::Flags;
+use super::style::{FAILURE, SUCCESS};
+use super::terminal::{Terminal, count, duration};
 use crate::build::Report;
-use crate::config::{DEFAULT_IGNORED, Discovery};
-use crate::convert::Caches;
-use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::{Disk, Files, Glob, Reader, paths};
+use crate::diagnostic::Result;
+use crate::files::{Disk, paths};
 use crate::schema::Reference;
-use crate::validate::{self, Address, Context, SCRIPT_PATTERN};
+use crate::session::{Session, Validation};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,31 +30,12 @@ pub struct Arguments {
     reference: Vec<String>,
 }
 
-pub fn run(arguments: Arguments, terminal: &Terminal) -> Result<u8> {
-    let started = Instant::now();
-    let (cwd, root) = (terminal.cwd(), workspace_root(terminal.cwd()));
-    let disk = Files::new(Disk);
-    let reader = &Reader::new(&disk);
-    let files =
-        Glob::expand_all(reader, cwd, &arguments.files).map_err(|fault| fault.with_kind(Kind::Fatal))?;
-    if files.is_empty() {
-        return Err(Diagnostic::new(
-            Kind::Read,
-            format!("no file matches `{}`", arguments.files.join("`, `")),
-        ));
-    }
-    let schema = arguments.schema.map(|stated| Address::parse(&stated, cwd, root)).transpose()?;
-    let references: Vec<_> = arguments.reference.iter().map(|given| reference(given, cwd)).collect();
-    let scripts = &Discovery::new(SCRIPT_PATTERN, DEFAULT_IGNORED.map(str::to_owned).into(), true)?;
-    let context =
-        Context { reader, caches: &Caches::default(), root, scripts, references: &references, schema };
-
-    let results = validate::check(&files, &context);
-    let failed = results.iter().filter(|found| found.iter().any(Diagnostic::is_error)).count();
-    let (targets, elapsed) = (files.len(), started.elapsed());
-    // A fault in a schema is found once for each file that uses it, and is kept once.
-    let diagnostics = results.into_iter().flatten().collect();
-    let report = Report { targets, failed, elapsed, diagnostics, ..Report::default() };
+pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u8> {
+    let session = Session::new(flags.build_options(terminal.cwd())?, Disk)?;
+    let references = arguments.reference.iter().map(|given| reference(given, terminal.cwd())).collect();
+    let report =
+        session.validate(&Validation { files: arguments.files, schema: arguments.schema, references })?;
+    let Report { targets, failed, elapsed, .. } = report;
     report.diagnostics.iter().for_each(|found| terminal.diagnostic(found));
     terminal.done(&report);
     let (style, outcome) =

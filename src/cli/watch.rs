@@ -7,9 +7,11 @@ use std::time::Duration;
 use super::arguments::Flags;
 use super::build::summarise;
 use super::progress::with_progress;
-use super::terminal::{DIM, FAILURE, SUCCESS, Terminal, count, duration};
+use super::signals;
+use super::style::{DIM, FAILURE, SUCCESS};
+use super::terminal::{Terminal, count, duration};
 use crate::build::{Mode, Report};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::watch::Watch;
 
 #[derive(clap::Args)]
@@ -26,6 +28,8 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u8> {
     let options = flags.build_options(terminal.cwd())?;
     let mut watch = Watch::new(options, arguments.poll, Duration::from_millis(arguments.poll_interval))?;
+    signals::listen(watch.stopper())
+        .map_err(|error| Diagnostic::new(Kind::Fatal, format!("cannot listen for signals: {error}")))?;
     let (mut last, _) = with_progress(terminal, |progress| watch.build(progress));
     terminal.report(&last);
     summarise(&last, Mode::Generate, terminal);

@@ -24,7 +24,8 @@ use crate::schema::Reference;
 /// The basenames of the files in which a type without a path is sought.
 pub const SCRIPT_PATTERN: &str = r"\.[cm]?tsx?$";
 
-pub struct Context<'a> {
+/// Where schemas come from.
+pub struct Sources<'a> {
     pub reader: &'a Reader<'a>,
     pub caches: &'a Caches,
     /// The workspace's.
@@ -37,11 +38,11 @@ pub struct Context<'a> {
 }
 
 /// The errors and warnings of each file, in order.
-pub fn check(files: &[PathBuf], context: &Context) -> Vec<Vec<Diagnostic>> {
-    let subjects: Vec<_> = files.par_iter().map(|path| Subject::read(path, context)).collect();
+pub fn check(files: &[PathBuf], sources: &Sources) -> Vec<Vec<Diagnostic>> {
+    let subjects: Vec<_> = files.par_iter().map(|path| Subject::read(path, sources)).collect();
     let addresses: IndexSet<_> = subjects.iter().flatten().map(|subject| &subject.address).collect();
     let compiled: Vec<_> =
-        Vec::from_iter(&addresses).par_iter().map(|address| schemas::compile(address, context)).collect();
+        Vec::from_iter(&addresses).par_iter().map(|address| schemas::compile(address, sources)).collect();
     let judge = |subject: &Result<Subject>| match subject {
         Ok(subject) => subject.judge(&compiled[addresses.get_index_of(&subject.address).unwrap_or_default()]),
         Err(error) => vec![error.clone()],
@@ -55,14 +56,14 @@ struct Subject {
 }
 
 impl Subject {
-    fn read(path: &Path, context: &Context) -> Result<Self> {
+    fn read(path: &Path, sources: &Sources) -> Result<Self> {
         let document =
-            Document::parse(context.reader.text(path)?).map_err(|fault| fault.with_kind(Kind::Fatal))?;
+            Document::parse(sources.reader.text(path)?).map_err(|fault| fault.with_kind(Kind::Fatal))?;
         let address = match (document.value.get("$schema"), modeline(&document)) {
-            (Some(Value::String(stated)), _) => Address::parse(stated, paths::folder(path), context.root),
+            (Some(Value::String(stated)), _) => Address::parse(stated, paths::folder(path), sources.root),
             (Some(_), _) => Err(Diagnostic::new(Kind::Fatal, "`$schema` must be a string")),
-            (None, Some((stated, _))) => Address::parse(stated, paths::folder(path), context.root),
-            (None, None) => context.schema.clone().ok_or_else(|| {
+            (None, Some((stated, _))) => Address::parse(stated, paths::folder(path), sources.root),
+            (None, None) => sources.schema.clone().ok_or_else(|| {
                 Diagnostic::new(Kind::Fatal, format!("{} states no `$schema`", path.display()))
                     .help("add one, or pass `--schema`")
             }),

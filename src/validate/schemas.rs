@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde_json::{Map, Value};
 
 use super::address::Address;
-use super::{Context, engine};
+use super::{Sources, engine};
 use crate::data::Indent;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::json::{self, Draft};
@@ -25,8 +25,8 @@ pub struct Compiled {
 
 /// The project's own loader reads the schema, so that drafts and references mean what they mean to every
 /// other command. The validator gets one self-contained document.
-pub fn compile(address: &Address, context: &Context) -> Result<Compiled> {
-    let mut loader = Loader::new(context.reader, &context.caches.documents, context.references);
+pub fn compile(address: &Address, sources: &Sources) -> Result<Compiled> {
+    let mut loader = Loader::new(sources.reader, &sources.caches.documents, sources.references);
     loader.advise(|url| format!("pass `--reference {url}=PATH`"));
     let mut warnings = Vec::new();
     let place = match address {
@@ -36,19 +36,19 @@ pub fn compile(address: &Address, context: &Context) -> Result<Compiled> {
             loader.find(document, fragment).map_err(|fault| fault.in_file(path))?
         }
         Address::Url(url) => {
-            let referrer = loader.adopt(Value::Null, &context.root.join("$schema"))?;
+            let referrer = loader.adopt(Value::Null, &sources.root.join("$schema"))?;
             loader.find(referrer, url)?
         }
         Address::Type { path, settings, symbol } => {
-            let path = path.clone().map_or_else(|| find_type(symbol, context), Ok)?;
-            let schema = lower(&path, settings, symbol, context, &mut warnings)?;
+            let path = path.clone().map_or_else(|| find_type(symbol, sources), Ok)?;
+            let schema = lower(&path, settings, symbol, sources, &mut warnings)?;
             Place::root(loader.adopt(schema, &path)?)
         }
     };
     let schema = loader.schema(&place)?;
     let graph = loader.finish();
     let roots = [Root { schema, name: String::new(), type_name: String::new(), export: None }];
-    let (extras, neighbours, path, indent) = (&[], &[], context.root, Indent::default());
+    let (extras, neighbours, path, indent) = (&[], &[], sources.root, Indent::default());
     let input = Input { graph: &graph, roots: &roots, extras, neighbours, collection: false, path, indent };
     let bundle = json::bundle(&input, &json::Options { draft: Some(Draft::Draft2020) });
     let validator = engine::compile(bundle).map_err(|error| {
@@ -73,24 +73,24 @@ fn lower(
     path: &Path,
     given: &Map<String, Value>,
     symbol: &str,
-    context: &Context,
+    sources: &Sources,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Value> {
     let (settings, unknown) = Settings::read(given, paths::folder(path)).map_err(|fault| fault.diagnostic)?;
     let (inputs, options) = ([path.to_owned()], CompilerOptions::default());
     let program =
-        Program::open(&context.caches.typescript, context.reader, &inputs, &options, None, &settings)?;
+        Program::open(&sources.caches.typescript, sources.reader, &inputs, &options, None, &settings)?;
     let lowered = program.lower(symbol, Defaults::Sound)?;
     warnings.extend(unknown.into_iter().map(|fault| fault.diagnostic).chain(lowered.warnings));
     Ok(lowered.schema)
 }
 
 /// The one TypeScript file of the project that declares `symbol`.
-fn find_type(symbol: &str, context: &Context) -> Result<PathBuf> {
-    let declares = |path: &PathBuf| context.reader.text(path).is_ok_and(|text| declares_type(&text, symbol));
-    let scripts = context.scripts.find(context.reader, context.root, context.root);
+fn find_type(symbol: &str, sources: &Sources) -> Result<PathBuf> {
+    let declares = |path: &PathBuf| sources.reader.text(path).is_ok_and(|text| declares_type(&text, symbol));
+    let scripts = sources.scripts.find(sources.reader, sources.root, sources.root);
     let mut found: Vec<PathBuf> = scripts.into_par_iter().filter(declares).collect();
-    let names: Vec<_> = found.iter().map(|path| paths::relative(context.root, path)).collect();
+    let names: Vec<_> = found.iter().map(|path| paths::relative(sources.root, path)).collect();
     match &names[..] {
         [] => Err(Diagnostic::new(
             Kind::Generation,

@@ -5,16 +5,16 @@
 mod batch;
 mod coverage;
 mod saver;
-mod signals;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
-use crate::build::{self, Mode, Options, Progress, Report, Workspace};
+use crate::build::{self, Mode, Options, Progress, Report};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::git::Activity;
+use crate::session::Session;
 use batch::Batch;
 use coverage::Coverage;
 use saver::Saver;
@@ -30,9 +30,10 @@ enum Message {
 }
 
 pub struct Watch {
-    workspace: Workspace,
+    session: Session,
     store: Option<PathBuf>,
     coverage: Coverage,
+    sender: Sender<Message>,
     messages: Receiver<Message>,
     git: Activity,
     saver: Saver,
@@ -46,17 +47,16 @@ impl Watch {
     /// With `poll`, it asks for no events. Without events it looks at every file once in `poll_interval`.
     pub fn new(options: Options, poll: bool, poll_interval: Duration) -> Result<Self> {
         let (sender, messages) = channel();
-        let stops = sender.clone();
-        signals::listen(move || drop(stops.send(Message::Stop)))
-            .map_err(|error| Diagnostic::new(Kind::Fatal, format!("cannot listen for signals: {error}")))?;
+        let events = sender.clone();
         let coverage = match poll {
             true => Coverage::none(),
-            false => Coverage::new(&options.root, move |event| drop(sender.send(Message::Event(event)))),
+            false => Coverage::new(&options.root, move |event| drop(events.send(Message::Event(event)))),
         };
         Ok(Self {
             git: Activity::of(&options.root),
             store: options.store.clone(),
-            workspace: Workspace::new(options, coverage.clone()),
+            session: Session::new(options, coverage.clone())?,
+            sender,
             coverage,
             messages,
             saver: Saver::default(),
@@ -66,19 +66,25 @@ impl Watch {
         })
     }
 
+    /// A function that ends the current or the next [`Self::wait`], from any thread.
+    pub fn stopper(&self) -> impl FnOnce() + Send + use<> {
+        let sender = self.sender.clone();
+        move || drop(sender.send(Message::Stop))
+    }
+
     /// Builds what the gathered events lead to, or everything the first time. Also gives the paths of
     /// those events. When it returns, all that the build read is watched.
     pub fn build(&mut self, progress: Progress) -> (Report, BTreeSet<PathBuf>) {
         let started = Instant::now();
         let batch = std::mem::replace(&mut self.batch, Batch::new());
-        batch.paths.iter().for_each(|path| self.workspace.refresh(path));
-        // What the workspace has forgotten it asks again, and that watches it again.
+        batch.paths.iter().for_each(|path| self.session.refresh(path));
+        // What the session has forgotten it asks again, and that watches it again.
         batch.paths.iter().for_each(|path| self.coverage.forget(path));
         if batch.is_everything {
-            self.workspace.refresh_all();
+            self.session.refresh_all();
             self.coverage.forget_all();
         }
-        let mut report = self.workspace.build(Mode::Generate, progress);
+        let mut report = self.session.build(Mode::Generate, progress);
         if !report.idle {
             self.saver.note_change();
         }
@@ -90,7 +96,7 @@ impl Watch {
         (report, batch.paths)
     }
 
-    /// Waits until a build is due. False if a signal came first.
+    /// Waits until a build is due. False if it was stopped first.
     pub fn wait(&mut self) -> bool {
         loop {
             let build_due = self.batch.due().map(|due| self.git.after(due));
@@ -109,7 +115,7 @@ impl Watch {
             }
             let now = Instant::now();
             if self.saver.due().is_some_and(|due| due <= now) {
-                self.saver.advance(&mut self.workspace);
+                self.saver.advance(&mut self.session);
             }
             if self.next_poll.take_if(|due| *due <= now).is_some() {
                 self.batch.add_everything();
@@ -122,9 +128,8 @@ impl Watch {
 
     /// Brings the store up to date.
     pub fn finish(mut self) {
-        self.saver.finish(&mut self.workspace);
-        // The process is about to end, which frees the graph faster than dropping it would.
-        std::mem::forget(self.workspace);
+        self.saver.finish(&mut self.session);
+        self.session.leak();
     }
 
     fn take_in(&mut self, event: notify::Result<notify::Event>) {

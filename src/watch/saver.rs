@@ -3,7 +3,7 @@
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use crate::build::Workspace;
+use crate::session::Session;
 
 /// The quiet after a build that a save waits for, and the longest that it is put off in all.
 const QUIET: Duration = Duration::from_millis(250);
@@ -33,7 +33,7 @@ impl Saver {
     }
 
     /// Starts the next save, if there is one to make.
-    pub fn advance(&mut self, workspace: &mut Workspace) {
+    pub fn advance(&mut self, session: &mut Session) {
         self.waiting = None;
         if let Some(ended) = self.running.take_if(|running| running.is_finished()) {
             // A save that found the store emptied calls for another. One that failed waits for the next build.
@@ -41,7 +41,7 @@ impl Saver {
         }
         if self.running.is_none() && std::mem::take(&mut self.has_news) {
             let thread = std::thread::Builder::new().name("save".to_owned());
-            self.running = workspace.unsaved().and_then(|save| thread.spawn(|| save.commit()).ok());
+            self.running = session.unsaved().and_then(|save| thread.spawn(|| save.commit()).ok());
         }
         if self.running.is_some() {
             self.come_back();
@@ -49,10 +49,8 @@ impl Saver {
     }
 
     /// Saves all that is left, and waits for that.
-    pub fn finish(self, workspace: &mut Workspace) {
+    pub fn finish(self, session: &mut Session) {
         drop(self.running.map(JoinHandle::join));
-        if workspace.unsaved().is_some_and(|save| save.commit()) {
-            workspace.unsaved().map(|save| save.commit());
-        }
+        session.save();
     }
 }

@@ -8,9 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::convert::is_typescript;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{FileKind, Glob, MAX_FILE_BYTES, Reader, Text, paths};
-
-/// The name of standard input in messages.
-const PIPED: &str = "<input>";
+use crate::session::STANDARD_INPUT;
 
 /// What a folder may stand for.
 const IN_FOLDER: &str = "**/*.{json,yaml,yml,ts,tsx,mts,cts}";
@@ -28,16 +26,11 @@ pub fn standard_input(cwd: &Path) -> Result<Text> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(unreadable(&format_args!("it is larger than {} MiB", MAX_FILE_BYTES >> 20)));
     }
-    let mut text = Text::decode(cwd.join(PIPED), bytes)?;
+    let mut text = Text::decode(cwd.join(STANDARD_INPUT), bytes)?;
     if starts_as_typescript(&text.content) {
         text.path.set_extension("ts");
     }
     Ok(text)
-}
-
-/// The path that an input's `{dir}` and `{name}` are taken from.
-pub fn namesake(input: &Path) -> PathBuf {
-    if paths::stem(input) == PIPED { input.with_file_name("input") } else { input.to_owned() }
 }
 
 /// Whether the first word after the comments starts a statement. In YAML a colon would follow it.
@@ -71,11 +64,12 @@ pub struct Inputs {
     pub files: Vec<PathBuf>,
     /// The folder whose tree an output folder mirrors.
     pub folder: PathBuf,
-    /// The TypeScript in the folders that stand for their schemas.
-    pub passed_over: Vec<PathBuf>,
+    /// The TypeScript files in the input folders that also hold schemas, and so stand for those.
+    pub skipped: Vec<PathBuf>,
 }
 
-/// `without_outputs` takes from some files what the command writes, if its inputs are TypeScript or if not.
+/// `without_outputs` drops the command's own earlier outputs from a list of files. Their names depend on its
+/// first argument, which says whether the inputs are taken to be TypeScript.
 pub fn find(
     reader: &Reader,
     cwd: &Path,
@@ -87,7 +81,7 @@ pub fn find(
         .partition(|pattern| pattern.starts_with('!') && reader.kind(&paths::join(cwd, pattern)).is_none());
     let exclusions: Vec<_> =
         exclusions.iter().map(|pattern| Glob::exclusion(cwd, &pattern[1..])).collect::<Result<_>>()?;
-    let (mut files, mut folders, mut passed_over) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut files, mut folders, mut skipped) = (Vec::new(), Vec::new(), Vec::new());
     for pattern in patterns {
         let path = paths::join(cwd, pattern);
         let mut found = match reader.kind(&path) {
@@ -116,7 +110,7 @@ pub fn find(
         } else {
             let mut others = without_outputs(false, found);
             if reader.is_folder(&path) {
-                passed_over.extend(others.extract_if(.., |file| is_typescript(file)));
+                skipped.extend(others.extract_if(.., |file| is_typescript(file)));
             }
             files.extend(others);
         }
@@ -129,5 +123,5 @@ pub fn find(
     };
     let holds_all = |folder: &&Path| files.iter().chain(&folders).all(|path| path.starts_with(folder));
     let folder = paths::folder(first).ancestors().find(holds_all).unwrap_or(cwd).to_owned();
-    Ok(Inputs { files, folder, passed_over })
+    Ok(Inputs { files, folder, skipped })
 }

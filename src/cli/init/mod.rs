@@ -11,12 +11,14 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::arguments::Flags;
-use super::terminal::{DIM, NOTICE, Terminal};
+use super::style::{DIM, NOTICE};
+use super::terminal::Terminal;
 use crate::config;
 use crate::convert::Caches;
 use crate::data::{Indent, to_json, to_yaml};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::{Disk, Files, Reader, paths};
+use crate::files::{Disk, Reader, paths};
+use crate::session::Session;
 use exports::Exports;
 
 const CONFIG: &str = ".schema.autogen.yaml";
@@ -43,17 +45,20 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
         terminal.print(&to_json(&config::json_schema(), Indent::default()));
         return Ok(0);
     }
+    let session = Session::new(flags.build_options(terminal.cwd())?, Disk)?;
+    session.read(|reader, caches| write_configs(reader, caches, flags, terminal))
+}
+
+fn write_configs(reader: &Reader, caches: &Caches, flags: &Flags, terminal: &Terminal) -> Result<u8> {
     let cwd = terminal.cwd();
     let options = flags.build_options(cwd)?;
-    let (files, caches) = (Files::new(Disk), Caches::default());
-    let reader = Reader::new(&files);
-    let existing = options.discovery.find(&reader, &options.root, cwd);
+    let existing = options.discovery.find(reader, &options.root, cwd);
 
-    let members = layout::workspace_members(&reader, cwd)?;
+    let members = layout::workspace_members(reader, cwd)?;
     let is_workspace = !members.is_empty();
     let mut packages = if is_workspace { members } else { vec![cwd.to_owned()] };
     packages.retain(|folder| !existing.iter().any(|config| config.starts_with(folder)));
-    let search = |folder: &PathBuf| Exports::of(&caches, &reader.fork(), folder);
+    let search = |folder: &PathBuf| Exports::of(caches, &reader.fork(), folder);
     let mut found = Vec::new();
     for exports in packages.par_iter().map(search).collect::<Vec<_>>() {
         found.extend(exports.unwrap_or_else(|error| {
@@ -68,13 +73,13 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
 
     let bases = cwd.ancestors().take_while(|folder| folder.starts_with(&options.root));
     let mut base = bases.map(|folder| folder.join(BASE)).find(|path| reader.is_file(path));
-    let author = Author { reader: &reader, terminal };
+    let author = Author { reader, terminal };
     if base.is_none() && is_workspace && !found.is_empty() {
         let text = to_yaml(&json!({ "instruction": exports::settings() }), Indent::default());
         author.write(base.insert(cwd.join(BASE)), &text, "what every package inherits")?;
     }
     for exports in &found {
-        let text = config_text(&exports.folder, base.as_deref(), targets(&reader, exports));
+        let text = config_text(&exports.folder, base.as_deref(), targets(reader, exports));
         author.write(&exports.folder.join(CONFIG), &text, &exports.summary())?;
         let most = if flags.verbose { usize::MAX } else { MOST_FAULTS };
         exports.faults.iter().take(most).for_each(|fault| terminal.diagnostic(fault));
