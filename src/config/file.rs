@@ -30,7 +30,7 @@ impl ConfigFile {
                 .in_file(path)
                 .help("write it as JSON or YAML"));
         }
-        let document = Document::parse(text)?;
+        let document = Document::parse_config(text)?;
         let mut warnings = Vec::new();
         let root = document.value.as_object();
         let Some(root) = root.filter(|root| root.contains_key("instruction") || root.contains_key("extends"))

@@ -1,22 +1,19 @@
-//! Reads JSON that may hold comments and trailing commas.
+//! Reads JSON that may hold comments and trailing commas, as `tsconfig.json` does.
+//!
+//! serde_json takes neither, and stops at 128 levels. What it refuses is read from jsonc-parser's tokens.
+//! That crate's own tree is not used, because it stops at 256 nested objects.
 
 use std::ops::Range;
 
-use jsonc_parser::ast::Value as Ast;
-use jsonc_parser::common::Ranged;
-use jsonc_parser::errors::ParseError;
-use jsonc_parser::{CollectOptions, ParseOptions};
-use serde_json::Value;
+use jsonc_parser::tokens::Token;
+use jsonc_parser::{Scanner, ScannerOptions};
+use serde_json::{Number, Value};
 
-use super::Part;
-use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::Text;
+use super::Syntax;
+use super::nodes::{Fault, MAX_VALUES, Nodes};
+use super::scalars::Schema;
 
-const OPTIONS: ParseOptions = ParseOptions {
-    allow_comments: true,
-    allow_trailing_commas: true,
-    allow_loose_object_property_names: false,
-    allow_missing_commas: false,
+const OPTIONS: ScannerOptions = ScannerOptions {
     allow_single_quoted_strings: false,
     allow_hexadecimal_numbers: false,
     allow_unary_plus_numbers: false,
@@ -25,72 +22,148 @@ const OPTIONS: ParseOptions = ParseOptions {
     allow_extended_string_escapes: false,
 };
 
-pub(super) fn parse(text: &Text) -> Result<Value> {
-    // Plain JSON, which nearly every file is, is read several times faster without a syntax tree.
-    serde_json::from_str(&text.content).or_else(|_| {
-        let fault = |cause: String, range| {
-            Diagnostic::new(Kind::Parse, format!("invalid JSON: {cause}")).at(text.locate(range))
-        };
-        match syntax_tree(&text.content) {
-            Ok(Some(ast)) => {
-                to_value(ast).map_err(|range| fault("the number is out of range".to_owned(), range))
-            }
-            Ok(None) => Err(fault("the file is empty".to_owned(), 0..0)),
-            Err(error) => {
-                let mut cause = error.kind().to_string();
-                if let Some(first) = cause.get_mut(..1) {
-                    first.make_ascii_lowercase();
-                }
-                Err(fault(cause, error.range().start..error.range().end))
-            }
-        }
-    })
-}
+/// serde_json over-allocates small arrays and objects, so it is given no more values than this.
+const MAX_UNCOUNTED_VALUES: usize = MAX_VALUES / 4;
 
-fn syntax_tree(content: &str) -> Result<Option<Ast<'_>>, ParseError> {
-    Ok(jsonc_parser::parse_to_ast(content, &CollectOptions::default(), &OPTIONS)?.value)
-}
-
-fn span(node: &impl Ranged) -> Range<usize> {
-    node.start()..node.end()
-}
-
-/// The error is the place of a number that no float holds.
-fn to_value(ast: Ast) -> Result<Value, Range<usize>> {
-    Ok(match ast {
-        Ast::NullKeyword(_) => Value::Null,
-        Ast::BooleanLit(literal) => literal.value.into(),
-        Ast::StringLit(literal) => literal.value.into(),
-        Ast::NumberLit(literal) => Value::Number(literal.value.parse().map_err(|_| span(&literal))?),
-        Ast::Array(array) => {
-            Value::Array(array.elements.into_iter().map(to_value).collect::<Result<_, _>>()?)
-        }
-        Ast::Object(object) => {
-            let members = object
-                .properties
-                .into_iter()
-                .map(|member| Ok((member.name.into_string(), to_value(member.value)?)));
-            Value::Object(members.collect::<Result<_, Range<usize>>>()?)
-        }
-    })
-}
-
-pub(super) fn locate(content: &str, steps: &[String], part: Part) -> Range<usize> {
-    let Ok(Some(root)) = syntax_tree(content) else { return 0..0 };
-    let (mut node, mut key) = (&root, None);
-    for step in steps {
-        let next = match node {
-            Ast::Object(object) => {
-                let member = object.properties.iter().rfind(|member| member.name.as_str() == step);
-                member.map(|member| (&member.value, Some(span(&member.name))))
-            }
-            Ast::Array(array) => {
-                step.parse().ok().and_then(|at: usize| array.elements.get(at)).map(|item| (item, None))
-            }
-            _ => None,
-        };
-        let Some(next) = next else { break };
-        (node, key) = next;
+pub(super) fn parse(content: &str) -> Result<Value, Fault> {
+    // Every value but the first follows one of these bytes.
+    let most_values = || memchr::memchr3_iter(b',', b'[', b'{', content.as_bytes()).count();
+    if (content.len() < MAX_UNCOUNTED_VALUES || most_values() < MAX_UNCOUNTED_VALUES)
+        && let Ok(value) = serde_json::from_str(content)
+    {
+        return Ok(value);
     }
-    key.filter(|_| part == Part::Key).unwrap_or_else(|| span(node))
+    nodes(content)?.to_value(Syntax::Json)
+}
+
+pub(super) fn nodes(content: &str) -> Result<Nodes<'_>, Fault> {
+    let mut parser = Parser { scanner: Scanner::new(content, &OPTIONS), nodes: Nodes::default() };
+    let first = parser.next()?.ok_or_else(|| Fault::invalid("the file is empty", 0..0))?;
+    parser.value(Some(first))?;
+    match parser.next()? {
+        Some(_) => Err(parser.fault("expected the end of the file after its one value")),
+        None => Ok(parser.nodes),
+    }
+}
+
+struct Parser<'a> {
+    scanner: Scanner<'a>,
+    nodes: Nodes<'a>,
+}
+
+impl<'a> Parser<'a> {
+    /// The next token that is no comment.
+    fn next(&mut self) -> Result<Option<Token<'a>>, Fault> {
+        loop {
+            match self.scanner.scan() {
+                Ok(Some(Token::CommentLine(_) | Token::CommentBlock(_))) => {}
+                Ok(token) => return Ok(token),
+                Err(error) => {
+                    let mut cause = error.kind().to_string();
+                    if let Some(first) = cause.get_mut(..1) {
+                        first.make_ascii_lowercase();
+                    }
+                    return Err(Fault::invalid(cause, error.range().start..error.range().end));
+                }
+            }
+        }
+    }
+
+    fn span(&self) -> Range<usize> {
+        self.scanner.token_start()..self.scanner.token_end()
+    }
+
+    fn fault(&self, cause: &str) -> Fault {
+        Fault::invalid(cause, self.span())
+    }
+
+    fn value(&mut self, first: Option<Token<'a>>) -> Result<(), Fault> {
+        let (text, schema) = match first {
+            Some(Token::OpenBrace) => return self.collection(Token::CloseBrace),
+            Some(Token::OpenBracket) => return self.collection(Token::CloseBracket),
+            Some(Token::String(text)) => (text, Schema::Text),
+            Some(Token::Number(text)) if text.parse::<Number>().is_ok() => (text.into(), Schema::Core),
+            Some(Token::Number(_)) => return Err(self.fault("the number is out of range")),
+            Some(Token::Boolean(true)) => ("true".into(), Schema::Core),
+            Some(Token::Boolean(false)) => ("false".into(), Schema::Core),
+            Some(Token::Null) => ("null".into(), Schema::Core),
+            Some(Token::Word(_)) => return Err(self.fault("expected a value; text needs double quotes")),
+            _ => return Err(self.fault("expected a value")),
+        };
+        self.nodes.scalar(text, schema, self.span()).map(drop)
+    }
+
+    /// Reads an array or an object, from just after its opening bracket.
+    fn collection(&mut self, closer: Token<'a>) -> Result<(), Fault> {
+        let (is_object, opener) = (closer == Token::CloseBrace, self.span());
+        self.nodes.open(is_object, opener.clone())?;
+        let mut token = self.next()?;
+        while token.as_ref() != Some(&closer) {
+            match token {
+                None => return Err(Fault::invalid("this bracket is never closed", opener)),
+                Some(_) if is_object => self.member(token)?,
+                Some(_) => self.value(token)?,
+            }
+            let end = self.scanner.token_end();
+            token = match self.next()? {
+                Some(Token::Comma) => self.next()?,
+                Some(other) if other != closer => {
+                    return Err(Fault::invalid(
+                        format!("expected a comma or `{}`", closer.as_str()),
+                        end..end,
+                    ));
+                }
+                last => last,
+            };
+        }
+        self.nodes.close(self.scanner.token_end());
+        Ok(())
+    }
+
+    fn member(&mut self, first: Option<Token<'a>>) -> Result<(), Fault> {
+        if !matches!(first, Some(Token::String(_))) {
+            return Err(self.fault("expected a key in double quotes"));
+        }
+        self.value(first)?;
+        if self.next()? != Some(Token::Colon) {
+            return Err(self.fault("expected a colon after the key"));
+        }
+        let value = self.next()?;
+        self.value(value)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn comments_and_trailing_commas_change_nothing() {
+        let plain = r#"{"a": [1, -2.5e3, "01", null, true], "<<": {}, "b": 1, "b": "\ud83d\ude80"}"#;
+        let commented = format!("// one\n{} /* two */", plain.replace("true]", "true,]"));
+        assert_eq!(parse(&commented).unwrap(), parse(plain).unwrap());
+        assert_eq!(parse("[[], {},]").unwrap(), json!([[], {}]));
+    }
+
+    #[test]
+    fn a_fault_has_a_cause_and_a_place() {
+        let cases = [
+            ("", "empty", 0),
+            ("[1 2]", "comma", 2),
+            ("[1}", "comma or `]`", 2),
+            ("[,]", "a value", 1),
+            ("[[1], ", "never closed", 0),
+            ("{a: 1}", "double quotes", 1),
+            (r#"{"a" 1}"#, "colon", 5),
+            (r#"{"a": }"#, "a value", 6),
+            ("[1e999]", "out of range", 1),
+            ("1 2", "end of the file", 2),
+        ];
+        for (text, cause, at) in cases {
+            let fault = parse(text).unwrap_err();
+            assert!(fault.cause.contains(cause) && fault.span.start == at, "{text}: {fault:?}");
+        }
+    }
 }

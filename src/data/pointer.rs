@@ -1,4 +1,4 @@
-//! JSON pointers: building them, walking them, and spelling them in URLs.
+//! JSON pointers (RFC 6901), such as `/paths/~1users/get`: building them, following them, and writing them in URLs.
 
 use std::borrow::Cow;
 
@@ -23,7 +23,7 @@ const UNSAFE_IN_URL: &AsciiSet = &CONTROLS
     .add(b'|')
     .add(b'}');
 
-/// A key as a pointer spells it.
+/// Writes `~` as `~0` and `/` as `~1`.
 pub fn escape(key: &str) -> Cow<'_, str> {
     match key.bytes().any(|byte| matches!(byte, b'~' | b'/')) {
         true => Cow::Owned(key.replace('~', "~0").replace('/', "~1")),
@@ -61,7 +61,7 @@ pub fn find<'v>(root: &'v Value, pointer: &str) -> Option<&'v Value> {
     keys(pointer).try_fold(root, |value, key| step(value, &key))
 }
 
-/// Spells a pointer or a relative path as part of a URL.
+/// Percent-encodes a pointer or a relative path for use in a URL.
 pub fn encode(text: &str) -> Cow<'_, str> {
     utf8_percent_encode(text, UNSAFE_IN_URL).into()
 }
@@ -69,4 +69,43 @@ pub fn encode(text: &str) -> Cow<'_, str> {
 /// Undoes [`encode`].
 pub fn decode(text: &str) -> Cow<'_, str> {
     percent_decode_str(text).decode_utf8_lossy()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn any_keys_survive_a_pointer_and_a_url() {
+        let given = ["", "a/b", "~", "~1", "~0/", "%25", "é #?{x}", ""];
+        let mut pointer = String::new();
+        given.iter().for_each(|key| push(&mut pointer, key));
+        assert_eq!(pointer, "//a~1b/~0/~01/~00~1/%25/é #?{x}/");
+        assert!(keys(&pointer).eq(given));
+        assert_eq!(encode(&pointer), "//a~1b/~0/~01/~00~1/%2525/%C3%A9%20%23%3F%7Bx%7D/");
+        assert_eq!(decode(&encode(&pointer)), pointer);
+    }
+
+    #[test]
+    fn the_empty_pointer_is_the_root_and_a_slash_is_the_empty_key() {
+        let root = json!({"": 1});
+        assert_eq!(find(&root, ""), Some(&root));
+        assert_eq!(find(&root, "/"), Some(&json!(1)));
+    }
+
+    #[test]
+    fn a_number_is_an_index_only_in_an_array() {
+        let root = json!({"200": [{"a/b": null}]});
+        assert_eq!(find(&root, "/200/0/a~1b"), Some(&Value::Null));
+        for missing in ["/200/1", "/200/-", "/200/-1", "/200/a", "/200/0/a~1b/c", "/0"] {
+            assert_eq!(find(&root, missing), None, "{missing}");
+        }
+    }
+
+    #[test]
+    fn a_stray_percent_sign_stays() {
+        assert_eq!(decode("100%/%zz"), "100%/%zz");
+    }
 }

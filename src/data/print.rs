@@ -29,7 +29,7 @@ impl Indent {
     }
 }
 
-/// A number as JavaScript spells it.
+/// A number as JavaScript prints it.
 pub fn format_number(number: f64) -> String {
     ryu_js::Buffer::new().format(number).to_owned()
 }
@@ -76,7 +76,7 @@ impl Printer {
         match value {
             Value::Null => self.out.push_str("null"),
             Value::Bool(value) => self.out.push_str(if *value { "true" } else { "false" }),
-            Value::Number(number) => self.out.push_str(&spell(number)),
+            Value::Number(number) => self.out.push_str(&number_text(number)),
             Value::String(text) => self.quoted(text, |_| false),
             Value::Array(items) => {
                 self.bracketed(['[', ']'], items, depth, |printer, item| printer.json(item, depth + 1))
@@ -126,7 +126,7 @@ impl Printer {
     fn quoted(&mut self, text: &str, also_escape: impl Fn(char) -> bool) {
         self.out.push('"');
         let mut copied = 0;
-        // Nearly all text is plain, which its bytes tell without a branch for each.
+        // Most text needs no escape. A fold without an early exit checks that with SIMD.
         let is_plain = text
             .bytes()
             .fold(true, |is_plain, byte| is_plain & matches!(byte, b' ' | b'!' | b'#'..=b'[' | b']'..=b'~'));
@@ -178,16 +178,16 @@ impl Printer {
             }
             Value::String(text) => self.yaml_text(text),
             // YAML 1.1 takes an exponent for a number only after a decimal point.
-            Value::Number(number) => match spell(number) {
-                spelled if spelled.contains('.') => self.out.push_str(&spelled),
-                spelled => self.out.push_str(&spelled.replace('e', ".0e")),
+            Value::Number(number) => match number_text(number) {
+                text if text.contains('.') => self.out.push_str(&text),
+                text => self.out.push_str(&text.replace('e', ".0e")),
             },
             _ => self.json(value, 0),
         }
     }
 
     fn yaml_member(&mut self, key: &str, value: &Value, column: usize) {
-        // A key is recognised by itself only within 1,024 characters, escapes included.
+        // YAML limits an implicit key to 1,024 characters, and an escape can make six of one byte.
         let explicit = key.len() > 160;
         if explicit {
             self.out.push_str("? ");
@@ -216,7 +216,7 @@ impl Printer {
     }
 }
 
-fn spell(number: &Number) -> String {
+fn number_text(number: &Number) -> String {
     format_number(number.as_f64().unwrap_or_default())
 }
 
@@ -243,4 +243,43 @@ fn fits_a_block(text: &str) -> bool {
         && !text.ends_with("\n\n")
         && !text.lines().any(|line| line.ends_with(' '))
         && !text.contains(|character| character != '\n' && is_unprintable(character))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn json_is_that_of_json_stringify() {
+        let value = json!({"b": [1.0, -0.0, 1e20, 1e21, 1e-7], "10": "\u{1}\"é", "9": {}, "09": []});
+        assert_eq!(
+            to_json(&value, Indent::None),
+            "{\"9\":{},\"10\":\"\\u0001\\\"é\",\"b\":[1,0,100000000000000000000,1e+21,1e-7],\"09\":[]}\n"
+        );
+        assert_eq!(to_json(&json!({"a": [1]}), Indent::Tab), "{\n\t\"a\": [\n\t\t1\n\t]\n}\n");
+        assert_eq!(Indent::Spaces(40).unit().len(), 10);
+    }
+
+    #[test]
+    fn yaml_quotes_what_version_1_1_would_misread() {
+        let value = json!({"on": ["no", "1:30", "a b", 1e21], "text": "a\nb\n"});
+        let printed = "\"on\":\n  - \"no\"\n  - \"1:30\"\n  - a b\n  - 1.0e+21\ntext: |\n  a\n  b\n";
+        assert_eq!(to_yaml(&value, Indent::Tab), printed);
+    }
+
+    #[test]
+    fn printed_yaml_reads_back_the_same() {
+        let pieces =
+            ["a", " ", "\n", "\t", ":", "#", "-", "<<", "01", "null", "'", "\"", "\\", "\u{2028}", "🚀"];
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut text =
+            || String::from_iter((0..random.usize(..5)).map(|_| pieces[random.usize(..pieces.len())]));
+        for _ in 0..1000 {
+            let value = json!({text(): [text(), {text(): text()}], "k".repeat(2000): text()});
+            let printed = to_yaml(&value, Indent::default());
+            assert_eq!(crate::data::yaml::parse(&printed).unwrap(), value, "{printed}");
+        }
+    }
 }
