@@ -24,6 +24,12 @@ const binaryName = (platform) => (platform.startsWith("win32-") ? "schema-autoge
 const crate = (key) =>
   new RegExp(`^${key} = "(.*)"`, "m").exec(fs.readFileSync(inRepository("Cargo.toml"), "utf8"))?.[1];
 
+// npm accepts a package from a workflow only if it names the repository that the workflow runs in.
+const { GITHUB_SERVER_URL, GITHUB_REPOSITORY } = process.env;
+const repository = GITHUB_REPOSITORY
+  ? { type: "git", url: `git+${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}.git` }
+  : undefined;
+
 /**
  * @param {{ name: string } & Record<string, unknown>} manifest
  * @param {Record<string, string>} files Where each file of the package is copied from.
@@ -37,7 +43,7 @@ function pack(manifest, files, destination) {
       // A binary loses its mode on the way between the jobs of a workflow.
       if (name.startsWith("bin/")) fs.chmodSync(path.join(folder, name), 0o755);
     }
-    const whole = { ...manifest, version: crate("version"), license: crate("license") };
+    const whole = { ...manifest, version: crate("version"), license: crate("license"), repository };
     fs.writeFileSync(path.join(folder, "package.json"), `${JSON.stringify(whole, null, 2)}\n`);
     const tarball = execSync("npm pack --loglevel=error", { cwd: folder, encoding: "utf8" }).trim();
     fs.cpSync(path.join(folder, tarball), path.join(destination, tarball));

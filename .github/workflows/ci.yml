@@ -9,7 +9,8 @@ permissions:
   contents: read
 
 jobs:
-  test:
+  # Formatting, linters and `cargo test`.
+  linux:
     runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v4
@@ -20,15 +21,24 @@ jobs:
       - uses: Swatinem/rust-cache@v2
       - run: bash .ci/run
 
-  # The test suite assumes Linux, so the other systems build the binary and run it on the examples.
-  examples:
+  other-systems:
     strategy:
       fail-fast: false
       matrix:
         os: [macos-15, windows-2025]
     runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    defaults:
+      run:
+        # On Windows this puts git's `sh` and its tools, which the tests use, on the PATH.
+        shell: bash
     steps:
+      # Tests compare outputs with the fixtures byte for byte.
+      - run: git config --global core.autocrlf false
       - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
       - run: rustup toolchain install stable --profile minimal && rustup default stable
       - uses: Swatinem/rust-cache@v2
-      - run: cargo run --locked -- test --cwd examples/monorepo
+      - run: cargo test --locked --no-fail-fast

@@ -1,5 +1,6 @@
 # A tag such as v0.1.0 builds every platform, publishes to npm and attaches the tarballs to a release.
-# Started by hand, it stops after packing. Publishing needs the secret NPM_TOKEN.
+# Started by hand, it stops after packing. After a failure, run it again: it passes over what is published.
+# npm trusts this file by its name, so there is no token. docs/install.md says how to set that up.
 name: Release
 
 on:
@@ -42,6 +43,7 @@ jobs:
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.platform }}
+          overwrite: true
           path: ${{ env.BINARY }}
           if-no-files-found: error
 
@@ -50,13 +52,18 @@ jobs:
     runs-on: ubuntu-24.04
     permissions:
       contents: write
+      id-token: write
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with:
-          node-version: 20
+          # Trusted publishing needs npm 11.5.1 or later.
+          node-version: 24
+          check-latest: true
       - uses: actions/download-artifact@v4
         with:
+          # Not the tarballs of an earlier attempt.
+          pattern: "*-*64"
           path: binaries
       - name: Pack
         run: |
@@ -67,17 +74,14 @@ jobs:
         with:
           name: tarballs
           path: tarballs
-      - name: Publish the binaries, then the package that depends on them
+          overwrite: true
+      - name: Publish to npm
+        if: github.event_name == 'push'
+        run: bash .ci/publish "${GITHUB_REF_NAME#v}" tarballs
+      - name: Attach the tarballs to the release
         if: github.event_name == 'push'
         env:
-          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
           GH_TOKEN: ${{ github.token }}
         run: |
-          main="./tarballs/schema-autogen-${GITHUB_REF_NAME#v}.tgz"
-          test -f "$main" || { echo "The tag is not the version in Cargo.toml."; exit 1; }
-          registry=$(npm config get registry)
-          npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
-          for tarball in ./tarballs/schema-autogen-{linux,darwin,win32}-*.tgz "$main"; do
-            npm publish "$tarball" --access public
-          done
-          gh release create "$GITHUB_REF_NAME" tarballs/* --generate-notes
+          gh release view "$GITHUB_REF_NAME" > /dev/null || gh release create "$GITHUB_REF_NAME" --generate-notes
+          gh release upload "$GITHUB_REF_NAME" tarballs/* --clobber
