@@ -232,3 +232,20 @@ pub(super) fn merge_key(members: &mut Map<String, Value>, sources: Value) -> Opt
     }
     Some(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_are_counted_with_aliases_expanded_and_without_keys() {
+        // The root, 3,999 copies of an array of 1,000 values, and the last items.
+        let document = |last_items: usize| {
+            let array = format!("&a [{}0]", "{key: 0},".repeat(499));
+            format!("[{array}, {}{}]", "*a,".repeat(3998), "0,".repeat(last_items))
+        };
+        assert_eq!(crate::data::yaml::nodes(&document(999)).unwrap().values, MAX_VALUES);
+        let fault = crate::data::yaml::nodes(&document(1000)).err().unwrap();
+        assert_eq!(fault.cause, "holds more than 4 million values");
+    }
+}

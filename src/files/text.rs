@@ -1,4 +1,4 @@
-//! A file's bytes as text, however they were saved.
+//! Decodes a file, so that UTF-16, a byte-order mark or CRLF gives the same text as plain UTF-8 with LF.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -10,7 +10,8 @@ use crate::diagnostic::{Diagnostic, Kind, Location, Result};
 /// How many bytes of a long line are shown on each side of a fault.
 const EXCERPT_REACH: usize = 160;
 
-/// What is read of a file has no byte-order mark, and LF for every line end. What is to be written is as it was made.
+/// A file's text. Text that was read has no byte-order mark, and LF for every line end. Generated text is
+/// kept exactly as it will be written.
 #[derive(Debug)]
 pub struct Text {
     pub path: PathBuf,
@@ -47,7 +48,7 @@ impl Text {
         Ok(Self { content: cleaned(&content).unwrap_or(content), path, digest })
     }
 
-    /// What reading it would give, once it is written.
+    /// The text that writing this to a file and reading it again would give.
     pub(super) fn read_back(self: Arc<Self>) -> Arc<Self> {
         match cleaned(&self.content) {
             Some(content) => Arc::new(Self { path: self.path.clone(), content, digest: self.digest }),
@@ -96,4 +97,37 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> 
         text.push(character);
     }
     if rest.is_empty() { Ok(text) } else { Err(text) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decode(bytes: impl IntoIterator<Item = u8>) -> Result<String> {
+        Text::decode("a".into(), bytes.into_iter().collect()).map(|text| text.content)
+    }
+
+    #[test]
+    fn every_encoding_and_line_end_gives_the_same_text() {
+        for saved in ["a\r\né🚀\rb", "\u{FEFF}a\né🚀\nb"] {
+            let little = decode(saved.encode_utf16().flat_map(u16::to_le_bytes));
+            let big = decode(saved.encode_utf16().flat_map(u16::to_be_bytes));
+            assert_eq!([decode(saved.bytes()), little, big].map(Result::unwrap), ["a\né🚀\nb"; 3]);
+        }
+    }
+
+    #[test]
+    fn bytes_that_are_no_text_are_refused() {
+        for bytes in [&b"a\n\xE9"[..], b"\xFF\xFEa\0b", b"\xFF\xFE\0\xD8a\0"] {
+            assert!(decode(bytes.iter().copied()).unwrap_err().message.contains("not valid UTF-8"));
+        }
+    }
+
+    #[test]
+    fn a_column_counts_characters_and_a_long_line_is_cut() {
+        let text = Text::new("a".into(), format!("one\n{0}two{0}", "é".repeat(1000)));
+        let Location { line, column, excerpt, highlight, .. } = text.locate(2004..2007);
+        assert_eq!((line, column, &excerpt[highlight]), (2, 1001, "two"));
+        assert!(excerpt.len() <= 2 * EXCERPT_REACH);
+    }
 }

@@ -1,6 +1,8 @@
 //! The npm package, packed and installed as users get it.
 #![cfg(unix)]
 
+mod release;
+
 use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};

@@ -1,5 +1,7 @@
 //! A repository that nobody has read: where its outputs may go, and what its inputs may be.
 
+mod limits;
+
 use crate::project::Project;
 use crate::repo::monorepo;
 

@@ -86,6 +86,8 @@ pub fn find(
         let path = paths::join(cwd, pattern);
         let mut found = match reader.kind(&path) {
             Some(FileKind::File) => vec![path.clone()],
+            // Reading it gives the error that says why it is no file.
+            Some(FileKind::Symlink | FileKind::Special) => vec![reader.text(&path)?.path.clone()],
             Some(FileKind::Folder) => {
                 let settings = Glob::new(&path, SETTINGS)?;
                 let all = Glob::new(&path, IN_FOLDER)?.expand(reader, &exclusions)?;
