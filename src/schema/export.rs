@@ -29,6 +29,8 @@ pub struct Exporter<'g> {
     waiting: VecDeque<(String, SchemaId)>,
     /// By index, whether a schema comes out admitting more than it did.
     loosened: Vec<bool>,
+    /// Whether each schema with an `anyOf` or a `oneOf` gets its [`SchemaId::index`] as its `$anchor`.
+    pub marks_unions: bool,
 }
 
 impl<'g> Exporter<'g> {
@@ -40,7 +42,18 @@ impl<'g> Exporter<'g> {
             Dialect::OpenApi30 => graph.leading_to(|id| is_beyond_30(&graph[id])),
             _ => Vec::new(),
         };
-        Self { graph, dialect, prefix, legalize, rewritten, links, taken, waiting, loosened }
+        Self {
+            graph,
+            dialect,
+            prefix,
+            legalize,
+            rewritten,
+            links,
+            taken,
+            waiting,
+            loosened,
+            marks_unions: false,
+        }
     }
 
     /// Says that a schema is written elsewhere, and is referred to by `url`.
@@ -87,6 +100,8 @@ impl<'g> Exporter<'g> {
         }
         let source = source.and_then(Value::as_object);
         let mut rules = self.rules(schema, source);
+        let is_marked = self.marks_unions && !(schema.any_of.is_empty() && schema.one_of.is_empty());
+        put(&mut rules, "$anchor", is_marked.then(|| id.index()));
         if schema.nullable {
             self.admit_null(&mut rules);
         }

@@ -103,15 +103,9 @@ impl Graph {
         digraph::leading_to(&edges, |index| is_goal(SchemaId(index as u32)))
     }
 
-    /// The tags that the `discriminator` of `union` gives a branch: by its mapping, or else the branch's name.
-    pub fn tags(&self, union: SchemaId, branch: SchemaId) -> Vec<Cow<'_, str>> {
-        let Some(discriminator) = &self[union].discriminator else { return Vec::new() };
-        let mapped = discriminator.mapping.iter().filter(|(_, id)| self.unalias(*id) == self.unalias(branch));
-        let mut tags: Vec<_> = mapped.map(|(tag, _)| Cow::Borrowed(tag.as_str())).collect();
-        if tags.is_empty() {
-            tags.extend(self[branch].reference.and_then(|named| self.definition_key(named)));
-        }
-        tags
+    /// The id whose [`SchemaId::index`] this is.
+    pub fn id_at(&self, index: usize) -> Option<SchemaId> {
+        (index < self.size()).then_some(SchemaId(index as u32))
     }
 
     /// The key of a schema under `definitions`, `$defs` or `components/schemas`.

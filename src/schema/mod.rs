@@ -1,5 +1,6 @@
 //! JSON Schema and API documents: drafts and references in, one id-indexed model out, and back to JSON.
 
+pub mod analysis;
 pub mod api;
 mod dialect;
 pub mod digraph;

@@ -12,7 +12,8 @@ use super::names;
 use super::runtime::Runtime;
 use super::writer::Writer;
 use crate::diagnostic::Result;
-use crate::schema::api::{Media, Operation, Part, possible_types};
+use crate::schema::analysis::possible_types;
+use crate::schema::api::{Media, Operation, Part};
 use crate::schema::{Graph, Types};
 
 static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::parse(&[ENCODE]));

@@ -8,9 +8,8 @@ use super::{Calls, Transport, body_of};
 use crate::emit::layout::Layout;
 use crate::emit::writer::{Writer, push_escaped};
 use crate::schema::Types;
-use crate::schema::api::{
-    self, KEEPS_SLASHES, Media, Operation, Parameter, Part, Payload, Slot, WILDCARD, possible_types,
-};
+use crate::schema::analysis::possible_types;
+use crate::schema::api::{self, KEEPS_SLASHES, Media, Operation, Parameter, Part, Payload, Slot, WILDCARD};
 
 impl Calls<'_> {
     /// The expression for the path with its query.

@@ -4,7 +4,9 @@
 use super::Decoders;
 use crate::emit::layout::Layout;
 use crate::emit::names::is_inherited;
-use crate::emit::validator::check::{Array, Bounds, Check, FunctionId, Object, Part, Union, is_scalar};
+use crate::emit::validator::check::{
+    Array, Bounds, Branch, Check, FunctionId, Object, Part, Union, is_scalar,
+};
 use crate::emit::validator::print::{Rule, Test};
 use crate::schema::Types;
 
@@ -140,7 +142,7 @@ impl<'p> Decoders<'p> {
             && object.names.is_none()
             && object.dependent_keys.is_empty()
             && object.dependent_checks.is_empty();
-        let plan = self.printer.facts.plan;
+        let plan = self.printer.plan;
         let (mut members, mut has_all_keys) = (Vec::new(), true);
         for field in plan.fields(object) {
             // The library reads such a key from the prototype, or refuses it.
@@ -148,7 +150,7 @@ impl<'p> Decoders<'p> {
                 (self.is_exact, has_all_keys) = (false, false);
                 continue;
             }
-            self.is_exact &= !(field.required && self.printer.facts.types(&field.check).is_all());
+            self.is_exact &= !field.required || self.printer.refuses_undefined(&field.check);
             let decoder = self.decoder(&field.check, &format!("{name} {}", field.key));
             let decoder = if field.required { decoder } else { self.apply("optional", vec![decoder]) };
             members.push(decoder.after(format!("{}: ", self.printer.style.key(field.key))));
@@ -181,26 +183,22 @@ impl<'p> Decoders<'p> {
     }
 
     fn union(&mut self, union: &'p Union<'p>, name: &str) -> Layout {
-        let (facts, branches) = (&self.printer.facts, union.branches.iter().collect::<Vec<_>>());
-        let (objects, others): (Vec<_>, Vec<_>) =
-            branches.iter().copied().partition(|branch| facts.types(&branch.check).contains(Types::OBJECT));
-        let only_objects = objects.iter().all(|branch| facts.types(&branch.check) == Types::OBJECT);
-        let tagged = facts.tagged(union, &objects);
+        let branches: Vec<_> = union.branches.iter().collect();
+        let (objects, others): (Vec<&Branch>, Vec<_>) =
+            branches.iter().partition(|branch| branch.types.contains(Types::OBJECT));
+        let only_objects = objects.iter().all(|branch| branch.types == Types::OBJECT);
         // The library turns a tag into a string and looks it up, so each must be one string of one branch.
-        let cases =
-            tagged.as_ref().filter(|tagged| only_objects && !is_inherited(tagged.key)).and_then(|tagged| {
-                let cases = tagged
-                    .cases
-                    .iter()
-                    .flat_map(|case| case.tags.iter().map(|tag| (*tag, &case.branches[..])));
-                let named = cases.map(|(tag, branches)| {
-                    Some((tag?.as_str()?, *branches.first().filter(|_| branches.len() == 1)?))
-                });
-                Some((tagged.key, named.collect::<Option<Vec<_>>>()?))
+        let cases = union.tag.as_ref().filter(|tag| only_objects && !is_inherited(tag.key)).and_then(|tag| {
+            let cases = tag.cases.iter().flat_map(|case| case.values.iter().map(move |value| (value, case)));
+            let named = cases.map(|(value, case)| match case.branches[..] {
+                [only] => Some((value.as_ref()?.as_str()?, branches[only])),
+                _ => None,
             });
+            Some((tag.key, named.collect::<Option<Vec<_>>>()?))
+        });
         let rivals = if cases.is_some() { &others } else { &branches };
-        self.is_exact &= !(union.exclusive && !facts.contested(rivals).is_empty()
-            || cases.is_none() && union.key.is_some());
+        self.is_exact &= !(union.exclusive && !Branch::shared_kinds(rivals).is_empty()
+            || cases.is_none() && union.has_discriminator);
         let mut choices = Vec::new();
         if let Some((key, cases)) = cases {
             let style = self.printer.style;

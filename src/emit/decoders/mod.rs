@@ -160,7 +160,7 @@ impl Decoders<'_> {
         if let Some(known) = self.states.get(&id) {
             return known.clone();
         }
-        let function = &self.printer.facts.plan[id];
+        let function = &self.printer.plan[id];
         let (name, type_name) = match self.exported.get(&id) {
             Some((name, type_name)) => (name.clone(), Some(type_name.clone())),
             None => (

@@ -3,17 +3,19 @@
 //! Its Ajv refuses unknown keywords and formats, and changes data as it checks: it removes keys, fills in
 //! defaults and coerces types. That does harm in a branch of a union that is tried and then not taken, so
 //! such branches are written in an *inert* form, which removes no key and fills in no default. Coercion cannot
-//! be turned off in a schema, so [`unions`] steers values past it.
+//! be turned off in a schema, so [`Unions`] steers values past it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
+use super::keys;
 use super::shared::{Shared, entries, is_scalar};
-use super::{keys, unions};
+use super::unions::Unions;
 use crate::data::Members;
 use crate::emit::names;
 use crate::emit::pattern::Pattern;
 use crate::emit::subschemas;
+use crate::schema::Graph;
 use crate::schema::api::FROM_TO_JSON;
 
 const KEYWORDS: &str = "$comment $ref additionalItems additionalProperties allOf anyOf const contains default \
@@ -32,10 +34,17 @@ enum Effect {
 }
 
 /// `prefix` and a key of `definitions` make a `$ref`. `kept` are the user's own keywords and formats.
-pub fn adapt(roots: Vec<&mut Value>, definitions: &mut Members, prefix: &str, kept: &[String]) {
+pub fn adapt(
+    graph: &Graph,
+    roots: Vec<&mut Value>,
+    definitions: &mut Members,
+    prefix: &str,
+    kept: &[String],
+) {
     let known = |words: &'static str| words.split(' ').chain(kept.iter().map(String::as_str)).collect();
     let shared = Shared { prefix, definitions: definitions.clone() };
     let mut adapter = Adapter {
+        unions: Unions::new(graph),
         keywords: known(KEYWORDS),
         formats: known(FORMATS),
         effects: effects_by_definition(definitions, &shared),
@@ -55,6 +64,7 @@ pub fn adapt(roots: Vec<&mut Value>, definitions: &mut Members, prefix: &str, ke
 
 struct Adapter<'a> {
     shared: Shared<'a>,
+    unions: Unions<'a>,
     keywords: FxHashSet<&'a str>,
     formats: FxHashSet<&'a str>,
     effects: FxHashSet<(String, Effect)>,
@@ -71,7 +81,7 @@ impl Adapter<'_> {
         let Value::Object(members) = schema else { return };
         let needs_to_json = self.needs_to_json(members);
         let has_branches = members.contains_key("then") || members.contains_key("else");
-        unions::arrange(members, &self.shared);
+        self.unions.arrange(members, &self.shared);
         members.retain(|key, value| match key.as_str() {
             "format" => value.as_str().is_some_and(|format| self.formats.contains(format)),
             "default" => holder == "properties" && !is_inert,

@@ -12,7 +12,8 @@ use serde_json::{Value, json};
 use super::ApiInput;
 use super::openapi::component_name;
 use crate::data::Members;
-use crate::schema::api::{Fields, Media, Operation, Parameter, Payload, Slot, possible_types};
+use crate::schema::analysis::possible_types;
+use crate::schema::api::{Fields, Media, Operation, Parameter, Payload, Slot};
 use crate::schema::{Dialect, Exporter, Graph, Types};
 
 /// How operations are written as Fastify's route schemas.
@@ -32,6 +33,7 @@ pub fn emit(input: &ApiInput, options: &Options) -> Value {
     let prefix = format!("{id}#/properties/");
     let mut writer =
         RouteWriter { graph, exporter: Exporter::new(graph, Dialect::Draft7, &prefix, component_name) };
+    writer.exporter.marks_unions = true;
     named.iter().for_each(|(schema, name)| drop(writer.exporter.define(*schema, name)));
     let mut routes = Members::new();
     for operation in &api.operations {
@@ -45,7 +47,7 @@ pub fn emit(input: &ApiInput, options: &Options) -> Value {
         let holder = if part == "request" { value.get_mut("properties") } else { Some(value) };
         roots.extend(holder.and_then(Value::as_object_mut).into_iter().flat_map(Members::values_mut));
     }
-    ajv::adapt(roots, &mut definitions, &prefix, &options.keep);
+    ajv::adapt(graph, roots, &mut definitions, &prefix, &options.keep);
     let mut document = json!({ "schema": { "$schema": Dialect::Draft7.url(), "$id": id, "type": "object" } });
     document["schema"]["properties"] = definitions.into();
     document["fastify"] = routes.into();

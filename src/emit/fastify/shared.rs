@@ -1,6 +1,5 @@
-//! The definitions of the shared schema, and what a schema says together with those that it refers to.
+//! Reads the JSON that is being adapted for Fastify, following references into the shared schema's definitions.
 
-use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 
@@ -36,49 +35,6 @@ impl Shared<'_> {
         }
         parts
     }
-
-    pub fn outline<'s>(&'s self, schema: &'s Value) -> Outline<'s> {
-        let parts_of =
-            |schema: &'s Value| schema.as_object().map_or(Vec::new(), |own| self.parts(own, &["allOf"]));
-        let parts = parts_of(schema);
-        let mut properties = IndexMap::<&str, Vec<_>>::new();
-        for (key, property) in parts.iter().flat_map(|part| entries(part, "properties")) {
-            properties.entry(key).or_default().extend(parts_of(property));
-        }
-        let tags = properties.into_iter().filter_map(|(key, parts)| Some((key, common_values(&parts)?)));
-        let values = common_values(&parts);
-        let listed = values.iter().map(|values| values.iter().map(|value| Types::of(value)).collect());
-        Outline {
-            types: parts
-                .iter()
-                .map(|part| stated_types(part))
-                .chain(listed)
-                .fold(Types::all(), Types::intersection),
-            tags: tags.collect(),
-            required: parts.iter().flat_map(|part| required_keys(part)).collect(),
-            values,
-        }
-    }
-}
-
-/// What tells a branch of a union from the others. It may take in too many values, never too few.
-pub struct Outline<'s> {
-    pub types: Types,
-    pub values: Option<Vec<&'s Value>>,
-    /// The properties that list their values.
-    pub tags: IndexMap<&'s str, Vec<&'s Value>>,
-    pub required: Vec<&'s str>,
-}
-
-fn common_values<'s>(parts: &[&'s Members]) -> Option<Vec<&'s Value>> {
-    let listed = |part: &&'s Members| match part.get("const") {
-        Some(value) => Some(vec![value]),
-        None => Some(part.get("enum")?.as_array()?.iter().collect()),
-    };
-    parts.iter().filter_map(listed).reduce(|mut values, others| {
-        values.retain(|value| others.iter().any(|other| crate::schema::same_value(value, other)));
-        values
-    })
 }
 
 /// All of them if there is no `type`.

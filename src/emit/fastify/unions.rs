@@ -1,10 +1,13 @@
 //! Arranges a union so that a valid value meets its own branch before Ajv coerces it for another.
 
+use std::rc::Rc;
+
 use serde_json::{Value, json};
 
-use super::shared::{Outline, Shared, entries, stated_types};
+use super::shared::{Shared, entries, stated_types};
 use crate::data::Members;
-use crate::schema::{Types, same_value};
+use crate::schema::analysis::{Analysis, Domain, ListedProperties, Term};
+use crate::schema::{Graph, SchemaId, Types};
 
 const ANNOTATIONS: [&str; 6] = ["$comment", "default", "description", "example", "examples", "title"];
 
@@ -15,66 +18,88 @@ const TYPED_KEYWORDS: [(Types, &[&str]); 3] = [
     (Types::ARRAY, &["additionalItems", "contains", "items", "maxItems", "minItems", "uniqueItems"]),
 ];
 
-pub fn arrange(schema: &mut Members, shared: &Shared) {
-    // Under `oneOf` Ajv goes on after a match, and coerces the value until a second branch fits.
-    if !schema.contains_key("anyOf")
-        && schema
-            .get("oneOf")
-            .and_then(Value::as_array)
-            .is_some_and(|branches| are_disjoint(branches, shared))
-        && let Some(branches) = schema.shift_remove("oneOf")
-    {
-        schema.insert("anyOf".into(), branches);
+pub struct Unions<'g> {
+    graph: &'g Graph,
+    analysis: Analysis<'g>,
+}
+
+/// What tells one branch of a union from the others.
+struct Outline<'g> {
+    domain: Rc<Domain<'g>>,
+    properties: ListedProperties<'g>,
+}
+
+impl<'g> Unions<'g> {
+    pub fn new(graph: &'g Graph) -> Self {
+        Self { graph, analysis: Analysis::new(graph) }
     }
-    for keyword in ["anyOf", "oneOf"] {
-        let Some(Value::Array(branches)) = schema.get_mut(keyword) else { continue };
-        test_tags_first(branches, shared);
-        if keyword == "anyOf" {
-            put_exact_branches_first(branches, shared);
+
+    /// Takes the `$anchor` out of `schema`, by which the exporter says which union of the graph it is.
+    pub fn arrange(&self, schema: &mut Members, shared: &Shared) {
+        let union =
+            schema.shift_remove("$anchor").and_then(|index| self.graph.id_at(index.as_u64()? as usize));
+        let Some(union) = union else {
+            // The exporter's own union of a `nullable` schema and `null`.
+            schema
+                .get_mut("anyOf")
+                .and_then(Value::as_array_mut)
+                .into_iter()
+                .for_each(|list| put_null_first(list));
+            return;
+        };
+        let (mut any_of, one_of) = (&self.graph[union].any_of, &self.graph[union].one_of);
+        // Under `oneOf` Ajv goes on after a match, and coerces the value until a second branch fits.
+        if any_of.is_empty()
+            && self.analysis.are_exclusive(union, one_of)
+            && let Some(branches) = schema.shift_remove("oneOf")
+        {
+            schema.insert("anyOf".into(), branches);
+            any_of = one_of;
         }
-        put_null_first(branches);
+        for (keyword, ids) in [("anyOf", any_of), ("oneOf", one_of)] {
+            let Some(Value::Array(branches)) = schema.get_mut(keyword) else { continue };
+            let outlines: Vec<_> = ids.iter().map(|&branch| self.outline(union, branch)).collect();
+            test_tags_first(branches, &outlines, shared);
+            if keyword == "anyOf" {
+                put_exact_branches_first(branches, &outlines, shared);
+            }
+            put_null_first(branches);
+        }
     }
-}
 
-fn are_disjoint(branches: &[Value], shared: &Shared) -> bool {
-    let outlines: Vec<_> = branches.iter().map(|branch| shared.outline(branch)).collect();
-    let excludes = |one: &Outline, other: &Outline| {
-        let common = one.types & other.types;
-        let is_required = |key: &&str| one.required.contains(key) || other.required.contains(key);
-        common.is_empty()
-            || one.values.as_ref().zip(other.values.as_ref()).is_some_and(|(one, other)| differ(one, other))
-            || common == Types::OBJECT
-                && one.tags.keys().any(|key| is_required(key) && tells_apart(key, one, other))
-    };
-    outlines.iter().enumerate().all(|(index, one)| outlines[..index].iter().all(|other| excludes(one, other)))
-}
-
-fn tells_apart(key: &str, one: &Outline, other: &Outline) -> bool {
-    one.tags.get(key).zip(other.tags.get(key)).is_some_and(|(one, other)| differ(one, other))
-}
-
-fn differ(values: &[&Value], others: &[&Value]) -> bool {
-    !values.iter().any(|value| others.iter().any(|other| same_value(value, other)))
+    fn outline(&self, union: SchemaId, branch: SchemaId) -> Outline<'g> {
+        Outline {
+            domain: self.analysis.domain(Term::Is(branch)),
+            properties: self.analysis.listed_properties(union, branch),
+        }
+    }
 }
 
 /// Ajv checks properties in order, and leaves a branch at the first fault.
-fn test_tags_first(branches: &mut [Value], shared: &Shared) {
-    let outlines: Vec<_> = branches.iter().map(|branch| shared.outline(branch)).collect();
-    let test = |(branch, outline): (&Value, &Outline)| {
-        let is_tag = |key: &str| outlines.iter().any(|other| tells_apart(key, outline, other));
-        let tags = outline.tags.iter().filter(|(key, values)| !values.is_empty() && is_tag(key));
-        let tags: Members = tags.map(|(key, values)| ((*key).to_owned(), listing(values))).collect();
+fn test_tags_first<'g>(branches: &mut [Value], outlines: &[Outline<'g>], shared: &Shared) {
+    let test = |(branch, outline): (&Value, &Outline<'g>)| {
+        let tags = outline.properties.iter().filter(|(key, own)| {
+            let mut others = outlines.iter().filter_map(|other| other.properties.get(*key));
+            !own.domain.is_empty() && others.any(|other| own.domain.is_disjoint(&other.domain))
+        });
+        let tags: Members = tags.map(|(key, own)| ((*key).to_owned(), listing(&own.domain))).collect();
         let own = shared.resolve(branch).as_object()?;
-        let leading = entries(own, "properties").take_while(|(key, _)| tags.contains_key(*key)).count();
+        // A tag that a `discriminator` narrows has more values in the branch than in the test.
+        let is_as_tested = |(key, property): &(&String, &Value)| {
+            let property = shared.resolve(property);
+            let count = property["enum"].as_array().map(Vec::len).or(property.get("const").map(|_| 1));
+            tags.get(*key).is_some_and(|test| test["enum"].as_array().map(Vec::len) == count)
+        };
+        let leading = entries(own, "properties").take_while(is_as_tested).count();
         let is_combined = ["allOf", "anyOf", "oneOf"].iter().any(|keyword| own.contains_key(*keyword));
         if tags.is_empty() || leading == tags.len() && !is_combined {
             return None;
         }
-        let mut test = of_types(outline.types);
+        let mut test = of_types(outline.domain.all_types());
         test.insert("properties".into(), tags.into());
         Some(test)
     };
-    let tests: Vec<_> = branches.iter().zip(&outlines).map(test).collect();
+    let tests: Vec<_> = branches.iter().zip(outlines).map(test).collect();
     for (branch, test) in branches.iter_mut().zip(tests) {
         if let Some(test) = test {
             *branch = json!({ "allOf": [test, branch.take()] });
@@ -83,10 +108,11 @@ fn test_tags_first(branches: &mut [Value], shared: &Shared) {
 }
 
 /// With its `type` if a query, which holds only strings, has to be coerced to fit.
-fn listing(values: &[&Value]) -> Value {
-    let types: Types = values.iter().map(|value| Types::of(value)).collect();
-    let mut schema = of_types(if types.contains(Types::STRING) { Types::all() } else { types });
-    schema.insert("enum".into(), json!(values));
+fn listing(domain: &Domain) -> Value {
+    let types = domain.all_types();
+    let is_coerced = !types.contains(Types::STRING) && types != Types::NULL;
+    let mut schema = of_types(if is_coerced { types } else { Types::all() });
+    schema.insert("enum".into(), domain.listed().collect());
     schema.into()
 }
 
@@ -101,23 +127,23 @@ fn of_types(types: Types) -> Members {
 
 /// Ajv coerces nothing for an `enum` with no `type`, nor a value that has one of several listed types. So the
 /// listed values come first, and then one branch for as many types as can be merged.
-fn put_exact_branches_first(branches: &mut Vec<Value>, shared: &Shared) {
-    let coercible = branches.iter().map(|branch| shared.outline(branch).types - Types::OBJECT - Types::NULL);
+fn put_exact_branches_first(branches: &mut Vec<Value>, outlines: &[Outline], shared: &Shared) {
+    let coercible = outlines.iter().map(|outline| outline.domain.all_types() - Types::OBJECT - Types::NULL);
     let mut coercible = coercible.filter(|types| !types.is_empty());
     if coercible.next().is_none_or(|first| coercible.all(|types| types == first)) {
         return;
     }
     let (mut values, mut merged, mut merged_types) = (Vec::new(), Members::new(), Types::empty());
     let (mut others, mut listing_branches, mut merged_branches) = (Vec::new(), Vec::new(), Vec::new());
-    for branch in std::mem::take(branches) {
-        let Outline { types, values: listed, .. } = shared.outline(&branch);
+    for (branch, Outline { domain, .. }) in std::mem::take(branches).into_iter().zip(outlines) {
+        let types = domain.all_types();
         let rules = plain_rules(&branch, types, shared).filter(|_| types != Types::NULL);
-        let home = match (rules, listed) {
-            (Some(rules), Some(listed)) if rules.is_empty() => {
-                values.extend(listed.into_iter().filter(|value| types.contains(Types::of(value))).cloned());
+        let home = match (rules, domain.is_list()) {
+            (Some(rules), true) if rules.is_empty() => {
+                values.extend(domain.listed());
                 &mut listing_branches
             }
-            (Some(rules), None)
+            (Some(rules), false)
                 if !types.intersects(merged_types | Types::OBJECT)
                     && !rules.keys().any(|key| merged.contains_key(key)) =>
             {
@@ -126,7 +152,7 @@ fn put_exact_branches_first(branches: &mut Vec<Value>, shared: &Shared) {
                 &mut merged_branches
             }
             _ => {
-                others.push(branch);
+                others.push((branch, types));
                 continue;
             }
         };
@@ -138,12 +164,13 @@ fn put_exact_branches_first(branches: &mut Vec<Value>, shared: &Shared) {
         let is_small = |branch: &Value| branch.as_object().is_some_and(|own| own.values().all(is_shallow));
         listing_branches.extend(merged_branches.into_iter().filter(is_small));
     }
-    branches.extend((!values.is_empty()).then(|| json!({ "enum": values })));
-    branches.extend(
-        (!merged_types.is_empty()).then(|| of_types(merged_types).into_iter().chain(merged).collect()),
-    );
-    branches.extend(others);
-    let last_list = branches.iter().rposition(|branch| shared.outline(branch).types.contains(Types::ARRAY));
+    let value_types = values.iter().map(Types::of).collect();
+    let listed = (!values.is_empty()).then(|| (json!({ "enum": values }), value_types));
+    let merged = (!merged_types.is_empty())
+        .then(|| (of_types(merged_types).into_iter().chain(merged).collect(), merged_types));
+    let types: Vec<Types>;
+    (*branches, types) = listed.into_iter().chain(merged).chain(others).unzip();
+    let last_list = types.iter().rposition(|types| types.contains(Types::ARRAY));
     branches[..last_list.unwrap_or(0)].iter_mut().filter_map(Value::as_object_mut).for_each(pass_lists_on);
     branches.extend(listing_branches);
 }

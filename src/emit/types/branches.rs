@@ -6,11 +6,11 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::Options;
 use super::choices::{Alternative, Choice, Fact, Step};
-use super::domain::{Domain, Domains, Term};
+use super::options::Options;
 use super::patterns::Patterns;
 use super::survey::Survey;
+use crate::schema::analysis::{Analysis, Domain, Term};
 use crate::schema::{Graph, ObjectRules, SchemaId, Types};
 
 /// How many more branches than alternatives there may be when unions multiply.
@@ -59,7 +59,7 @@ pub struct Logic<'g> {
     pub graph: &'g Graph,
     pub options: &'g Options,
     pub survey: Survey,
-    pub domains: Domains<'g>,
+    pub analysis: Analysis<'g>,
     pub patterns: Patterns<'g>,
     /// The sizes of all the branches that have been made.
     pub work: usize,
@@ -139,14 +139,7 @@ impl<'g> Logic<'g> {
                     {
                         return None;
                     }
-                    if let Some(discriminator) = &graph[union].discriminator
-                        && !self.fixes_tag(option, &discriminator.property)
-                    {
-                        let tag = Term::Tag { union, branch: option };
-                        if !self.domains.of(tag).values.is_empty() {
-                            steps.push(Step::Key(&discriminator.property, Fact::Holds(tag)));
-                        }
-                    }
+                    steps.extend(self.tag_step(union, option));
                 }
             }
             Choice::Condition(id) => {
@@ -162,19 +155,15 @@ impl<'g> Logic<'g> {
         Some(alternatives)
     }
 
-    /// Whether a branch's own keywords give the tag one value or a few, which then decide.
-    fn fixes_tag(&mut self, option: SchemaId, key: &'g str) -> bool {
-        let mut branch = Branch::default();
-        self.meet(&mut branch, Term::Is(option), false);
-        self.open_all(&mut branch);
-        let is_nested_union = branch.unions.iter().any(|(choice, _)| match *choice {
-            Choice::AnyOf(id) | Choice::OneOf(id) => !self.survey.is_looped(id),
-            _ => false,
-        });
-        let own = branch.atoms.iter().filter_map(|&id| self.graph[id].object.as_ref()?.properties.get(key));
-        let domains: Vec<_> = own.map(|&id| self.domains.of(Term::Is(id))).collect();
-        let narrowest = domains.iter().filter(|domain| (domain.types - Types::NULL).is_empty());
-        is_nested_union || narrowest.count() > 0
+    /// What the `discriminator` of `union` adds to the type of its `branch`. A branch that is a union itself is left
+    /// as it is, so that it keeps its name.
+    fn tag_step(&self, union: SchemaId, branch: SchemaId) -> Option<Step<'g>> {
+        let key = self.graph[union].discriminator.as_ref()?.property.as_str();
+        let selected = Domain::of_values(self.analysis.selected(union, branch)?);
+        let mut own = self.analysis.property(branch, key).domain;
+        own.types -= Types::NULL;
+        let narrows = !selected.covers(&own) && !self.analysis.is_union(branch);
+        narrows.then_some(Step::Key(key, Fact::Holds(Term::Tag { union, branch })))
     }
 
     /// `from` after the steps; `None` if no value is left.
@@ -208,7 +197,7 @@ impl<'g> Logic<'g> {
             Term::Is(id) if self.survey.is_named(id) => branch.closed.push((id, spares_null)),
             Term::Is(id) => self.open(branch, id, spares_null),
             Term::Not(id) => branch.refinements.push_front((Choice::Failing(id), spares_null)),
-            Term::Tag { .. } => narrow(branch, (*self.domains.of(term)).clone(), spares_null),
+            Term::Tag { .. } => narrow(branch, (*self.analysis.domain(term)).clone(), spares_null),
         }
     }
 
@@ -219,7 +208,7 @@ impl<'g> Logic<'g> {
         branch.is_nullable |= schema.nullable;
         if schema.values.is_some() || !schema.types.is_all() {
             branch.is_typed = true;
-            narrow(branch, self.domains.stated_by(id), spares_null);
+            narrow(branch, self.analysis.stated_by(id), spares_null);
         }
         if let Some(types) = self.meant_types(schema) {
             branch.is_typed = true;
@@ -248,7 +237,7 @@ impl<'g> Logic<'g> {
             && branch.facts.is_empty()
             && branch.atoms.iter().all(|&atom| !self.has_structure(atom))
         {
-            let own = self.domains.of(Term::Is(id));
+            let own = self.analysis.domain(Term::Is(id));
             if branch.domain.covers(&own) {
                 let null = if spares_null && !own.types.contains(Types::NULL) {
                     Types::NULL
@@ -352,7 +341,7 @@ impl<'g> Logic<'g> {
                     Fact::Present => {}
                 }
             }
-            self.domains.excludes_all(&terms)
+            self.analysis.excludes_all(&terms)
         };
         let size = required.len();
         let touched: Vec<&str> = required.into_iter().filter(|key| is_touched(key)).collect();

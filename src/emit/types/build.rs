@@ -8,13 +8,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::branches::{Branch, Logic};
-use super::domain::{Literal, Term};
 use super::model::{
     Aside, Declaration, DeclarationId, Interner, Member, Object, Standing, Type, TypeId, Whereabouts,
 };
-use super::objects::Base;
-use super::shapes::List;
+use super::shapes::{Base, List};
 use crate::emit::names::numbered;
+use crate::schema::analysis::{Literal, Term};
 use crate::schema::{DocumentId, SchemaId, Types};
 
 /// A type nested deeper than this gets a name, which bounds the recursion.

@@ -2,7 +2,7 @@
 
 use compact_str::CompactString;
 
-use super::domain::Term;
+use crate::schema::analysis::Term;
 use crate::schema::{Graph, ObjectRules, Schema, SchemaId, Types};
 
 /// In a longer `oneOf`, branches do not rule out each other's keys.

@@ -1,7 +1,7 @@
 //! What is meant by a schema that states no `type`.
 
 use super::branches::Logic;
-use super::domain::Term;
+use crate::schema::analysis::Term;
 use crate::schema::{Dialect, Schema, SchemaId, Types};
 
 impl Logic<'_> {
@@ -66,7 +66,7 @@ impl Logic<'_> {
             && names_keys(schema)
             && self.meant_types(&graph[id]).is_none()
             && !self.is_in_api(id)
-            && self.domains.of(term).types.is_all()
+            && self.analysis.domain(term).types.is_all()
     }
 }
 

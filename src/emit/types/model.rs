@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::domain::Literal;
 use crate::schema::SchemaId;
+use crate::schema::analysis::Literal;
 
 /// A type with more parts than this is worth a name if it is written twice.
 const MAX_REPEATED_WEIGHT: u32 = 6;

@@ -11,21 +11,14 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::branches::Branch;
 use super::build::Builder;
-use super::domain::Term;
 use super::model::{Aside, Member, Object, Type, TypeId};
-use super::shapes::{Alternatives, Field, Shape};
+use super::shapes::{Alternatives, Base, Field, Shape};
 use crate::emit::names::is_object_method;
+use crate::schema::analysis::Term;
 use crate::schema::{SchemaId, Types};
 
 /// A closed object names at most this many keys of its neighbours in a union, to refuse them.
 const MAX_FOREIGN_KEYS: usize = 6;
-
-/// A named schema whose type is one object, or that and `null`.
-pub struct Base<'g> {
-    shape: Shape<'g>,
-    includes: FxHashSet<Term>,
-    is_nullable: bool,
-}
 
 /// An object as its bases and what is left to say.
 struct Parts<'g> {
@@ -121,9 +114,10 @@ impl<'g> Builder<'g> {
         let [(_, first), _, ..] = &*shapes else { return };
         let is_tag = |key: &Cow<str>| {
             shapes.iter().all(|(_, shape)| match shape.fields.get(key) {
-                Some(Field { alternatives, is_required: true, .. }) => {
-                    alternatives.iter().flatten().any(|&term| self.logic.domains.of(term).types.is_empty())
-                }
+                Some(Field { alternatives, is_required: true, .. }) => alternatives
+                    .iter()
+                    .flatten()
+                    .any(|&term| self.logic.analysis.domain(term).types.is_empty()),
                 _ => false,
             })
         };

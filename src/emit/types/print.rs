@@ -4,14 +4,14 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::Declarations;
-use super::domain::Literal;
+use super::declarations::Declarations;
 use super::model::{Declaration, DeclarationId, Object, Standing, Type, TypeId};
 use super::survey::described_values;
 use crate::data::format_number;
 use crate::emit::names::module_specifier;
 use crate::emit::writer::{Writer, push_escaped};
 use crate::schema::SchemaId;
+use crate::schema::analysis::Literal;
 
 /// A longer default is left out of a comment.
 const MAX_DEFAULT_LENGTH: usize = 200;

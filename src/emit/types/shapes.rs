@@ -7,9 +7,9 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::branches::{Branch, Logic};
 use super::choices::Fact;
-use super::domain::{Literal, Term};
 use super::patterns::Keys;
 use super::survey::described_values;
+use crate::schema::analysis::{Literal, Term};
 use crate::schema::{ObjectRules, Schema, SchemaId, Types};
 
 /// A place with more alternatives than this takes any value.
@@ -31,6 +31,13 @@ pub struct Field {
     pub alternatives: Alternatives,
     pub is_required: bool,
     pub described_by: Option<SchemaId>,
+}
+
+/// A named schema whose type is one object, or that and `null`, so that other types can extend it.
+pub struct Base<'g> {
+    pub shape: Shape<'g>,
+    pub includes: FxHashSet<Term>,
+    pub is_nullable: bool,
 }
 
 pub struct List {
@@ -128,7 +135,7 @@ impl<'g> Logic<'g> {
                 fields.entry(Cow::Borrowed(key.as_str())).or_default().is_required = true;
             }
             if let Some(names) = rules.names.filter(|_| !self.allows_unnamed_keys(rules)) {
-                for name in self.domains.of(Term::Is(names)).values.iter() {
+                for name in self.analysis.domain(Term::Is(names)).values.iter() {
                     if let Literal::String(key) = name {
                         fields.entry(key.clone()).or_default();
                     }
@@ -162,12 +169,14 @@ impl<'g> Logic<'g> {
     /// Whether `propertyNames` lets an object have this key.
     fn allows_key(&mut self, rules: &ObjectRules, key: &str) -> bool {
         rules.max_properties != Some(0)
-            && rules.names.is_none_or(|id| self.domains.of(Term::Is(id)).admits(&Literal::String(key.into())))
+            && rules
+                .names
+                .is_none_or(|id| self.analysis.domain(Term::Is(id)).admits(&Literal::String(key.into())))
     }
 
     fn allows_unnamed_keys(&mut self, rules: &ObjectRules) -> bool {
         rules.max_properties != Some(0)
-            && rules.names.is_none_or(|id| self.domains.of(Term::Is(id)).types.contains(Types::STRING))
+            && rules.names.is_none_or(|id| self.analysis.domain(Term::Is(id)).types.contains(Types::STRING))
     }
 
     /// What `properties` and `patternProperties` ask of a key, in any of `layers`.
@@ -306,7 +315,7 @@ impl<'g> Logic<'g> {
             self.normalize(terms);
             match terms[..] {
                 [Term::Is(only)] => !self.graph[only].is_never(),
-                _ => !self.domains.excludes_all(terms),
+                _ => !self.analysis.excludes_all(terms),
             }
         });
         if alternatives.len() > 1 && alternatives.iter().any(Vec::is_empty) {

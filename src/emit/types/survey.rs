@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::{Options, Wanted};
+use super::options::Options;
+use super::wanted::Wanted;
 use crate::schema::{Graph, Schema, SchemaId, Types};
 
 pub struct Survey {

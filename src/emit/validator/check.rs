@@ -4,12 +4,14 @@
 //! already is a call, which takes it as `unknown` again.
 
 use std::ops::Index;
+use std::rc::Rc;
 
 use serde_json::Value;
 
 use super::runtime::StringFormat;
 use crate::emit::pattern::Pattern;
-use crate::schema::{NumberRules, Types};
+use crate::schema::analysis::{Case, Domain, Tag, shared_types};
+use crate::schema::{NumberRules, SchemaId, Types};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FunctionId(pub usize);
@@ -69,6 +71,8 @@ pub struct Check<'g> {
     pub array: Option<Box<Array<'g>>>,
     pub object: Option<Box<Object<'g>>>,
     pub parts: Vec<Part<'g>>,
+    /// All that its schema admits, where `types` and `values` alone do not tell. Only messages use it.
+    pub domain: Option<Rc<Domain<'g>>>,
 }
 
 pub struct Text {
@@ -149,16 +153,37 @@ pub enum Part<'g> {
 pub struct Union<'g> {
     /// Whether passing two branches is a fault.
     pub exclusive: bool,
-    /// The key that a `discriminator` names.
-    pub key: Option<&'g str>,
+    pub has_discriminator: bool,
+    /// What tells apart the branches that take objects.
+    pub tag: Option<Tag<'g>>,
     pub branches: Vec<Branch<'g>>,
 }
 
 pub struct Branch<'g> {
     /// A call, or a check that is [flat](Check::is_flat).
     pub check: Check<'g>,
-    /// The values of the union's `key` that the `discriminator` sends here.
-    pub tags: Vec<Value>,
+    /// The types that can pass. A `Date` counts as a string and an object.
+    pub types: Types,
+    /// `None` if it is made of several schemas, or can take a `Date`. It then has no tag.
+    pub schema: Option<SchemaId>,
+}
+
+impl<'g> Union<'g> {
+    pub fn branches_of(&self, case: &Case) -> Vec<&Branch<'g>> {
+        case.branches.iter().map(|&index| &self.branches[index]).collect()
+    }
+}
+
+impl Branch<'_> {
+    /// Its types as `typeof` tells them apart, so with integers and fractions as one.
+    pub fn kinds(&self) -> Types {
+        if self.types.intersects(Types::NUMBER) { self.types | Types::NUMBER } else { self.types }
+    }
+
+    /// The kinds that more than one of `branches` takes.
+    pub fn shared_kinds(branches: &[&Self]) -> Types {
+        shared_types(branches.iter().map(|branch| branch.kinds()))
+    }
 }
 
 impl<'g> Check<'g> {
@@ -198,6 +223,11 @@ impl<'g> Check<'g> {
     /// Whether anything but the `parts` can refuse a value.
     pub fn has_own_rules(&self) -> bool {
         !self.types.is_all() || self.values.is_some() || !self.refined_types().is_empty()
+    }
+
+    /// The types that pass its own test of type.
+    pub fn own_types(&self) -> Types {
+        if self.takes_date { self.types | Types::STRING | Types::OBJECT } else { self.types }
     }
 
     /// The types for which there are further rules.

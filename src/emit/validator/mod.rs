@@ -5,7 +5,7 @@
 
 pub(super) mod check;
 mod embedded;
-pub(super) mod facts;
+mod expected;
 pub(super) mod lower;
 pub(super) mod print;
 mod runtime;

@@ -12,7 +12,7 @@ mod soundness;
 use serde_json::{Map, Value};
 
 pub use fields::Fields;
-pub use payload::{Payload, possible_types};
+pub use payload::Payload;
 pub use route::{Part, Route, WILDCARD};
 
 use super::{SchemaId, Source};

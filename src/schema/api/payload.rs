@@ -1,8 +1,7 @@
-//! What a body is on the wire, as its media type and its schema tell.
-
-use rustc_hash::FxHashSet;
+//! Decides from its media type and its schema how a body is sent: as JSON, a form, text or bytes.
 
 use super::{Fields, Media};
+use crate::schema::analysis::possible_types;
 use crate::schema::{Graph, SchemaId, Types};
 
 /// In the order in which one of several is preferred.
@@ -64,28 +63,4 @@ fn is_binary(graph: &Graph, id: SchemaId) -> bool {
     let schema = &graph[graph.unalias(id)];
     let is_file = |id: SchemaId| graph[graph.unalias(id)].format.as_deref() == Some("binary");
     is_file(id) || schema.any_of.iter().copied().any(is_file)
-}
-
-/// The JSON types that a valid value can have.
-pub fn possible_types(graph: &Graph, id: SchemaId) -> Types {
-    fn narrow(graph: &Graph, id: SchemaId, seen: &mut FxHashSet<SchemaId>) -> Types {
-        let schema = &graph[id];
-        let mut types = schema.types;
-        if let Some(values) = &schema.values {
-            types &= values.iter().map(Types::of).collect();
-        }
-        // A schema that is met again narrows no further than its own keywords, which bounds the work.
-        if seen.insert(id) {
-            for &part in schema.reference.iter().chain(&schema.all_of) {
-                types &= narrow(graph, part, seen);
-            }
-            for branches in
-                [&schema.any_of, &schema.one_of].into_iter().filter(|branches| !branches.is_empty())
-            {
-                types &= branches.iter().map(|&branch| narrow(graph, branch, seen)).collect();
-            }
-        }
-        if schema.nullable { types | Types::NULL } else { types }
-    }
-    narrow(graph, id, &mut FxHashSet::default())
 }

@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::{Lowering, Site, only_values};
 use crate::diagnostic::Result;
 use crate::emit::validator::check::{Branch, Check, FunctionId, Part, Union, is_scalar};
+use crate::schema::analysis::Tag;
 use crate::schema::{Condition, SchemaId, Types};
 
 /// A schema as an operand, with the trivial ones worked out.
@@ -50,7 +51,7 @@ impl<'g> Lowering<'g> {
             // A `Date` passes every branch that only has rules for strings.
             let exclusive = exclusive && !check.takes_date;
             let mut union = self.union(id, members, exclusive, is_alone, site)?;
-            if exclusive && union.key.is_none() && self.is_lenient(members, site) {
+            if exclusive && !union.has_discriminator && self.is_lenient(members, site) {
                 union.exclusive = false;
                 let exact = self.at_most_one(id, members, site)?;
                 check.parts.push(exact);
@@ -60,7 +61,7 @@ impl<'g> Lowering<'g> {
                 [] => return Ok(false),
                 _ if union.exclusive && certain > 1 => return Ok(false),
                 branches if certain > 0 && (!union.exclusive || branches.len() == 1) => {}
-                [_] if is_alone && check.parts.is_empty() && union.key.is_none() => {
+                [_] if is_alone && check.parts.is_empty() && !union.has_discriminator => {
                     *check = union.branches.remove(0).check;
                 }
                 // A `switch` narrows its tag, so a second one needs a function of its own.
@@ -173,17 +174,30 @@ impl<'g> Lowering<'g> {
                 Operand::Never => continue,
                 Operand::Always => Check::default(),
                 Operand::Call(_) if is_flat && is_alone => {
-                    self.body(member, Site { peers: self.peers(member, &site), ..site })?
+                    self.body(member, Site { peers: self.peers(member, &site), ..site.clone() })?
                 }
                 Operand::Call(function) => Check::call(function),
             };
             if !check.is_never() {
-                let tags = self.graph.tags(id, member).into_iter().map(Value::from).collect();
-                branches.push(Branch { check, tags });
+                let types = self.analysis.types(member);
+                branches.push(match types.contains(Types::STRING) && self.can_be_date(member, &site) {
+                    true => Branch { check, types: types | Types::OBJECT, schema: None },
+                    false => Branch { check, types, schema: Some(member) },
+                });
             }
         }
-        let key = self.graph[id].discriminator.as_ref().map(|discriminator| discriminator.property.as_str());
-        Ok(Union { exclusive, key, branches: merge_values(branches, exclusive) })
+        let (branches, has_discriminator) =
+            (merge_values(branches, exclusive), self.graph[id].discriminator.is_some());
+        Ok(Union { exclusive, has_discriminator, tag: self.tag(id, &branches), branches })
+    }
+
+    fn tag(&self, union: SchemaId, branches: &[Branch]) -> Option<Tag<'g>> {
+        let objects: Vec<_> =
+            (0..branches.len()).filter(|&at| branches[at].types.contains(Types::OBJECT)).collect();
+        let schemas = objects.iter().map(|&at| branches[at].schema).collect::<Option<Vec<_>>>()?;
+        let mut tag = self.analysis.tag(union, &schemas)?;
+        tag.cases.iter_mut().flat_map(|case| &mut case.branches).for_each(|at| *at = objects[*at]);
+        Some(tag)
     }
 
     /// What tells a branch from the others in a name: its title, its tag, or its type.
@@ -214,5 +228,5 @@ fn merge_values(branches: Vec<Branch>, exclusive: bool) -> Vec<Branch> {
         return branches;
     }
     let others = branches.into_iter().filter(|branch| !is_list(&branch.check));
-    std::iter::once(Branch { check: merged, tags: Vec::new() }).chain(others).collect()
+    std::iter::once(Branch { types: merged.types, check: merged, schema: None }).chain(others).collect()
 }

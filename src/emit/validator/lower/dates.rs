@@ -75,6 +75,12 @@ impl Lowering<'_> {
         peers
     }
 
+    /// Whether a value of a schema that is met at `site` can be a `Date`.
+    pub(super) fn can_be_date(&self, id: SchemaId, site: &Site) -> bool {
+        let applying = self.dated_parts([id], &site.applying).into_iter().chain(self.peers(id, site));
+        self.settings.dates && applying.into_iter().any(|part| is_date(&self.graph[part]))
+    }
+
     /// Whether `peer` has a date where `id` has a plain string.
     fn overrules(&self, peer: SchemaId, id: SchemaId) -> bool {
         let (mut waiting, mut seen) = (vec![(peer, id)], FxHashSet::default());

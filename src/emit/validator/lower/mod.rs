@@ -14,6 +14,7 @@ use super::runtime::StringFormat;
 use crate::diagnostic::Result;
 use crate::emit::names::pascal_case;
 use crate::emit::pattern::Pattern;
+use crate::schema::analysis::{Analysis, Term};
 use crate::schema::{Graph, Schema, SchemaId, Types};
 
 /// The most fields or parts in one function. The compiler gives up on the flow of much longer ones.
@@ -106,6 +107,7 @@ fn shorten(mut name: String) -> String {
 
 pub struct Lowering<'g> {
     graph: &'g Graph,
+    analysis: Analysis<'g>,
     settings: Settings,
     plan: Plan<'g>,
     known: FxHashMap<Variant, FunctionId>,
@@ -130,6 +132,7 @@ impl<'g> Lowering<'g> {
         };
         Self {
             graph,
+            analysis: Analysis::new(graph),
             settings,
             plan: Plan::default(),
             known: FxHashMap::default(),
@@ -272,6 +275,9 @@ impl<'g> Lowering<'g> {
             check.types |= Types::NULL;
         } else {
             check.nullable |= schema.nullable;
+        }
+        if check.nullable || !check.parts.is_empty() {
+            check.domain = Some(self.analysis.domain(Term::Is(id)));
         }
         Ok(check)
     }

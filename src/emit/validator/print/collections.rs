@@ -6,7 +6,7 @@ use super::code::{Block, Statement, Test};
 use super::scalars::Rule;
 use super::{Printer, Subject};
 use crate::emit::names::{is_inherited, numbered, value_name};
-use crate::emit::validator::check::{Array, Check, Cover, Field, Guard, Object, Rest};
+use crate::emit::validator::check::{Array, Check, Cover, Field, Guard, Object, Part, Rest};
 use crate::schema::Types;
 
 /// The stems of the variables that generated functions declare, which a field's variable must not hide.
@@ -134,17 +134,30 @@ impl<'p> Printer<'p> {
         }
         let subject = self.enter(owner, local.to_owned(), &key, field.key, check);
         let body = self.check(check, &subject);
-        let types = self.facts.types(check);
         if !field.required {
             Statement::when(present, body)
-        } else if owner.place.is_none() && !types.is_all() {
+        } else if owner.place.is_none() && self.refuses_undefined(check) {
             body
         } else {
-            let report = |this: &mut Self, place: &str| {
-                this.missing_key(place, field.key, &this.facts.expected(check))
-            };
+            let report =
+                |this: &mut Self, place: &str| this.missing_key(place, field.key, &this.plan.expected(check));
             self.require(owner, present, report, body)
         }
+    }
+
+    /// Whether the code of a check tests a type, so that a missing key fails it without a test of its own.
+    pub fn refuses_undefined(&mut self, check: &Check) -> bool {
+        !check.own_types().is_all()
+            || check.parts.iter().any(|part| match part {
+                Part::Call(function) => self.refuses_undefined.get(function).copied().unwrap_or_else(|| {
+                    let refuses = self.refuses_undefined(&self.plan[*function].body);
+                    *self.refuses_undefined.entry(*function).or_insert(refuses)
+                }),
+                Part::Union(union) => {
+                    union.branches.iter().all(|branch| self.refuses_undefined(&branch.check))
+                }
+                Part::Not(_) | Part::If { .. } => false,
+            })
     }
 
     /// The body of the loop over an object's keys. What the loop needs beforehand is added to `before`.

@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use super::code::Test;
 use super::{Layout, Printer, Subject};
 use crate::emit::names::is_inherited;
-use crate::emit::validator::check::{Array, Check, FunctionId, Object, Part, Union};
+use crate::emit::validator::check::{Array, Branch, Check, FunctionId, Object, Part, Union};
 use crate::schema::Types;
 
 /// A shape that applies to the value as well, if the test holds.
@@ -32,7 +32,7 @@ impl<'p> Printer<'p> {
         if let Some(known) = self.shapes.get(&id) {
             return Some(known.clone());
         }
-        let function = &self.facts.plan[id];
+        let function = &self.plan[id];
         let name = self.constant_name(&format!("{} shape", function.name));
         self.shapes.insert(id, (name.clone(), false));
         let shape = self.shape(&function.body, &function.name).unwrap_or_else(plain);
@@ -110,28 +110,28 @@ impl<'p> Printer<'p> {
     /// does not keep its dates from being revived.
     fn union_shapes(&mut self, union: &'p Union<'p>, subject: &Subject, also: &mut Vec<Also>) {
         let branches: Vec<_> = union.branches.iter().collect();
-        let (tagged, contested) = (self.facts.tagged(union, &branches), self.facts.contested(&branches));
-        for branch in branches {
+        let (tagged, shared) = (&union.tag, Branch::shared_kinds(&branches));
+        for (index, branch) in branches.into_iter().enumerate() {
             let shape = match branch.check.as_call() {
                 Some(function) => self.named_shape(function).map(|(name, _)| name.into()),
                 None => self.shape(&branch.check, &subject.name),
             };
             let Some(shape) = shape else { continue };
             let cases = tagged.iter().flat_map(|tagged| &tagged.cases);
-            let own: Vec<_> =
-                cases.filter(|case| case.branches.iter().any(|other| std::ptr::eq(*other, branch))).collect();
+            let own: Vec<_> = cases.filter(|case| case.branches.contains(&index)).collect();
             let is_picked = !own.is_empty() && own.iter().all(|case| case.branches.len() == 1);
-            let test = match &tagged {
+            let test = match tagged {
                 Some(tagged) if is_picked => {
                     let tag = self.read("value", tagged.key);
-                    let literals =
-                        own.iter().flat_map(|case| &case.tags).map(|tag| self.tag_literal(*tag)).collect();
+                    let literals = own
+                        .iter()
+                        .flat_map(|case| &case.values)
+                        .map(|tag| self.tag_literal(tag.as_ref()))
+                        .collect();
                     let is_tag = self.among_literals(literals, &tag, &format!("{} tags", subject.name));
                     Some(Test::all([self.type_test(Types::OBJECT, "value"), is_tag]))
                 }
-                _ if self.facts.kinds(branch).intersects(contested) => {
-                    Some(self.test(&branch.check, subject))
-                }
+                _ if branch.kinds().intersects(shared) => Some(self.test(&branch.check, subject)),
                 _ => None,
             };
             also.push((test, shape));
@@ -160,7 +160,7 @@ impl<'p> Printer<'p> {
         let lists_all = removes || rest_shape.is_some();
         let mut keys: IndexMap<_, _, FxBuildHasher> = IndexMap::default();
         let mut patterns: IndexMap<_, _, FxBuildHasher> = IndexMap::default();
-        for field in self.facts.plan.fields(object) {
+        for field in self.plan.fields(object) {
             let mut shape = self.shape(&field.check, name);
             // The compiler would expect the prototype's type of such a key.
             if is_inherited(field.key) {

@@ -17,7 +17,6 @@ pub use scalars::Rule;
 
 use self::code::{Block, Statement, as_test};
 use super::check::{Check, FunctionId, Part, Plan, is_scalar};
-use super::facts::{Facts, own_types};
 use super::lower::Settings;
 use super::runtime::EXPORTED;
 use super::scope::Scope;
@@ -74,7 +73,7 @@ impl Subject {
 }
 
 pub struct Printer<'p> {
-    pub facts: Facts<'p>,
+    pub plan: &'p Plan<'p>,
     pub style: &'p Style,
     pub scope: Scope,
     runtime: Helpers,
@@ -86,6 +85,8 @@ pub struct Printer<'p> {
     may_throw: Vec<bool>,
     /// Whether a copy changes anything in its values.
     reshapes: Vec<bool>,
+    /// By function, as far as it is known: whether it refuses `undefined`.
+    refuses_undefined: FxHashMap<FunctionId, bool>,
     /// The cycle that the predicate being printed is on.
     current_cycle: Option<usize>,
     bodies: BTreeMap<(Role, FunctionId), Block>,
@@ -123,7 +124,7 @@ impl<'p> Printer<'p> {
             ["matches", "check"].map(|verb| scope.claim(&format!("{verb}{stem}")))
         });
         Self {
-            facts: Facts::new(plan),
+            plan,
             style,
             names: names.collect(),
             scope,
@@ -132,6 +133,7 @@ impl<'p> Printer<'p> {
             may_throw: leading_to(&calls, |index| cycles[index].is_some() || holds(index, &compares_deeply)),
             reshapes: leading_to(&calls, |index| holds(index, &changes)),
             cycles,
+            refuses_undefined: FxHashMap::default(),
             current_cycle: None,
             bodies: BTreeMap::new(),
             waiting: Vec::new(),
@@ -167,7 +169,7 @@ impl<'p> Printer<'p> {
     /// Writes the constants, functions and helpers that have been asked for, and all that they use.
     pub fn write(mut self, writer: &mut Writer) {
         while let Some((role, id)) = self.waiting.pop() {
-            let function = &self.facts.plan[id];
+            let function = &self.plan[id];
             self.current_cycle = self.cycles[id.0].filter(|_| role == Role::Predicate);
             let place = (role == Role::Reporter).then(|| "place".to_owned());
             let body = self.check(&function.body, &Subject::root(&function.name, place));
@@ -330,7 +332,8 @@ impl<'p> Printer<'p> {
             return vec![Statement::Require(self.scalar_test(check, subject))];
         }
         // A list of values narrows to literals, which may be of several types.
-        let inner = if check.values.is_some() { subject.clone() } else { subject.narrowed(own_types(check)) };
+        let inner =
+            if check.values.is_some() { subject.clone() } else { subject.narrowed(check.own_types()) };
         let mut block = Vec::new();
         for types in [Types::STRING, Types::NUMBER, Types::ARRAY, Types::OBJECT] {
             if !check.refined_types().contains(types) {
@@ -353,7 +356,7 @@ impl<'p> Printer<'p> {
         if let Some(values) = &check.values {
             let test = self.among(values, subject);
             let report = |this: &mut Self, place: &str| {
-                this.wrong_value(place, "invalid_value", &this.facts.expected(check), &subject.code)
+                this.wrong_value(place, "invalid_value", &this.plan.expected(check), &subject.code)
             };
             return self.require(subject, test, report, block);
         }
@@ -364,7 +367,7 @@ impl<'p> Printer<'p> {
         self.require(
             subject,
             test,
-            |this, place| this.wrong_type(place, &this.facts.expected(check), subject),
+            |this, place| this.wrong_type(place, &this.plan.expected(check), subject),
             block,
         )
     }
@@ -376,11 +379,11 @@ impl<'p> Printer<'p> {
             Part::Not(function) => {
                 let test = !self.passes(function, subject);
                 let report = |this: &mut Self, place: &str| {
-                    let excluded = &this.facts.plan[function].body;
+                    let excluded = &this.plan[function].body;
                     let expected = match excluded.values.is_some()
                         || excluded.is_flat() && excluded.refined_types().is_empty()
                     {
-                        true => format!("anything but {}", this.facts.expected(excluded)),
+                        true => format!("anything but {}", this.plan.expected(excluded)),
                         false => "a value that the schema does not exclude".to_owned(),
                     };
                     this.wrong_value(place, "invalid_value", &expected, &subject.code)

@@ -5,21 +5,22 @@ use serde_json::Value;
 use super::code::{Block, Statement, Test};
 use super::{Printer, Subject};
 use crate::emit::validator::check::{Branch, Union};
-use crate::emit::validator::facts::{Tagged, alternatives, brief};
+use crate::emit::validator::expected::{alternatives, brief};
 use crate::schema::Types;
+use crate::schema::analysis::Tag;
 
 impl<'p> Printer<'p> {
     pub(super) fn union(&mut self, union: &'p Union<'p>, subject: &Subject) -> Block {
         let all: Vec<_> = union.branches.iter().collect();
-        let branches = Some(self.taking(&all, subject.types)).filter(|some| !some.is_empty()).unwrap_or(all);
-        let tagged = self.facts.tagged(union, &branches).filter(|_| subject.types.contains(Types::OBJECT));
+        let branches = Some(taking(&all, subject.types)).filter(|some| !some.is_empty()).unwrap_or(all);
+        let tagged = union.tag.as_ref().filter(|_| subject.types.contains(Types::OBJECT));
         let Some(tagged) = tagged else { return self.untagged(union, &branches, &branches, subject) };
-        let switch = vec![self.switch(union, &tagged, &subject.narrowed(Types::OBJECT))];
+        let switch = vec![self.switch(union, tagged, &subject.narrowed(Types::OBJECT))];
         if subject.types == Types::OBJECT {
             return switch;
         }
         let is_object = self.type_test(Types::OBJECT, &subject.code);
-        let others = self.taking(&branches, subject.types - Types::OBJECT);
+        let others = taking(&branches, subject.types - Types::OBJECT);
         if others.is_empty() {
             return self.require(
                 subject,
@@ -31,22 +32,19 @@ impl<'p> Printer<'p> {
         vec![Statement::If(is_object, switch, self.untagged(union, &others, &branches, subject))]
     }
 
-    fn taking(&self, branches: &[&'p Branch<'p>], types: Types) -> Vec<&'p Branch<'p>> {
-        branches.iter().copied().filter(|branch| self.facts.types(&branch.check).intersects(types)).collect()
-    }
-
-    fn switch(&mut self, union: &'p Union<'p>, tagged: &Tagged<'p>, subject: &Subject) -> Statement {
+    fn switch(&mut self, union: &'p Union<'p>, tagged: &'p Tag<'p>, subject: &Subject) -> Statement {
         let tag = self.read(&subject.code, tagged.key);
         let mut cases = Vec::new();
         for case in &tagged.cases {
-            let labels = case.tags.iter().map(|tag| self.tag_literal(*tag));
-            cases.push((labels.collect(), self.untagged(union, &case.branches, &case.branches, subject)));
+            let labels = case.values.iter().map(|tag| self.tag_literal(tag.as_ref())).collect();
+            let branches = union.branches_of(case);
+            cases.push((labels, self.untagged(union, &branches, &branches, subject)));
         }
         let Some(place) = &subject.place else {
             return Statement::Switch(tag, cases, vec![Statement::Require(Test::FALSE)]);
         };
-        let tags = || tagged.cases.iter().flat_map(|case| &case.tags);
-        let expected = alternatives(tags().flatten().map(|tag| brief(tag)));
+        let tags = || tagged.cases.iter().flat_map(|case| &case.values);
+        let expected = alternatives(tags().flatten().map(brief));
         if tags().all(Option::is_some) {
             cases.push((
                 vec!["undefined".to_owned()],
@@ -73,19 +71,19 @@ impl<'p> Printer<'p> {
         if let ([only], 1) = (branches, described.len()) {
             return self.check(&only.check, subject);
         }
-        let contested = self.facts.contested(branches);
+        let shared = Branch::shared_kinds(branches);
         let Some(place) = &subject.place else {
             return vec![Statement::Require(self.some_pass(
-                union.exclusive && !contested.is_empty(),
+                union.exclusive && !shared.is_empty(),
                 branches,
                 subject,
             ))];
         };
         let (rivals, alone): (Vec<&Branch>, Vec<&Branch>) =
-            branches.iter().partition(|branch| self.facts.kinds(branch).intersects(contested));
+            branches.iter().partition(|branch| branch.kinds().intersects(shared));
         let expected =
-            alternatives(described.iter().flat_map(|branch| self.facts.expected_words(&branch.check)));
-        let rival_types: Types = rivals.iter().map(|branch| self.facts.kinds(branch)).collect();
+            alternatives(described.iter().flat_map(|branch| self.plan.expected_words(&branch.check)));
+        let rival_types: Types = rivals.iter().map(|branch| branch.kinds()).collect();
         let mut block = Vec::new();
         if !rival_types.contains(subject.types) {
             block.push(Statement::Do(self.wrong_type(place, &expected, subject)));
@@ -101,7 +99,7 @@ impl<'p> Printer<'p> {
                 vec![Statement::If(!self.some_pass(union.exclusive, &rivals, subject), report, Vec::new())];
         }
         for branch in alone.into_iter().rev() {
-            let kinds = self.facts.kinds(branch);
+            let kinds = branch.kinds();
             if kinds.contains(subject.types) {
                 block = self.check(&branch.check, subject);
             } else if !kinds.is_empty() {
@@ -125,7 +123,7 @@ impl<'p> Printer<'p> {
     fn one_of(&self, exclusive: bool, branches: &[&'p Branch<'p>]) -> String {
         let word = |branch: &&'p Branch<'p>| match branch.check.as_call() {
             Some(function) => self.names[function.0][0].trim_start_matches("matches").to_owned(),
-            None => self.facts.expected(&branch.check),
+            None => self.plan.expected(&branch.check),
         };
         format!(
             "{} of {}",
@@ -133,4 +131,8 @@ impl<'p> Printer<'p> {
             alternatives(branches.iter().map(word))
         )
     }
+}
+
+fn taking<'p>(branches: &[&'p Branch<'p>], types: Types) -> Vec<&'p Branch<'p>> {
+    branches.iter().copied().filter(|branch| branch.types.intersects(types)).collect()
 }

@@ -1,0 +1,51 @@
+//! Words for what a check takes, as the `expected` of an issue has them: `string | null`, `"a" | "b"`.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use serde_json::Value;
+
+use super::check::{Check, Plan};
+
+/// How many alternatives are spelled out.
+const MOST_EXPECTED: usize = 12;
+
+impl Plan<'_> {
+    pub fn expected(&self, check: &Check) -> String {
+        alternatives(self.expected_words(check))
+    }
+
+    pub fn expected_words(&self, check: &Check) -> Vec<String> {
+        if let Some(values) = check.values.as_ref().filter(|_| !check.nullable) {
+            return values.iter().take(MOST_EXPECTED + 1).map(|value| brief(value)).collect();
+        }
+        if let Some(domain) = check.domain.as_ref().filter(|domain| domain.is_list_of_scalars()) {
+            return domain.listed().take(MOST_EXPECTED + 1).map(|value| brief(&value)).collect();
+        }
+        if let Some(function) = check.as_call() {
+            return self.expected_words(&self[function].body);
+        }
+        let types = match &check.domain {
+            Some(domain) if !check.takes_date => domain.all_types(),
+            _ => check.types,
+        };
+        if types.is_all() {
+            return vec!["any value".to_owned()];
+        }
+        check.takes_date.then_some("Date").into_iter().chain(types.names()).map(str::to_owned).collect()
+    }
+}
+
+pub fn alternatives(words: impl IntoIterator<Item = String>) -> String {
+    let distinct: IndexSet<String, FxBuildHasher> = words.into_iter().collect();
+    let mut words: Vec<&str> = distinct.iter().map(String::as_str).take(MOST_EXPECTED).collect();
+    if distinct.len() > MOST_EXPECTED {
+        words.push("...");
+    }
+    if words.is_empty() { "never".to_owned() } else { words.join(" | ") }
+}
+
+/// A value as JSON, cut short.
+pub fn brief(value: &Value) -> String {
+    let text = value.as_f64().map_or_else(|| value.to_string(), crate::data::format_number);
+    if text.len() <= 64 { text } else { format!("{}...", &text[..text.floor_char_boundary(60)]) }
+}
