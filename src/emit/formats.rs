@@ -180,7 +180,7 @@ fn validator(options: validator::Options) -> Takes {
     Takes::Schemas(SchemaEmitter {
         needs: needs_of_checks(&options.types),
         verbatim: None,
-        write: Box::new(move |input| validator::emit(input, &options).map(Into::into)),
+        write: Box::new(move |input| validator::emit(input, &options)),
     })
 }
 
@@ -188,7 +188,7 @@ fn decoders(options: decoders::Options) -> Takes {
     Takes::Schemas(SchemaEmitter {
         needs: needs_of_checks(&options.types),
         verbatim: None,
-        write: Box::new(move |input| decoders::emit(input, &options).map(Into::into)),
+        write: Box::new(move |input| decoders::emit(input, &options)),
     })
 }
 

@@ -305,6 +305,16 @@ impl Schema {
         self.origin.as_ref()?.native.as_ref()
     }
 
+    /// Whether its strings are dates: a `Date` in TypeScript, and a `date-time` anywhere else.
+    pub fn stands_for_date(&self) -> bool {
+        match (&self.origin, self.format.as_deref()) {
+            (Some(origin), format) => {
+                origin.native == Some(Native::Date) && matches!(format, Some("date" | "date-time"))
+            }
+            (None, format) => format == Some("date-time"),
+        }
+    }
+
     pub fn title(&self) -> Option<&str> {
         self.notes.as_ref()?.title.as_deref()
     }

@@ -101,9 +101,11 @@ impl<'p> Decoders<'p> {
                 let rules = self.printer.rules(check, Types::named(word).unwrap_or_default(), "value", name);
                 let base = self.plain(word);
                 let decoder = self.impose(base, rules);
-                match word == "string" && check.revives {
-                    true => decoder.method("transform", vec![self.printer.helper("reviveDate").into()]),
-                    false => decoder,
+                match check.revival.filter(|_| word == "string") {
+                    Some(revival) => {
+                        decoder.method("transform", vec![self.printer.helper(revival.helper()).into()])
+                    }
+                    None => decoder,
                 }
             }
         }

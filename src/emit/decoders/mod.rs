@@ -16,9 +16,9 @@ use super::names::{is_identifier, value_name};
 use super::validator::check::FunctionId;
 use super::validator::lower::{Lowering, Settings, Stage};
 use super::validator::print::Printer;
-use super::validator::symbols;
+use super::validator::{symbols, unsound};
 use super::writer::Writer;
-use super::{Input, types};
+use super::{Emitted, Input, types};
 use crate::diagnostic::Result;
 
 /// All that is ever imported from the library.
@@ -62,9 +62,8 @@ impl TryFrom<String> for Namespace {
     }
 }
 
-pub fn emit(input: &Input, options: &Options) -> Result<String> {
-    let settings =
-        Settings { formats: options.formats, dates: options.types.dates, remove_additional: false };
+pub fn emit(input: &Input, options: &Options) -> Result<Emitted> {
+    let settings = Settings { formats: options.formats, dates: options.types.dates, ..Settings::default() };
     let mut lowering = Lowering::new(input.graph, settings);
     input.roots.iter().for_each(|root| lowering.name(root.schema, &root.type_name));
     let functions =
@@ -81,7 +80,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
     let runtime = scope.runtime();
     let mut writer = Writer::new(&options.types.style, input.indent);
     let mut body = writer.fork();
-    let type_names = symbols::write_types(input, &options.types, &mut scope, &mut body)?;
+    let type_names = symbols::write_types(input, &options.types, false, &mut scope, &mut body)?;
 
     let printer = Printer::new(lowering.plan(), settings, &options.types.style, scope, runtime);
     let (imported, exported, states) = Default::default();
@@ -101,7 +100,9 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
     decoders.write_imports(&mut writer);
     decoders.printer.write(&mut decoders.writer);
     writer.push(&decoders.writer.finish());
-    Ok(writer.finish())
+    let warnings =
+        unsound::warnings(input, settings, "use `format: validator` with the option `natives: true`");
+    Ok(Emitted { text: writer.finish(), warnings })
 }
 
 /// How the file refers to the library.

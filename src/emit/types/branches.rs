@@ -11,7 +11,7 @@ use super::options::Options;
 use super::patterns::Patterns;
 use super::survey::Survey;
 use crate::schema::analysis::{Analysis, Domain, Term};
-use crate::schema::{Graph, ObjectRules, SchemaId, Types};
+use crate::schema::{Graph, Native, ObjectRules, SchemaId, Types};
 
 /// How many more branches than alternatives there may be when unions multiply.
 const SPARE_FOR_UNIONS: usize = 128;
@@ -294,11 +294,20 @@ impl<'g> Logic<'g> {
             })
             || schema.notes.as_ref().is_some_and(|notes| notes.ts_type.is_some())
             || self.class_of(id).is_some()
+            || self.native(id).is_some()
+    }
+
+    /// What a schema's values are at run time, if its type is to say so.
+    pub fn native(&self, id: SchemaId) -> Option<&'g Native> {
+        self.graph[id]
+            .native()
+            .filter(|native| self.survey.natives && !matches!(native, Native::Date | Native::ToJson { .. }))
     }
 
     /// The class that stands for the strings of this schema.
     pub fn class_of(&self, id: SchemaId) -> Option<&'static str> {
-        let is_date = self.options.dates && self.graph[id].format.as_deref() == Some("date-time");
+        let is_date = self.graph[id].stands_for_date()
+            && (self.options.dates || self.survey.natives && self.graph[id].origin.is_some());
         if is_date { Some("Date") } else { self.survey.files.contains_key(&id).then_some("Blob") }
     }
 

@@ -14,7 +14,7 @@ use super::model::{
 use super::shapes::{Base, List};
 use crate::emit::names::numbered;
 use crate::schema::analysis::{Literal, Term};
-use crate::schema::{DocumentId, SchemaId, Types};
+use crate::schema::{DocumentId, Native, SchemaId, Types};
 
 /// A type nested deeper than this gets a name, which bounds the recursion.
 const MAX_DEPTH: usize = 48;
@@ -158,7 +158,8 @@ impl<'g> Builder<'g> {
     fn keyword(&self, id: SchemaId) -> Option<TypeId> {
         let schema = &self.logic.graph[id];
         let is_special = schema.notes.as_ref().is_some_and(|notes| notes.ts_type.is_some())
-            || self.logic.class_of(id).is_some();
+            || self.logic.class_of(id).is_some()
+            || self.logic.native(id).is_some();
         match schema.types {
             _ if is_special || schema.nullable || schema.values.is_some() || schema.combines() => None,
             Types::STRING => Some(TypeId::STRING),
@@ -200,11 +201,12 @@ impl<'g> Builder<'g> {
         made
     }
 
-    /// The type of a branch that is a name, a `tsType`, or anything at all.
+    /// The type of a branch that is a name, a `tsType`, a value that is not JSON, or anything at all.
     fn whole(&mut self, branch: &Branch<'g>) -> Option<TypeId> {
         let whole = match (branch.name, self.verbatim(branch)) {
             (Some(id), _) => self.named(id),
             (_, Some(text)) => self.types.add(Type::Verbatim(text)),
+            _ if branch.atoms.iter().any(|&id| self.logic.native(id).is_some()) => self.native(branch)?,
             _ if branch.domain.types.is_all() && branch.facts.is_empty() => {
                 let is_bounded = branch.atoms.iter().any(|&id| self.logic.has_structure(id));
                 return self.class(branch).or((!is_bounded).then_some(TypeId::UNKNOWN));
@@ -212,6 +214,21 @@ impl<'g> Builder<'g> {
             _ => return None,
         };
         Some(if branch.is_nullable { self.types.union([whole, TypeId::NULL]) } else { whole })
+    }
+
+    fn native(&mut self, branch: &Branch<'g>) -> Option<TypeId> {
+        let made = match branch.atoms.iter().find_map(|&id| self.logic.native(id))? {
+            Native::Url => Type::Global("URL"),
+            Native::BigInt => Type::Keyword("bigint"),
+            Native::RegExp => Type::Global("RegExp"),
+            Native::Bytes(class) => Type::Global(class),
+            &Native::Map { key, value } => {
+                Type::Generic("Map", vec![self.of_schema(key), self.of_schema(value)])
+            }
+            &Native::Set { item } => Type::Generic("Set", vec![self.of_schema(item)]),
+            Native::Date | Native::ToJson { .. } => return None,
+        };
+        Some(self.types.add(made))
     }
 
     /// The type of a branch's strings, if a class stands for them.

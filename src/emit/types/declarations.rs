@@ -53,7 +53,8 @@ impl<'g> Declarations<'g> {
         naming::assign(graph, &types, &mut declarations, &contents.order, wanted.reserved);
         let is_hidden =
             |name: &&str| wanted.reserved.contains(name) || declarations.iter().any(|own| own.name == *name);
-        let hidden_globals = ["Blob", "Date", "Function"].into_iter().filter(is_hidden).collect();
+        let hidden_globals =
+            ["Blob", "Buffer", "Date", "File", "Function", "URL"].into_iter().filter(is_hidden).collect();
         let used = written.zip(used).collect();
         Ok(Self { graph, options, types, declarations, by_schema, used, contents, hidden_globals })
     }

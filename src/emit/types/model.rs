@@ -24,7 +24,9 @@ pub enum Type<'g> {
     /// `string`, `never` and the like.
     Keyword(&'static str),
     /// A class of the language, such as `Date`.
-    Global(&'static str),
+    Global(&'g str),
+    /// A class of the language with its type arguments, such as `Map<string, number>`.
+    Generic(&'static str, Vec<TypeId>),
     /// The text of a `tsType`.
     Verbatim(&'g str),
     Literal(Literal<'g>),
@@ -90,9 +92,10 @@ impl Type<'_> {
                 object.members.iter().for_each(|member| visit(member.value));
                 object.indexes.iter().for_each(|(_, value)| visit(*value));
             }
-            Self::Extension(parts) | Self::Intersection(parts) | Self::Union(parts) => {
-                parts.iter().copied().for_each(visit)
-            }
+            Self::Generic(_, parts)
+            | Self::Extension(parts)
+            | Self::Intersection(parts)
+            | Self::Union(parts) => parts.iter().copied().for_each(visit),
             _ => {}
         }
     }

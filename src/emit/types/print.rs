@@ -170,8 +170,20 @@ impl Declarations<'_> {
         match spelled {
             Type::Keyword(text) | Type::Verbatim(text) => writer.push(text),
             Type::Global(name) => {
-                writer.push(if self.hidden_globals.contains(name) { "globalThis." } else { "" });
+                writer.push(if self.hidden_globals.iter().any(|hidden| hidden == name) {
+                    "globalThis."
+                } else {
+                    ""
+                });
                 writer.push(name);
+            }
+            Type::Generic(name, arguments) => {
+                writer.push(&format!("{}{name}<", if self.options.readonly { "Readonly" } else { "" }));
+                for (index, &argument) in arguments.iter().enumerate() {
+                    writer.push(if index > 0 { ", " } else { "" });
+                    self.print(writer, argument, Within::Nothing);
+                }
+                writer.push(">");
             }
             Type::Literal(value) => literal(writer, value),
             Type::Named(declaration) => writer.push(&self.declarations[declaration.0].name),

@@ -14,6 +14,8 @@ pub struct Survey {
     pub reached: Vec<SchemaId>,
     /// The files of uploads, each with whether it also stands elsewhere, as a string.
     pub files: FxHashMap<SchemaId, bool>,
+    /// See [`Wanted::natives`].
+    pub natives: bool,
 }
 
 impl Survey {
@@ -27,7 +29,13 @@ impl Survey {
             named.extend(graph[id].reference);
             named.extend(deserves_its_title(graph, &graph[id]).then_some(id));
         }
-        Self { named, cycles: graph.cycles_in_place(), reached, files: files(graph, wanted) }
+        Self {
+            named,
+            cycles: graph.cycles_in_place(),
+            reached,
+            files: files(graph, wanted),
+            natives: wanted.natives,
+        }
     }
 
     pub fn is_named(&self, id: SchemaId) -> bool {

@@ -18,4 +18,6 @@ pub struct Wanted<'a> {
     pub neighbours: &'a [Neighbour],
     /// Names that the caller declares or imports itself.
     pub reserved: &'a [&'a str],
+    /// Whether TypeScript's `URL`, `bigint`, `Map` and the like are written as themselves, not as their JSON.
+    pub natives: bool,
 }

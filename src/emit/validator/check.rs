@@ -62,8 +62,9 @@ pub struct Check<'g> {
     pub types: Types,
     /// Whether a `Date` passes as well as the `types`.
     pub takes_date: bool,
-    /// Whether a copy turns this string into a `Date`.
-    pub revives: bool,
+    /// Set for a value that is not JSON. The `types` are then empty, and no other field has rules.
+    pub native: Option<Box<NativeCheck<'g>>>,
+    pub revival: Option<Revival>,
     /// Not empty, and without repeats.
     pub values: Option<Vec<&'g Value>>,
     pub string: Option<Box<Text>>,
@@ -73,6 +74,71 @@ pub struct Check<'g> {
     pub parts: Vec<Part<'g>>,
     /// All that its schema admits, where `types` and `values` alone do not tell. Only messages use it.
     pub domain: Option<Rc<Domain<'g>>>,
+}
+
+/// With `takes_json`, what the value can be revived from passes too.
+pub enum NativeCheck<'g> {
+    Url {
+        takes_json: bool,
+        text: Option<Text>,
+    },
+    BigInt {
+        takes_json: bool,
+        values: Option<&'g [Value]>,
+        rules: Option<&'g NumberRules>,
+    },
+    /// An instance of the global class with this name.
+    Instance(&'g str),
+    Map {
+        key: Check<'g>,
+        value: Check<'g>,
+    },
+    Set {
+        item: Check<'g>,
+    },
+}
+
+impl<'g> NativeCheck<'g> {
+    /// The name of its type.
+    pub fn name(&self) -> &'g str {
+        match self {
+            Self::Url { .. } => "URL",
+            Self::BigInt { .. } => "bigint",
+            Self::Instance(class) => class,
+            Self::Map { .. } => "Map",
+            Self::Set { .. } => "Set",
+        }
+    }
+
+    fn contents(&self) -> Vec<&Check<'g>> {
+        match self {
+            Self::Map { key, value } => vec![key, value],
+            Self::Set { item } => vec![item],
+            Self::Url { .. } | Self::BigInt { .. } | Self::Instance(_) => Vec::new(),
+        }
+    }
+}
+
+/// What a copy makes of a string or a number.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Revival {
+    Date,
+    /// A `Date`, from a `date` without a time.
+    Day,
+    Url,
+    BigInt,
+}
+
+impl Revival {
+    /// The run-time function that does it.
+    pub fn helper(self) -> &'static str {
+        match self {
+            Self::Date => "reviveDate",
+            Self::Day => "reviveDay",
+            Self::Url => "reviveUrl",
+            Self::BigInt => "reviveBigInt",
+        }
+    }
 }
 
 pub struct Text {
@@ -154,6 +220,8 @@ pub struct Union<'g> {
     /// Whether passing two branches is a fault.
     pub exclusive: bool,
     pub has_discriminator: bool,
+    /// Whether a branch takes a value that is not JSON.
+    pub has_natives: bool,
     /// What tells apart the branches that take objects.
     pub tag: Option<Tag<'g>>,
     pub branches: Vec<Branch<'g>>,
@@ -162,9 +230,9 @@ pub struct Union<'g> {
 pub struct Branch<'g> {
     /// A call, or a check that is [flat](Check::is_flat).
     pub check: Check<'g>,
-    /// The types that can pass. A `Date` counts as a string and an object.
+    /// The types that can pass. A `Date` or a `URL` counts as a string and an object, and a `bigint` as all.
     pub types: Types,
-    /// `None` if it is made of several schemas, or can take a `Date`. It then has no tag.
+    /// `None` if it is made of several schemas, or takes a value that is not JSON. It then has no tag.
     pub schema: Option<SchemaId>,
 }
 
@@ -196,7 +264,7 @@ impl<'g> Check<'g> {
     }
 
     pub fn is_never(&self) -> bool {
-        self.types.is_empty() && !self.nullable && !self.takes_date
+        self.types.is_empty() && !self.nullable && !self.takes_date && self.native.is_none()
     }
 
     pub fn is_any(&self) -> bool {
@@ -243,7 +311,8 @@ impl<'g> Check<'g> {
 
     /// Whether one expression decides it, without calls.
     pub fn is_flat(&self) -> bool {
-        self.parts.is_empty() && self.array.is_none() && self.object.is_none()
+        let has_contents = self.native.as_ref().is_some_and(|native| !native.contents().is_empty());
+        self.parts.is_empty() && self.array.is_none() && self.object.is_none() && !has_contents
     }
 
     /// The function, if this check does nothing but call it.
@@ -258,6 +327,7 @@ impl<'g> Check<'g> {
     pub fn for_each_inline(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         let mut each = |check: &Self| check.for_each_inline(visit);
+        self.native.iter().flat_map(|native| native.contents()).for_each(&mut each);
         if let Some(array) = &self.array {
             array.prefix.iter().for_each(&mut each);
             array.rest.iter().for_each(|rest| each(&rest.check));

@@ -31,7 +31,7 @@ pub struct Checks<'g> {
 impl<'g> Checks<'g> {
     /// `taken` are the file's other top-level names.
     pub fn new<'n>(graph: &'g Graph, dates: bool, taken: impl IntoIterator<Item = &'n str>) -> Self {
-        let settings = Settings { formats: true, dates, remove_additional: false };
+        let settings = Settings { formats: true, dates, ..Settings::default() };
         let mut scope = Scope::with(taken);
         let (lowering, runtime) = (Lowering::new(graph, settings), scope.runtime());
         Self { lowering, settings, scope, runtime, names: FxHashMap::default(), wanted: Vec::new() }
@@ -45,7 +45,10 @@ impl<'g> Checks<'g> {
     /// The name of a `(value: unknown) => unknown` that copies a value of any shape, with its dates as `Date`s.
     /// `None` if the schema has no dates.
     pub fn reviver(&mut self, schema: SchemaId, name: &str) -> Result<Option<String>> {
-        self.lowering.reaches_date(schema).then(|| self.want(Job::Revive, "revive", schema, name)).transpose()
+        self.lowering
+            .reaches_revival(schema)
+            .then(|| self.want(Job::Revive, "revive", schema, name))
+            .transpose()
     }
 
     fn want(&mut self, job: Job, verb: &str, schema: SchemaId, name: &str) -> Result<String> {

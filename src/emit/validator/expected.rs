@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde_json::Value;
 
-use super::check::{Check, Plan};
+use super::check::{Check, NativeCheck, Part, Plan};
 
 /// How many alternatives are spelled out.
 const MOST_EXPECTED: usize = 12;
@@ -15,6 +15,9 @@ impl Plan<'_> {
     }
 
     pub fn expected_words(&self, check: &Check) -> Vec<String> {
+        if let Some(words) = self.native_words(check) {
+            return words.into_iter().chain(check.nullable.then(|| "null".to_owned())).collect();
+        }
         if let Some(values) = check.values.as_ref().filter(|_| !check.nullable) {
             return values.iter().take(MOST_EXPECTED + 1).map(|value| brief(value)).collect();
         }
@@ -32,6 +35,28 @@ impl Plan<'_> {
             return vec!["any value".to_owned()];
         }
         check.takes_date.then_some("Date").into_iter().chain(types.names()).map(str::to_owned).collect()
+    }
+
+    /// The words for a value that is not JSON, or for a union that has one. Its schema would name a JSON type.
+    fn native_words(&self, check: &Check) -> Option<Vec<String>> {
+        match (check.native.as_deref(), &check.parts[..]) {
+            (Some(NativeCheck::BigInt { values: Some(values), .. }), _) => Some(
+                values
+                    .iter()
+                    .filter(|value| value.is_number())
+                    .map(|value| format!("{}n", brief(value)))
+                    .collect(),
+            ),
+            (Some(native), _) => Some(vec![native.name().to_owned()]),
+            (None, [Part::Union(union)]) if union.has_natives && !check.has_own_rules() => {
+                let words = union.branches.iter().flat_map(|branch| self.expected_words(&branch.check));
+                Some(words.collect::<IndexSet<_, FxBuildHasher>>().into_iter().collect())
+            }
+            (None, [Part::Call(function)]) if !check.has_own_rules() => {
+                self.native_words(&self[*function].body)
+            }
+            (None, _) => None,
+        }
     }
 }
 

@@ -11,6 +11,7 @@ pub(super) mod print;
 mod runtime;
 mod scope;
 pub(super) mod symbols;
+pub(super) mod unsound;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -22,7 +23,7 @@ use self::lower::{Lowering, Settings, Stage};
 use self::print::Printer;
 use super::layout::Layout;
 use super::writer::Writer;
-use super::{Input, types};
+use super::{Emitted, Input, types};
 use crate::diagnostic::Result;
 
 /// How schemas are written as validators. The options of `types` apply too.
@@ -34,6 +35,9 @@ pub struct Options {
     pub abort_early: bool,
     /// Check string formats such as `email`, `uuid` and `date-time`.
     pub formats: bool,
+    /// Check `Date`, `URL`, `bigint`, `Map`, `Set`, `RegExp` and typed arrays as what they are, and revive the first
+    /// three from JSON.
+    pub natives: bool,
     /// Return a copy without the keys that the schema does not declare, instead of refusing or keeping them.
     pub remove_additional: bool,
     #[serde(flatten)]
@@ -42,7 +46,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { abort_early: false, formats: true, remove_additional: false, types: types::Options::default() }
+        Self {
+            abort_early: false,
+            formats: true,
+            natives: false,
+            remove_additional: false,
+            types: types::Options::default(),
+        }
     }
 }
 
@@ -57,9 +67,9 @@ struct Exports {
     typed: FunctionId,
 }
 
-pub fn emit(input: &Input, options: &Options) -> Result<String> {
-    let Options { formats, remove_additional, .. } = *options;
-    let settings = Settings { formats, remove_additional, dates: options.types.dates };
+pub fn emit(input: &Input, options: &Options) -> Result<Emitted> {
+    let Options { formats, natives, remove_additional, .. } = *options;
+    let settings = Settings { formats, natives, remove_additional, dates: options.types.dates };
     let mut lowering = Lowering::new(input.graph, settings);
     input.roots.iter().for_each(|root| lowering.name(root.schema, &root.type_name));
 
@@ -78,7 +88,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
     let mut writer = Writer::new(&options.types.style, input.indent);
     writer.banner(&options.types.banner_comment);
     let runtime = scope.runtime();
-    let type_names = symbols::write_types(input, &options.types, &mut scope, &mut writer)?;
+    let type_names = symbols::write_types(input, &options.types, natives, &mut scope, &mut writer)?;
     let mut printer = Printer::new(lowering.plan(), settings, &options.types.style, scope, runtime);
     for (exports, name) in exports.iter().zip(&type_names) {
         exports.write(name, options, &mut printer, &mut writer);
@@ -87,7 +97,8 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
         writer.statement("export {}");
     }
     printer.write(&mut writer);
-    Ok(writer.finish())
+    let warnings = unsound::warnings(input, settings, "set `natives: true` in the output's `options`");
+    Ok(Emitted { text: writer.finish(), warnings })
 }
 
 impl Exports {
@@ -95,7 +106,7 @@ impl Exports {
     fn write(&self, name: &str, options: &Options, printer: &mut Printer, writer: &mut Writer) {
         let Self { is, validate, assert, parse, schema, input, typed } = self;
         let abort_early = || options.abort_early.then(|| Layout::from("abortEarly: true".to_owned()));
-        let copies = options.remove_additional || options.types.dates;
+        let copies = options.remove_additional || options.natives || options.types.dates;
         let copy = copies.then(|| format!("copy: (value) => {}", printer.copy(*input)).into());
         let (result, or_throw) = (printer.helper("ValidationResult"), printer.helper("dataOrThrow"));
 

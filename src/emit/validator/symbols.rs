@@ -24,6 +24,7 @@ fn claimed_names<'a>(roots: &'a [Root], input: &Input<'a>) -> impl Iterator<Item
 pub fn write_types(
     input: &Input,
     options: &Options,
+    natives: bool,
     scope: &mut Scope,
     writer: &mut Writer,
 ) -> Result<Vec<String>> {
@@ -68,6 +69,7 @@ pub fn write_types(
             extras: input.extras,
             neighbours: input.neighbours,
             reserved: &reserved,
+            natives,
             ..Wanted::default()
         };
         let declarations = Declarations::new(input.graph, options, &wanted)?;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::domain::{Domain, Literal, Values};
-use crate::schema::{Graph, Schema, SchemaId, Types};
+use crate::schema::{Graph, Native, Schema, SchemaId, Types};
 
 /// Schemas that are nested deeper than this, through references and combinators, are taken to admit anything.
 const MAX_DEPTH: usize = 200;
@@ -148,6 +148,19 @@ impl<'g> Analysis<'g> {
         }
     }
 
+    /// What a value of a schema can be at run time, other than JSON.
+    pub fn natives(&self, id: SchemaId) -> impl Iterator<Item = &'g Native> + use<'g> {
+        let graph = self.graph;
+        let (mut seen, mut waiting) =
+            (FxHashSet::default(), Vec::from_iter(graph[id].origin.as_ref().map(|_| id)));
+        let parts = std::iter::from_fn(move || {
+            let schema = &graph[waiting.pop()?];
+            waiting.extend(schema.parts_in_place().filter(|part| seen.insert(*part)));
+            Some(schema)
+        });
+        parts.filter_map(Schema::native)
+    }
+
     /// Whether a schema, or one that it includes, offers a choice of branches.
     pub fn is_union(&self, id: SchemaId) -> bool {
         !self.conjunction(id).unions.is_empty()
@@ -206,7 +219,10 @@ impl<'g> Analysis<'g> {
         let (Conjunction { parts, unions }, mut merged) = (self.conjunction(id), Property::default());
         for rules in parts.iter().filter_map(|part| part.object.as_deref()) {
             merged.is_required |= rules.required.iter().any(|required| required == key);
-            if let Some(&value) = rules.properties.get(key) {
+            // `1n` is listed as the number 1, which it does not equal.
+            if let Some(&value) =
+                rules.properties.get(key).filter(|&&value| self.natives(value).next().is_none())
+            {
                 merged.domain.intersect(&self.domain(Term::Is(value)));
             }
         }

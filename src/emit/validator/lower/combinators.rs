@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::natives::has_contents;
 use super::{Lowering, Site, only_values};
 use crate::diagnostic::Result;
 use crate::emit::validator::check::{Branch, Check, FunctionId, Part, Union, is_scalar};
@@ -169,7 +170,10 @@ impl<'g> Lowering<'g> {
         let mut branches = Vec::with_capacity(members.len());
         for &member in members.iter().filter(|&&member| self.graph.unalias(member) != id) {
             let (schema, site) = (&self.graph[member], site.beside(&self.branch_word(member)));
-            let is_flat = schema.array.is_none() && schema.object.is_none() && !schema.combines();
+            let is_flat = schema.array.is_none()
+                && schema.object.is_none()
+                && !schema.combines()
+                && !has_contents(schema);
             let check = match self.operand(member, &site) {
                 Operand::Never => continue,
                 Operand::Always => Check::default(),
@@ -179,16 +183,21 @@ impl<'g> Lowering<'g> {
                 Operand::Call(function) => Check::call(function),
             };
             if !check.is_never() {
-                let types = self.analysis.types(member);
-                branches.push(match types.contains(Types::STRING) && self.can_be_date(member, &site) {
-                    true => Branch { check, types: types | Types::OBJECT, schema: None },
-                    false => Branch { check, types, schema: Some(member) },
+                let (types, mut as_natives) = (self.analysis.types(member), self.types_of_natives(member));
+                if types.contains(Types::STRING) && self.can_be_date(member, &site) {
+                    as_natives |= Types::OBJECT;
+                }
+                branches.push(Branch {
+                    check,
+                    types: types | as_natives,
+                    schema: as_natives.is_empty().then_some(member),
                 });
             }
         }
+        let has_natives = branches.iter().any(|branch| branch.schema.is_none());
         let (branches, has_discriminator) =
             (merge_values(branches, exclusive), self.graph[id].discriminator.is_some());
-        Ok(Union { exclusive, has_discriminator, tag: self.tag(id, &branches), branches })
+        Ok(Union { exclusive, has_discriminator, has_natives, tag: self.tag(id, &branches), branches })
     }
 
     fn tag(&self, union: SchemaId, branches: &[Branch]) -> Option<Tag<'g>> {

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Lowering, Site};
-use crate::schema::{Schema, SchemaId, Types};
+use crate::schema::{Schema, SchemaId};
 
 /// The way from a value to a part of it.
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ impl Lowering<'_> {
     /// are shared.
     pub(super) fn peers(&self, member: SchemaId, site: &Site) -> Vec<SchemaId> {
         let mut peers = site.peers.clone();
-        if let Some(&owner) = site.applying.last().filter(|&&owner| self.reaches_date(owner)) {
+        if let Some(&owner) = site.applying.last().filter(|&&owner| self.reaches_revival(owner)) {
             let schema = &self.graph[owner];
             let outcomes: Vec<_> =
                 schema.condition.iter().flat_map(|test| [test.then, test.otherwise]).flatten().collect();
@@ -77,8 +77,8 @@ impl Lowering<'_> {
 
     /// Whether a value of a schema that is met at `site` can be a `Date`.
     pub(super) fn can_be_date(&self, id: SchemaId, site: &Site) -> bool {
-        let applying = self.dated_parts([id], &site.applying).into_iter().chain(self.peers(id, site));
-        self.settings.dates && applying.into_iter().any(|part| is_date(&self.graph[part]))
+        let mut applying = self.dated_parts([id], &site.applying).into_iter().chain(self.peers(id, site));
+        applying.any(|part| self.settings.is_date(&self.graph[part]))
     }
 
     /// Whether `peer` has a date where `id` has a plain string.
@@ -89,7 +89,7 @@ impl Lowering<'_> {
                 continue;
             }
             let (dated, schema) = (&self.graph[peer], &self.graph[id]);
-            if is_date(dated) && is_plain_string(schema) {
+            if self.settings.is_date(dated) && self.settings.is_plain_string(schema) {
                 return true;
             }
             waiting.extend(schema.parts_in_place().map(|part| (peer, part)));
@@ -108,7 +108,8 @@ impl Lowering<'_> {
     /// `ids`, and all that they may impose on the same value, as far as it leads to a date.
     fn dated_parts(&self, ids: impl IntoIterator<Item = SchemaId>, applying: &[SchemaId]) -> Vec<SchemaId> {
         let mut seen = FxHashSet::default();
-        let mut is_new = |id: &SchemaId| self.reaches_date(*id) && !applying.contains(id) && seen.insert(*id);
+        let mut is_new =
+            |id: &SchemaId| self.reaches_revival(*id) && !applying.contains(id) && seen.insert(*id);
         let (mut parts, mut next): (Vec<_>, _) = (ids.into_iter().filter(&mut is_new).collect(), 0);
         while let Some(&id) = parts.get(next) {
             next += 1;
@@ -128,18 +129,4 @@ impl Lowering<'_> {
             !tests.contains(&Some(*part)) && settled.is_none_or(|list| !list.contains(part))
         })
     }
-}
-
-pub(super) fn is_date(schema: &Schema) -> bool {
-    schema.format.as_deref() == Some("date-time")
-        && schema.types.contains(Types::STRING)
-        && schema.values.is_none()
-}
-
-/// Whether its `type` takes a string and would refuse a `Date`.
-pub(super) fn is_plain_string(schema: &Schema) -> bool {
-    schema.types.contains(Types::STRING)
-        && !schema.types.is_all()
-        && schema.values.is_none()
-        && !is_date(schema)
 }

@@ -3,13 +3,13 @@
 mod collections;
 mod combinators;
 mod dates;
+mod natives;
 mod unevaluated;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use self::dates::{is_date, is_plain_string};
-use super::check::{Bounds, Check, Function, FunctionId, Part, Plan, Text, identity};
+use super::check::{Bounds, Check, Function, FunctionId, Part, Plan, Revival, Text, identity};
 use super::runtime::StringFormat;
 use crate::diagnostic::Result;
 use crate::emit::names::pascal_case;
@@ -29,13 +29,32 @@ const MAX_CYCLE_FUNCTIONS: usize = 20_000;
 pub struct Settings {
     pub formats: bool,
     pub dates: bool,
+    pub natives: bool,
     pub remove_additional: bool,
 }
 
-/// Which data a function is for. The two differ only under `dates`.
+impl Settings {
+    /// Whether the strings of a schema become `Date`s.
+    pub fn is_date(self, schema: &Schema) -> bool {
+        (self.dates || self.natives && schema.origin.is_some())
+            && schema.stands_for_date()
+            && schema.types.contains(Types::STRING)
+            && schema.values.is_none()
+    }
+
+    /// Whether a schema's `type` takes a string and would refuse a `Date`.
+    fn is_plain_string(self, schema: &Schema) -> bool {
+        schema.types.contains(Types::STRING)
+            && !schema.types.is_all()
+            && schema.values.is_none()
+            && !self.is_date(schema)
+    }
+}
+
+/// Which data a function is for. The two differ only under `dates` and `natives`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stage {
-    /// Dates may still be strings.
+    /// Values that can be revived may still be in their JSON form.
     Input,
     /// The data already has its TypeScript type.
     Typed,
@@ -44,7 +63,7 @@ pub enum Stage {
 /// How one schema is read. A flag is set only where it makes a difference, so that functions are shared.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 struct Mode {
-    /// A `date-time` must be a `Date`.
+    /// A value that can be revived must have been: a date must be a `Date`.
     revived: bool,
     /// A closed object may hold other keys, which the copy drops.
     lenient: bool,
@@ -116,7 +135,7 @@ pub struct Lowering<'g> {
     cycle_functions: usize,
     /// By schema, as are the next two: the cycle that it is on among the schemas of one value.
     cycles: Vec<Option<usize>>,
-    reaches_date: Vec<bool>,
+    reaches_revival: Vec<bool>,
     reaches_closed: Vec<bool>,
 }
 
@@ -140,7 +159,9 @@ impl<'g> Lowering<'g> {
             names: FxHashMap::default(),
             cycle_functions: 0,
             cycles: graph.cycles_in_place(),
-            reaches_date: reaching(settings.dates, &is_date),
+            reaches_revival: reaching(settings.dates || settings.natives, &|schema| {
+                settings.is_date(schema) || settings.natives && natives::is_revivable(schema)
+            }),
             reaches_closed: reaching(settings.remove_additional, &is_closed),
         }
     }
@@ -170,8 +191,8 @@ impl<'g> Lowering<'g> {
         Ok(root)
     }
 
-    pub fn reaches_date(&self, schema: SchemaId) -> bool {
-        self.reaches_date[schema.index()]
+    pub fn reaches_revival(&self, schema: SchemaId) -> bool {
+        self.reaches_revival[schema.index()]
     }
 
     pub fn plan(&self) -> &Plan<'g> {
@@ -183,7 +204,7 @@ impl<'g> Lowering<'g> {
         let schema = self.graph.unalias(written);
         let (index, cycle) = (schema.index(), self.cycles[schema.index()]);
         let mode = Mode {
-            revived: site.mode.revived && self.reaches_date[index],
+            revived: site.mode.revived && self.reaches_revival[index],
             lenient: site.mode.lenient && self.reaches_closed[index],
             only_declares: site.mode.only_declares,
         };
@@ -228,7 +249,8 @@ impl<'g> Lowering<'g> {
             !(object.properties.is_empty() && object.required.is_empty()) || object.unevaluated.is_some()
         });
         let has_unevaluated = schema.array.as_ref().is_some_and(|array| array.unevaluated.is_some());
-        let is_collection = schema.object.is_some() || schema.array.is_some();
+        let is_collection =
+            schema.object.is_some() || schema.array.is_some() || natives::has_contents(schema);
         let is_large = has_keys || has_unevaluated || is_collection && site.level > INLINE_LEVELS;
         if is_large || self.names.contains_key(&id) {
             return Ok(Check::call(self.outline(id, &site)));
@@ -238,6 +260,9 @@ impl<'g> Lowering<'g> {
 
     fn body(&mut self, id: SchemaId, mut site: Site) -> Result<Check<'g>> {
         let schema = &self.graph[id];
+        if let Some(check) = self.native(id, &site)? {
+            return Ok(check);
+        }
         site.applying.push(id);
         let mut check = Check { types: schema.types, ..Check::default() };
         if let Some(values) = &schema.values {
@@ -245,11 +270,12 @@ impl<'g> Lowering<'g> {
         }
         let own = self.with_parts(id, &site);
         // In `{type: string, oneOf: [a date, a date-time]}` the outer type must let the `Date` by.
-        check.takes_date =
-            is_plain_string(schema) && own.peers.iter().any(|&peer| is_date(&self.graph[peer]));
-        let is_date = self.settings.dates && is_date(schema);
+        check.takes_date = self.settings.is_plain_string(schema)
+            && own.peers.iter().any(|&peer| self.settings.is_date(&self.graph[peer]));
+        let is_date = self.settings.is_date(schema);
         if is_date {
-            check.revives = !site.mode.only_declares;
+            let revival = if schema.format.as_deref() == Some("date") { Revival::Day } else { Revival::Date };
+            check.revival = Some(revival).filter(|_| !site.mode.only_declares);
             check.types.set(Types::STRING, !site.mode.revived);
             check.takes_date = !check.types.is_all();
         }

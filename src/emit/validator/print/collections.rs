@@ -239,7 +239,14 @@ impl<'p> Printer<'p> {
     }
 
     /// The subject for `code`, which is under the expression `key` of `owner` and must meet `check`.
-    fn enter(&mut self, owner: &Subject, code: String, key: &str, word: &str, check: &Check) -> Subject {
+    pub(super) fn enter(
+        &mut self,
+        owner: &Subject,
+        code: String,
+        key: &str,
+        word: &str,
+        check: &Check,
+    ) -> Subject {
         let place = owner.place.as_ref().map(|place| match check.is_vacuous() {
             true => String::new(),
             false => format!("{}({place}, {key})", self.helper("enter")),
@@ -292,7 +299,7 @@ fn refuses_every_key(object: &Object) -> bool {
         && object.rest.as_ref().is_some_and(refuses)
 }
 
-fn loop_variable(stem: &str, subject: &Subject) -> String {
+pub(super) fn loop_variable(stem: &str, subject: &Subject) -> String {
     if subject.loops == 0 { stem.to_owned() } else { format!("{stem}{}", subject.loops + 1) }
 }
 

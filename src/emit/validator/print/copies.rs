@@ -1,4 +1,4 @@
-//! The tables that tell the `copyAs` helper where the dates are and which keys are declared.
+//! The tables that tell the `copyAs` helper which values to revive and which keys are declared.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -48,8 +48,11 @@ impl<'p> Printer<'p> {
         }
         let (mut members, mut also) = (Vec::new(), Vec::new());
         let subject = Subject::root(name, None);
-        if check.revives {
-            members.push("date: true".to_owned().into());
+        if let Some(revival) = check.revival {
+            members.push(format!("revive: {}", self.helper(revival.helper())).into());
+        }
+        if check.native.is_some() && self.settings.remove_additional {
+            members.push("keep: true".into());
         }
         if let Some(array) = &check.array {
             self.array_shape(array, name, &mut members);
@@ -131,11 +134,27 @@ impl<'p> Printer<'p> {
                     let is_tag = self.among_literals(literals, &tag, &format!("{} tags", subject.name));
                     Some(Test::all([self.type_test(Types::OBJECT, "value"), is_tag]))
                 }
+                // In `number | bigint` a number has its type already, and stays a number.
+                _ if branch.kinds().intersects(shared) && self.revives_scalar(&branch.check) => {
+                    let plain = union.branches.iter().filter(|other| {
+                        other.schema.is_some() && other.types.intersects(Types::STRING | Types::NUMBER)
+                            || other.check.values.is_some()
+                    });
+                    let mut tests: Vec<_> = plain.map(|other| !self.test(&other.check, subject)).collect();
+                    tests.push(self.test(&branch.check, subject));
+                    Some(Test::all(tests))
+                }
                 _ if branch.kinds().intersects(shared) => Some(self.test(&branch.check, subject)),
                 _ => None,
             };
             also.push((test, shape));
         }
+    }
+
+    /// Whether a check is that of a `URL` or a `bigint`.
+    fn revives_scalar(&self, check: &Check) -> bool {
+        let check = check.as_call().map_or(check, |function| &self.plan[function].body);
+        check.native.is_some() && check.revival.is_some()
     }
 
     fn array_shape(&mut self, array: &'p Array<'p>, name: &str, members: &mut Vec<Layout>) {

@@ -4,6 +4,7 @@
 mod code;
 mod collections;
 mod copies;
+mod natives;
 mod scalars;
 mod unions;
 
@@ -117,7 +118,10 @@ impl<'p> Printer<'p> {
             check.array.as_ref().is_some_and(|array| array.unique)
                 || check.values.iter().flatten().any(|value| !is_scalar(value))
         };
-        let changes = |check: &Check| check.revives || settings.remove_additional && check.object.is_some();
+        let changes = |check: &Check| {
+            check.revival.is_some()
+                || settings.remove_additional && (check.object.is_some() || check.native.is_some())
+        };
         let mut stems = Scope::default();
         let names = plan.functions.iter().map(|function| {
             let stem = stems.claim(if function.name.is_empty() { "Value" } else { &function.name });
@@ -324,6 +328,9 @@ impl<'p> Printer<'p> {
     }
 
     fn check_unless_null(&mut self, check: &'p Check<'p>, subject: &Subject) -> Block {
+        if let Some(native) = &check.native {
+            return self.native(check, native, subject);
+        }
         if subject.place.is_none()
             && check.is_flat()
             && check.values.is_none()

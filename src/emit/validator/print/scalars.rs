@@ -107,7 +107,7 @@ impl<'p> Printer<'p> {
     pub fn rules(&mut self, check: &Check, types: Types, code: &str, name: &str) -> Vec<Rule> {
         match (&check.string, check.number) {
             (Some(text), _) if types == Types::STRING => self.string_rules(text, code, name),
-            (_, Some(number)) if Types::NUMBER.contains(types) => self.number_rules(number, code),
+            (_, Some(number)) if Types::NUMBER.contains(types) => self.number_rules(number, code, false),
             _ => Vec::new(),
         }
     }
@@ -128,7 +128,7 @@ impl<'p> Printer<'p> {
         block
     }
 
-    fn string_rules(&mut self, text: &Text, code: &str, name: &str) -> Vec<Rule> {
+    pub(super) fn string_rules(&mut self, text: &Text, code: &str, name: &str) -> Vec<Rule> {
         let received = (Some("countCharacters"), code.to_owned());
         let mut rules =
             Rule::counting(text.length, "character", received, |operator, limit| match (operator, limit) {
@@ -147,7 +147,7 @@ impl<'p> Printer<'p> {
         rules
     }
 
-    fn number_rules(&mut self, number: &NumberRules, code: &str) -> Vec<Rule> {
+    pub(super) fn number_rules(&mut self, number: &NumberRules, code: &str, is_bigint: bool) -> Vec<Rule> {
         let bounds = [
             (number.minimum, ">=", "too_small", "at least"),
             (number.exclusive_minimum, ">", "too_small", "more than"),
@@ -162,6 +162,10 @@ impl<'p> Printer<'p> {
         if let Some(divisor) = number.multiple_of {
             let literal = format_number(divisor);
             let test = match divisor.fract() {
+                0.0 if is_bigint => Test::compare(&format!("{code} % BigInt({literal})"), "===", "BigInt(0)"),
+                _ if is_bigint => {
+                    Test::plain(format!("{}(Number({code}), {literal})", self.helper("isMultipleOf")))
+                }
                 0.0 => Test::compare(&format!("{code} % {literal}"), "===", 0),
                 _ => Test::plain(format!("{}({code}, {literal})", self.helper("isMultipleOf"))),
             };

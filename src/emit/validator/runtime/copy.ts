@@ -1,11 +1,14 @@
-// Copies data, reviving its dates and dropping its undeclared keys on the way.
+// Copies data, reviving dates and the like and dropping its undeclared keys on the way.
 
-import { isDateTimeText } from "./formats.js";
+import { isDateText, isDateTimeText } from "./formats.js";
 import { isObject, limitDepth, ownValue } from "./values.js";
 
 /** What one schema says about copying a value. Several may apply to the same value. */
 export interface CopyShape {
-  date?: true;
+  /** Makes the real value of a string or a number, such as a `Date`. */
+  revive?: (value: unknown) => unknown;
+  /** An instance of a class, which is passed on as it is. */
+  keep?: true;
   /** Drops the keys that no shape of the object declares. */
   strip?: true;
   keys?: { [key: string]: CopyShape };
@@ -20,21 +23,21 @@ export interface CopyShape {
 
 export function copyAs(value: unknown, given: CopyShape[], depth = 0): unknown {
   if (value instanceof Date) return new Date(value.getTime());
-  if (typeof value !== "string" && (typeof value !== "object" || value === null)) return value;
+  if (value === null || (typeof value !== "object" && given.length === 0)) return value;
   limitDepth(depth);
   const shapes = [...given];
   for (const shape of shapes) {
     for (const other of shape.also?.(value) ?? [])
       if (other && !shapes.includes(other)) shapes.push(other);
   }
-  if (typeof value === "string")
-    return shapes.some((shape) => shape.date) ? reviveDate(value) : value;
+  if (typeof value !== "object")
+    return shapes.reduce<unknown>((made, shape) => shape.revive?.(made) ?? made, value);
   if (Array.isArray(value)) {
     const shapesAt = (index: number) =>
       shapes.flatMap((shape) => shape.tuple?.[index] ?? shape.otherItems ?? []);
     return value.map((item, index) => copyAs(item, shapesAt(index), depth + 1));
   }
-  const strip = shapes.some((shape) => shape.strip);
+  const strip = shapes.some((shape) => shape.strip) && !shapes.some((shape) => shape.keep);
   // A Map, a Blob or the like is no JSON data, and a copy of its keys would lose its content.
   if (!isObject(value) || (!strip && Object.prototype.toString.call(value) !== "[object Object]"))
     return value;
@@ -53,8 +56,12 @@ export function shapesOfKey(shape: CopyShape, key: string): CopyShape[] {
   return found.length === 0 && shape.otherKeys ? [shape.otherKeys] : found;
 }
 
-export function reviveDate(text: string): Date | string {
-  if (!isDateTimeText(text)) return text;
+export function reviveDay(text: unknown): unknown {
+  return typeof text === "string" && isDateText(text) ? new Date(text) : text;
+}
+
+export function reviveDate(text: unknown): unknown {
+  if (typeof text !== "string" || !isDateTimeText(text)) return text;
   // Date knows no leap seconds, so one becomes the second that follows it.
   const leap = text.startsWith("60", 17);
   const time = Date.parse((leap ? `${text.slice(0, 17)}59${text.slice(19)}` : text).toUpperCase());

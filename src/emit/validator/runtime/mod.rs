@@ -10,6 +10,7 @@ pub static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| {
         include_str!("formats.ts"),
         include_str!("copy.ts"),
         include_str!("issues.ts"),
+        include_str!("natives.ts"),
     ])
 });
 

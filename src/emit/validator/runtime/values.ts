@@ -89,6 +89,9 @@ export function fingerprint(value: unknown, depth = 0): string {
   if (Array.isArray(value)) return `[${value.map((item) => fingerprint(item, depth + 1)).join()}]`;
   if (typeof value === "string" || value instanceof Date) return JSON.stringify(value);
   if (!isObject(value)) return String(value);
+  if (value instanceof Map || value instanceof Set)
+    return fingerprint(Array.from<unknown>(value), depth + 1);
+  if (/URL|RegExp/.test(Object.prototype.toString.call(value))) return `<${String(value)}>`;
   const keys = Object.keys(value).filter((key) => value[key] !== undefined);
   keys.sort();
   return `{${keys.map((key) => `${JSON.stringify(key)}:${fingerprint(value[key], depth + 1)}`).join()}}`;
