@@ -193,7 +193,7 @@ impl<'p> Plan<'p> {
                 }
             }
         }
-        // A name that is not just the schema's key is the config's `name`, or is made for code already.
+        // A name that differs from the schema's key is the config's `name` or was made for code, so it is kept as it is.
         let is_exact = |member: &Member| match &member.address {
             Address::Pointer(pointer) => pointer::keys(pointer).all(|key| key != member.name),
             Address::Operation(_) => true,

@@ -22,18 +22,18 @@ pub(super) type Parts = IndexMap<String, Part, FxBuildHasher>;
 pub struct Cache(Memo<(PathBuf, Digest), Result<Arc<Parts>>>);
 
 /// A file and a pointer. `None` where any value will do.
-type Spot = Option<(PathBuf, String)>;
+type FilePointer = Option<(PathBuf, String)>;
 
 pub(super) enum Part {
     Parameters(Vec<Parameter>),
     /// The schemas of a body's or a response's media types.
-    Content(Vec<Spot>, Notes),
+    Content(Vec<FilePointer>, Notes),
 }
 
 pub(super) struct Parameter {
     name: String,
     is_required: bool,
-    schema: Spot,
+    schema: FilePointer,
     notes: Notes,
 }
 
@@ -69,7 +69,7 @@ impl Source<'_> {
 
 /// Each with the ending of its name.
 fn parts_of(graph: &Graph, operation: &Operation) -> Vec<(String, Part)> {
-    let spot = |id: SchemaId| {
+    let pointer_of = |id: SchemaId| {
         let place = graph.place(id)?;
         Some((graph.document(place.document).path()?.to_owned(), place.pointer.clone()))
     };
@@ -80,7 +80,7 @@ fn parts_of(graph: &Graph, operation: &Operation) -> Vec<(String, Part)> {
             .iter()
             .filter(|one| media.len() == 1 || seen.insert(one.schema.and_then(|id| graph.source(id))));
         (!media.is_empty()).then(|| {
-            Part::Content(distinct.map(|media| media.schema.and_then(spot)).collect(), notes(remarks))
+            Part::Content(distinct.map(|media| media.schema.and_then(pointer_of)).collect(), notes(remarks))
         })
     };
     let mut parts = Vec::new();
@@ -90,7 +90,7 @@ fn parts_of(graph: &Graph, operation: &Operation) -> Vec<(String, Part)> {
         let parameters = operation.parameters_in(slot).map(|parameter| Parameter {
             name: parameter.name.clone(),
             is_required: parameter.required,
-            schema: spot(parameter.schema),
+            schema: pointer_of(parameter.schema),
             notes: notes(&parameter.remarks),
         });
         let parameters: Vec<_> = parameters.collect();
@@ -115,13 +115,13 @@ impl Part {
     /// `is_closed` leaves no room for parameters that the operation does not list.
     pub(super) fn load(&self, loader: &mut Loader, is_closed: bool) -> Result<SchemaId> {
         match self {
-            Self::Content(spots, notes) => {
+            Self::Content(pointers, notes) => {
                 let mut options = Vec::new();
-                for spot in spots {
+                for at in pointers {
                     // A shared body or response is declared once, under its own name.
-                    let id = load_spot(loader, spot)?;
+                    let id = load_at(loader, at)?;
                     let is_shared =
-                        spot.as_ref().is_some_and(|(_, pointer)| pointer.starts_with("/components/"));
+                        at.as_ref().is_some_and(|(_, pointer)| pointer.starts_with("/components/"));
                     let refers = is_shared && loader.get(id).alias().is_none();
                     options.push(if refers {
                         loader.add(Schema { reference: Some(id), ..Schema::default() })
@@ -139,7 +139,7 @@ impl Part {
             Self::Parameters(parameters) => {
                 let mut rules = ObjectRules::default();
                 for Parameter { name, is_required, schema, notes } in parameters {
-                    let id = load_spot(loader, schema)?;
+                    let id = load_at(loader, schema)?;
                     rules.properties.insert(name.into(), described(loader, id, notes));
                     rules.required.extend(is_required.then(|| name.into()));
                 }
@@ -155,8 +155,8 @@ impl Part {
     }
 }
 
-fn load_spot(loader: &mut Loader, spot: &Spot) -> Result<SchemaId> {
-    let Some((path, pointer)) = spot else { return Ok(loader.add(Schema::default())) };
+fn load_at(loader: &mut Loader, at: &FilePointer) -> Result<SchemaId> {
+    let Some((path, pointer)) = at else { return Ok(loader.add(Schema::default())) };
     let document = loader.open(path)?;
     loader.schema(&Place { document, pointer: pointer.clone() })
 }

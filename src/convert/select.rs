@@ -144,7 +144,7 @@ fn by_pointer(source: &Source, fragment: &str, api_document: ApiDocument) -> Res
 
 /// The definition with this key, or else the one whose type has this name.
 fn by_name(source: &Source, name: &str) -> Result<Symbol> {
-    // A fault in an operation does not stand in the way of a component.
+    // Operations are read only if no schema has the name, so a broken operation does not block a component.
     let schemas =
         source.inputs.iter().map(|path| schemas_in(source, path)).collect::<Result<Vec<_>>>()?.concat();
     let all = if schemas.iter().any(|symbol| symbol.name == name) { schemas } else { all(source)? };

@@ -161,3 +161,41 @@ pub fn is_inherited(key: &str) -> bool {
             "__proto__" | "__defineGetter__" | "__defineSetter__" | "__lookupGetter__" | "__lookupSetter__"
         )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_text_becomes_a_legal_name() {
+        assert_eq!(type_name("pull-request_v2").as_deref(), Some("PullRequestV2"));
+        assert_eq!(type_name("2fa code").as_deref(), Some("_2faCode"));
+        assert_eq!(type_name("größe").as_deref(), Some("Größe"));
+        assert_eq!(type_name("-- 😀"), None);
+        assert_eq!(value_name("HTTPServer").as_deref(), Some("httpServer"));
+        assert_eq!(value_name("ID").as_deref(), Some("id"));
+        assert_eq!(value_name("Delete").as_deref(), Some("delete_"));
+    }
+
+    #[test]
+    fn reserved_words_and_joiners_are_no_identifiers() {
+        assert!(["$a", "_", "Class", "名前"].into_iter().all(is_identifier));
+        assert!(!["", "class", "1a", "a-b", "a\u{200d}"].into_iter().any(is_identifier));
+    }
+
+    #[test]
+    fn the_names_of_one_file_are_unique_and_hide_no_global() {
+        let symbols = [("user", false), ("User", true), ("snake_case", true), ("error", false), ("?", true)];
+        assert_eq!(type_names(symbols), ["User", "User2", "snake_case", "ErrorType", "Schema"]);
+        assert_eq!(type_names([("V1", true), ("v1", false)]), ["V1", "V1_2"]);
+    }
+
+    #[test]
+    fn an_import_names_the_javascript_file() {
+        let from = Path::new("/app/out/checks.ts");
+        let specifier = |to| module_specifier(from, Path::new(to));
+        assert_eq!(specifier("/app/out/user.ts"), "./user.js");
+        assert_eq!(specifier("/app/src/view.tsx"), "../src/view.js");
+        assert_eq!(specifier("/app/out/types.d.mts"), "./types.mjs");
+    }
+}

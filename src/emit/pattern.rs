@@ -29,7 +29,7 @@ impl Pattern {
         let source = portable(source)?;
         let compile =
             |source: String, flags| Regex::with_flags(&source, flags).map(|_| Self { source, flags });
-        // The older mode comes last, since it reads `\p{L}` as plain text.
+        // The mode without the `u` flag comes last, since it reads `\p{L}` as plain text.
         compile(source.clone(), unicode)
             .or_else(|_| compile(for_unicode_mode(&source), unicode))
             .or_else(|_| compile(source, older))
@@ -44,7 +44,7 @@ impl Pattern {
         Regex::with_flags(&self.source, self.flags).ok()
     }
 
-    /// Not a literal: the compiler would judge one by its own target and rules.
+    /// A call of `RegExp`, since TypeScript would refuse a literal whose syntax is newer than the user's `target`.
     pub fn expression(&self, style: &Style) -> String {
         match self.flags {
             "" => format!("new RegExp({})", style.string(&self.source)),
@@ -133,7 +133,7 @@ fn portable(source: &str) -> Result<String, String> {
     Ok(out)
 }
 
-/// `source` without the liberties that only the older mode allows: needless escapes such as `\_`, lone braces
+/// `source` without the syntax that the `u` flag forbids: needless escapes such as `\_`, lone braces
 /// and brackets, and a range that starts or ends at `\w` or the like.
 fn for_unicode_mode(source: &str) -> String {
     let is_set =
@@ -169,7 +169,7 @@ fn in_both_cases(atom: &str) -> String {
         let text = letter.to_string();
         exact.find(&text).is_some() != caseless.find(&text).is_some()
     };
-    // The long s would follow every `s`, and would set `\b` apart.
+    // `ſ` (U+017F) has `S` as its capital. It is left out, since `\b` does not count it as a letter.
     let letters = ('A'..=LAST_CASED).filter(|letter| letter.is_alphabetic() && *letter != 'ſ');
     let others: String = letters.filter(differs).collect();
     match atom {

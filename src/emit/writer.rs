@@ -364,7 +364,7 @@ impl Write for Writer<'_> {
     }
 }
 
-/// `text` without what would end a block comment or give the compiler an order.
+/// `text` without what would end a block comment or be a directive, such as `@ts-ignore`.
 fn comment_text(text: &str) -> Cow<'_, str> {
     let is_plain = |byte: u8| (b' '..0x7f).contains(&byte) || byte == b'\n';
     if text.bytes().all(is_plain) && !text.contains("*/") && !text.contains("@ts-") {

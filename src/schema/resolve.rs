@@ -130,7 +130,7 @@ impl<'a> Resolver<'a> {
         if let Some(dialect) = Dialect::named(stated) {
             return Some(Reading::stated(dialect));
         }
-        // Editors put all sorts of things in `$schema`, so one that is not at hand is no error.
+        // `$schema` often holds a URL that only an editor can resolve, so an unknown one is no error.
         let path = self.path_of(&resources::join(base, stated)?).ok()??;
         Some(Reading::under(self.files.get(self.reader, &path).ok()?.value()))
     }
@@ -148,7 +148,7 @@ impl<'a> Resolver<'a> {
         let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
         let resource = if address.is_empty() { base } else { self.resource_at(base, address)? };
         let outermost = self.root(self.resources[resource].place.document);
-        // Generators put an `$id` on each subschema and still point from the top of the file.
+        // Some generators give each subschema an `$id` and still write pointers from the file's root.
         self.within(resource, fragment).or_else(|| self.within(outermost, fragment)).ok_or_else(|| {
             let help =
                 self.nearest(resource, fragment).map(|near| format!("did you mean `{address}#{near}`?"));

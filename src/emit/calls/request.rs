@@ -28,7 +28,7 @@ impl Calls<'_> {
         let mut code = String::from(quote);
         for part in &operation.route.parts {
             match part {
-                // A fragment only tells two operations on one path apart.
+                // A `#fragment` is not sent. Authors add one to have two operations on one path.
                 Part::Text(text) if text.contains('#') => {
                     push_escaped(&mut code, text.split('#').next().unwrap_or_default(), quote);
                     break;

@@ -118,7 +118,7 @@ impl Calls<'_> {
                 writer.push(&self.style.key(&parameter.name));
                 writer.push(if is_required(parameter) { ": " } else { "?: " });
                 self.types.write_type(writer, parameter.schema);
-                // TypeScript finds such a method on a literal that leaves the key out.
+                // A literal without this key still inherits it from `Object`, and TypeScript checks that method's type.
                 if !is_required(parameter) && names::is_object_method(&parameter.name) {
                     writer.push(" | Function");
                 }

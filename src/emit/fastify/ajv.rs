@@ -89,12 +89,12 @@ impl Adapter<'_> {
             "if" => has_branches,
             key => self.keywords.contains(key),
         });
-        respell(members);
-        // The serializer merges the members of `allOf` into their owner, and writes nothing by a test.
+        rewrite_unsupported(members);
+        // The serializer merges the members of `allOf` into their owner, and does not use `contains`, `if` or `not`.
         if !matches!(holder, "allOf" | "contains" | "if" | "not") {
             keys::keep_in_responses(members, &self.shared);
         }
-        keys::part_patterns_from_properties(members);
+        keys::exclude_properties_from_patterns(members);
         if is_inert {
             self.make_inert(members);
         }
@@ -177,8 +177,8 @@ impl Adapter<'_> {
     }
 }
 
-/// Mends what drafts allow and Fastify does not.
-fn respell(members: &mut Members) {
+/// Rewrites what draft 7 allows and Fastify refuses or gets wrong.
+fn rewrite_unsupported(members: &mut Members) {
     let for_ajv = |written: &str| Pattern::new(written).map_or_else(|_| written.to_owned(), Pattern::for_ajv);
     if let Some(Value::String(pattern)) = members.get_mut("pattern") {
         *pattern = for_ajv(pattern);

@@ -10,7 +10,7 @@ use crate::schema::Types;
 /// The serializer writes only the keys that a schema declares. It would empty a free-form object, and drop a
 /// key that is only `required`.
 pub fn keep_in_responses(schema: &mut Members, shared: &Shared) {
-    // A definition looks after itself.
+    // The definition that it refers to is adapted separately.
     if schema.contains_key("$ref") {
         return;
     }
@@ -43,9 +43,9 @@ pub fn keep_in_responses(schema: &mut Members, shared: &Shared) {
 
 /// Strict mode refuses a property that a pattern beside it matches. So the pattern is made to pass it over, and
 /// the property takes on the pattern's schema.
-pub fn part_patterns_from_properties(schema: &mut Members) {
+pub fn exclude_properties_from_patterns(schema: &mut Members) {
     let Some(Value::Object(patterns)) = schema.get_mut("patternProperties").map(Value::take) else { return };
-    let mut parted = Members::new();
+    let mut narrowed = Members::new();
     for (mut pattern, rule) in patterns {
         let (matches, mut keys) = (matcher(&pattern), Vec::new());
         let properties = schema.get_mut("properties").and_then(Value::as_object_mut).into_iter().flatten();
@@ -62,9 +62,9 @@ pub fn part_patterns_from_properties(schema: &mut Members) {
         if !keys.is_empty() {
             pattern = format!(r"^(?!(?:{})$)[\s\S]*?(?:{pattern})", keys.join("|"));
         }
-        parted.insert(pattern, rule);
+        narrowed.insert(pattern, rule);
     }
-    schema.insert("patternProperties".into(), parted.into());
+    schema.insert("patternProperties".into(), narrowed.into());
 }
 
 fn matcher(pattern: &str) -> impl Fn(&str) -> bool + use<> {

@@ -171,12 +171,13 @@ fn put_exact_branches_first(branches: &mut Vec<Value>, outlines: &[Outline], sha
     let types: Vec<Types>;
     (*branches, types) = listed.into_iter().chain(merged).chain(others).unzip();
     let last_list = types.iter().rposition(|types| types.contains(Types::ARRAY));
-    branches[..last_list.unwrap_or(0)].iter_mut().filter_map(Value::as_object_mut).for_each(pass_lists_on);
+    branches[..last_list.unwrap_or(0)].iter_mut().filter_map(Value::as_object_mut).for_each(refuse_lists);
     branches.extend(listing_branches);
 }
 
-/// Ajv unwraps a list of one item for a scalar. So the branch takes the type, and no list of any length.
-fn pass_lists_on(branch: &mut Members) {
+/// Ajv would coerce `[1]` to `1` for a scalar branch. To prevent that, the branch lists the type `array` too, with
+/// bounds that no array meets.
+fn refuse_lists(branch: &mut Members) {
     let types = stated_types(branch);
     if !types.intersects(Types::ARRAY | Types::OBJECT) && types != Types::NULL {
         branch.extend(of_types(types | Types::ARRAY));
@@ -191,7 +192,7 @@ fn plain_rules(branch: &Value, types: Types, shared: &Shared) -> Option<Members>
         for (key, rule) in part {
             let owner = TYPED_KEYWORDS.iter().find(|(_, keywords)| keywords.contains(&key.as_str()));
             match owner {
-                // The serializer never gets to the end of a schema of several types that holds itself.
+                // The serializer loops for ever on a recursive schema that has several types.
                 Some(_) if has_reference(rule) => return None,
                 Some((owner, _)) if owner.intersects(types) || is_number_format(key, rule) => {
                     rules.insert(key.clone(), rule.clone());

@@ -1,6 +1,8 @@
-//! Turns terms that hold at once into a union of branches, in each of which plain keywords alone hold.
+//! Rewrites nested combinators as one flat union (disjunctive normal form): `allOf: [A, {anyOf: [B, C]}]` becomes
+//! the branches "A and B" and "A and C". `not`, `if` and dependencies are split into branches in the same way.
 //!
-//! Where this gives up on a keyword, the type admits more than the schema does, and never less.
+//! The number of branches can grow exponentially, so there are limits. A keyword that is over the limit is ignored,
+//! so the type then admits more than the schema does, and never less.
 
 use std::collections::VecDeque;
 
@@ -13,38 +15,42 @@ use super::survey::Survey;
 use crate::schema::analysis::{Analysis, Domain, Term};
 use crate::schema::{Graph, Native, ObjectRules, SchemaId, Types};
 
-/// How many more branches than alternatives there may be when unions multiply.
-const SPARE_FOR_UNIONS: usize = 128;
+/// Distributing unions over each other may give this many branches more than the unions have in all.
+const MAX_EXTRA_UNION_BRANCHES: usize = 128;
 /// The same for conditions and dependencies, which add less to a type.
-const SPARE_FOR_REFINEMENTS: usize = 24;
+const MAX_EXTRA_REFINEMENT_BRANCHES: usize = 24;
 
-/// The work after which one type's remaining choices are left out, and after which all get far less.
+/// Once one type has cost this much work, its remaining choices are ignored.
 const MAX_WORK: usize = 10_000_000;
+/// Once all types together have cost this much, each further one gets a thousandth of `MAX_WORK`.
 const MAX_WORK_IN_ALL: usize = 50_000_000;
 
-/// Whether something stands under a `nullable`, and so has no say about `null`.
-type SparesNull = bool;
+/// Whether a schema is inside one with `nullable: true`, and so cannot refuse `null`.
+type UnderNullable = bool;
 
+/// One member of the flat union: the schemas that all hold for its values.
 #[derive(Clone, Default)]
 pub struct Branch<'g> {
     pub domain: Domain<'g>,
     /// The schemas whose own keywords hold, the most specific last.
     pub atoms: Vec<SchemaId>,
+    /// What is known of single keys, from `not`, `if`, dependencies and discriminators.
     pub facts: Vec<(&'g str, Fact)>,
     /// The named schemas among the atoms, outermost first.
-    pub opened: Vec<SchemaId>,
+    pub expanded_names: Vec<SchemaId>,
     /// Set if the branch is this named schema, and perhaps `null`.
     pub name: Option<SchemaId>,
     /// Whether `null` is valid whatever the atoms or the `name` say.
     pub is_nullable: bool,
+    /// Every term that has been added.
     pub seen: FxHashSet<Term>,
     /// How many of the atoms are in their final order, in which a schema follows what it refers to.
-    settled: usize,
+    ordered_atoms: usize,
     is_typed: bool,
-    /// Schemas that are kept closed for as long as their name may do.
-    closed: Vec<(SchemaId, SparesNull)>,
-    unions: VecDeque<(Choice, SparesNull)>,
-    refinements: VecDeque<(Choice, SparesNull)>,
+    /// Referenced schemas whose keywords are not added yet, since the branch may be written as just their name.
+    deferred: Vec<(SchemaId, UnderNullable)>,
+    unions: VecDeque<(Choice, UnderNullable)>,
+    refinements: VecDeque<(Choice, UnderNullable)>,
 }
 
 /// A union of branches, and what they all share.
@@ -54,8 +60,8 @@ pub struct Expansion<'g> {
     pub trunk: Option<Branch<'g>>,
 }
 
-/// What is known of a graph's schemas, apart from their types.
-pub struct Logic<'g> {
+/// Simplifies combinations of schemas. It makes no TypeScript types.
+pub struct Solver<'g> {
     pub graph: &'g Graph,
     pub options: &'g Options,
     pub survey: Survey,
@@ -65,29 +71,29 @@ pub struct Logic<'g> {
     pub work: usize,
 }
 
-impl<'g> Logic<'g> {
+impl<'g> Solver<'g> {
     /// `declared` is the named schema whose own type is wanted, which its name cannot stand for.
     pub fn expand(&mut self, terms: &[Term], declared: Option<SchemaId>) -> Expansion<'g> {
         let mut first = Branch::default();
         match declared {
             Some(id) => {
                 first.seen.insert(Term::Is(id));
-                self.open(&mut first, id, false);
+                self.add_keywords(&mut first, id, false);
             }
-            None => terms.iter().for_each(|&term| self.meet(&mut first, term, false)),
+            None => terms.iter().for_each(|&term| self.add_term(&mut first, term, false)),
         }
-        let is_looped = declared.is_some_and(|id| self.survey.is_looped(id));
-        self.settle(&mut first, is_looped);
+        let is_on_cycle = declared.is_some_and(|id| self.survey.is_on_cycle(id));
+        self.keep_name_or_expand(&mut first, is_on_cycle);
         self.drop_impossible_objects(&mut first, 0, 0);
         let trunk = first.has_choices().then(|| first.clone());
-        let mut branches = self.multiply(first, is_looped);
+        let mut branches = self.distribute(first, is_on_cycle);
         branches.iter_mut().for_each(|branch| self.infer_type(branch));
         branches.retain(|branch| !branch.domain.is_empty());
         Expansion { branches, trunk }
     }
 
     /// Makes one choice in each branch, round after round: the unions first, and then the refinements.
-    fn multiply(&mut self, first: Branch<'g>, is_looped: bool) -> Vec<Branch<'g>> {
+    fn distribute(&mut self, first: Branch<'g>, is_on_cycle: bool) -> Vec<Branch<'g>> {
         let mut branches = vec![first];
         let (mut counted, mut offered) = (FxHashSet::default(), 0);
         let allowance = if self.work < MAX_WORK_IN_ALL { MAX_WORK } else { MAX_WORK / 1000 };
@@ -101,19 +107,19 @@ impl<'g> Logic<'g> {
                 }
                 let queue = if takes_unions { &mut branch.unions } else { &mut branch.refinements };
                 outcomes.push(queue.pop_front().filter(|_| self.work < deadline).and_then(
-                    |(choice, spares_null)| {
+                    |(choice, under_nullable)| {
                         let alternatives = self.alternatives(branch, choice)?;
                         newly_offered += if counted.insert(choice) { alternatives.len() } else { 0 };
                         let follow =
-                            |steps: &Alternative<'g>| self.follow(branch, steps, spares_null, is_looped);
+                            |steps: &Alternative<'g>| self.follow(branch, steps, under_nullable, is_on_cycle);
                         Some(alternatives.iter().filter_map(follow).collect::<Vec<_>>())
                     },
                 ));
             }
             let total: usize = outcomes.iter().map(|split| split.as_ref().map_or(1, Vec::len)).sum();
-            let spare = if takes_unions { SPARE_FOR_UNIONS } else { SPARE_FOR_REFINEMENTS };
+            let spare = if takes_unions { MAX_EXTRA_UNION_BRANCHES } else { MAX_EXTRA_REFINEMENT_BRANCHES };
             let fits = total <= offered + newly_offered + spare;
-            // A choice that splits nothing earns no room for later ones.
+            // Only a choice that added branches raises the limit for later ones.
             offered += if fits && total > branches.len() { newly_offered } else { 0 };
             for (branch, split) in std::mem::take(&mut branches).into_iter().zip(outcomes) {
                 match split.filter(|split| fits || split.len() <= 1) {
@@ -133,9 +139,10 @@ impl<'g> Logic<'g> {
             Choice::AnyOf(union) | Choice::OneOf(union) => {
                 for steps in &mut alternatives {
                     let Some(&Step::Meets(Term::Is(option))) = steps.first() else { continue };
-                    // A child that includes its parent has made the parent's choice.
+                    // A parent may list its children in a `oneOf`. Seen from one child, that union is decided.
                     let option_itself = graph.unalias(option);
-                    if self.survey.is_looped(option_itself) && branch.seen.contains(&Term::Is(option_itself))
+                    if self.survey.is_on_cycle(option_itself)
+                        && branch.seen.contains(&Term::Is(option_itself))
                     {
                         return None;
                     }
@@ -143,8 +150,8 @@ impl<'g> Logic<'g> {
                 }
             }
             Choice::Condition(id) => {
-                // Where the test cannot pass, saying that it fails adds nothing, and a long list of tests
-                // on one tag would say so many times.
+                // If the `if` cannot pass, only `else` applies. Adding its negation as well would bloat the
+                // types of schemas that have one `if` for each value of a tag.
                 let condition = graph[id].condition?;
                 if self.follow(branch, &[Step::Meets(Term::Is(condition.when))], false, true).is_none() {
                     return Some(vec![vec![Step::Meets(Term::Is(condition.otherwise?))]]);
@@ -171,101 +178,101 @@ impl<'g> Logic<'g> {
         &mut self,
         from: &Branch<'g>,
         steps: &[Step<'g>],
-        spares_null: SparesNull,
-        is_looped: bool,
+        under_nullable: UnderNullable,
+        is_on_cycle: bool,
     ) -> Option<Branch<'g>> {
         self.work += 1 + from.seen.len() + from.facts.len() + from.unions.len() + from.refinements.len();
         let mut branch = from.clone();
         for step in steps {
             match *step {
-                Step::Meets(term) => self.meet(&mut branch, term, spares_null),
-                Step::Only(types) => narrow(&mut branch, Domain::of_types(types), spares_null),
-                Step::Outside(schema) => narrow(&mut branch, Domain::refused_by(schema), spares_null),
+                Step::Meets(term) => self.add_term(&mut branch, term, under_nullable),
+                Step::Only(types) => narrow(&mut branch, Domain::of_types(types), under_nullable),
+                Step::Outside(schema) => narrow(&mut branch, Domain::refused_by(schema), under_nullable),
                 Step::Key(key, fact) => branch.facts.push((key, fact)),
             }
         }
-        self.settle(&mut branch, is_looped);
+        self.keep_name_or_expand(&mut branch, is_on_cycle);
         self.drop_impossible_objects(&mut branch, from.atoms.len(), from.facts.len());
         Some(branch).filter(|branch| !branch.domain.is_empty())
     }
 
-    fn meet(&mut self, branch: &mut Branch<'g>, term: Term, spares_null: SparesNull) {
+    fn add_term(&mut self, branch: &mut Branch<'g>, term: Term, under_nullable: UnderNullable) {
         if !branch.seen.insert(term) {
             return;
         }
         match term {
-            Term::Is(id) if self.survey.is_named(id) => branch.closed.push((id, spares_null)),
-            Term::Is(id) => self.open(branch, id, spares_null),
-            Term::Not(id) => branch.refinements.push_front((Choice::Failing(id), spares_null)),
-            Term::Tag { .. } => narrow(branch, (*self.analysis.domain(term)).clone(), spares_null),
+            Term::Is(id) if self.survey.is_named(id) => branch.deferred.push((id, under_nullable)),
+            Term::Is(id) => self.add_keywords(branch, id, under_nullable),
+            Term::Not(id) => branch.refinements.push_front((Choice::Failing(id), under_nullable)),
+            Term::Tag { .. } => narrow(branch, (*self.analysis.domain(term)).clone(), under_nullable),
         }
     }
 
-    /// Takes in a schema's keywords. References wait, so the recursion is as deep as one document.
-    fn open(&mut self, branch: &mut Branch<'g>, id: SchemaId, spares_null: SparesNull) {
+    /// References are deferred, so the recursion is only as deep as one document.
+    fn add_keywords(&mut self, branch: &mut Branch<'g>, id: SchemaId, under_nullable: UnderNullable) {
         let schema = &self.graph[id];
-        let spares_null = spares_null || schema.nullable;
+        let under_nullable = under_nullable || schema.nullable;
         branch.is_nullable |= schema.nullable;
         if schema.values.is_some() || !schema.types.is_all() {
             branch.is_typed = true;
-            narrow(branch, self.analysis.stated_by(id), spares_null);
+            narrow(branch, self.analysis.stated_by(id), under_nullable);
         }
-        if let Some(types) = self.meant_types(schema) {
+        if let Some(types) = self.types_beside_reference(schema) {
             branch.is_typed = true;
-            narrow(branch, Domain::of_types(types), spares_null);
+            narrow(branch, Domain::of_types(types), under_nullable);
         }
         if let Some(target) = schema.reference.filter(|&target| branch.seen.insert(Term::Is(target))) {
-            branch.closed.push((target, spares_null));
+            branch.deferred.push((target, under_nullable));
         }
-        schema.all_of.iter().for_each(|&part| self.meet(branch, Term::Is(part), spares_null));
+        schema.all_of.iter().for_each(|&part| self.add_term(branch, Term::Is(part), under_nullable));
         branch.atoms.push(id);
         for choice in Choice::all_of(id, schema) {
             let queue = if choice.is_union() { &mut branch.unions } else { &mut branch.refinements };
-            queue.push_back((choice, spares_null));
+            queue.push_back((choice, under_nullable));
         }
     }
 
-    /// Lets a name stand for the branch if it can, and else opens all that is closed.
-    fn settle(&mut self, branch: &mut Branch<'g>, is_looped: bool) {
-        branch
-            .closed
-            .retain(|&(id, _)| !self.says_nothing(id) || self.survey.is_named(id) && branch.atoms.len() < 2);
-        if let [(id, spares_null)] = branch.closed[..]
+    /// If the branch is exactly one named schema, keeps that name. Otherwise adds the deferred schemas' keywords.
+    fn keep_name_or_expand(&mut self, branch: &mut Branch<'g>, is_on_cycle: bool) {
+        branch.deferred.retain(|&(id, _)| {
+            !self.is_unconstrained(id) || self.survey.is_named(id) && branch.atoms.len() < 2
+        });
+        if let [(id, under_nullable)] = branch.deferred[..]
             && self.survey.is_named(id)
-            && !(is_looped && self.survey.is_looped(id))
+            && !(is_on_cycle && self.survey.is_on_cycle(id))
             && !branch.has_choices()
             && branch.facts.is_empty()
             && branch.atoms.iter().all(|&atom| !self.has_structure(atom))
         {
             let own = self.analysis.domain(Term::Is(id));
             if branch.domain.covers(&own) {
-                let null = if spares_null && !own.types.contains(Types::NULL) {
+                let null = if under_nullable && !own.types.contains(Types::NULL) {
                     Types::NULL
                 } else {
                     Types::empty()
                 };
                 branch.is_nullable = branch.domain.types.intersects(null);
                 branch.name = Some(id);
-                branch.closed.clear();
+                branch.deferred.clear();
             }
         }
-        self.open_all(branch);
+        self.expand_deferred(branch);
     }
 
-    fn open_all(&mut self, branch: &mut Branch<'g>) {
-        while !branch.closed.is_empty() {
-            let own = branch.atoms.len() - branch.settled;
-            for (id, spares_null) in std::mem::take(&mut branch.closed) {
-                branch.opened.extend(self.survey.is_named(id).then_some(id));
-                self.open(branch, id, spares_null);
+    fn expand_deferred(&mut self, branch: &mut Branch<'g>) {
+        while !branch.deferred.is_empty() {
+            let own = branch.atoms.len() - branch.ordered_atoms;
+            for (id, under_nullable) in std::mem::take(&mut branch.deferred) {
+                branch.expanded_names.extend(self.survey.is_named(id).then_some(id));
+                self.add_keywords(branch, id, under_nullable);
             }
-            branch.atoms[branch.settled..].rotate_left(own);
+            branch.atoms[branch.ordered_atoms..].rotate_left(own);
         }
-        branch.settled = branch.atoms.len();
+        branch.ordered_atoms = branch.atoms.len();
     }
 
     /// Whether a schema has no bearing on a type.
-    pub fn says_nothing(&self, id: SchemaId) -> bool {
+    pub fn is_unconstrained(&self, id: SchemaId) -> bool {
         let schema = &self.graph[id];
         schema.types.is_all() && schema.values.is_none() && !schema.combines() && !self.has_structure(id)
     }
@@ -320,8 +327,8 @@ impl<'g> Logic<'g> {
         }
     }
 
-    /// No object fits a branch that needs a key for which no value is left. Only the keys that the atoms and
-    /// facts from these positions on speak of can have become so.
+    /// Removes objects from a branch that requires a key for which no value is valid. The first `old_atoms` and
+    /// `old_facts` were checked before, so only the keys that later ones mention are looked at.
     fn drop_impossible_objects(&mut self, branch: &mut Branch<'g>, old_atoms: usize, old_facts: usize) {
         if !branch.domain.types.contains(Types::OBJECT) || branch.atoms.len() + branch.facts.len() < 2 {
             return;
@@ -370,7 +377,7 @@ impl Branch<'_> {
     }
 }
 
-fn narrow<'g>(branch: &mut Branch<'g>, mut domain: Domain<'g>, spares_null: SparesNull) {
-    domain.types.set(Types::NULL, spares_null || domain.types.contains(Types::NULL));
+fn narrow<'g>(branch: &mut Branch<'g>, mut domain: Domain<'g>, under_nullable: UnderNullable) {
+    domain.types.set(Types::NULL, under_nullable || domain.types.contains(Types::NULL));
     branch.domain.intersect(&domain);
 }

@@ -1,4 +1,4 @@
-//! Makes the type of any set of terms, and a declaration for each type that needs a name.
+//! Makes the TypeScript type of a combination of schemas, and a declaration for each type that needs a name.
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
@@ -7,9 +7,9 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::branches::{Branch, Logic};
+use super::branches::{Branch, Solver};
 use super::model::{
-    Aside, Declaration, DeclarationId, Interner, Member, Object, Standing, Type, TypeId, Whereabouts,
+    Declaration, DeclarationId, Interner, Member, Object, Standing, Type, TypeId, Uncompared, Whereabouts,
 };
 use super::shapes::{Base, List};
 use crate::emit::names::numbered;
@@ -20,19 +20,19 @@ use crate::schema::{DocumentId, Native, SchemaId, Types};
 const MAX_DEPTH: usize = 48;
 /// Recursive schemas can combine in very many ways. Beyond this many, and a few for each schema, a
 /// combination gets the type of its first schema.
-const SPARE_COMBINATIONS: usize = 20_000;
+const MAX_EXTRA_COMBINATIONS: usize = 20_000;
 /// What `maxItems: -1` stands for.
 const MAX_TUPLE: u64 = 1000;
 
 #[derive(Clone, Copy)]
 enum Progress {
-    /// With the declaration that was made when it met itself.
+    /// The type is being made. If it refers to itself, this is the declaration that names it.
     Begun(Option<DeclarationId>),
     Done(TypeId),
 }
 
 pub struct Builder<'g> {
-    pub logic: Logic<'g>,
+    pub solver: Solver<'g>,
     pub types: Interner<'g>,
     pub declarations: Vec<Declaration<'g>>,
     pub by_schema: FxHashMap<SchemaId, DeclarationId>,
@@ -47,11 +47,11 @@ pub struct Builder<'g> {
 }
 
 impl<'g> Builder<'g> {
-    pub fn new(logic: Logic<'g>) -> Self {
-        let types = Interner::new(if logic.options.unknown_any { "unknown" } else { "any" });
+    pub fn new(solver: Solver<'g>) -> Self {
+        let types = Interner::new(if solver.options.unknown_any { "unknown" } else { "any" });
         let (declarations, by_schema, bases, known, waiting) = Default::default();
         Self {
-            logic,
+            solver,
             types,
             declarations,
             by_schema,
@@ -93,7 +93,7 @@ impl<'g> Builder<'g> {
     /// A reference to the type of a named schema.
     pub fn named(&mut self, schema: SchemaId) -> TypeId {
         let id = self.by_schema.get(&schema).copied().unwrap_or_else(|| {
-            let home = self.logic.graph.home(schema);
+            let home = self.solver.graph.home(schema);
             let is_external =
                 self.homes.as_ref().zip(home).is_some_and(|(homes, home)| !homes.contains(&home));
             self.declare(
@@ -110,17 +110,17 @@ impl<'g> Builder<'g> {
     }
 
     pub fn of_terms(&mut self, mut terms: Vec<Term>) -> TypeId {
-        self.logic.normalize(&mut terms);
+        self.solver.normalize(&mut terms);
         self.of_normal_terms(&terms)
     }
 
     pub fn of_normal_terms(&mut self, mut terms: &[Term]) -> TypeId {
-        if self.known.len() > SPARE_COMBINATIONS + 4 * self.logic.survey.reached.len() {
+        if self.known.len() > MAX_EXTRA_COMBINATIONS + 4 * self.solver.survey.reached.len() {
             terms = &terms[..terms.len().min(1)];
         }
         let schema = match *terms {
             [] => return TypeId::UNKNOWN,
-            [Term::Is(id)] if self.logic.survey.is_named(id) => return self.named(id),
+            [Term::Is(id)] if self.solver.survey.is_named(id) => return self.named(id),
             [Term::Is(id)] => Some(id),
             _ => None,
         };
@@ -154,12 +154,12 @@ impl<'g> Builder<'g> {
         self.of_normal_terms(terms)
     }
 
-    /// Most schemas are a plain string, number or boolean, and need none of the machinery.
+    /// Most schemas are a plain string, number or boolean, and need no branches.
     fn keyword(&self, id: SchemaId) -> Option<TypeId> {
-        let schema = &self.logic.graph[id];
+        let schema = &self.solver.graph[id];
         let is_special = schema.notes.as_ref().is_some_and(|notes| notes.ts_type.is_some())
-            || self.logic.class_of(id).is_some()
-            || self.logic.native(id).is_some();
+            || self.solver.class_of(id).is_some()
+            || self.solver.native(id).is_some();
         match schema.types {
             _ if is_special || schema.nullable || schema.values.is_some() || schema.combines() => None,
             Types::STRING => Some(TypeId::STRING),
@@ -171,13 +171,13 @@ impl<'g> Builder<'g> {
 
     fn make(&mut self, terms: &[Term], declared: Option<SchemaId>) -> TypeId {
         let stated = terms.iter().filter_map(|term| if let Term::Is(id) = term { Some(*id) } else { None });
-        let first = stated.min_by_key(|&id| self.logic.survey.is_named(id));
-        self.origins += usize::from(!self.logic.options.dedupe);
+        let first = stated.min_by_key(|&id| self.solver.survey.is_named(id));
+        self.origins += usize::from(!self.solver.options.dedupe);
         let outer_origin = std::mem::replace(&mut self.types.origin, self.origins);
         let outer_schema = std::mem::replace(&mut self.types.whereabouts.schema, declared.or(first));
         self.depth += 1;
 
-        let expansion = self.logic.expand(terms, declared);
+        let expansion = self.solver.expand(terms, declared);
         let (mut parts, mut objects, mut first_object) = (Vec::new(), Vec::new(), None);
         for branch in &expansion.branches {
             if let Some(whole) = self.whole(branch) {
@@ -206,9 +206,9 @@ impl<'g> Builder<'g> {
         let whole = match (branch.name, self.verbatim(branch)) {
             (Some(id), _) => self.named(id),
             (_, Some(text)) => self.types.add(Type::Verbatim(text)),
-            _ if branch.atoms.iter().any(|&id| self.logic.native(id).is_some()) => self.native(branch)?,
+            _ if branch.atoms.iter().any(|&id| self.solver.native(id).is_some()) => self.native(branch)?,
             _ if branch.domain.types.is_all() && branch.facts.is_empty() => {
-                let is_bounded = branch.atoms.iter().any(|&id| self.logic.has_structure(id));
+                let is_bounded = branch.atoms.iter().any(|&id| self.solver.has_structure(id));
                 return self.class(branch).or((!is_bounded).then_some(TypeId::UNKNOWN));
             }
             _ => return None,
@@ -217,7 +217,7 @@ impl<'g> Builder<'g> {
     }
 
     fn native(&mut self, branch: &Branch<'g>) -> Option<TypeId> {
-        let made = match branch.atoms.iter().find_map(|&id| self.logic.native(id))? {
+        let made = match branch.atoms.iter().find_map(|&id| self.solver.native(id))? {
             Native::Url => Type::Global("URL"),
             Native::BigInt => Type::Keyword("bigint"),
             Native::RegExp => Type::Global("RegExp"),
@@ -233,14 +233,14 @@ impl<'g> Builder<'g> {
 
     /// The type of a branch's strings, if a class stands for them.
     fn class(&mut self, branch: &Branch) -> Option<TypeId> {
-        let (id, class) = branch.atoms.iter().find_map(|&id| Some((id, self.logic.class_of(id)?)))?;
+        let (id, class) = branch.atoms.iter().find_map(|&id| Some((id, self.solver.class_of(id)?)))?;
         let class = self.types.add(Type::Global(class));
-        let is_text_too = self.logic.survey.files.get(&id) == Some(&true);
+        let is_text_too = self.solver.survey.files.get(&id) == Some(&true);
         Some(if is_text_too { self.types.union([class, TypeId::STRING]) } else { class })
     }
 
     pub fn verbatim(&self, branch: &Branch) -> Option<&'g str> {
-        let graph = self.logic.graph;
+        let graph = self.solver.graph;
         branch.atoms.iter().rev().find_map(|&id| graph[id].notes.as_ref()?.ts_type.as_deref())
     }
 
@@ -260,7 +260,7 @@ impl<'g> Builder<'g> {
             keywords.iter().filter(|(types, _)| domain.types.intersects(*types)).map(|(_, keyword)| keyword),
         );
         if domain.types.contains(Types::ARRAY) {
-            let list = self.logic.list(branch);
+            let list = self.solver.list(branch);
             parts.push(self.within(None, "Item", |builder| builder.array(list)));
         }
     }
@@ -284,7 +284,7 @@ impl<'g> Builder<'g> {
 
     /// The members of an enum, if `tsEnumNames` or the options ask for one.
     fn enumeration(&self, branch: &Branch<'g>) -> Option<Vec<(Cow<'g, str>, Literal<'g>)>> {
-        let (graph, values) = (self.logic.graph, &branch.domain.values);
+        let (graph, values) = (self.solver.graph, &branch.domain.values);
         let listing = branch.atoms.iter().map(|&id| &graph[id]).filter(|schema| schema.values.is_some());
         let named = listing.clone().find_map(|schema| {
             let names = Some(&schema.notes.as_ref()?.ts_enum_names).filter(|names| !names.is_empty())?;
@@ -299,7 +299,7 @@ impl<'g> Builder<'g> {
             )
         });
         let names: Option<FxHashMap<_, _>> = named.map(Iterator::collect);
-        let infers = self.logic.options.infer_string_enum_keys_from_values && values.len() > 1;
+        let infers = self.solver.options.infer_string_enum_keys_from_values && values.len() > 1;
         if values.is_empty() || names.is_none() && !infers {
             return None;
         }
@@ -334,7 +334,7 @@ impl<'g> Builder<'g> {
                     key: key.into(),
                     value: of(value),
                     is_required: true,
-                    described_by: Aside(None),
+                    described_by: Uncompared(None),
                 };
                 let indexes =
                     members.is_empty().then(|| (String::new(), TypeId::NEVER)).into_iter().collect();
@@ -347,7 +347,7 @@ impl<'g> Builder<'g> {
 
     fn array(&mut self, list: List) -> TypeId {
         let List { prefix, rest, mut min, mut max } = list;
-        let options = self.logic.options;
+        let options = self.solver.options;
         let limit = u64::try_from(options.max_items).unwrap_or(MAX_TUPLE).min(MAX_TUPLE);
         let limit = if options.ignore_min_and_max_items { 0 } else { limit };
         let mut items: Vec<_> = prefix.into_iter().map(|terms| self.of_terms(terms)).collect();

@@ -1,4 +1,5 @@
-//! The keywords that offer alternatives, each spelled out as lists of simple steps.
+//! Rewrites each keyword that offers a choice as a list of alternatives. For example, `if A then B else C` gives
+//! "A and B" and "C and not A".
 
 use compact_str::CompactString;
 
@@ -21,6 +22,7 @@ pub enum Choice {
     DependentSchema(SchemaId, usize),
 }
 
+/// One condition of an alternative.
 #[derive(Clone, Copy, Debug)]
 pub enum Step<'g> {
     Meets(Term),

@@ -4,7 +4,7 @@ use oxc_ast::ast::{Statement, TSType};
 use oxc_span::SourceType;
 use rustc_hash::FxHashMap;
 
-use super::branches::Logic;
+use super::branches::Solver;
 use super::build::Builder;
 use super::model::{Declaration, DeclarationId, Interner, Standing, TypeId};
 use super::naming::{self, Contents};
@@ -38,7 +38,7 @@ impl<'g> Declarations<'g> {
         let survey = Survey::new(graph, options, wanted);
         survey.reached.iter().try_for_each(|&id| check_verbatim(graph, id))?;
         let (analysis, patterns) = (Analysis::new(graph), Default::default());
-        let mut builder = Builder::new(Logic { graph, options, survey, analysis, patterns, work: 0 });
+        let mut builder = Builder::new(Solver { graph, options, survey, analysis, patterns, work: 0 });
         if !options.declare_externally_referenced {
             let own = wanted.roots.iter().map(|root| root.schema).chain(wanted.used.iter().copied());
             builder.homes = Some(own.filter_map(|id| graph.home(id)).collect());
@@ -85,7 +85,7 @@ impl<'g> Declarations<'g> {
 
 /// Declares the roots, the extras and the neighbours, and says how many are written even if unused.
 fn declare_wanted(builder: &mut Builder, wanted: &Wanted) -> usize {
-    let graph = builder.logic.graph;
+    let graph = builder.solver.graph;
     let mut absorbed = Vec::new();
     for root in wanted.roots {
         // A root that only refers to a definition of its own name is declared as that definition.
@@ -101,7 +101,7 @@ fn declare_wanted(builder: &mut Builder, wanted: &Wanted) -> usize {
     }
     // Other files may import an extra by its name, but a lone file has no use for a second name.
     let is_needed =
-        |extra: &&Root| !absorbed.contains(&extra.schema) || !builder.logic.options.unreachable_definitions;
+        |extra: &&Root| !absorbed.contains(&extra.schema) || !builder.solver.options.unreachable_definitions;
     for extra in wanted.extras.iter().filter(is_needed).collect::<Vec<_>>() {
         builder.declare(extra.schema, extra.type_name.clone(), Standing::Lifted);
     }

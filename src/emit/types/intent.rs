@@ -1,21 +1,23 @@
-//! What is meant by a schema that states no `type`.
+//! Infers the type of a schema that has no `type`.
+//!
+//! By the specification `{properties: {…}}` also admits strings and numbers, but its author means an object.
 
-use super::branches::Logic;
+use super::branches::Solver;
 use crate::schema::analysis::Term;
 use crate::schema::{Dialect, Schema, SchemaId, Types};
 
-impl Logic<'_> {
+impl Solver<'_> {
     /// The types that are meant where these schemas hold and none states any. `None` for all.
     ///
-    /// Whoever names keys means an object, or a type that they also speak of. In an API's description the
-    /// same goes for `items` and `additionalProperties`, where a schema for files may mean "if it is a list".
+    /// `properties` or `required` implies an object, or any other type that the schemas have keywords for. In
+    /// OpenAPI, `items` and `additionalProperties` imply their type too. Elsewhere they may mean "if it is a list".
     pub fn inferred_types(&self, atoms: &[SchemaId], has_facts: bool) -> Option<Types> {
-        let spoken = || atoms.iter().map(|&id| self.types_spoken_of(id)).collect::<Types>();
+        let spoken = || atoms.iter().map(|&id| self.types_with_keywords(id)).collect::<Types>();
         if has_facts || atoms.iter().any(|&id| names_keys(&self.graph[id])) {
             return Some(spoken() | Types::OBJECT);
         }
         let is_collection = |&id: &SchemaId| {
-            self.types_spoken_of(id).intersects(Types::ARRAY | Types::OBJECT) && self.is_in_api(id)
+            self.types_with_keywords(id).intersects(Types::ARRAY | Types::OBJECT) && self.is_in_api(id)
         };
         atoms.iter().any(is_collection).then(spoken)
     }
@@ -26,7 +28,7 @@ impl Logic<'_> {
     }
 
     /// The types that a schema has keywords for, or that its condition names.
-    fn types_spoken_of(&self, id: SchemaId) -> Types {
+    fn types_with_keywords(&self, id: SchemaId) -> Types {
         let schema = &self.graph[id];
         let ruled = [
             (schema.string.is_some(), Types::STRING),
@@ -50,21 +52,21 @@ impl Logic<'_> {
         ruled.chain(named.filter(|types| !types.is_all())).collect()
     }
 
-    /// A `type` beside `$ref` that does not bind still says that the target is meant to be more than an object.
-    pub fn meant_types(&self, schema: &Schema) -> Option<Types> {
+    /// Older drafts ignore a `type` beside `$ref`. It still shows that a target without `type` is not only an object.
+    pub fn types_beside_reference(&self, schema: &Schema) -> Option<Types> {
         let types = schema.notes.as_ref()?.ignored_types.filter(|&types| types != Types::OBJECT)?;
         let target = &self.graph[self.graph.unalias(schema.reference?)];
         (target.types.is_all() && names_keys(target)).then_some(types | Types::OBJECT)
     }
 
-    /// Whether these terms are an object only by inference, in a schema for files that people write. A key
-    /// with nothing after it is `null` in YAML, and such schemas leave out `type` to allow that.
-    pub fn may_be_left_empty(&mut self, terms: &[Term]) -> bool {
+    /// Whether these terms are an object only by inference, outside OpenAPI. In YAML a key with nothing after it is
+    /// `null`, and schemas for config files leave out `type` to allow that.
+    pub fn admits_implicit_null(&mut self, terms: &[Term]) -> bool {
         let &[term @ Term::Is(id)] = terms else { return false };
         let (graph, schema) = (self.graph, &self.graph[self.graph.unalias(id)]);
         schema.types.is_all()
             && names_keys(schema)
-            && self.meant_types(&graph[id]).is_none()
+            && self.types_beside_reference(&graph[id]).is_none()
             && !self.is_in_api(id)
             && self.analysis.domain(term).types.is_all()
     }

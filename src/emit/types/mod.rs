@@ -1,7 +1,8 @@
 //! The `types` format: schemas as TypeScript declarations.
 //!
-//! Combinators are first multiplied out into branches (`branches`), whose keywords are merged for each JSON
-//! type (`shapes`). The merged shapes become types (`build`, `objects`), which are named and printed.
+//! TypeScript's `&` and `|` do not mean what `allOf` and `anyOf` mean, so schemas are not translated keyword by
+//! keyword. `branches` rewrites the combinators as one flat union, `shapes` merges the object and array keywords of
+//! each branch, `build` and `objects` make types of the result, and `naming` and `print` write them.
 
 mod branches;
 mod build;

@@ -58,22 +58,22 @@ pub struct Member<'g> {
     pub key: Cow<'g, str>,
     pub value: TypeId,
     pub is_required: bool,
-    pub described_by: Aside<Option<SchemaId>>,
+    pub described_by: Uncompared<Option<SchemaId>>,
 }
 
-/// Something that does not count when types are compared.
+/// A field that is ignored when types are compared or hashed.
 #[derive(Clone, Debug)]
-pub struct Aside<T>(pub T);
+pub struct Uncompared<T>(pub T);
 
-impl<T> PartialEq for Aside<T> {
+impl<T> PartialEq for Uncompared<T> {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl<T> Eq for Aside<T> {}
+impl<T> Eq for Uncompared<T> {}
 
-impl<T> Hash for Aside<T> {
+impl<T> Hash for Uncompared<T> {
     fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
@@ -101,7 +101,7 @@ impl Type<'_> {
     }
 }
 
-/// Where a type with no name of its own was met, from which one can be made.
+/// Where an anonymous type is used. Its name is made from this, if it needs one.
 #[derive(Clone, Debug, Default)]
 pub struct Whereabouts<'g> {
     pub owner: Option<DeclarationId>,
@@ -203,7 +203,7 @@ impl<'g> Interner<'g> {
             Type::Enum(_) => true,
             Type::Object(object) if !object.members.is_empty() => true,
             Type::Array(_) => false,
-            // Else each part would get a name of its own.
+            // Naming the whole keeps each part from getting a name of its own.
             Type::Union(parts) | Type::Intersection(parts)
                 if parts.iter().filter(|&&part| self.is_nameable(part)).count() > 1 =>
             {

@@ -1,7 +1,7 @@
 //! Writes merged objects in terms of the named ones that they include, so that no shape is repeated.
 //!
-//! An intersection does not mean what `allOf` means: a closed object is open in it. So the merged shape is
-//! the truth, and a base is used only where the intersection comes to the same.
+//! `allOf: [Base, {…}]` should read as `Base & {…}` or `extends Base`. But an intersection takes the keys of all its
+//! parts, where `allOf` keeps a closed object closed. So a base is used only if the result equals the merged shape.
 
 use std::borrow::Cow;
 use std::rc::Rc;
@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::branches::Branch;
 use super::build::Builder;
-use super::model::{Aside, Member, Object, Type, TypeId};
+use super::model::{Member, Object, Type, TypeId, Uncompared};
 use super::shapes::{Alternatives, Base, Field, Shape};
 use crate::emit::names::is_object_method;
 use crate::schema::analysis::Term;
@@ -20,7 +20,7 @@ use crate::schema::{SchemaId, Types};
 /// A closed object names at most this many keys of its neighbours in a union, to refuse them.
 const MAX_FOREIGN_KEYS: usize = 6;
 
-/// An object as its bases and what is left to say.
+/// An object as the named types that it extends, and its remaining members.
 struct Parts<'g> {
     bases: Vec<SchemaId>,
     rest: Object<'g>,
@@ -41,16 +41,16 @@ impl<'g> Builder<'g> {
         let is_possible = |shape: &Shape| {
             shape.fields.values().all(|field| !field.is_required || !field.alternatives.is_empty())
         };
-        let shapes = branches.iter().map(|&branch| (branch, self.logic.shape(branch, true)));
+        let shapes = branches.iter().map(|&branch| (branch, self.solver.shape(branch, true)));
         let mut shapes: Vec<_> = shapes.filter(|(_, shape)| is_possible(shape)).collect();
-        self.keep_keys_apart(&mut shapes);
+        self.forbid_keys_of_other_branches(&mut shapes);
         // A parent may be the union of its children, but one object in a cycle cannot build on another.
         let is_in_cycle =
-            declared.is_some_and(|id| self.logic.survey.is_looped(id) && self.base(id).is_some());
-        let shared = trunk.filter(|_| shapes.len() > 1).map(|trunk| (trunk, self.logic.shape(trunk, false)));
+            declared.is_some_and(|id| self.solver.survey.is_on_cycle(id) && self.base(id).is_some());
+        let shared = trunk.filter(|_| shapes.len() > 1).map(|trunk| (trunk, self.solver.shape(trunk, false)));
         let shared = shared.filter(|(trunk, shape)| {
             let is_in_bases = |(branch, _): &(&Branch, _)| {
-                let own = &branch.opened[trunk.opened.len()..];
+                let own = &branch.expanded_names[trunk.expanded_names.len()..];
                 let includes_trunk =
                     |base: Rc<Base>| trunk.atoms.iter().all(|&atom| base.includes.contains(&Term::Is(atom)));
                 own.iter().any(|&id| self.base(id).is_some_and(includes_trunk))
@@ -59,7 +59,7 @@ impl<'g> Builder<'g> {
         });
         let Some((trunk, mut shared)) = shared else {
             let each = shapes.iter().map(|(branch, shape)| {
-                let parts = self.factor(shape, branch, &branch.opened, None, is_in_cycle);
+                let parts = self.factor(shape, branch, &branch.expanded_names, None, is_in_cycle);
                 self.assemble(parts, true)
             });
             let each: Vec<_> = each.collect();
@@ -74,12 +74,12 @@ impl<'g> Builder<'g> {
             tails.push(self.factor(
                 shape,
                 branch,
-                &branch.opened[trunk.opened.len()..],
+                &branch.expanded_names[trunk.expanded_names.len()..],
                 Some(&shared),
                 is_in_cycle,
             ));
         }
-        // Beside a branch that adds nothing, one that only narrows the trunk is of no use.
+        // If one branch is just the shared part, it already includes every branch that only narrows that part.
         let only_narrows =
             |tail: &Parts| {
                 tail.bases.is_empty()
@@ -97,10 +97,10 @@ impl<'g> Builder<'g> {
             && tails.len() == shapes.len()
             && tails.iter().all(is_like_first)
         {
-            let whole = self.factor(shape, branch, &branch.opened, None, is_in_cycle);
+            let whole = self.factor(shape, branch, &branch.expanded_names, None, is_in_cycle);
             return self.assemble(whole, true);
         }
-        let head = self.factor(&shared, trunk, &trunk.opened, None, is_in_cycle);
+        let head = self.factor(&shared, trunk, &trunk.expanded_names, None, is_in_cycle);
         let mut parts = vec![self.assemble(head, true)];
         if !tails.is_empty() {
             let tails: Vec<_> = tails.into_iter().map(|tail| self.assemble(tail, false)).collect();
@@ -109,20 +109,20 @@ impl<'g> Builder<'g> {
         self.types.intersection(parts)
     }
 
-    /// In a union without a tag, TypeScript lets a closed object have the keys of the others. So it names them.
-    fn keep_keys_apart(&mut self, shapes: &mut [(&Branch<'g>, Shape<'g>)]) {
+    /// In a union without a tag, TypeScript lets one member have the keys of another. `key?: never` forbids that.
+    fn forbid_keys_of_other_branches(&mut self, shapes: &mut [(&Branch<'g>, Shape<'g>)]) {
         let [(_, first), _, ..] = &*shapes else { return };
         let is_tag = |key: &Cow<str>| {
             shapes.iter().all(|(_, shape)| match shape.fields.get(key) {
                 Some(Field { alternatives, is_required: true, .. }) => alternatives
                     .iter()
                     .flatten()
-                    .any(|&term| self.logic.analysis.domain(term).types.is_empty()),
+                    .any(|&term| self.solver.analysis.domain(term).types.is_empty()),
                 _ => false,
             })
         };
         // Objects that only the option closes may have each other's keys.
-        if !self.logic.options.additional_properties || first.fields.keys().any(is_tag) {
+        if !self.solver.options.additional_properties || first.fields.keys().any(is_tag) {
             return;
         }
         let keys: IndexSet<_, FxBuildHasher> =
@@ -142,13 +142,13 @@ impl<'g> Builder<'g> {
         if let Some(known) = self.bases.get(&id) {
             return known.clone();
         }
-        let branches = <[Branch; 1]>::try_from(self.logic.expand(&[], Some(id)).branches);
+        let branches = <[Branch; 1]>::try_from(self.solver.expand(&[], Some(id)).branches);
         let base = branches.ok().and_then(|[branch]| {
             let is_object =
                 branch.domain.types - Types::NULL == Types::OBJECT && branch.domain.values.is_empty();
             (is_object && branch.name.is_none() && self.verbatim(&branch).is_none()).then(|| {
                 let (shape, is_nullable) =
-                    (self.logic.shape(&branch, true), branch.domain.types.contains(Types::NULL));
+                    (self.solver.shape(&branch, true), branch.domain.types.contains(Types::NULL));
                 Rc::new(Base { shape, includes: branch.seen, is_nullable })
             })
         });
@@ -169,7 +169,7 @@ impl<'g> Builder<'g> {
         let mut bases: Vec<(SchemaId, Rc<Base>)> = Vec::new();
         for &id in candidates {
             let is_included = bases.iter().any(|(_, base)| base.includes.contains(&Term::Is(id)));
-            let would_loop = is_in_cycle && self.logic.survey.is_looped(id);
+            let would_loop = is_in_cycle && self.solver.survey.is_on_cycle(id);
             if !is_included && !would_loop {
                 bases.extend(
                     self.base(id).filter(|base| keeps_other_keys(shape, &base.shape)).map(|base| (id, base)),
@@ -237,16 +237,16 @@ impl<'g> Builder<'g> {
         let mut value =
             self.within(Some(key.clone()), "", |builder| builder.of_alternatives(&field.alternatives));
         if !field.is_required
-            && matches!(&field.alternatives[..], [terms] if self.logic.may_be_left_empty(terms))
+            && matches!(&field.alternatives[..], [terms] if self.solver.admits_implicit_null(terms))
         {
             value = self.types.union([value, TypeId::NULL]);
         }
-        // TypeScript finds such a method on a literal that leaves the key out.
+        // A literal without this key still inherits it from `Object`, and TypeScript checks that method's type.
         if !field.is_required && is_object_method(&key) {
             let function = self.types.add(Type::Global("Function"));
             value = self.types.union([value, function]);
         }
-        Member { key, value, is_required: field.is_required, described_by: Aside(field.described_by) }
+        Member { key, value, is_required: field.is_required, described_by: Uncompared(field.described_by) }
     }
 
     fn of_alternatives(&mut self, alternatives: &Alternatives) -> TypeId {
@@ -269,7 +269,7 @@ impl<'g> Builder<'g> {
                     admitted.push(self.member(key.clone(), field).value);
                     admitted.extend((!field.is_required).then_some(TypeId::UNDEFINED));
                 }
-                admitted.extend(self.logic.options.strict_index_signatures.then_some(TypeId::UNDEFINED));
+                admitted.extend(self.solver.options.strict_index_signatures.then_some(TypeId::UNDEFINED));
             }
             indexes
                 .push((prefix.clone(), self.within(None, "Value", |builder| builder.types.union(admitted))));

@@ -1,4 +1,5 @@
-//! What the patterns of `patternProperties` say about keys, as far as types can follow.
+//! Classifies the regexes of `patternProperties` by what TypeScript can express: every key, a list of keys, or a
+//! prefix (`^x-` is the index signature `` `x-${string}` ``).
 
 use std::rc::Rc;
 
@@ -72,7 +73,7 @@ impl Matcher {
     }
 }
 
-/// Keys with line breaks, or without a letter or digit, are too rare to cost `.+` and `\w+` their meaning.
+/// `.+` and `\w+` count as matching every key, since keys with a line break or without a letter or digit are rare.
 fn classify(pattern: &str) -> Keys {
     const WILDCARDS: [&str; 6] = [".*", ".+", "(.*)", "(.+)", r"[\s\S]*", r"[\s\S]+"];
     let (body, is_anchored) = pattern.strip_prefix('^').map_or((pattern, false), |body| (body, true));

@@ -5,17 +5,17 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::branches::{Branch, Logic};
+use super::branches::{Branch, Solver};
 use super::choices::Fact;
 use super::patterns::Keys;
 use super::survey::described_values;
 use crate::schema::analysis::{Literal, Term};
 use crate::schema::{ObjectRules, Schema, SchemaId, Types};
 
-/// A place with more alternatives than this takes any value.
+/// A restriction that would give one key more alternatives than this is ignored.
 const MAX_OPTIONS: usize = 64;
 
-/// What may stand in one place: a value that meets all the terms of any one list. No list, no value.
+/// The values of one key: those that meet all the terms of any one list. Without a list, no value is valid.
 pub type Alternatives = Vec<Vec<Term>>;
 
 #[derive(Clone, Default)]
@@ -55,8 +55,9 @@ struct Closure<'g> {
     possible: Vec<&'g ObjectRules>,
 }
 
-impl<'g> Logic<'g> {
-    /// A trunk is not `whole`: its branches will evaluate more keys.
+impl<'g> Solver<'g> {
+    /// `is_whole` is false for the part that a union's branches share. `unevaluatedProperties` is not applied to that,
+    /// since each branch adds keys.
     pub fn shape(&mut self, branch: &Branch<'g>, is_whole: bool) -> Shape<'g> {
         let graph = self.graph;
         let layers: Vec<_> = branch.atoms.iter().filter_map(|&id| graph[id].object.as_deref()).collect();
@@ -89,7 +90,7 @@ impl<'g> Logic<'g> {
                     restrict(&mut field.alternatives, options.chain(closure.unevaluated.map(Term::Is)));
                 }
             }
-            self.tidy(&mut field.alternatives);
+            self.normalize_alternatives(&mut field.alternatives);
             field.is_required || !is_unlisted
         });
 
@@ -148,7 +149,7 @@ impl<'g> Logic<'g> {
         fields
     }
 
-    /// The schema whose notes describe a property. A named type bears its own.
+    /// The schema whose notes describe a property. A named type has its own comment instead.
     fn describer(&self, id: SchemaId) -> Option<SchemaId> {
         let is_inlined = |target: &SchemaId| !self.survey.is_named(*target);
         std::iter::successors(Some(id), |&id| self.graph[id].reference.filter(is_inlined))
@@ -249,7 +250,7 @@ impl<'g> Logic<'g> {
                 );
             }
         }
-        self.tidy(&mut alternatives);
+        self.normalize_alternatives(&mut alternatives);
         alternatives
     }
 
@@ -309,8 +310,8 @@ impl<'g> Logic<'g> {
         found
     }
 
-    /// Brings alternatives into the one form by which equal ones are known.
-    fn tidy(&mut self, alternatives: &mut Alternatives) {
+    /// Gives alternatives a canonical form, so that equal ones compare equal.
+    fn normalize_alternatives(&mut self, alternatives: &mut Alternatives) {
         alternatives.retain_mut(|terms| {
             self.normalize(terms);
             match terms[..] {
@@ -323,20 +324,20 @@ impl<'g> Logic<'g> {
         }
     }
 
-    /// Sorts terms, looks through bare references, and drops what says nothing.
+    /// Sorts terms, looks through bare references, and drops those that admit anything.
     pub fn normalize(&self, terms: &mut Vec<Term>) {
         for term in terms.iter_mut() {
             while let Term::Is(id) = *term
                 && let Some(target) = self.graph[id].alias()
                 && !self.survey.is_named(id)
-                && self.meant_types(&self.graph[id]).is_none()
+                && self.types_beside_reference(&self.graph[id]).is_none()
                 && self.graph[id].notes.as_ref().is_none_or(|notes| notes.ts_type.is_none())
             {
                 *term = Term::Is(target);
             }
         }
         let is_alone = terms.len() == 1;
-        terms.retain(|term| !matches!(*term, Term::Is(id) if self.says_nothing(id) && !(is_alone && self.survey.is_named(id))));
+        terms.retain(|term| !matches!(*term, Term::Is(id) if self.is_unconstrained(id) && !(is_alone && self.survey.is_named(id))));
         terms.sort_unstable();
         terms.dedup();
     }

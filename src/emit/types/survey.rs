@@ -27,7 +27,7 @@ impl Survey {
         let reached = graph.reached(declared.chain(used));
         for &id in reached.iter().filter(|_| !options.inline_types) {
             named.extend(graph[id].reference);
-            named.extend(deserves_its_title(graph, &graph[id]).then_some(id));
+            named.extend(is_named_by_title(graph, &graph[id]).then_some(id));
         }
         Self {
             named,
@@ -43,7 +43,7 @@ impl Survey {
     }
 
     /// Whether a schema applies itself to the same value again, as a parent does that lists its children.
-    pub fn is_looped(&self, id: SchemaId) -> bool {
+    pub fn is_on_cycle(&self, id: SchemaId) -> bool {
         self.cycles[id.index()].is_some()
     }
 }
@@ -80,7 +80,7 @@ fn files(graph: &Graph, wanted: &Wanted) -> FxHashMap<SchemaId, bool> {
 }
 
 /// Some generators give every property a title, and a name for each plain string would only be noise.
-fn deserves_its_title(graph: &Graph, schema: &Schema) -> bool {
+fn is_named_by_title(graph: &Graph, schema: &Schema) -> bool {
     let has_structure = |schema: &Schema| {
         schema.object.as_ref().is_some_and(|rules| !rules.properties.is_empty())
             || schema.values.as_ref().is_some_and(|values| values.len() > 1)

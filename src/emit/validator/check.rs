@@ -1,7 +1,7 @@
-//! What a value must meet, cut into the functions that the generated code will have.
+//! The plan of a validator: the checks on a value, divided into the functions that the generated code will have.
 //!
-//! The cuts keep the compiler's narrowing harmless. Whatever tests a value that has been narrowed
-//! already is a call, which takes it as `unknown` again.
+//! TypeScript narrows a value after a test, and then refuses a later test that seems impossible to it. So any further
+//! schema for the same value is a call, whose parameter is `unknown` again.
 
 use std::ops::Index;
 use std::rc::Rc;

@@ -164,7 +164,8 @@ impl DocumentReader<'_, '_> {
             .collect()
     }
 
-    /// The members of an object, but for those that the model holds. Beside a `$ref` only words count.
+    /// The members of an object, except those that the model holds. Beside a `$ref`, only a `description` or an
+    /// example's `summary` overrides the target's.
     fn remarks(&mut self, object: &Object, modelled: &[&str]) -> Remarks {
         let is_example = object.get("value").or(object.get("externalValue")).is_some();
         let mut remarks = Remarks::new();

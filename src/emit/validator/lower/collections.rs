@@ -38,7 +38,7 @@ impl<'g> Lowering<'g> {
             }
         }
         if let Some(contains) = rules.contains.filter(|contains| contains.min > 0 || contains.max.is_some()) {
-            let function = self.outline(contains.schema, &site.inside("Sought").asking());
+            let function = self.function_for(contains.schema, &site.inside("Sought").for_test());
             array.contains = Some((function, Bounds { min: contains.min, max: contains.max }));
         }
         let has_items = !array.prefix.is_empty() || array.rest.is_some() || array.contains.is_some();
@@ -74,13 +74,14 @@ impl<'g> Lowering<'g> {
             let check = self.nested(rest, self.step(site, "Value", Step::OtherKeys))?;
             object.rest = covers.map(|covers| Rest { covers, check });
         }
-        object.names = rules.names.and_then(|names| self.demand(names, &site.inside("Key").asking()));
+        object.names =
+            rules.names.and_then(|names| self.required_function(names, &site.inside("Key").for_test()));
         for (key, needed) in &rules.dependent_required {
             let others = needed.iter().filter(|needed| *needed != key);
             object.dependent_keys.extend(others.map(|needed| (key.as_str(), needed.as_str())));
         }
         for (key, schema) in &rules.dependent_schemas {
-            let function = self.demand(*schema, &site.beside(&format!("With {key}")));
+            let function = self.required_function(*schema, &site.beside(&format!("With {key}")));
             object.dependent_checks.extend(function.map(|function| (key.as_str(), function)));
         }
         Ok(Box::new(object))

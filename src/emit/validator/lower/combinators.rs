@@ -39,7 +39,7 @@ impl<'g> Lowering<'g> {
             }
         }
         check.parts.rotate_left(calls_from);
-        match schema.not.map(|not| self.operand(not, &site.beside("Exclusion").asking())) {
+        match schema.not.map(|not| self.operand(not, &site.beside("Exclusion").for_test())) {
             None | Some(Operand::Never) => {}
             Some(Operand::Always) => return Ok(false),
             Some(Operand::Call(function)) => check.parts.push(Part::Not(function)),
@@ -83,13 +83,13 @@ impl<'g> Lowering<'g> {
         } else if self.graph[target].is_any() || site.applying.contains(&target) {
             Operand::Always
         } else {
-            Operand::Call(self.outline(id, site))
+            Operand::Call(self.function_for(id, site))
         }
     }
 
     /// The function that a value must pass, if any must be.
-    pub(super) fn demand(&mut self, id: SchemaId, site: &Site) -> Option<FunctionId> {
-        (!matches!(self.operand(id, site), Operand::Always)).then(|| self.outline(id, site))
+    pub(super) fn required_function(&mut self, id: SchemaId, site: &Site) -> Option<FunctionId> {
+        (!matches!(self.operand(id, site), Operand::Always)).then(|| self.function_for(id, site))
     }
 
     /// Returns the branch that always applies, if the condition is trivial.
@@ -101,15 +101,15 @@ impl<'g> Lowering<'g> {
     ) -> Option<(SchemaId, Site)> {
         let then = condition.then.map(|id| (id, site.beside("Then")));
         let otherwise = condition.otherwise.map(|id| (id, site.beside("Else")));
-        let mut asked = site.beside("If").asking();
+        let mut asked = site.beside("If").for_test();
         asked.mode.only_declares = self.settings.remove_additional;
         match self.operand(condition.when, &asked) {
             Operand::Always => then,
             Operand::Never => otherwise,
             Operand::Call(when) => {
-                let [then, otherwise] =
-                    [then, otherwise].map(|branch| branch.and_then(|(id, site)| self.demand(id, &site)));
-                // A lone `if` still declares keys, and to demand it where it holds refuses nothing.
+                let [then, otherwise] = [then, otherwise]
+                    .map(|branch| branch.and_then(|(id, site)| self.required_function(id, &site)));
+                // A lone `if` still declares keys for `removeAdditional`. As its own `then` it refuses no value.
                 let then = then.or((asked.mode.only_declares && otherwise.is_none()).then_some(when));
                 check.parts.extend(then.or(otherwise).map(|_| Part::If { when, then, otherwise }));
                 None
@@ -128,8 +128,8 @@ impl<'g> Lowering<'g> {
         children.any(|child| child != parent && applying.contains(&child))
     }
 
-    /// If `parent` is reached from one of the children that it lists, and is on a cycle through that list
-    /// alone, every child finds the same in it. The first then stands for all.
+    /// A parent that is reached from one of the children in its `oneOf` skips that list, so all children can share one
+    /// function for it. Returns the first child as the key of that function, unless another cycle leads through it.
     pub(super) fn base_entry(&self, parent: SchemaId, site: &Site) -> Option<SchemaId> {
         let (schema, cycle) = (&self.graph[parent], self.cycles[parent.index()]?);
         let list = [&schema.one_of, &schema.any_of]
@@ -151,7 +151,7 @@ impl<'g> Lowering<'g> {
     /// Extra keys can make a value fit several branches leniently, so a `oneOf` is ambiguous only if several
     /// fit as written: either none does, or exactly one.
     fn at_most_one(&mut self, id: SchemaId, members: &[SchemaId], site: &Site) -> Result<Part<'g>> {
-        let site = site.beside("Exact").asking();
+        let site = site.beside("Exact").for_test();
         let mut function = |exclusive| -> Result<FunctionId> {
             let parts = vec![Part::Union(self.union(id, members, exclusive, true, &site)?)];
             Ok(self.add(site.name.clone(), Check { parts, ..Check::default() }))

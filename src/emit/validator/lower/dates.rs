@@ -1,4 +1,5 @@
-//! Finds the strings that another schema of the same value makes into `Date`s, and that must let a `Date` by.
+//! Finds the `type: string` checks that must accept a `Date` too, because another schema revives the same value. An
+//! example is the first member of `allOf: [{type: string}, {format: date-time}]`.
 //!
 //! A schema's *peers* apply to the same value by another way, as the members of an `allOf` do for each other.
 //! Only a peer's own keywords count, and only peers that lead to a date are kept.
@@ -41,14 +42,14 @@ impl Lowering<'_> {
     /// The site of a schema's own keywords, whose peers include its parts.
     pub(super) fn with_parts(&self, id: SchemaId, site: &Site) -> Site {
         let mut own = site.clone();
-        own.peers.extend(self.dated_parts(self.imposed(id, &site.applying), &site.applying));
+        own.peers.extend(self.parts_with_dates(self.imposed(id, &site.applying), &site.applying));
         own
     }
 
     /// The site of a property or an item.
     pub(super) fn step(&self, site: &Site, word: &str, step: Step) -> Site {
         let peers =
-            self.dated_parts(site.peers.iter().filter_map(|&peer| step.follow(&self.graph[peer])), &[]);
+            self.parts_with_dates(site.peers.iter().filter_map(|&peer| step.follow(&self.graph[peer])), &[]);
         Site { peers, ..site.inside(word) }
     }
 
@@ -66,23 +67,24 @@ impl Lowering<'_> {
                 |part: &SchemaId| *part != member && rivals.is_none_or(|rivals| !rivals.contains(part));
             peers.push(owner);
             peers.extend(
-                self.dated_parts(self.imposed(owner, &site.applying).filter(is_other), &site.applying),
+                self.parts_with_dates(self.imposed(owner, &site.applying).filter(is_other), &site.applying),
             );
         }
         peers.sort_unstable();
         peers.dedup();
-        peers.retain(|&peer| self.overrules(peer, member));
+        peers.retain(|&peer| self.has_date_for_string(peer, member));
         peers
     }
 
     /// Whether a value of a schema that is met at `site` can be a `Date`.
     pub(super) fn can_be_date(&self, id: SchemaId, site: &Site) -> bool {
-        let mut applying = self.dated_parts([id], &site.applying).into_iter().chain(self.peers(id, site));
+        let mut applying =
+            self.parts_with_dates([id], &site.applying).into_iter().chain(self.peers(id, site));
         applying.any(|part| self.settings.is_date(&self.graph[part]))
     }
 
     /// Whether `peer` has a date where `id` has a plain string.
-    fn overrules(&self, peer: SchemaId, id: SchemaId) -> bool {
+    fn has_date_for_string(&self, peer: SchemaId, id: SchemaId) -> bool {
         let (mut waiting, mut seen) = (vec![(peer, id)], FxHashSet::default());
         while let Some((peer, id)) = waiting.pop() {
             if !seen.insert((peer, id)) {
@@ -98,7 +100,7 @@ impl Lowering<'_> {
                 if let Some((peer, id)) =
                     pair.filter(|&(peer, id)| self.graph.unalias(peer) != self.graph.unalias(id))
                 {
-                    waiting.extend(self.dated_parts([peer], &[]).into_iter().map(|peer| (peer, id)));
+                    waiting.extend(self.parts_with_dates([peer], &[]).into_iter().map(|peer| (peer, id)));
                 }
             }
         }
@@ -106,7 +108,11 @@ impl Lowering<'_> {
     }
 
     /// `ids`, and all that they may impose on the same value, as far as it leads to a date.
-    fn dated_parts(&self, ids: impl IntoIterator<Item = SchemaId>, applying: &[SchemaId]) -> Vec<SchemaId> {
+    fn parts_with_dates(
+        &self,
+        ids: impl IntoIterator<Item = SchemaId>,
+        applying: &[SchemaId],
+    ) -> Vec<SchemaId> {
         let mut seen = FxHashSet::default();
         let mut is_new =
             |id: &SchemaId| self.reaches_revival(*id) && !applying.contains(id) && seen.insert(*id);

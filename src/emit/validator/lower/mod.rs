@@ -1,4 +1,4 @@
-//! Turns schemas into a [`Plan`].
+//! Turns schemas into a [`Plan`], with one function for each large or shared schema and each way it is used.
 
 mod collections;
 mod combinators;
@@ -17,7 +17,7 @@ use crate::emit::pattern::Pattern;
 use crate::schema::analysis::{Analysis, Term};
 use crate::schema::{Graph, Schema, SchemaId, Types};
 
-/// The most fields or parts in one function. The compiler gives up on the flow of much longer ones.
+/// The most fields or parts in one function. TypeScript refuses to analyse much longer ones (error TS2563).
 const FUNCTION_SIZE: usize = 100;
 /// How many arrays and maps deep a check may be written in its owner's function.
 const INLINE_LEVELS: usize = 2;
@@ -71,6 +71,7 @@ struct Mode {
     only_declares: bool,
 }
 
+/// All that decides the body of a function. Equal variants share one.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Variant {
     schema: SchemaId,
@@ -104,8 +105,9 @@ impl Site {
         Self { name: self.name_of(word), ..self.clone() }
     }
 
-    /// For a schema that is asked about a value rather than imposed on it, where leniency changes the answer.
-    fn asking(self) -> Self {
+    /// The site of a schema that only tests a value, as `if`, `not` and `contains` do. It is applied as written, since
+    /// allowing extra keys there would change the outcome.
+    fn for_test(self) -> Self {
         Self { mode: Mode::default(), ..self }
     }
 
@@ -166,7 +168,7 @@ impl<'g> Lowering<'g> {
         }
     }
 
-    /// Says what the functions of a schema are named after. The first name holds.
+    /// Names the functions of a schema. A second name for the same schema is ignored.
     pub fn name(&mut self, schema: SchemaId, name: &str) {
         self.names.entry(self.graph.unalias(schema)).or_insert_with(|| pascal_case(name));
     }
@@ -175,7 +177,7 @@ impl<'g> Lowering<'g> {
     pub fn function(&mut self, schema: SchemaId, name: &str, stage: Stage) -> Result<FunctionId> {
         let mode = Mode { revived: stage == Stage::Typed, lenient: true, only_declares: false };
         let site = Site { name: pascal_case(name), mode, ..Site::default() };
-        let root = self.outline(schema, &site);
+        let root = self.function_for(schema, &site);
         let mut next = 0;
         while let Some((id, Variant { schema, mode, assumed, peers })) = self.waiting.get(next).cloned() {
             self.cycle_functions += usize::from(!assumed.is_empty());
@@ -200,7 +202,7 @@ impl<'g> Lowering<'g> {
     }
 
     /// The function for a schema. Its body is lowered later, so recursion stays within one document's nesting.
-    fn outline(&mut self, written: SchemaId, site: &Site) -> FunctionId {
+    fn function_for(&mut self, written: SchemaId, site: &Site) -> FunctionId {
         let schema = self.graph.unalias(written);
         let (index, cycle) = (schema.index(), self.cycles[schema.index()]);
         let mode = Mode {
@@ -253,7 +255,7 @@ impl<'g> Lowering<'g> {
             schema.object.is_some() || schema.array.is_some() || natives::has_contents(schema);
         let is_large = has_keys || has_unevaluated || is_collection && site.level > INLINE_LEVELS;
         if is_large || self.names.contains_key(&id) {
-            return Ok(Check::call(self.outline(id, &site)));
+            return Ok(Check::call(self.function_for(id, &site)));
         }
         self.body(id, site)
     }

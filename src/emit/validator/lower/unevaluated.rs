@@ -59,7 +59,7 @@ impl<'g> Lowering<'g> {
             self.search_if(operand, true, Some(member), site, search)?;
         }
         if let Some(condition) = schema.condition {
-            let operand = self.operand(condition.when, &site.beside("If").asking());
+            let operand = self.operand(condition.when, &site.beside("If").for_test());
             for (passes, member) in
                 [(true, Some(condition.when)), (true, condition.then), (false, condition.otherwise)]
             {
@@ -122,7 +122,7 @@ impl<'g> Lowering<'g> {
                     everything: rules.rest.is_some() || is_nested && rules.unevaluated.is_some(),
                     prefix: rules.prefix.len(),
                     matching: sought
-                        .map(|sought| self.outline(sought.schema, &site.inside("Sought").asking())),
+                        .map(|sought| self.function_for(sought.schema, &site.inside("Sought").for_test())),
                     ..Cover::default()
                 }
             }

@@ -197,7 +197,7 @@ impl<'p> Printer<'p> {
             [Statement::Require(test)] => test.is_false(),
             body => body.is_empty(),
         };
-        // `noUnusedParameters` lets a name with an underscore by.
+        // `noUnusedParameters` allows a name that starts with an underscore.
         let unused = if is_constant { "_" } else { "" };
         let name = self.names[id.0][role as usize].clone();
         if role == Role::Reporter {
