@@ -442,6 +442,11 @@ export interface ValidatorOptions {
    */
   formats?: boolean;
   /**
+   * Check `Date`, `URL`, `bigint`, `Map`, `Set`, `RegExp` and typed arrays as what they are, and revive the first three from JSON.
+   * @default false
+   */
+  natives?: boolean;
+  /**
    * Return a copy without the keys that the schema does not declare, instead of refusing or keeping them.
    * @default false
    */

@@ -37,7 +37,7 @@ const PLAN_SHAPE: CopyShape = {
 };
 const SIGNUP_SHAPE: CopyShape = {
   strip: true,
-  keys: { email: {}, name: {}, plan: PLAN_SHAPE, trialEnds: { date: true } },
+  keys: { email: {}, name: {}, plan: PLAN_SHAPE, trialEnds: { revive: reviveDate } },
 };
 
 function matchesSignup(value: unknown): boolean {
@@ -297,7 +297,10 @@ function isEmailText(text: string): boolean {
 
 /** What one schema says about copying a value. Several may apply to the same value. */
 interface CopyShape {
-  date?: true;
+  /** Makes the real value of a string or a number, such as a `Date`. */
+  revive?: (value: unknown) => unknown;
+  /** An instance of a class, which is passed on as it is. */
+  keep?: true;
   /** Drops the keys that no shape of the object declares. */
   strip?: true;
   keys?: { [key: string]: CopyShape };
@@ -312,21 +315,21 @@ interface CopyShape {
 
 function copyAs(value: unknown, given: CopyShape[], depth = 0): unknown {
   if (value instanceof Date) return new Date(value.getTime());
-  if (typeof value !== "string" && (typeof value !== "object" || value === null)) return value;
+  if (value === null || (typeof value !== "object" && given.length === 0)) return value;
   limitDepth(depth);
   const shapes = [...given];
   for (const shape of shapes) {
     for (const other of shape.also?.(value) ?? [])
       if (other && !shapes.includes(other)) shapes.push(other);
   }
-  if (typeof value === "string")
-    return shapes.some((shape) => shape.date) ? reviveDate(value) : value;
+  if (typeof value !== "object")
+    return shapes.reduce<unknown>((made, shape) => shape.revive?.(made) ?? made, value);
   if (Array.isArray(value)) {
     const shapesAt = (index: number) =>
       shapes.flatMap((shape) => shape.tuple?.[index] ?? shape.otherItems ?? []);
     return value.map((item, index) => copyAs(item, shapesAt(index), depth + 1));
   }
-  const strip = shapes.some((shape) => shape.strip);
+  const strip = shapes.some((shape) => shape.strip) && !shapes.some((shape) => shape.keep);
   // A Map, a Blob or the like is no JSON data, and a copy of its keys would lose its content.
   if (!isObject(value) || (!strip && Object.prototype.toString.call(value) !== "[object Object]"))
     return value;
@@ -345,8 +348,8 @@ function shapesOfKey(shape: CopyShape, key: string): CopyShape[] {
   return found.length === 0 && shape.otherKeys ? [shape.otherKeys] : found;
 }
 
-function reviveDate(text: string): Date | string {
-  if (!isDateTimeText(text)) return text;
+function reviveDate(text: unknown): unknown {
+  if (typeof text !== "string" || !isDateTimeText(text)) return text;
   // Date knows no leap seconds, so one becomes the second that follows it.
   const leap = text.startsWith("60", 17);
   const time = Date.parse((leap ? `${text.slice(0, 17)}59${text.slice(19)}` : text).toUpperCase());
@@ -521,5 +524,6 @@ function typeName(value: unknown): string {
 function preview(value: unknown): string {
   if (typeof value === "string")
     return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}...` : value);
+  if (typeof value === "bigint") return String(value).replace(/^(.{60}).+/, "$1...");
   return typeof value === "number" || typeof value === "boolean" ? String(value) : typeName(value);
 }

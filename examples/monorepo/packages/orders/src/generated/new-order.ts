@@ -401,5 +401,6 @@ function typeName(value: unknown): string {
 function preview(value: unknown): string {
   if (typeof value === "string")
     return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}...` : value);
+  if (typeof value === "bigint") return String(value).replace(/^(.{60}).+/, "$1...");
   return typeof value === "number" || typeof value === "boolean" ? String(value) : typeName(value);
 }
