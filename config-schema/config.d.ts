@@ -38,6 +38,12 @@ export interface CompilerOptions {
   strict?: boolean;
   /** Keeps `null` and `undefined` apart from other types. */
   strictNullChecks?: boolean;
+  /** Keeps `undefined` out of an optional property's type unless it is written there. */
+  exactOptionalPropertyTypes?: boolean;
+  /** Without `dom` or `webworker` in it, your own global replaces the browser's of the same name. */
+  lib?: string[];
+  /** With `force`, a `.ts` file of the tsconfig declares no globals even if it has no import or export. */
+  moduleDetection?: string;
   /** The folder that bare imports and `paths` start from. */
   baseUrl?: string;
   /** Import patterns, each with the paths to try for it. */

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::Source;
+use super::{Source, Symbol};
+use crate::diagnostic::Diagnostic;
 use crate::emit::Emitter;
 use crate::typescript::Lookups;
 
@@ -23,5 +24,16 @@ impl Source<'_> {
     /// The same for a conversion that this source has just made, without asking its lookups again.
     pub fn reached_by(&self, lookups: &Lookups) -> Vec<(&Path, String)> {
         self.program.as_ref().map_or_else(Vec::new, |program| program.reached_by(lookups))
+    }
+
+    /// Warns of each of `symbols` that two types compete for, since it then depends on the order of the inputs.
+    pub fn rival_warnings(&self, symbols: &[Symbol]) -> Vec<Diagnostic> {
+        let names: Vec<_> = symbols.iter().map(|symbol| symbol.id.as_str()).collect();
+        self.program.as_ref().map_or_else(Vec::new, |program| program.rival_warnings(&names))
+    }
+
+    /// Warns of those of the files that lent a declaration which are a workspace package's git-ignored build products.
+    pub fn build_product_warnings<'f>(&self, files: impl Iterator<Item = &'f Path>) -> Vec<Diagnostic> {
+        self.program.as_ref().map_or_else(Vec::new, |program| program.build_product_warnings(files))
     }
 }

@@ -1,6 +1,7 @@
 //! The only door to inputs. A [`Reader`] records every question that it answers, so that what was
 //! made from the answers can be found stale later.
 
+mod ambient;
 mod digest;
 mod glob;
 mod listing;
@@ -12,6 +13,7 @@ mod text;
 mod tree;
 mod volume;
 
+pub use ambient::{is_skipped_name, is_source_name};
 pub use digest::Digest;
 pub use glob::Glob;
 pub use listing::Listing;

@@ -20,6 +20,8 @@ pub enum Aspect {
     Kind,
     Listing,
     RealPath,
+    /// Which TypeScript files at or under it may declare globals.
+    Ambient,
 }
 
 /// A question and the digest of its answer.
@@ -43,6 +45,7 @@ fn answer(files: &Files, node: &Node, aspect: Aspect) -> Digest {
         Aspect::Kind => kind_answer(files.kind(node)),
         Aspect::Listing => files.list(node).digest,
         Aspect::RealPath => real_path_answer(node, &files.real(node)),
+        Aspect::Ambient => Digest::of(&files.survey(node)),
     }
 }
 
@@ -162,6 +165,15 @@ impl<'f> Reader<'f> {
         let listing = self.files.list(&node);
         self.record(node, Aspect::Listing, listing.digest);
         listing
+    }
+
+    /// The TypeScript files at or under a path that may declare globals, and the symlinks under it. Hidden names and
+    /// `node_modules` are passed over. A change to any other file leaves this read as it is.
+    pub fn ambient(&self, path: &Path) -> Vec<PathBuf> {
+        let node = self.files.node(path);
+        let found = self.files.survey(&node);
+        self.record(node, Aspect::Ambient, Digest::of(&found));
+        found.iter().map(|inside| super::paths::join(path, inside)).collect()
     }
 
     /// Records the reads of other work, whose result is used here.

@@ -47,7 +47,7 @@ pub struct Entry {
 }
 
 /// Metadata that changes whenever a file's bytes do. An equal stamp spares a re-hash.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Stamp {
     size: u64,
     modified: u64,

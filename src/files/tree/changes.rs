@@ -64,6 +64,7 @@ impl Files {
                 queue.extend(living(&state.children).chain(living(&state.aliases)));
                 state.aliases.clear();
                 drop(state);
+                self.drop_survey(&node);
                 self.touched.push(node);
             }
         }
@@ -71,6 +72,11 @@ impl Files {
 
     /// Notes that the answers about a node, under each of its names, may have changed.
     fn touch(&mut self, node: Node) {
+        self.drop_survey(&node);
+        self.touch_names(node);
+    }
+
+    fn touch_names(&mut self, node: Node) {
         let mut names = vec![node];
         let mut next = 0;
         while let Some(node) = names.get(next).cloned() {
@@ -84,6 +90,7 @@ impl Files {
 
     /// The nodes whose answers may have changed since the last call.
     pub fn take_touched(&mut self) -> Vec<Node> {
+        self.take_changed_surveys().into_iter().for_each(|folder| self.touch_names(folder));
         std::mem::take(&mut self.touched)
     }
 
@@ -126,6 +133,7 @@ impl Files {
 
     /// Frees the nodes that nothing refers to.
     pub fn sweep(&mut self) {
+        self.sweep_surveys();
         // A node that others were resolved through carries changes to them, so it stays.
         self.nodes.retain(|_, node| {
             Arc::strong_count(&node.0) > 1 || living(&node.state().aliases).next().is_some()

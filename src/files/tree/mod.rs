@@ -2,6 +2,7 @@
 
 mod changes;
 mod node;
+mod survey;
 
 use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
@@ -30,6 +31,7 @@ pub struct Files {
     revision: u64,
     touched: Vec<Node>,
     planned: Vec<Node>,
+    surveys: survey::Surveys,
 }
 
 impl Files {
@@ -40,6 +42,7 @@ impl Files {
             revision: next_revision(),
             touched: Vec::new(),
             planned: Vec::new(),
+            surveys: Default::default(),
         }
     }
 

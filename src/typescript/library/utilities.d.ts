@@ -2,6 +2,10 @@
 
 type PropertyKey = string | number | symbol;
 
+// All that comes from an import of a missing package under `@ts-ignore`.
+type __Unresolved = any;
+declare const __Unresolved: any;
+
 type Partial<Source> = { [Key in keyof Source]?: Source[Key] };
 type Required<Source> = { [Key in keyof Source]-?: Source[Key] };
 type Readonly<Source> = { readonly [Key in keyof Source]: Source[Key] };

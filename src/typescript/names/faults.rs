@@ -1,7 +1,6 @@
 //! Says why a name means nothing, and what may have been meant.
 
-use super::Meaning;
-use super::scopes::{Miss, Missing, Scopes};
+use super::scopes::{Meaning, Miss, Missing, Scopes};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::files::paths;
 use crate::typescript::error;
@@ -27,7 +26,7 @@ impl Scopes<'_> {
                 .help(if is_relative(specifier) {
                     "no .ts, .tsx or .d.ts module is at that path"
                 } else {
-                    "install the package or its @types, build it if it is your own, or map it with `paths` in tsconfig.json"
+                    "install the package or its @types; if it is your own, set `outDir` and `rootDir` in its tsconfig, or map it with `paths`"
                 }),
             Missing::Member { container, parts, name } => {
                 let names = self.export_names(parts);

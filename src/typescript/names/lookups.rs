@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
-use super::Meaning;
+use super::scopes::Meaning;
 use crate::files::Digest;
 use crate::typescript::program::{FileId, Node, Program};
 use crate::typescript::resolve::is_in_node_modules;
@@ -43,6 +43,8 @@ pub enum Query {
     Members(Anchor, Meaning),
     /// The anchor's whole text, function bodies included.
     Bodies(Anchor),
+    /// The comments of the anchor's file, one of which silences an `import("…")` that leads nowhere.
+    Silenced(Anchor),
     /// The anchor's file and offset.
     Position(Anchor),
     /// Whether the first ends before the second starts.

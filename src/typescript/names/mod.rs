@@ -3,8 +3,11 @@
 //! The record is whole as long as callers look only at declarations that they got from [`Names`].
 
 mod faults;
+mod globals;
+mod ignored;
 mod lookups;
 mod modules;
+mod rivals;
 mod roots;
 mod scopes;
 
@@ -16,8 +19,8 @@ use indexmap::{IndexMap, IndexSet};
 pub use lookups::Lookups;
 use lookups::{Anchor, Log, Query};
 use rustc_hash::FxBuildHasher;
+pub use scopes::Meaning;
 use scopes::{Declarations, Found, Miss, Missing, Scopes};
-use serde::{Deserialize, Serialize};
 
 use super::program::{FileId, Node, Program};
 use super::syntax::{Body, DeclarationId, DeclarationKind, Name, ScopeId, SignatureId, Span};
@@ -31,16 +34,6 @@ const USUAL_QUERIES: usize = 28;
 /// The merged declarations that a name has under one meaning. Equal declarations give equal symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(u32);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Meaning {
-    /// Aliases, interfaces, classes, enums and enum members.
-    Type,
-    /// Variables, functions, classes, enums, enum members, and namespaces or modules that hold a value.
-    Value,
-    /// Namespaces, modules and enums.
-    Namespace,
-}
 
 /// A type or a function that a config names.
 #[derive(Clone)]
@@ -114,7 +107,7 @@ impl<'p> Names<'p> {
     pub fn new(program: &'p Program<'p>) -> Self {
         let mut log = Log::with_capacity(USUAL_QUERIES);
         // A tsconfig can change this while the config stays the same.
-        log.say(program.checks_null);
+        log.say((program.checks_null, program.has_exact_optionals));
         Self {
             scopes: Scopes::new(program),
             symbols: IndexSet::with_capacity_and_hasher(USUAL_QUERIES, FxBuildHasher).into(),
@@ -202,7 +195,11 @@ impl<'p> Names<'p> {
     ) -> Result<Symbol> {
         let known = self.log.borrow().anchor_in_file(file);
         let anchor = known.unwrap_or_else(|| self.anchor(Node { file, id: DeclarationId::FILE }));
-        let answer = self.ask(Query::Import(anchor, Box::new((specifier.into(), path.into())), meaning));
+        let mut answer = self.ask(Query::Import(anchor, Box::new((specifier.into(), path.into())), meaning));
+        if matches!(&answer, Answer::Miss(miss) if self.scopes.is_silenced(miss, (file, span))) {
+            self.ask(Query::Silenced(anchor));
+            answer = self.ask(Query::Global(ignored::UNRESOLVED.into(), meaning));
+        }
         self.required(
             answer,
             || format!("import(\"{specifier}\")"),
@@ -358,8 +355,12 @@ impl<'p> Names<'p> {
             Query::Root(name) => self.say_root(scopes.root(name)),
             Query::Entity(anchor, dotted, meaning) => {
                 let from = at(*anchor)?;
-                let entity =
-                    |path: &[Name]| scopes.entity(from.with(program.get(from).scope), path, Some(*meaning));
+                let entity = |path: &[Name]| {
+                    scopes.or_any(
+                        scopes.entity(from.with(program.get(from).scope), path, Some(*meaning)),
+                        *meaning,
+                    )
+                };
                 self.say_found(match dotted.contains('.') {
                     true => entity(&dotted.split('.').map(Name::from).collect::<Vec<_>>()),
                     false => entity(std::slice::from_ref(dotted)),
@@ -367,7 +368,12 @@ impl<'p> Names<'p> {
             }
             Query::Import(anchor, import, meaning) => {
                 let (specifier, path) = &**import;
-                self.say_found(scopes.imported(at(*anchor)?.file, specifier, path, Some(*meaning)))
+                self.say_found(
+                    scopes.or_any(
+                        scopes.imported(at(*anchor)?.file, specifier, path, Some(*meaning)),
+                        *meaning,
+                    ),
+                )
             }
             Query::Global(name, meaning) => self.say_found(Ok(scopes.global(name, Some(*meaning)))),
             Query::Merged(anchor, meaning) => self.say_found(Ok(of(scopes.merged(at(*anchor)?), meaning))),
@@ -383,6 +389,11 @@ impl<'p> Names<'p> {
             Query::Bodies(anchor) => {
                 let owner = at(*anchor)?;
                 self.log.borrow_mut().say(program.source(owner.file, program.get(owner).span));
+                Answer::Nothing
+            }
+            Query::Silenced(anchor) => {
+                let text = &program.file(at(*anchor)?.file).text;
+                self.log.borrow_mut().say(text.digest);
                 Answer::Nothing
             }
             Query::Position(anchor) => {

@@ -3,11 +3,12 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::Meaning;
-use super::scopes::{Declarations, Found, Missing, Scopes, Step, miss};
+use super::scopes::{Declarations, Found, Meaning, Missing, Scopes, Step, miss};
 use crate::typescript::program::{FileId, Globals, Node};
-use crate::typescript::resolve::{best_match, is_relative};
-use crate::typescript::syntax::{DeclarationId, Dialect, Link, LinkTarget, Name, Scope, ScopeId};
+use crate::typescript::resolve::{best_match, is_in_node_modules, is_relative};
+use crate::typescript::syntax::{
+    DeclarationId, Dialect, Link, LinkTarget, Name, Scope, ScopeId, split_resolution_mode,
+};
 
 impl<'p> Scopes<'p> {
     /// The module that `specifier` names in `file`, or what it assigns to `export =`.
@@ -27,26 +28,32 @@ impl<'p> Scopes<'p> {
     }
 
     fn module_itself(&self, file: FileId, specifier: &str) -> Found {
+        let (written, _) = split_resolution_mode(specifier);
         let ambient =
-            |globals: &Globals| globals.modules.get(specifier).filter(|_| !is_relative(specifier)).cloned();
+            |globals: &Globals| globals.modules.get(written).filter(|_| !is_relative(written)).cloned();
         let matched = |globals: &Globals| {
             let (pattern, _) =
-                best_match(globals.patterns.iter().map(|pattern| (pattern, pattern)), specifier)?;
+                best_match(globals.patterns.iter().map(|pattern| (pattern, pattern)), written)?;
             globals.modules.get(pattern).cloned()
         };
+        let declared_in = |globals: &Globals| ambient(globals).or_else(|| matched(globals));
         let in_file = || {
             let file = self.program.imported(file, specifier)?;
-            let is_module = self.consult(file).is_module || self.program.file(file).fault().is_some();
+            let source = self.program.file(file);
+            // A `.ts` file that exports nothing yet is an empty module, as it is under `moduleDetection`.
+            let is_module = self.consult(file).is_module
+                || source.dialect != Dialect::Declarations
+                || source.fault().is_some();
             is_module.then(|| vec![Node { file, id: DeclarationId::FILE }])
         };
-        let found =
-            ambient(self.globals()).or_else(in_file).or_else(|| matched(self.globals())).or_else(|| {
-                let automatic = self.program.automatic_globals();
-                ambient(automatic)
-                    .or_else(|| matched(automatic))
-                    .or_else(|| self.globals().augmenting_blocks.get(specifier).cloned())
-            });
-        found.ok_or_else(|| miss(Missing::Module(specifier.into())))
+        // Packages import optional peers that are not installed, which is no reason to read the whole project.
+        let may_be_distant = !is_relative(written)
+            && (written.starts_with("node:") || !is_in_node_modules(self.program.path(file)));
+        let found = (ambient(self.globals()).or_else(in_file).or_else(|| matched(self.globals())))
+            .or_else(|| declared_in(self.program.automatic_globals()))
+            .or_else(|| self.globals().augmenting_blocks.get(written).cloned())
+            .or_else(|| may_be_distant.then(|| declared_in(self.program.distant_globals()))?);
+        found.ok_or_else(|| miss(Missing::Module(written.into())))
     }
 
     fn bodies(&self, parts: &[Node<DeclarationId>]) -> impl Iterator<Item = (Node<ScopeId>, &'p Scope)> {
@@ -173,6 +180,7 @@ impl<'p> Scopes<'p> {
     pub fn augmented(&self, mut found: Declarations) -> Declarations {
         let Some(&first) = found.first() else { return found };
         let name = &self.program.get(first).name;
+        self.note(self.globals().broken_augmentations.get(name));
         if !self.globals().augmentations.contains_key(name) {
             return found;
         }

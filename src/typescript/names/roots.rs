@@ -3,8 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::Meaning;
-use super::scopes::{Declarations, Miss, Scopes};
+use super::scopes::{Declarations, Meaning, Miss, Scopes};
 use crate::typescript::program::{FileId, Node};
 use crate::typescript::resolve::is_in_node_modules;
 use crate::typescript::settings::Style;
@@ -43,8 +42,22 @@ impl Scopes<'_> {
         }
     }
 
-    /// An input's export comes first, then what an input declares or imports, then any file that they reach.
+    /// The type that a config means by `name`.
     pub fn root(&self, name: &Name) -> Option<Entry> {
+        (self.candidates(name, 1).pop())
+            .or_else(|| self.list(true).into_iter().find(|entry| entry.name == name))
+            .or_else(|| {
+                let path: Vec<Name> = name.split('.').map(Name::from).collect();
+                let global =
+                    self.entity(Node { file: FileId::LIBRARY, id: ScopeId::FILE }, &path, None).ok()?;
+                let declarations = self.convertible(global);
+                (!declarations.is_empty()).then(|| Entry { name: name.clone(), declarations, export: None })
+            })
+    }
+
+    /// Up to `most` different types called `name`, from the first of these places that has any: the inputs' exports,
+    /// what the inputs declare or import, the project's files that they reach, and the installed ones.
+    pub fn candidates(&self, name: &Name, most: usize) -> Vec<Entry> {
         let path: Vec<Name> = name.split('.').map(Name::from).collect();
         let entry = |found: Declarations, file: Option<FileId>| {
             let declarations = self.convertible(found);
@@ -89,20 +102,22 @@ impl Scopes<'_> {
             })
         };
         let (inputs, closure) = (self.program.inputs(), self.program.closure());
-        let reached = |installed: bool| {
-            let files =
-                || closure.iter().filter(|&&file| is_in_node_modules(self.program.path(file)) == installed);
-            files().find_map(exported).or_else(|| files().find_map(declared))
+        let among = |files: &[FileId], find: &dyn Fn(&FileId) -> Option<Entry>| {
+            let mut seen = FxHashSet::default();
+            let different = files.iter().filter_map(find).filter(|entry| seen.insert(entry.declarations[0]));
+            Some(different.take(most).collect::<Vec<_>>()).filter(|found| !found.is_empty())
         };
-        (self.program.inputs_for(&path[0]).iter().find_map(exported))
-            .or_else(|| inputs.iter().find_map(by_default))
-            .or_else(|| inputs.iter().find_map(declared))
+        let reached = |installed: bool| {
+            let is_wanted = |file: &FileId| is_in_node_modules(self.program.path(*file)) == installed;
+            let files: Vec<_> = closure.iter().copied().filter(is_wanted).collect();
+            among(&files, &exported).or_else(|| among(&files, &declared))
+        };
+        among(&self.program.inputs_for(&path[0]), &exported)
+            .or_else(|| among(inputs, &by_default))
+            .or_else(|| among(inputs, &declared))
             .or_else(|| reached(false))
             .or_else(|| reached(true))
-            .or_else(|| self.list(true).into_iter().find(|entry| entry.name == name))
-            .or_else(|| {
-                entry(self.entity(Node { file: FileId::LIBRARY, id: ScopeId::FILE }, &path, None).ok()?, None)
-            })
+            .unwrap_or_default()
     }
 
     /// Why `name` leads nowhere, if an input does export it.

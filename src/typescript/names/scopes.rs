@@ -3,15 +3,24 @@
 use std::cell::{Cell, RefCell};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
-use super::Meaning;
 use crate::diagnostic::Diagnostic;
-use crate::typescript::library::PLACEHOLDERS;
 use crate::typescript::program::{FileId, Globals, Node, Program};
 use crate::typescript::syntax::{DeclarationId, DeclarationKind, Name, ScopeId, ScopeKind, Span, Summary};
 
 /// The longest chain of re-exports and import aliases.
 const MAX_LINKS: u32 = 2_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Meaning {
+    /// Aliases, interfaces, classes, enums and enum members.
+    Type,
+    /// Variables, functions, classes, enums, enum members, and namespaces or modules that hold a value.
+    Value,
+    /// Namespaces, modules and enums.
+    Namespace,
+}
 
 pub type Declarations = Vec<Node<DeclarationId>>;
 
@@ -74,7 +83,7 @@ impl<'p> Scopes<'p> {
         }
     }
 
-    fn note(&self, fault: Option<&Diagnostic>) {
+    pub fn note(&self, fault: Option<&Diagnostic>) {
         if let Some(fault) = fault {
             self.fault.borrow_mut().get_or_insert_with(|| fault.clone());
         }
@@ -140,7 +149,7 @@ impl<'p> Scopes<'p> {
         let Some((first, rest)) = path.split_first() else { return Ok(Vec::new()) };
         let first_meaning = if rest.is_empty() { meaning } else { Some(Meaning::Namespace) };
         let found = if is_global {
-            self.global(first, first_meaning)
+            self.expected_global(first, first_meaning)
         } else {
             self.lookup(scope, first, first_meaning)?
         };
@@ -189,7 +198,7 @@ impl<'p> Scopes<'p> {
             match here.parent {
                 _ if !found.is_empty() => return Ok(found),
                 Some(parent) => scope = scope.with(parent),
-                None => return Ok(self.global(name, meaning)),
+                None => return Ok(self.expected_global(name, meaning)),
             }
         }
     }
@@ -200,7 +209,7 @@ impl<'p> Scopes<'p> {
         let locals = summary.locals(scope.id, name);
         let own = || locals.iter().map(|&id| scope.with(id)).collect();
         if summary.is_global(scope.id) {
-            return if locals.is_empty() { Vec::new() } else { self.global(name, None) };
+            return if locals.is_empty() { Vec::new() } else { self.expected_global(name, None) };
         }
         if scope.id == ScopeId::FILE
             && (!locals.is_empty() || !self.globals().augmentations.contains_key(name))
@@ -246,6 +255,7 @@ impl<'p> Scopes<'p> {
                 };
                 holding(self.globals())
                     .or_else(|| holding(self.program.automatic_globals()))
+                    .or_else(|| holding(self.program.distant_globals()))
                     .unwrap_or_default()
             }
             ScopeKind::Namespace | ScopeKind::Enum => {
@@ -253,32 +263,6 @@ impl<'p> Scopes<'p> {
             }
         };
         if merged.is_empty() { vec![owner] } else { merged }
-    }
-
-    /// The `@types` packages that nothing imports are read only for a name that the standard library lacks, and the
-    /// compiler's own library only for one that nothing else declares, or that has a mere placeholder.
-    pub fn global(&self, name: &str, meaning: Option<Meaning>) -> Declarations {
-        let library = self.program.summary(FileId::LIBRARY).locals(ScopeId::FILE, name);
-        let mut found: Declarations = library.iter().map(|&id| Node { file: FileId::LIBRARY, id }).collect();
-        let is_placeholder =
-            |it: &Node<DeclarationId>| self.program.get(*it).span.range().start >= PLACEHOLDERS;
-        if found.first().is_some_and(is_placeholder) {
-            found = self.program.dom_globals().names.get(name).cloned().unwrap_or(found);
-        }
-        let layers = [Some(self.globals()), library.is_empty().then(|| self.program.automatic_globals())];
-        found.extend(layers.iter().flatten().filter_map(|globals| globals.names.get(name)).flatten());
-        let is_unknown = found.is_empty();
-        let found = self.keep(found, meaning);
-        match layers.iter().flatten().find_map(|globals| globals.namespaces.get(name)) {
-            Some(&file) if found.is_empty() => self.keep(
-                self.assigned(vec![Node { file, id: DeclarationId::FILE }]).unwrap_or_default(),
-                meaning,
-            ),
-            None if is_unknown => {
-                self.keep(self.program.dom_globals().names.get(name).cloned().unwrap_or_default(), meaning)
-            }
-            _ => found,
-        }
     }
 
     /// Runs one step of a search, unless the search is already in that step.

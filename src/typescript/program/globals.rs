@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::ids::{FileId, Node};
 use super::source::SourceFile;
-use super::{FileId, Node};
 use crate::diagnostic::Diagnostic;
 use crate::typescript::resolve::is_in_node_modules;
-use crate::typescript::syntax::{DeclarationId, DeclarationKind, Name, ScopeId, ScopeKind};
+use crate::typescript::syntax::{DeclarationId, DeclarationKind, Dialect, Name, ScopeId, ScopeKind};
 
 type Table = FxHashMap<Name, Vec<Node<DeclarationId>>>;
 
@@ -25,9 +25,30 @@ pub struct Globals {
     pub augmentations: Table,
     /// The first of the user's files that may declare globals, and does not parse.
     pub fault: Option<Diagnostic>,
+    /// The same for files that no input imports, by the names that they seem to declare.
+    pub broken_names: FxHashMap<Name, Diagnostic>,
+    /// Those of `broken_names` that may add to a module.
+    pub broken_augmentations: FxHashMap<Name, Diagnostic>,
 }
 
 impl Globals {
+    /// Adds a file that is only in the tsconfig. If it is broken, as a test's sample or a file being typed may be, that
+    /// stops only the targets which use a name that it seems to declare.
+    pub fn add_unimported(&mut self, file: FileId, source: &SourceFile) {
+        const KEYWORDS: [&str; 8] =
+            ["interface", "type", "namespace", "enum", "class", "const", "var", "function"];
+        let is_unreadable = source.dialect == Dialect::Declarations && source.read_fault().is_some();
+        let fault = source.outline.may_declare_globals.then(|| source.fault()).flatten();
+        let Some(fault) = fault.filter(|_| !is_unreadable) else { return self.add(file, source) };
+        let words = source.text.content.split(|it: char| !it.is_alphanumeric() && !matches!(it, '_' | '$'));
+        let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+        let augments = words.windows(2).any(|pair| pair == ["declare", "module"]);
+        for pair in words.windows(2).filter(|pair| KEYWORDS.contains(&pair[0])) {
+            self.broken_names.entry(pair[1].into()).or_insert_with(|| fault.clone());
+            self.broken_augmentations.extend(augments.then(|| (pair[1].into(), fault.clone())));
+        }
+    }
+
     pub fn add(&mut self, file: FileId, source: &SourceFile) {
         if !source.outline.needs_parser() {
             return;

@@ -1,11 +1,16 @@
-//! The files that a set of inputs reaches.
+//! The files that a set of inputs is compiled with: all that they import, and the ambient files of their tsconfig.
 //!
 //! All of them are read and outlined, since any may declare a global. Only those that do, and those in which a
 //! name is looked up, are parsed.
 
 mod exporters;
 mod globals;
+mod ids;
+mod setup;
 mod source;
+mod unimported;
+mod units;
+mod warnings;
 
 use std::ffi::OsString;
 use std::ops::Index;
@@ -14,16 +19,22 @@ use std::sync::{Arc, OnceLock};
 
 use exporters::Exporters;
 pub use globals::Globals;
+pub use ids::{FileId, Node};
 use parking_lot::Mutex;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use setup::Setup;
+use source::Parsing;
 pub use source::SourceFile;
+pub use units::Cache;
+use units::{Unit, Units};
 
-use super::resolve::{self, Resolver, Rules};
-use super::syntax::{Name, Reference, ScopeId, Span, Summary};
-use super::{CompilerOptions, Settings};
+use super::options::CompilerOptions;
+use super::resolve::{self, Project};
+use super::settings::Settings;
+use super::syntax::{Dialect, ScopeId, Span, Summary};
 use crate::diagnostic::{Location, Result};
-use crate::files::{Digest, Memo, Reader, paths};
+use crate::files::Reader;
 
 /// Fewer files than this are not worth sharing among threads, which mostly have other configs to work on.
 const PARALLEL_BATCH: usize = 24;
@@ -31,61 +42,39 @@ const PARALLEL_BATCH: usize = 24;
 /// Fewer files than this are asked one by one whether they export a name.
 const INDEXED_LIST: usize = 32;
 
-/// What is kept from one conversion, and from one build, to the next.
-#[derive(Default)]
-pub struct Cache {
-    resolution: resolve::Cache,
-    sources: Memo<OsString, Arc<SourceFile>>,
-    units: Memo<(OsString, Digest), Arc<Unit>>,
-}
-
-/// Which number a file gets may depend on timing, so nothing is ordered by it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct FileId(u32);
-
-impl FileId {
-    pub const LIBRARY: Self = Self(0);
-}
-
-/// A node of some file's summary. `program.get(node)` gives the node itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Node<Id> {
-    pub file: FileId,
-    pub id: Id,
-}
-
-impl<Id> Node<Id> {
-    /// Another node of the same file.
-    pub fn with<Other>(self, id: Other) -> Node<Other> {
-        Node { file: self.file, id }
-    }
-}
-
-/// A file with its imports resolved.
-struct Unit {
-    source: Arc<SourceFile>,
-    /// The files that it references and imports, in source order.
-    dependencies: Vec<PathBuf>,
-    /// For each specifier, its place in `dependencies`.
-    imports: FxHashMap<Name, Option<usize>>,
-}
-
 struct File {
     unit: Arc<Unit>,
-    dependencies: Box<[FileId]>,
+    /// One for each of the unit's, set once that file is loaded.
+    dependencies: Box<[OnceLock<FileId>]>,
     /// Over its `export *`.
     exporters: OnceLock<Exporters>,
 }
 
+impl File {
+    fn new(unit: Arc<Unit>) -> Self {
+        let dependencies = unit.dependencies.iter().map(|_| OnceLock::new()).collect();
+        Self { unit, dependencies, exporters: OnceLock::new() }
+    }
+}
+
+/// Which of a file's dependencies come with it. The others are loaded when a name is looked up in them.
+#[derive(Clone, Copy)]
+enum Follow {
+    All,
+    /// Not the imports of a `.ts` file: an entry point that declares one global would bring the whole application.
+    Declarations,
+}
+
 /// A set of inputs and all that they import. Sync: its targets are converted in parallel.
 pub struct Program<'a> {
-    cache: &'a Cache,
-    reader: &'a Reader<'a>,
-    rules: Rules,
-    rules_digest: Digest,
+    units: Units<'a>,
+    /// The tsconfigs that the inputs belong to.
+    projects: Vec<Arc<Project>>,
     pub(super) settings: &'a Settings,
     /// `strictNullChecks`, if the config or the tsconfig that it names has a say.
     pub(super) checks_null: Option<bool>,
+    /// `exactOptionalPropertyTypes`, from the same two.
+    pub(super) has_exact_optionals: bool,
     files: boxcar::Vec<File>,
     /// Held while files are added.
     ids: Mutex<FxHashMap<OsString, FileId>>,
@@ -94,9 +83,10 @@ pub struct Program<'a> {
     exporters: OnceLock<Exporters>,
     /// The inputs and what they reach, each after its dependencies.
     closure: Vec<FileId>,
+    /// The files outside `closure` that `globals` covers.
+    ambient: Vec<FileId>,
     globals: Globals,
-    automatic: OnceLock<Globals>,
-    dom: OnceLock<Globals>,
+    unimported: unimported::Layers,
 }
 
 impl<'a> Program<'a> {
@@ -109,124 +99,107 @@ impl<'a> Program<'a> {
         tsconfig: Option<&Path>,
         settings: &'a Settings,
     ) -> Result<Self> {
-        let tsconfigs = &cache.resolution.tsconfigs;
-        let (stated, nearest) = match (tsconfig, inputs.first()) {
-            (Some(path), _) => (options.clone().over(&*tsconfigs.named(reader, path)?), None),
-            (None, Some(input)) => (options.clone(), tsconfigs.nearest(reader, paths::folder(input))?),
-            (None, None) => (options.clone(), None),
-        };
-        let checks_null = stated.checks_null();
-        let rules = Rules::new(stated, nearest.as_deref());
-        let library =
-            Unit { source: SourceFile::library(), dependencies: Vec::new(), imports: FxHashMap::default() };
+        let Setup { rules, projects } = Setup::find(cache, reader, inputs, options, tsconfig)?;
         let mut program = Self {
-            cache,
-            reader,
-            rules_digest: rules.digest(),
-            rules,
+            projects,
             settings,
-            checks_null,
-            files: boxcar::vec![File {
-                unit: Arc::new(library),
-                dependencies: Box::default(),
-                exporters: OnceLock::new()
-            }],
+            checks_null: rules.stated.checks_null(),
+            has_exact_optionals: rules.stated.exact_optional_property_types == Some(true),
+            units: Units { cache, reader, rules },
+            files: boxcar::vec![File::new(Arc::new(Unit::library()))],
             ids: Mutex::default(),
             inputs: Vec::new(),
             exporters: OnceLock::new(),
             closure: Vec::new(),
+            ambient: Vec::new(),
             globals: Globals::default(),
-            automatic: OnceLock::new(),
-            dom: OnceLock::new(),
+            unimported: Default::default(),
         };
-        program.inputs = program.load(inputs, true);
+        program.inputs = program.load_in_parallel(inputs, |_| Parsing::AsWritten, Follow::All);
         if let Some(fault) = program.inputs.iter().find_map(|&input| program.file(input).read_fault()) {
             return Err(fault.clone());
         }
-        program.closure = program.reached(&program.inputs, &[]);
-        program.globals = program.index(&program.closure);
+        program.closure = program.reached(&program.inputs, Follow::All);
+        let ambient = program.ambient_files();
+        let roots = program.load_in_parallel(&ambient, |path| program.parsing_of(path), Follow::Declarations);
+        program.ambient = program.reached(&roots, Follow::Declarations);
+        let mut globals = Globals::default();
+        program.closure.iter().for_each(|&file| globals.add(file, program.file(file)));
+        program.ambient.iter().for_each(|&file| globals.add_unimported(file, program.file(file)));
+        program.globals = globals;
         Ok(program)
     }
 
-    fn resolver<'r>(&'r self, reader: &'r Reader<'r>, importer: &'r Path) -> Resolver<'r> {
-        Resolver::new(&self.cache.resolution, reader, &self.rules, self.rules_digest, importer)
+    fn entry(&self, file: FileId) -> &File {
+        &self.files[file.0 as usize]
     }
 
-    fn unit(&self, path: &Path) -> Arc<Unit> {
-        self.cache.units.get(self.reader, &(path.into(), self.rules_digest), |reader| {
-            let source = self
-                .cache
-                .sources
-                .get(reader, path.as_os_str(), |reader| Arc::new(SourceFile::read(reader, path)));
-            let outline = &source.outline;
-            let resolver = self.resolver(reader, path);
-            let referenced = |reference: &Reference| match reference {
-                Reference::Path(path) => resolver.referenced_path(path),
-                Reference::Types(name) => resolver.referenced_types(name),
-            };
-            let mut dependencies: Vec<_> = outline.references.iter().filter_map(referenced).collect();
-            let parsed = if outline.needs_parser() { source.summary().specifiers.as_slice() } else { &[] };
-            let mut imports = FxHashMap::default();
-            for specifier in outline.specifiers.iter().chain(parsed) {
-                imports.entry(specifier.clone()).or_insert_with(|| {
-                    dependencies.push(resolver.import(specifier)?);
-                    Some(dependencies.len() - 1)
-                });
-            }
-            Arc::new(Unit { source: source.clone(), dependencies, imports })
+    /// Adds one file, unless the program has it.
+    fn load(&self, path: &Path, unit: impl FnOnce() -> Arc<Unit>) -> FileId {
+        let mut ids = self.ids.lock();
+        ids.get(path.as_os_str()).copied().unwrap_or_else(|| {
+            let id = FileId(self.files.push(File::new(unit())) as u32);
+            ids.insert(path.into(), id);
+            id
         })
     }
 
-    /// Adds `roots` and all that they reach. A thread that waits for others takes on other work, which may want
-    /// the lock that it holds, so only a program that is not yet shared is loaded in parallel.
-    fn load(&self, roots: &[PathBuf], in_parallel: bool) -> Vec<FileId> {
-        let mut ids = self.ids.lock();
-        let mut number = |path: &PathBuf, queue: &mut Vec<PathBuf>| {
-            ids.get(path.as_os_str()).copied().unwrap_or_else(|| {
-                let id = FileId(ids.len() as u32 + 1);
-                ids.insert(path.into(), id);
-                queue.push(path.clone());
-                id
-            })
-        };
-        let mut queue = Vec::new();
-        let roots = roots.iter().map(|root| number(root, &mut queue)).collect();
-        while !queue.is_empty() {
-            let batch = std::mem::take(&mut queue);
-            let units: Vec<_> = if in_parallel && batch.len() >= PARALLEL_BATCH {
-                batch.par_iter().map(|path| self.unit(path)).collect()
-            } else {
-                batch.iter().map(|path| self.unit(path)).collect()
+    /// Adds `roots` and what they reach. A thread that waits for others takes on other work, which may want a lock
+    /// that it holds, so this is only for a program that is not yet shared.
+    fn load_in_parallel(
+        &self,
+        roots: &[PathBuf],
+        parsing: impl Fn(&Path) -> Parsing + Sync,
+        follow: Follow,
+    ) -> Vec<FileId> {
+        let mut level: Vec<_> = roots.iter().map(|path| (path, parsing(path))).collect();
+        while !level.is_empty() {
+            let (ids, mut seen) = (self.ids.lock(), FxHashSet::default());
+            level.retain(|(path, _)| !ids.contains_key(path.as_os_str()) && seen.insert(path.as_os_str()));
+            drop(ids);
+            let read = |&(path, parsing): &(&PathBuf, Parsing)| self.units.get(path, parsing);
+            let units: Vec<_> = match level.len() {
+                ..PARALLEL_BATCH => level.iter().map(read).collect(),
+                _ => level.par_iter().map(read).collect(),
             };
-            for unit in units {
-                let dependencies = unit.dependencies.iter().map(|path| number(path, &mut queue)).collect();
-                self.files.push(File { unit, dependencies, exporters: OnceLock::new() });
-            }
+            let files = level.iter().zip(units).map(|((path, _), unit)| self.load(path, || unit));
+            let next =
+                files.flat_map(|file| &self.entry(file).unit.dependencies[..self.followed(file, follow)]);
+            level = next.map(|path| (path, Parsing::AsWritten)).collect();
         }
-        roots
+        let ids = self.ids.lock();
+        roots.iter().map(|root| ids[root.as_os_str()]).collect()
     }
 
-    /// What `roots` reach outside `known`, in the compiler's order: each file after its dependencies.
-    fn reached(&self, roots: &[FileId], known: &[FileId]) -> Vec<FileId> {
-        let mut seen: FxHashSet<_> = known.iter().copied().collect();
-        let mut order = Vec::new();
-        let mut stack = vec![(None, roots.iter())];
-        while let Some((file, rest)) = stack.last_mut() {
-            match rest.find(|&&next| seen.insert(next)) {
-                Some(&next) => stack.push((Some(next), self.files[next.0 as usize].dependencies.iter())),
-                None => {
-                    order.extend(*file);
-                    stack.pop();
+    /// How many of a file's dependencies to follow.
+    fn followed(&self, file: FileId, follow: Follow) -> usize {
+        let unit = &self.entry(file).unit;
+        match follow {
+            Follow::Declarations if unit.source.dialect != Dialect::Declarations => unit.references,
+            Follow::Declarations | Follow::All => unit.dependencies.len(),
+        }
+    }
+
+    fn dependency(&self, file: FileId, place: usize) -> FileId {
+        let File { unit, dependencies, .. } = self.entry(file);
+        let path = &unit.dependencies[place];
+        *dependencies[place].get_or_init(|| self.load(path, || self.units.get(path, Parsing::AsWritten)))
+    }
+
+    /// What `roots` reach outside `closure` and `ambient`, in the compiler's order: each file after its dependencies.
+    fn reached(&self, roots: &[FileId], follow: Follow) -> Vec<FileId> {
+        let mut seen: FxHashSet<_> = self.closure.iter().chain(&self.ambient).copied().collect();
+        let (mut order, mut stack) = (Vec::new(), Vec::new());
+        for &root in roots {
+            stack.extend(seen.insert(root).then(|| (root, 0..self.followed(root, follow))));
+            while let Some((file, places)) = stack.last_mut() {
+                match places.map(|place| self.dependency(*file, place)).find(|&next| seen.insert(next)) {
+                    Some(next) => stack.push((next, 0..self.followed(next, follow))),
+                    None => order.extend(stack.pop().map(|(file, _)| file)),
                 }
             }
         }
         order
-    }
-
-    fn index(&self, files: &[FileId]) -> Globals {
-        let mut globals = Globals::default();
-        files.iter().for_each(|&file| globals.add(file, self.file(file)));
-        globals
     }
 
     pub(super) fn inputs(&self) -> &[FileId] {
@@ -246,7 +219,7 @@ impl<'a> Program<'a> {
         let target = |place: usize| {
             Some(&stars[place].0).filter(|it| resolve::is_relative(it)).and_then(|it| self.imported(file, it))
         };
-        self.narrow(&self.files[file.0 as usize].exporters, stars.len(), target, name)
+        self.narrow(&self.entry(file).exporters, stars.len(), target, name)
     }
 
     fn narrow(
@@ -273,34 +246,23 @@ impl<'a> Program<'a> {
         &self.globals
     }
 
-    /// What the `@types` packages that nothing imports declare. They are read when this is first asked for.
-    pub(super) fn automatic_globals(&self) -> &Globals {
-        self.automatic.get_or_init(|| self.index_unimported(|resolver| resolver.automatic_types()))
+    pub(super) fn has_web_library(&self) -> bool {
+        self.units.rules.options.has_web_library()
     }
 
-    /// What the installed compiler declares of the browser. It is read when this is first asked for.
-    pub(super) fn dom_globals(&self) -> &Globals {
-        self.dom.get_or_init(|| self.index_unimported(|resolver| Vec::from_iter(resolver.dom_library())))
-    }
-
-    fn index_unimported(&self, find: impl FnOnce(Resolver) -> Vec<PathBuf>) -> Globals {
-        let roots = self.inputs.first().map(|&input| find(self.resolver(self.reader, self.path(input))));
-        self.index(&self.reached(&self.load(&roots.unwrap_or_default(), false), &self.closure))
-    }
-
-    /// The file that `specifier` names in `importer`. One that only JSDoc mentions is read now.
+    /// The file that `specifier` names in `importer`. One that only JSDoc mentions is resolved now.
     pub(super) fn imported(&self, importer: FileId, specifier: &str) -> Option<FileId> {
-        let file = &self.files[importer.0 as usize];
-        match file.unit.imports.get(specifier) {
-            Some(&place) => Some(file.dependencies[place?]),
+        match self.entry(importer).unit.imports.get(specifier) {
+            Some(&place) => Some(self.dependency(importer, place?)),
             None => {
-                self.load(&[self.resolver(self.reader, self.path(importer)).import(specifier)?], false).pop()
+                let path = self.units.resolver(self.path(importer)).import(specifier)?;
+                Some(self.load(&path, || self.units.get(&path, Parsing::AsWritten)))
             }
         }
     }
 
     pub(super) fn file(&self, file: FileId) -> &SourceFile {
-        &self.files[file.0 as usize].unit.source
+        &self.entry(file).unit.source
     }
 
     pub(super) fn path(&self, file: FileId) -> &Path {

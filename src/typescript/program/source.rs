@@ -5,17 +5,26 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Digest, Reader, Text};
-use crate::typescript::resolve::DOM_LIBRARY;
+use crate::typescript::resolve::LibraryFile;
 use crate::typescript::syntax::{
     DeclarationId, DeclarationKind, Dialect, Outline, ScopeId, ScopeKind, Span, Summary, SyntaxError,
 };
 use crate::typescript::{error, library};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Parsing {
+    /// It is a module if it has an import or an export, and else a script.
+    AsWritten,
+    /// The compiler's `moduleDetection` makes it a module.
+    AsModule,
+}
 
 pub struct SourceFile {
     pub text: Arc<Text>,
     pub dialect: Dialect,
     pub outline: Outline,
     pub is_library: bool,
+    parsing: Parsing,
     parsed: OnceLock<Parsed>,
 }
 
@@ -39,8 +48,8 @@ fn syntax_fault(text: &Text, syntax: SyntaxError) -> Diagnostic {
 }
 
 impl SourceFile {
-    pub fn read(reader: &Reader, path: &Path) -> Self {
-        let (dialect, is_library) = (Dialect::of(path), path.ends_with(DOM_LIBRARY));
+    pub fn read(reader: &Reader, path: &Path, parsing: Parsing) -> Self {
+        let (dialect, is_library) = (Dialect::of(path), LibraryFile::is_at(path));
         let (text, outline) = match reader.text(path) {
             Ok(text) => (
                 text.clone(),
@@ -49,12 +58,13 @@ impl SourceFile {
             Err(fault) => (Arc::new(Text::new(path.to_owned(), String::new())), Err(fault)),
         };
         match outline {
-            Ok(outline) => Self { text, dialect, is_library, outline, parsed: OnceLock::new() },
+            Ok(outline) => Self { text, dialect, is_library, outline, parsing, parsed: OnceLock::new() },
             Err(fault) => Self {
                 text,
                 dialect,
                 is_library,
                 outline: Outline::unknown(),
+                parsing,
                 parsed: Parsed::new(Err(fault)).into(),
             },
         }
@@ -68,6 +78,7 @@ impl SourceFile {
                 dialect: Dialect::Declarations,
                 outline: Outline::default(),
                 is_library: true,
+                parsing: Parsing::AsWritten,
                 parsed: OnceLock::new(),
             })
         });
@@ -76,7 +87,10 @@ impl SourceFile {
 
     fn parsed(&self) -> &Parsed {
         let parse = || {
-            Summary::parse(&self.text.content, self.dialect).map_err(|error| syntax_fault(&self.text, error))
+            let parsed = Summary::parse(&self.text.content, self.dialect);
+            let mut summary = parsed.map_err(|error| syntax_fault(&self.text, error))?;
+            summary.is_module |= self.parsing == Parsing::AsModule;
+            Ok(summary)
         };
         self.parsed.get_or_init(|| Parsed::new(parse()))
     }

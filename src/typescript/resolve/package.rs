@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use super::specifier::best_match;
 use crate::files::Reader;
 
 /// The compiler's version, for `typesVersions` and `types@…` conditions.
@@ -12,6 +13,7 @@ const TYPESCRIPT: [u32; 3] = [5, 9, 3];
 pub struct Package {
     pub folder: PathBuf,
     pub name: Option<String>,
+    pub version: Option<String>,
     pub is_module: bool,
     /// `typings`, `types` or `main`.
     pub entry: Option<String>,
@@ -41,6 +43,7 @@ impl Package {
         Some(Self {
             folder: folder.to_owned(),
             name: string("name"),
+            version: string("version"),
             is_module: string("type").as_deref() == Some("module"),
             entry: string("typings").or_else(|| string("types")).or_else(|| string("main")),
             versioned: versioned
@@ -76,14 +79,6 @@ impl Package {
     }
 }
 
-/// `@scope/name/sub/path` as `@scope/name` and `sub/path`.
-pub fn split_package(specifier: &str) -> (&str, &str) {
-    match specifier.match_indices('/').nth(usize::from(specifier.starts_with('@'))) {
-        Some((at, _)) => (&specifier[..at], &specifier[at + 1..]),
-        None => (specifier, ""),
-    }
-}
-
 fn mapped(map: &Value, key: &str, conditions: &[&str]) -> Vec<String> {
     let mut targets = Vec::new();
     if let Some((target, star)) = map.as_object().and_then(|map| best_match(map, key)) {
@@ -109,30 +104,6 @@ fn collect(target: &Value, star: &str, conditions: &[&str], targets: &mut Vec<St
             .all(|(_, target)| collect(target, star, conditions, targets)),
         _ => false,
     }
-}
-
-/// The entry whose pattern equals `text`, or else matches with the longest prefix, and what its `*` stands for.
-pub fn best_match<P: AsRef<str>, V>(
-    entries: impl IntoIterator<Item = (P, V)>,
-    text: &str,
-) -> Option<(V, &str)> {
-    let mut best: Option<((usize, usize), V, &str)> = None;
-    for (pattern, value) in entries {
-        let pattern = pattern.as_ref();
-        let Some((prefix, suffix)) = pattern.split_once('*') else {
-            if pattern == text {
-                return Some((value, ""));
-            }
-            continue;
-        };
-        let rank = (prefix.len(), suffix.len());
-        if let Some(star) = text.strip_prefix(prefix).and_then(|rest| rest.strip_suffix(suffix))
-            && best.as_ref().is_none_or(|(known, ..)| rank > *known)
-        {
-            best = Some((rank, value, star));
-        }
-    }
-    best.map(|(_, value, star)| (value, star))
 }
 
 /// Whether a semver range, such as `>=4.2 <5 || 5.x`, holds the compiler's version.

@@ -1,79 +1,65 @@
-//! Finds and reads `tsconfig.json` files, with what they extend.
+//! Reads one tsconfig, with all that it extends.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde_json::{Map, Value};
 
+use super::include::{FileSet, Pattern};
 use super::package::Package;
-use super::{is_relative, split_package, with_suffix};
+use super::specifier::{is_relative, split_package, with_slashes, with_suffix};
 use crate::data::Document;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Memo, Reader, paths};
-use crate::typescript::CompilerOptions;
+use crate::typescript::options::CompilerOptions;
 
 /// The most files that one tsconfig may be made of.
 const MAX_FILES: usize = 256;
 
-#[derive(Default)]
-pub struct Tsconfigs {
-    nearest: Memo<PathBuf, Result<Option<Arc<CompilerOptions>>>>,
-    named: Memo<PathBuf, Result<Arc<CompilerOptions>>>,
-    documents: Memo<PathBuf, Result<Option<Arc<Document>>>>,
+/// The parsed files. `None` for one that holds nothing but comments, which the compiler allows.
+pub type Documents = Memo<PathBuf, Result<Option<Arc<Document>>>>;
+
+/// A tsconfig. All its paths are absolute.
+pub struct Project {
+    pub path: PathBuf,
+    pub options: CompilerOptions,
+    pub files: FileSet,
+    /// The tsconfig files that it references.
+    pub references: Vec<PathBuf>,
+    /// The first file that it extends and that is not there, as before an install or a framework's first run.
+    pub missing_parent: Option<Diagnostic>,
 }
 
-impl Tsconfigs {
-    /// The options of the tsconfig in `folder` or nearest above it. Installed packages have none.
-    pub fn nearest(&self, reader: &Reader, folder: &Path) -> Result<Option<Arc<CompilerOptions>>> {
-        if super::is_in_node_modules(folder) {
-            return Ok(None);
-        }
-        self.nearest.get(reader, folder, |reader| {
-            let path = folder.join("tsconfig.json");
-            if reader.is_file(&path) {
-                return Loader::new(self, reader, &path, false).load().map(|options| Some(Arc::new(options)));
-            }
-            folder.parent().map_or(Ok(None), |parent| self.nearest(reader, parent))
-        })
+impl Project {
+    pub fn read(documents: &Documents, reader: &Reader, path: &Path) -> Result<Self> {
+        Loader { documents, reader, root: path, chain: Vec::new(), files: 0, missing_parent: None }.load()
     }
 
-    /// The options of a tsconfig that a config names.
-    pub fn named(&self, reader: &Reader, path: &Path) -> Result<Arc<CompilerOptions>> {
-        self.named.get(reader, path, |reader| {
-            let path = if reader.is_folder(path) { path.join("tsconfig.json") } else { path.to_owned() };
-            Loader::new(self, reader, &path, true).load().map(Arc::new)
-        })
-    }
-
-    /// None for a file that holds nothing but comments, which the compiler allows.
-    fn document(&self, reader: &Reader, path: &Path) -> Result<Option<Arc<Document>>> {
-        self.documents.get(reader, path, |reader| {
-            let text = reader.text(path)?;
-            if !text.content.contains('{') {
-                return Ok(None);
-            }
-            Document::parse(text).map(|document| Some(Arc::new(document)))
-        })
+    pub fn folder(&self) -> &Path {
+        paths::folder(&self.path)
     }
 }
 
 struct Loader<'a> {
-    tsconfigs: &'a Tsconfigs,
+    documents: &'a Documents,
     reader: &'a Reader<'a>,
     root: &'a Path,
-    /// A named tsconfig decides strictness, so a part of it that is missing is an error.
-    is_named: bool,
     chain: Vec<PathBuf>,
     files: usize,
+    missing_parent: Option<Diagnostic>,
 }
 
-/// Options whose `paths` are still relative, since a later `baseUrl` may be what they start from.
+/// What some of the files of an `extends` chain say. `paths` is still relative, since a later `baseUrl` may be what
+/// it starts from.
 #[derive(Default)]
 struct Layer {
     options: CompilerOptions,
     paths_folder: Option<PathBuf>,
     /// The keys set to `null`, which takes back what a parent says.
     cleared: Vec<String>,
+    files: Option<Vec<PathBuf>>,
+    include: Option<Vec<Pattern>>,
+    exclude: Option<Vec<Pattern>>,
 }
 
 impl Layer {
@@ -82,53 +68,70 @@ impl Layer {
             options: self.options.over(&base.options.without(&self.cleared)),
             cleared: [self.cleared, base.cleared].concat(),
             paths_folder: self.paths_folder.or(base.paths_folder),
+            files: self.files.or(base.files),
+            include: self.include.or(base.include),
+            exclude: self.exclude.or(base.exclude),
         }
     }
 }
 
-impl<'a> Loader<'a> {
-    fn new(tsconfigs: &'a Tsconfigs, reader: &'a Reader<'a>, root: &'a Path, is_named: bool) -> Self {
-        Self { tsconfigs, reader, root, is_named, chain: Vec::new(), files: 0 }
-    }
-
-    fn load(mut self) -> Result<CompilerOptions> {
-        let mut layer = self.layer(self.root)?;
-        for part in self.solution_parts()? {
-            layer = layer.over(self.layer(&part)?);
-        }
-        let Layer { mut options, paths_folder, .. } = layer;
+impl Loader<'_> {
+    fn load(mut self) -> Result<Project> {
+        let Layer { mut options, paths_folder, files, include, exclude, .. } = self.layer(self.root)?;
         if let (Some(patterns), Some(base)) =
             (&mut options.paths, options.base_url.as_ref().or(paths_folder.as_ref()))
         {
             for target in patterns.values_mut().flatten() {
-                *target = self.absolute(base, Path::new(target)).to_string_lossy().into_owned();
+                *target = self.anchor(base, target, join).to_string_lossy().into_owned();
             }
         }
-        Ok(options)
-    }
-
-    /// A tsconfig with `"files": []` leaves its options to those beside it that it references, as Vite's does.
-    fn solution_parts(&self) -> Result<Vec<PathBuf>> {
-        let document = self.tsconfigs.document(self.reader, self.root)?;
-        let Some(document) = document.filter(|it| it.value["files"].as_array().is_some_and(Vec::is_empty))
-        else {
-            return Ok(Vec::new());
-        };
         let folder = paths::folder(self.root);
-        let references = document.value["references"].as_array().into_iter().flatten();
-        let parts = references.filter_map(|reference| Some(paths::join(folder, reference["path"].as_str()?)));
-        Ok(parts.filter(|part| paths::folder(part) == folder && self.reader.is_file(part)).collect())
+        let everything = || Vec::from_iter(files.is_none().then(|| Pattern::including(folder, ".")));
+        let built = || options.build_folders().map(|built| Pattern::excluding(built, "")).collect();
+        let (include, exclude) = (include.unwrap_or_else(everything), exclude.unwrap_or_else(built));
+        let mut files = files.unwrap_or_default();
+        files.sort();
+        Ok(Project {
+            path: self.root.to_owned(),
+            references: self.references()?,
+            options,
+            files: FileSet { files, include, exclude },
+            missing_parent: self.missing_parent,
+        })
     }
 
-    fn absolute(&self, base: &Path, path: &Path) -> PathBuf {
-        match path.strip_prefix("${configDir}") {
-            Ok(rest) => paths::join(paths::folder(self.root), rest),
-            Err(_) => paths::join(base, path),
+    /// They are the one thing that is not inherited.
+    fn references(&self) -> Result<Vec<PathBuf>> {
+        let Some(document) = self.document(self.root)? else { return Ok(Vec::new()) };
+        let entries = document.value["references"].as_array().into_iter().flatten();
+        let file = |written: &str| {
+            let path = self.anchor(paths::folder(self.root), written, join);
+            if written.ends_with(".json") { path } else { path.join("tsconfig.json") }
+        };
+        Ok(entries.filter_map(|entry| entry["path"].as_str()).map(file).collect())
+    }
+
+    fn document(&self, path: &Path) -> Result<Option<Arc<Document>>> {
+        self.documents.get(self.reader, path, |reader| {
+            let text = reader.text(path)?;
+            if !text.content.contains('{') {
+                return Ok(None);
+            }
+            Document::parse(text).map(|document| Some(Arc::new(document)))
+        })
+    }
+
+    /// Gives `make` the folder that `written` starts from, and the way from there.
+    fn anchor<T>(&self, folder: &Path, written: &str, make: fn(&Path, &str) -> T) -> T {
+        let written = with_slashes(written);
+        match written.strip_prefix("${configDir}") {
+            Some(rest) => make(paths::folder(self.root), &format!("./{rest}")),
+            None => make(folder, &written),
         }
     }
 
     fn layer(&mut self, path: &Path) -> Result<Layer> {
-        let Some(document) = self.tsconfigs.document(self.reader, path)? else { return Ok(Layer::default()) };
+        let Some(document) = self.document(path)? else { return Ok(Layer::default()) };
         let folder = paths::folder(path);
         let mut layer = self.own_layer(&document, folder)?;
         let parents = match &document.value["extends"] {
@@ -138,26 +141,22 @@ impl<'a> Loader<'a> {
         self.chain.push(path.to_owned());
         for specifier in parents.iter().rev().filter_map(Value::as_str) {
             let fault =
-                |kind, message: String| Err(Diagnostic::new(kind, message).at(document.locate("/extends")));
+                |kind, message: String| Diagnostic::new(kind, message).at(document.locate("/extends"));
             self.files += 1;
-            match self.find_parent(folder, specifier) {
+            match self.find_parent(folder, &with_slashes(specifier)) {
                 Some(parent) if self.chain.contains(&parent) => {
-                    return fault(
-                        Kind::CircularExtends,
-                        format!("`{specifier}` extends this tsconfig in turn"),
-                    );
+                    let message = format!("`{specifier}` extends this tsconfig in turn");
+                    return Err(fault(Kind::CircularExtends, message));
                 }
                 Some(_) if self.files > MAX_FILES => {
-                    return fault(
-                        Kind::InvalidConfig,
-                        format!("this tsconfig extends more than {MAX_FILES} others"),
-                    );
+                    let message = format!("this tsconfig extends more than {MAX_FILES} others");
+                    return Err(fault(Kind::InvalidConfig, message));
                 }
                 Some(parent) => layer = layer.over(self.layer(&parent)?),
-                None if self.is_named => {
-                    return fault(Kind::Read, format!("cannot find the tsconfig `{specifier}`"));
+                None => {
+                    let message = format!("cannot find the tsconfig `{specifier}`");
+                    self.missing_parent.get_or_insert(fault(Kind::Read, message));
                 }
-                None => {}
             }
         }
         self.chain.pop();
@@ -179,12 +178,24 @@ impl<'a> Loader<'a> {
         ];
         let lists = options.root_dirs.iter_mut().chain(&mut options.type_roots);
         for path in folders.into_iter().flatten().chain(lists.flatten()) {
-            *path = self.absolute(folder, path);
+            *path = self.anchor(folder, &path.to_string_lossy(), join);
         }
         for name in options.types.iter_mut().flatten().filter(|name| is_relative(name)) {
-            *name = paths::join(folder, &name).to_string_lossy().into_owned();
+            *name = self.anchor(folder, name, join).to_string_lossy().into_owned();
         }
-        Ok(Layer { paths_folder: options.paths.is_some().then(|| folder.to_owned()), options, cleared })
+        Ok(Layer {
+            paths_folder: options.paths.is_some().then(|| folder.to_owned()),
+            options,
+            cleared,
+            files: self.list(&document.value["files"], folder, join),
+            include: self.list(&document.value["include"], folder, Pattern::including),
+            exclude: self.list(&document.value["exclude"], folder, Pattern::excluding),
+        })
+    }
+
+    fn list<T>(&self, list: &Value, folder: &Path, make: fn(&Path, &str) -> T) -> Option<Vec<T>> {
+        let entries = list.as_array()?.iter().filter_map(Value::as_str);
+        Some(entries.map(|written| self.anchor(folder, written, make)).collect())
     }
 
     fn find_parent(&self, folder: &Path, specifier: &str) -> Option<PathBuf> {
@@ -210,4 +221,8 @@ impl<'a> Loader<'a> {
         });
         found.map(|path| self.reader.real_path(&path))
     }
+}
+
+fn join(folder: &Path, path: &str) -> PathBuf {
+    paths::join(folder, path)
 }

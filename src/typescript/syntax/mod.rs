@@ -7,6 +7,7 @@ mod declarations;
 mod expressions;
 mod outline;
 mod parse;
+mod resolution_mode;
 mod tokens;
 mod types;
 
@@ -16,6 +17,7 @@ pub use declarations::*;
 pub use expressions::*;
 pub use outline::{Outline, Reference, word_hash};
 pub use parse::{Dialect, SyntaxError};
+pub use resolution_mode::{ResolutionMode, split_resolution_mode};
 pub use types::*;
 
 /// An identifier, a property name or the text of a literal.

@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 use memchr::{memchr, memchr3, memmem};
 use rustc_hash::FxBuildHasher;
 
+use super::resolution_mode::{ATTRIBUTE, with_resolution_mode};
 use super::tokens::{Token, Word, is_word_byte};
 use super::{Dialect, Name, Span, SyntaxError};
 
@@ -286,6 +287,7 @@ impl Scanner<'_> {
             }
             _ => false,
         };
+        self.outline.is_approximate |= content == ATTRIBUTE;
         if is_specifier {
             self.outline.is_approximate |= content.contains('\\');
             self.outline.specifiers.push(content.into());
@@ -414,5 +416,6 @@ fn reference(comment: &str) -> Option<Reference> {
             quoted.strip_prefix(['"', '\''])?.split(['"', '\'']).next().map(Name::from)
         })
     };
-    attribute("path").map(Reference::Path).or_else(|| attribute("types").map(Reference::Types))
+    let types = || Some(Reference::Types(with_resolution_mode(&attribute("types")?, attributes)));
+    attribute("path").map(Reference::Path).or_else(types)
 }

@@ -79,7 +79,7 @@ impl<'a> Builder<'a> {
                 }
             }
             Statement::ExportFromDeclaration(export) => {
-                let specifier = self.specifier(&export.source);
+                let specifier = self.specifier(&export.source, export.with_clause.as_ref().map(|it| it.span));
                 for item in &export.specifiers {
                     let target = LinkTarget::Export {
                         specifier: specifier.clone(),
@@ -89,7 +89,7 @@ impl<'a> Builder<'a> {
                 }
             }
             Statement::ExportAllDeclaration(export) => {
-                let specifier = self.specifier(&export.source);
+                let specifier = self.specifier(&export.source, export.with_clause.as_ref().map(|it| it.span));
                 match &export.exported {
                     Some(name) => self.export(
                         name.name().as_str(),
@@ -114,8 +114,13 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub(super) fn specifier(&mut self, source: &ast::StringLiteral) -> Name {
-        let specifier = Name::from(source.value.as_str());
+    pub(super) fn specifier(
+        &mut self,
+        source: &ast::StringLiteral,
+        attributes: Option<oxc_span::Span>,
+    ) -> Name {
+        let attributes = attributes.map_or("", |span| span.source_text(self.text));
+        let specifier = resolution_mode::with_resolution_mode(source.value.as_str(), attributes);
         self.summary.specifiers.push(specifier.clone());
         specifier
     }
@@ -126,7 +131,7 @@ impl<'a> Builder<'a> {
 
     fn import(&mut self, import: &ast::ImportDeclaration) {
         use ast::ImportDeclarationSpecifier::*;
-        let specifier = self.specifier(&import.source);
+        let specifier = self.specifier(&import.source, import.with_clause.as_ref().map(|it| it.span));
         for item in import.specifiers.iter().flatten() {
             let specifier = specifier.clone();
             let target = match item {
@@ -145,7 +150,7 @@ impl<'a> Builder<'a> {
         let name = import.id.name.as_str();
         let target = match &import.module_reference {
             ast::TSModuleReference::ExternalModuleReference(module) => {
-                LinkTarget::Module { specifier: self.specifier(&module.expression) }
+                LinkTarget::Module { specifier: self.specifier(&module.expression, None) }
             }
             ast::TSModuleReference::IdentifierReference(other) => {
                 LinkTarget::Entity([other.name.as_str().into()].into())

@@ -208,7 +208,8 @@ impl<'a> Builder<'a> {
             rest = left;
         }
         path.reverse();
-        let (specifier, arguments) = (self.specifier(&import.source), self.type_arguments(arguments));
+        let specifier = self.specifier(&import.source, import.options.as_ref().map(|it| it.span));
+        let arguments = self.type_arguments(arguments);
         TypeKind::Import(Box::new(ImportType { specifier, path: path.into(), arguments, is_typeof }))
     }
 

@@ -1,0 +1,93 @@
+//! The files that no input imports, and that declare globals all the same.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use indexmap::IndexMap;
+
+use super::globals::Globals;
+use super::source::Parsing;
+use super::{Follow, Program};
+use crate::files::paths;
+use crate::typescript::resolve::{LibraryFile, declared_stem, is_in_node_modules};
+
+/// Each is read when it is first asked for.
+#[derive(Default)]
+pub struct Layers {
+    automatic: OnceLock<Globals>,
+    dom: OnceLock<Globals>,
+    temporal: OnceLock<Globals>,
+    distant: OnceLock<Globals>,
+}
+
+impl Program<'_> {
+    /// Those of the tsconfigs, and the project's own that `types` or `typeRoots` name.
+    pub(super) fn ambient_files(&self) -> Vec<PathBuf> {
+        let Self { units, projects, .. } = self;
+        let mut files: Vec<_> = projects.iter().flat_map(|it| it.files.ambient(units.reader)).collect();
+        let options = &units.rules.options;
+        if options.types.is_some() || options.type_roots.is_some() {
+            let named = self.automatic_types(options.types.as_deref());
+            files.extend(named.into_iter().filter(|path| !is_in_node_modules(path)));
+        }
+        files
+    }
+
+    /// An input, and a file that something imports or references, is taken as written.
+    pub(super) fn parsing_of(&self, path: &Path) -> Parsing {
+        let is_forced = self.units.rules.options.forces_module(path) && declared_stem(path).is_none();
+        if is_forced { Parsing::AsModule } else { Parsing::AsWritten }
+    }
+
+    fn first_input(&self) -> Option<&Path> {
+        self.inputs.first().map(|&input| self.path(input))
+    }
+
+    fn automatic_types(&self, types: Option<&[String]>) -> Vec<PathBuf> {
+        self.first_input().map_or_else(Vec::new, |input| self.units.resolver(input).automatic_types(types))
+    }
+
+    /// What the `@types` packages declare.
+    pub(in crate::typescript) fn automatic_globals(&self) -> &Globals {
+        let types = self.units.rules.options.types.as_deref();
+        self.unimported.automatic.get_or_init(|| self.index(self.automatic_types(types)))
+    }
+
+    /// What a file of the installed compiler's library declares.
+    pub(in crate::typescript) fn compiler_globals(&self, file: LibraryFile) -> &Globals {
+        let layer = match file {
+            LibraryFile::Dom => &self.unimported.dom,
+            LibraryFile::Temporal => &self.unimported.temporal,
+        };
+        let find = |input| file.find(self.units.reader, paths::folder(input));
+        layer.get_or_init(|| self.index(Vec::from_iter(self.first_input().and_then(find))))
+    }
+
+    /// What else may declare a global: a package that another file of the tsconfig imports, an ambient file of a
+    /// workspace package that the inputs reach, or an `@types` package that version 6 leaves out by default.
+    pub(in crate::typescript) fn distant_globals(&self) -> &Globals {
+        self.unimported.distant.get_or_init(|| {
+            let (reader, known) = (self.units.reader, &self.units.cache.resolution.projects);
+            let mut files: Vec<_> = self.projects.iter().flat_map(|it| it.files.all(reader)).collect();
+            let reached = self.closure.iter().filter_map(|&file| {
+                let project = known.of(reader, self.path(file))?;
+                project.files.contains(self.path(file)).then(|| (project.path.clone(), project))
+            });
+            let reached: IndexMap<_, _> = reached.collect();
+            files.extend(reached.values().flat_map(|project| project.files.ambient(reader)));
+            if self.units.rules.has_default_types {
+                files.extend(self.automatic_types(None));
+            }
+            self.index(files)
+        })
+    }
+
+    fn index(&self, roots: Vec<PathBuf>) -> Globals {
+        let load = |path: &PathBuf| self.load(path, || self.units.get(path, self.parsing_of(path)));
+        let mut globals = Globals::default();
+        for file in self.reached(&roots.iter().map(load).collect::<Vec<_>>(), Follow::All) {
+            globals.add(file, self.file(file));
+        }
+        globals
+    }
+}
