@@ -192,7 +192,12 @@ impl Workspace {
         self.unwritten =
             unwritten.flat_map(|node| self.graph.claimants(node)).map(|id| id.config.clone()).collect();
         settled.changes.retain(|node, _| is_covered(node));
-        settled.blocked.retain(|node, _| is_covered(node));
+        // A cycle that is not reported now must be found again by the next build.
+        for (node, _) in settled.blocked.extract_if(|node, _| !is_covered(node)) {
+            self.graph.claimants(&node).to_vec().iter().for_each(|id| self.graph.unsettle(&id.config));
+        }
+        // The store goes on describing the outputs that exist, so that `explain` can say what changed.
+        self.unwritten.iter().filter(|it| !is_covered(it)).for_each(|config| self.persistence.unmark(config));
     }
 
     /// Finds the configs and their records, and gives the stale configs.
