@@ -4,6 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
+use crate::cases::{chosen, chosen_files};
 use crate::node::tools;
 use crate::project::{Project, Run};
 
@@ -27,12 +28,12 @@ fn keys(object: &Value) -> Vec<&str> {
 }
 
 #[test]
-fn every_source_reaches_every_format_and_the_parts_talk_to_each_other() {
+fn every_source_of_operations_reaches_every_api_format_and_the_parts_talk_to_each_other() {
     let project = with_tools("tests/fixtures/api");
     project.generate();
     node(&project, &["judge.mjs"]).says("judged 5 APIs");
     compile(&project);
-    for check in ["client", "fastify", "echo", "angular"] {
+    for check in chosen(["client", "fastify", "echo", "angular"], |name| vec![name.to_string()]) {
         node(&project, &[&format!("dist/checks/{check}.test.js")]);
     }
 }
@@ -208,7 +209,7 @@ fn symbols_choose_operations() {
 /// Each file of `tests/fixtures/api-faults` says `fault:` and a part of the message on the line at fault.
 #[test]
 fn a_malformed_operation_is_an_error_at_its_line() {
-    let project = Project::copy_of("tests/fixtures/api-faults");
+    let project = chosen_files("tests/fixtures/api-faults", |file| Some(file));
     let files = project.files();
     for name in files.keys() {
         let output = json!({ "filename": format!("out/{name}.json"), "format": "openapi" });

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use crate::cases::chosen;
 use crate::config_schema;
 use crate::project::{Project, repository};
 
@@ -162,7 +163,7 @@ fn every_config_in_the_docs_runs() {
     let schema = jsonschema::validator_for(&config_schema::derived()).unwrap();
 
     let (mut configs, mut report) = (0, String::new());
-    for page in pages() {
+    for page in chosen(pages(), |page| vec![page.file_stem().unwrap().to_string_lossy().into_owned()]) {
         let blocks = blocks(&fs::read_to_string(&page).unwrap());
         for (block, config) in blocks.iter().filter_map(|block| Some((block, block.config()?))) {
             configs += 1;

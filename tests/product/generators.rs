@@ -3,6 +3,7 @@
 
 use serde_json::{Value, json};
 
+use crate::cases::chosen;
 use crate::node::tools;
 use crate::project::{Project, Run, repository};
 
@@ -10,12 +11,13 @@ use crate::project::{Project, Run, repository};
 fn settings_give_the_generators_output() {
     let project = Project::copy_of("tests/fixtures/generators");
     project.symlink("node_modules", tools("generators"));
+    let settings = |variant: &Value| variant["settings"].as_object().unwrap().keys().cloned().collect();
+    let variants = chosen(project.json("variants.json").as_array().unwrap().clone(), settings);
+    project.write("variants.json", json!(variants).to_string());
     project.write("generate.mjs", std::fs::read(repository("tests/tools/generators/generate.mjs")).unwrap());
     let expected: Vec<Vec<Value>> =
         serde_json::from_str(&Run::of(project.program("node").arg("generate.mjs")).exits(0).stdout).unwrap();
 
-    let variants = project.json("variants.json");
-    let variants = variants.as_array().unwrap();
     for (index, variant) in variants.iter().enumerate() {
         let config = json!({ "instruction": {
             "input": "main.ts",

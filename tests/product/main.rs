@@ -2,6 +2,7 @@
 
 mod api;
 mod bundles;
+mod cases;
 mod commands;
 mod config;
 mod config_schema;
@@ -17,6 +18,7 @@ mod node;
 mod npm;
 mod orphans;
 mod outputs;
+mod paths;
 mod project;
 mod random_combinators;
 mod random_schemas;

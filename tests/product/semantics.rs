@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::cases::chosen_files;
 use crate::node::tools;
 use crate::project::{Project, Run, repository};
 
@@ -32,7 +33,7 @@ pub fn judged(project: &Project, strict: bool) -> (Run, Value) {
 }
 
 fn all_agree(fixtures: &str, strict: bool) {
-    let (run, report) = judged(&Project::copy_of(fixtures), strict);
+    let (run, report) = judged(&chosen_files(fixtures, |file| file.strip_suffix(".ts")), strict);
     assert_eq!(report["uncompilable"], json!([]));
     run.exits(0);
 }

@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::cases::{self, chosen};
 use crate::project::Project;
 
 const CONFIG: &str = r#"{ "instruction": {
@@ -12,12 +13,18 @@ const CONFIG: &str = r#"{ "instruction": {
 #[test]
 fn each_fails_at_its_line() {
     let project = Project::copy_of("tests/fixtures/type-errors");
-    project.write(".schema.autogen.json", CONFIG);
+    project.write(".schema.autogen.json", CONFIG.replace('*', cases::wanted().as_deref().unwrap_or("*")));
     let run = project.run(&["generate", "--json"]).exits(11);
     assert_eq!(run.count("written"), 0);
     let (source, errors) = (project.read("main.ts"), run.events("error"));
     let expected =
         source.lines().zip(2..).skip(1).filter_map(|(text, below)| Some((text.strip_prefix("// ")?, below)));
+    // The name follows `export type` or `export interface`.
+    let name = |&(_, line): &(&str, u64)| {
+        let mut words = source.lines().nth(line as usize - 1).unwrap().split([' ', '<']);
+        Vec::from_iter(words.nth(2).map(str::to_owned))
+    };
+    let expected = chosen(expected, name).into_iter();
     let is_reported = |&(part, line): &(&str, u64)| {
         errors.iter().any(|error| error["line"] == line && error["message"].as_str().unwrap().contains(part))
     };

@@ -4,6 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
+use crate::cases::{self, chosen_files};
 use crate::node::tools;
 use crate::project::{Project, Run};
 
@@ -31,9 +32,10 @@ fn types_of(schema: &Value, options: &[&str]) -> Run {
 /// After a deliberate change, run `generate --pattern '^config.yaml$' --no-cache` in the folder.
 #[test]
 fn the_fixtures_are_what_is_written_and_compile() {
-    let project = Project::copy_of("tests/fixtures/types");
+    let project = chosen_files("tests/fixtures/types", |file| file.split('/').next());
     let run = project.run(&["test", "--json", "--pattern", "^config.yaml$"]);
-    assert!(run.count("targets") > 30 && run.events("warning").is_empty(), "{run:?}");
+    let fewest = if cases::wanted().is_some() { 1 } else { 31 };
+    assert!(run.count("targets") >= fewest && run.events("warning").is_empty(), "{run:?}");
     project.run(&["test", "--pattern", "^config.yaml$"]).exits(0);
     compile(&project).exits(0);
 }

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
+use crate::cases::chosen;
 use crate::project::{Project, Run, repository};
 
 #[derive(Deserialize)]
@@ -118,11 +119,12 @@ fn check_all(topic: &str) {
     let text =
         std::fs::read_to_string(repository(&format!("tests/fixtures/typescript/{topic}.yaml"))).unwrap();
     let cases: BTreeMap<String, Case> = serde_yaml::from_str(&text).unwrap();
+    let cases = chosen(&cases, |(name, _)| vec![name.to_string()]);
     let fails = |(name, case): &(&String, &Case)| {
         let checking = std::thread::Builder::new().name(name.to_string());
         std::thread::scope(|scope| checking.spawn_scoped(scope, || check(case)).unwrap().join().is_err())
     };
-    let failed: Vec<_> = cases.iter().filter(fails).map(|(name, _)| name).collect();
+    let failed: Vec<_> = cases.into_iter().filter(fails).map(|(name, _)| name).collect();
     assert!(failed.is_empty(), "failed: {failed:?}");
 }
 

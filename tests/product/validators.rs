@@ -1,5 +1,6 @@
 //! Validators and decoders, compiled under the strictest settings and then run.
 
+use crate::cases::chosen_files;
 use crate::node::tools;
 use crate::project::{Project, Run};
 
@@ -32,7 +33,7 @@ fn refusal(schema: &str, output: &str) -> Run {
 
 #[test]
 fn generated_code_compiles_and_behaves() {
-    compile_and_test(&Project::copy_of("tests/fixtures/validators"));
+    compile_and_test(&chosen_files("tests/fixtures/validators", |file| file.strip_suffix(".test.mjs")));
 }
 
 #[test]
