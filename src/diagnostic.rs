@@ -154,3 +154,16 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
         .min()
         .map(|(_, candidate)| candidate)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::nearest;
+
+    #[test]
+    fn only_a_close_word_is_suggested() {
+        let suggestion = |word| nearest(word, ["input", "output", "schemaSettings"]);
+        assert_eq!(suggestion("ouptut"), Some("output"));
+        assert_eq!(suggestion("SCHEMA_SETTING"), Some("schemaSettings"));
+        assert_eq!(suggestion("symbol"), None);
+    }
+}

@@ -1,7 +1,8 @@
-//! Splits what a config read by package, so that all the configs that read a package share one copy of that.
+//! Deduplicates the reads that configs have in common.
 //!
-//! Two hundred packages that each import the same few thousand files would else cost two hundred times the
-//! memory, the room in the store and the time to check.
+//! A config's reads are split into a *bundle* for each package, and equal bundles are kept once. Otherwise two
+//! hundred packages that import the same few thousand files would cost two hundred times the memory, the
+//! room in the store and the time to check.
 
 use std::path::{MAIN_SEPARATOR, Path};
 use std::sync::LazyLock;
@@ -86,4 +87,22 @@ fn package_of(path: &[u8], depth: usize) -> &[u8] {
         None => (0, depth),
     };
     separators(&path[start..]).nth(skipped).map_or(path, |end| &path[..start + end])
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::package_of;
+
+    #[test]
+    fn a_path_belongs_to_its_innermost_installed_package_or_else_to_a_folder_beside_the_config() {
+        for (path, package) in [
+            ("/repo/node_modules/zod/lib/index.d.ts", "/repo/node_modules/zod"),
+            ("/repo/node_modules/@types/node/fs.d.ts", "/repo/node_modules/@types/node"),
+            ("/repo/node_modules/a/node_modules/b/index.d.ts", "/repo/node_modules/a/node_modules/b"),
+            ("/repo/packages/shared/src/money.ts", "/repo/packages/shared"),
+            ("/repo/tsconfig.json", "/repo/tsconfig.json"),
+        ] {
+            assert_eq!(package_of(path.as_bytes(), 3), package.as_bytes(), "{path}");
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! Finds outputs that are made, in the end, from themselves.
+//! Finds dependency cycles among targets, such as `a.json` made from `b.ts` and `b.ts` made from `a.json`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, Kind};
 use crate::files::{Aspect, Files, Node};
 
 /// Each target on a cycle that the targets of `configs` lead to, with its error. The records of the
-/// `waiting` configs are out of date, so a cycle through one of them is left for its own look to find.
+/// `waiting` configs are out of date, so a cycle through one of them is found when that one is rebuilt.
 pub fn find<'a>(
     graph: &Graph,
     files: &Files,
@@ -78,7 +78,7 @@ impl Search<'_> {
         }
     }
 
-    /// The shortest way from a target back to itself, starting with it.
+    /// The shortest path from a target back to itself, starting with it.
     fn cycle_through(&self, start: &TargetId) -> Option<Vec<TargetId>> {
         let mut ways = std::collections::VecDeque::from([vec![start.clone()]]);
         let mut seen = FxHashSet::default();

@@ -1,4 +1,6 @@
-//! A config's record, and a bundle of reads, as bytes. Only the build of the program that wrote them reads them.
+//! Serialises a config's record, and a bundle of reads, for the store.
+//!
+//! The format may change freely, since a record is used only by the very executable that wrote it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -13,10 +15,10 @@ use crate::diagnostic::Diagnostic;
 use crate::emit::Format;
 use crate::files::{Aspect, Digest, Files, Node, Read, Reads, Stamp};
 
-/// Sorted, and each as the length that it shares with the one before and the rest.
+/// Sorted and front-coded: each is the length of the prefix that it shares with the one before, and its suffix.
 type StoredPaths<'a> = Vec<(usize, &'a str)>;
 
-/// An index into those.
+/// An index into [`StoredPaths`].
 type PathId = usize;
 
 #[derive(Serialize, Deserialize)]
@@ -155,7 +157,7 @@ pub fn encode(record: &Record, bundles: &[Digest], files: &Files) -> Option<Vec<
     postcard::to_stdvec(&stored).ok()
 }
 
-/// What has become of the files that something from the store names.
+/// How the files have changed since a record or a bundle was stored.
 #[derive(Default)]
 pub struct Drift {
     /// The paths whose answers have changed.

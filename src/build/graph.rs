@@ -25,7 +25,7 @@ pub struct Graph {
     claims: FxHashMap<Node, Vec<TargetId>>,
     /// The outputs that more than one target claims.
     conflicts: FxHashSet<Node>,
-    /// The configs with a fault.
+    /// The configs with an error, a failed target or an `unsettled` record.
     unsound: FxHashSet<Node>,
     /// The configs that read each path. Made on first use: a run that finds nothing stale has none.
     readers: OnceLock<Readers>,
@@ -136,7 +136,7 @@ impl Graph {
         self.departed = gone;
     }
 
-    /// The configs that were dropped during this build.
+    /// The configs that this build found deleted or newly ignored.
     pub fn departed(&self) -> &[Node] {
         &self.departed
     }
@@ -192,7 +192,7 @@ impl Graph {
     }
 }
 
-/// The suspects that have faults. The paths at fault go to `changed`.
+/// The suspects for which `faults` gives any path. Those paths are added to `changed`.
 fn failing<'a, T: Sync>(
     suspects: Vec<&'a T>,
     changed: &mut BTreeSet<PathBuf>,

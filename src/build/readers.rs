@@ -1,4 +1,6 @@
-//! The index from a path to the configs that asked about it, by way of their bundles.
+//! The reverse dependency index: from a path to the bundles of reads that hold it, and from there to configs.
+//!
+//! It lets a change to one file be traced to its configs without checking all the others.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

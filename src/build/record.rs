@@ -1,7 +1,7 @@
 //! What is remembered of one config's last build.
 //!
-//! Staleness is judged in two steps. While all of a record's reads hold, the config is not even
-//! parsed. When one fails, each target is judged by its own, narrower evidence.
+//! Staleness is judged in two steps. While all of a record's reads give the same answers, the config is not
+//! even parsed. When one differs, each target is judged by its own, narrower evidence.
 
 use std::sync::Arc;
 
@@ -20,7 +20,8 @@ pub struct Record {
     pub targets: Vec<Target>,
     /// What is wrong with the config itself.
     pub diagnostics: Vec<Diagnostic>,
-    /// Whether a fault that no read accounts for may be gone by the next build.
+    /// Whether the next build must rebuild it even if its reads hold, as after a failed write or a failed
+    /// `through` program.
     pub unsettled: bool,
 }
 
@@ -95,6 +96,7 @@ impl Record {
         !self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    /// Whether all of it was built, so that it needs no rebuild while its reads hold.
     pub fn is_sound(&self) -> bool {
         !self.unsettled && self.is_complete() && self.targets.iter().all(|target| target.evidence().is_some())
     }
@@ -128,8 +130,8 @@ impl Target {
         }
     }
 
-    /// The files that the output is made from, by real path. A file that is imported but lends no
-    /// declaration is not among them.
+    /// The files that the output is made from, by real path. An imported file is among them only if
+    /// the output uses one of its declarations.
     pub fn sources(&self, files: &Files) -> Vec<Node> {
         let mut sources = self.inputs.to_vec();
         if let Some(evidence) = self.evidence() {

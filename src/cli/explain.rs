@@ -28,7 +28,7 @@ enum State {
     Failed,
 }
 
-/// One target, as a build that writes nothing has left it.
+/// The target that is being explained, and the build that examined it.
 struct Subject<'a> {
     session: &'a Session,
     report: &'a Report,
@@ -134,7 +134,7 @@ impl<'a> Subject<'a> {
         }
     }
 
-    /// The target's own, or else the conflict or the cycle that holds its output back.
+    /// The target's own, or else the conflict or the cycle that blocks its output.
     fn errors(&self, output: &Node) -> impl Iterator<Item = &Diagnostic> {
         let own = self.target.diagnostics().iter().find(|diagnostic| diagnostic.is_error());
         let name = output.path().display().to_string();
@@ -145,7 +145,7 @@ impl<'a> Subject<'a> {
         own.or_else(|| self.report.diagnostics.iter().find(is_about_it)).into_iter()
     }
 
-    /// Each file that the output is made from, with the declarations that it lends.
+    /// Each file that the output is made from, with the declarations in it that the output uses.
     fn sources(&self) -> BTreeMap<PathBuf, Vec<&str>> {
         let files = self.session.files();
         let sources = self.target.sources(files).into_iter().map(|node| (node.path().to_owned(), Vec::new()));

@@ -67,7 +67,7 @@ pub fn annotation(diagnostic: &Diagnostic, message: &str, root: &Path) -> String
     format!("::{} {properties}::{}\n", severity(diagnostic), data(message))
 }
 
-/// Text from a file, without the characters that would steer a terminal. A further line is indented.
+/// Text from a file, without control characters. Lines after the first are indented.
 pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(char::is_control) {
         return text.into();
@@ -89,4 +89,23 @@ pub fn shorten(cwd: &Path, text: &str) -> String {
         end = start + prefix.len();
     }
     short + &text[end..]
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_whole_paths_under_the_working_folder_are_shortened() {
+        let text = "/repo/a.ts, `/repo/b/c.ts`, /other/repo/d.ts and /repository/e.ts";
+        assert_eq!(
+            shorten(Path::new("/repo"), text),
+            "a.ts, `b/c.ts`, /other/repo/d.ts and /repository/e.ts"
+        );
+    }
+
+    #[test]
+    fn control_characters_never_reach_the_terminal() {
+        assert_eq!(printable("a\x1b[2J\tb\nc"), "a\u{FFFD}[2J    b\n  c");
+    }
 }

@@ -37,3 +37,12 @@ pub fn invocation() -> String {
         _ => PROGRAM.to_owned(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn each_word_stays_one_word() {
+        let line = super::line(["--cwd=src/a.ts", "", "my file", "it's", "$HOME"]);
+        assert_eq!(line, r"--cwd=src/a.ts '' 'my file' 'it'\''s' '$HOME'");
+    }
+}

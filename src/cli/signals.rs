@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 /// The exit code of a program that was interrupted.
 const INTERRUPTED: i32 = 130;
 
-/// Ctrl-C reaches us twice under a launcher that passes signals on, as npm does.
-const ECHO: Duration = Duration::from_millis(500);
+/// Ctrl-C reaches us twice under a launcher that passes signals on, as npm does. So a signal that comes
+/// this soon after the first is ignored.
+const DUPLICATE_WINDOW: Duration = Duration::from_millis(500);
 
 /// Calls `stop` at the first signal. A second one ends the process without waiting for its build.
 pub fn listen(stop: impl FnOnce() + Send + 'static) -> io::Result<()> {
@@ -18,7 +19,7 @@ pub fn listen(stop: impl FnOnce() + Send + 'static) -> io::Result<()> {
         stop();
         let stopped = Instant::now();
         signals.next().await;
-        while stopped.elapsed() < ECHO {
+        while stopped.elapsed() < DUPLICATE_WINDOW {
             signals.next().await;
         }
         std::process::exit(INTERRUPTED)

@@ -1,6 +1,6 @@
 //! What a command prints: lines for people, or `--json` events for programs.
 //!
-//! Results go to stdout, and errors and warnings to stderr. A reader that has gone away is no error.
+//! Results go to stdout, and errors and warnings to stderr. A closed pipe is ignored.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -103,7 +103,7 @@ impl Terminal {
         }
     }
 
-    /// All of a build but its last line for people.
+    /// A build's events, without the summary line.
     pub fn report(&self, report: &Report) {
         self.list("written", &report.written);
         self.list("removed", &report.removed);
@@ -117,7 +117,7 @@ impl Terminal {
             self.outdated(outdated, self.verbose || index < MOST_LISTED);
         }
         let most = if self.json || self.verbose { usize::MAX } else { MOST_LISTED };
-        // Errors come last, where the eye falls.
+        // Errors come last, so that they stay on the screen.
         for (severity, is_error) in [("warning", false), ("error", true)] {
             let mut diagnostics = report.diagnostics.iter().filter(|it| it.is_error() == is_error);
             diagnostics.by_ref().take(most).for_each(|diagnostic| self.diagnostic(diagnostic));

@@ -63,7 +63,7 @@ fn repeats_a_failure(report: &Report, last: &Report, events: &BTreeSet<PathBuf>)
         && !report.changed.iter().any(|path| path.ancestors().any(|part| events.contains(part)))
 }
 
-/// As when an editor puts a swap file beside the inputs.
+/// Whether only a folder's listing changed, and to no effect, as when an editor puts a swap file there.
 fn is_uneventful(report: &Report, last: &Report) -> bool {
     changes_nothing(report, last) && report.changed.iter().all(|path| path.is_dir())
 }
@@ -107,7 +107,7 @@ fn causes<'a>(report: &'a Report, events: &'a BTreeSet<PathBuf>) -> BTreeSet<&'a
             causes.insert(event);
         }
     }
-    // An editor's temporary file has come and gone.
+    // Leave out an editor's temporary file, which is gone by now.
     if causes.iter().any(|path| report.changed.contains(*path)) {
         causes.retain(|path| report.changed.contains(*path) || path.exists());
     }

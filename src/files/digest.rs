@@ -26,9 +26,9 @@ impl Digest {
 
     /// The digest of whatever `value` feeds to a hasher. Comparable only within one build of the program.
     pub fn of(value: &(impl Hash + ?Sized)) -> Self {
-        let mut fed = Fed(Vec::with_capacity(256));
-        value.hash(&mut fed);
-        Self::of_bytes(&fed.0)
+        let mut input = HashInput(Vec::with_capacity(256));
+        value.hash(&mut input);
+        Self::of_bytes(&input.0)
     }
 
     /// A digest that stands for one of a few fixed answers, and that no content has.
@@ -44,9 +44,9 @@ impl From<blake3::Hash> for Digest {
 }
 
 /// Gathers the bytes first, because blake3 is slow on many tiny updates.
-struct Fed(Vec<u8>);
+struct HashInput(Vec<u8>);
 
-impl Hasher for Fed {
+impl Hasher for HashInput {
     fn write(&mut self, bytes: &[u8]) {
         self.0.extend_from_slice(bytes);
     }
@@ -59,5 +59,16 @@ impl Hasher for Fed {
 impl From<Digest> for [u8; 16] {
     fn from(digest: Digest) -> Self {
         digest.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Digest;
+
+    #[test]
+    fn only_a_carriage_return_before_a_line_feed_is_ignored() {
+        assert_eq!(Digest::of_file(b"\r\na\r\nb\n"), Digest::of_bytes(b"\na\nb\n"));
+        assert_eq!(Digest::of_file(b"a\rb\r\r\n\r"), Digest::of_bytes(b"a\rb\r\n\r"));
     }
 }

@@ -7,7 +7,7 @@ use globset::{GlobBuilder, GlobMatcher};
 use super::{FileKind, Reader, paths};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 
-/// Stands for whatever a folder holds: only a pattern that takes every name takes this one.
+/// No file has this name, so a pattern that matches it in a folder matches everything in that folder.
 const ANY_NAME: &str = "\0\0\0";
 
 /// A path or a glob, taken from a folder.
@@ -68,21 +68,21 @@ impl Glob {
 
     /// The files that it names, sorted. A plain path is given whether or not it exists.
     ///
-    /// Wildcards pass over `node_modules` and hidden names unless the pattern spells them out, and
+    /// Wildcards skip `node_modules` and hidden names unless the pattern spells them out, and
     /// `**` does not enter symlinked folders. A folder that cannot be read is an error, since it may hold
     /// matches, unless the caller drops all of those anyway by one of its `exclusions`.
     pub fn expand(&self, reader: &Reader, exclusions: &[Self]) -> Result<Vec<PathBuf>> {
         let wild =
             self.wild.as_ref().filter(|wild| wild.pattern.contains('*') || !reader.is_file(&self.literal));
         let Some(wild) = wild else { return Ok(vec![self.literal.clone()]) };
-        let endless = wild.pattern.contains("**");
+        let is_recursive = wild.pattern.contains("**");
         let fixed_depth = wild.pattern.split("**").next().unwrap_or_default().matches('/').count();
-        let hidden = wild.pattern.split('/').any(|part| {
+        let wants_hidden = wild.pattern.split('/').any(|part| {
             let choices = part.strip_prefix('{').and_then(|rest| rest.split('}').next());
             part.starts_with('.')
                 || choices.is_some_and(|choices| choices.split(',').any(|it| it.starts_with('.')))
         });
-        let installed = wild.pattern.contains("node_modules");
+        let wants_installed = wild.pattern.contains("node_modules");
 
         let mut found = Vec::new();
         let mut folders = vec![(wild.root.clone(), 0)];
@@ -98,15 +98,15 @@ impl Glob {
             for child in &listing.children {
                 let is_hidden = child.name.as_encoded_bytes().starts_with(b".");
                 if child.name == ".git"
-                    || (is_hidden && !hidden)
-                    || (child.name == "node_modules" && !installed)
+                    || (is_hidden && !wants_hidden)
+                    || (child.name == "node_modules" && !wants_installed)
                 {
                     continue;
                 }
                 let path = folder.join(&child.name);
                 let linked = child.kind == FileKind::Symlink;
                 match if linked { reader.kind(&path) } else { Some(child.kind) } {
-                    Some(FileKind::Folder) if depth < fixed_depth || (endless && !linked) => {
+                    Some(FileKind::Folder) if depth < fixed_depth || (is_recursive && !linked) => {
                         folders.push((path, depth + 1))
                     }
                     Some(FileKind::File) if self.matches(&path) => found.push(path),
@@ -128,5 +128,56 @@ impl Glob {
             found.extend(Self::new(base, pattern)?.expand(reader, &exclusions)?);
         }
         Ok(found.into_iter().filter(|path| !exclusions.iter().any(|glob| glob.covers(path))).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::files::{Files, Overlay};
+
+    const FILES: [&str; 8] = [
+        "a.ts",
+        "b.json",
+        "[id].ts",
+        "i.ts",
+        ".hidden/c.ts",
+        "node_modules/d.ts",
+        "src/e.ts",
+        "src/old/f.ts",
+    ];
+
+    fn expand(patterns: &str) -> Result<String> {
+        let files = Files::new(Overlay::of(&FILES.map(|name| (name, ""))));
+        let patterns: Vec<_> = patterns.split(' ').map(str::to_owned).collect();
+        let found = Glob::expand_all(&Reader::new(&files), Overlay::root(), &patterns)?;
+        Ok(Vec::from_iter(found.iter().map(|path| paths::relative(Overlay::root(), path))).join(" "))
+    }
+
+    #[test]
+    fn patterns_name_their_files_in_order() {
+        for (patterns, expected) in [
+            ("**/*.ts", "[id].ts a.ts i.ts src/e.ts src/old/f.ts"),
+            ("*/*.ts", "src/e.ts"),
+            ("src/../?.{json,yaml}", "b.json"),
+            ("b.json ?.*", "b.json a.ts i.ts"),
+            ("missing.ts missing/*.ts", "missing.ts"),
+            // Hidden names and installed packages must be spelled out.
+            ("{.hidden,src}/*.ts", ".hidden/c.ts src/e.ts"),
+            ("**/node_modules/*.ts", "node_modules/d.ts"),
+            // A file with brackets in its name wins over the character class.
+            ("[id].ts", "[id].ts"),
+            ("[ab].ts", "a.ts"),
+            // An exclusion holds wherever it stands, and covers whole folders.
+            ("!src/old/ src/**", "src/e.ts"),
+            ("src/** !**/e.ts", "src/old/f.ts"),
+        ] {
+            assert_eq!(expand(patterns).unwrap(), expected, "{patterns}");
+        }
+    }
+
+    #[test]
+    fn a_malformed_glob_is_named_in_its_error() {
+        assert!(expand("src/{a,b").unwrap_err().message.starts_with("`src/{a,b` is not a valid glob"));
     }
 }

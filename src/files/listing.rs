@@ -1,4 +1,4 @@
-//! A folder's names, which also answer most questions about what is in it.
+//! A folder's cached listing. It also tells whether a name exists there, which saves a `stat` for each.
 
 use std::cmp::Ordering;
 use std::ffi::OsStr;
@@ -9,7 +9,7 @@ use super::{Child, Digest, FileKind};
 /// The names in a folder.
 #[derive(Debug)]
 pub struct Listing {
-    /// Sorted by name, case aside.
+    /// Sorted by name, ignoring ASCII case.
     pub children: Vec<Child>,
     /// Why a folder that is there could not be read.
     pub(super) fault: Option<io::Error>,
@@ -29,8 +29,8 @@ impl Listing {
         Self { digest: Digest::of(&(&children, fault.is_some())), children, fault }
     }
 
-    /// What a name is, if the listing settles that. It cannot for a name that a file system may
-    /// take as another spelling of a listed one.
+    /// The kind of the entry with this name, or `Some(None)` if there is none. None if the listing cannot tell,
+    /// because a file system may match the name to a listed one in another case or Unicode form.
     pub(super) fn kind_of(&self, name: &OsStr) -> Option<Option<FileKind>> {
         match self.children.binary_search_by(|child| compare_folded(&child.name, name)) {
             Ok(at) => (self.children[at].name == name).then_some(Some(self.children[at].kind)),

@@ -1,4 +1,5 @@
-//! A cache for what is computed from files, which cannot go stale.
+//! Memoises what is computed from files. An entry keeps the reads that made it, and is computed again when
+//! one of them has changed.
 
 use std::borrow::Borrow;
 use std::hash::Hash;

@@ -1,5 +1,7 @@
-//! The only door to inputs. A [`Reader`] records every question that it answers, so that what was
-//! made from the answers can be found stale later.
+//! File access with dependency tracking. Every input is read through this module.
+//!
+//! A [`Volume`] supplies the bytes, and [`Files`] caches them. A [`Reader`] records each query and its answer,
+//! such as a file's digest or that a path is absent, so that a result can later be found stale.
 
 mod ambient;
 mod digest;

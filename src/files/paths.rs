@@ -1,4 +1,4 @@
-//! Arithmetic on paths, without looking at any file.
+//! Lexical operations on paths. None of them touches the file system.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -22,7 +22,7 @@ pub fn folder(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
-/// The way from the folder `base` to `path`, with `/` on every platform. Both are absolute.
+/// The relative path from the folder `base` to `path`, with `/` on every platform. Both are absolute.
 pub fn relative(base: &Path, path: &Path) -> String {
     let shared = base.components().zip(path.components()).take_while(|(a, b)| a == b).count();
     if shared == 0 {
@@ -40,4 +40,32 @@ pub fn stem(path: &Path) -> String {
     let declared = [".d.ts", ".d.mts", ".d.cts"].iter().find_map(|ending| name.strip_suffix(ending));
     declared
         .map_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), str::to_owned)
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn joining_works_out_dots_and_stops_at_the_root() {
+        for (path, joined) in [("./c/../d", "/a/b/d"), ("../../../c", "/c"), ("/c", "/c"), ("", "/a/b")] {
+            assert_eq!(join(Path::new("/a/b"), path).as_os_str(), joined);
+        }
+    }
+
+    #[test]
+    fn a_relative_path_compares_whole_names() {
+        for (path, expected) in [("/a/b", "."), ("/a/b/c", "c"), ("/a/bc/d", "../bc/d"), ("/", "../..")] {
+            assert_eq!(relative(Path::new("/a/b"), Path::new(path)), expected);
+        }
+    }
+
+    #[test]
+    fn a_stem_loses_one_extension_or_that_of_a_declaration_file() {
+        for (name, expected) in
+            [("a.b.ts", "a.b"), ("a.b.d.mts", "a.b"), ("a.d.json", "a.d"), (".env", ".env")]
+        {
+            assert_eq!(stem(Path::new(name)), expected);
+        }
+    }
 }

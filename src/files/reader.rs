@@ -1,4 +1,4 @@
-//! Asks questions about files, and records the answers.
+//! Reads files, and logs each read with the digest of its result. The log is the list of dependencies.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Digest, FileKind, Files, Listing, Node, Text};
 use crate::diagnostic::Result;
 
-/// The answer about the content of something that is no file, and about the kind of nothing.
+/// The answer when there is no such file, and when a path has no symlink to follow.
 const ABSENT: Digest = Digest::marker(0);
 
 /// What was asked about a path.
@@ -66,12 +66,12 @@ impl Reads {
         self.iter().all(|read| read.holds(files))
     }
 
-    /// The same for all the clones of one value, while any of them lives.
+    /// The identity of the allocation, which all clones share.
     pub fn address(&self) -> usize {
         self.0.as_ptr().addr()
     }
 
-    /// Whether another clone lives.
+    /// Whether another clone exists.
     pub fn is_shared(&self) -> bool {
         Arc::strong_count(&self.0) > 1
     }

@@ -1,4 +1,4 @@
-//! Where bytes come from: the disk, or something that stands in for it.
+//! The file system as a trait, so that git's index or files in memory can stand in for the disk.
 
 use std::ffi::OsString;
 use std::fs::{self, File, FileType, Metadata};
@@ -56,7 +56,7 @@ pub struct Stamp {
 }
 
 impl Stamp {
-    /// None for a file written so lately that another write could leave the same stamp.
+    /// None for a file written so recently that another write could leave the same stamp.
     fn of(metadata: &Metadata) -> Option<Self> {
         let modified = nanos(metadata.modified().ok()?)?;
         #[cfg(unix)]

@@ -1,4 +1,4 @@
-//! What a `$schema` points at.
+//! Parses the value of a `$schema` key: a file, a URL, or a TypeScript type.
 
 use std::path::{Path, PathBuf};
 
@@ -66,5 +66,41 @@ impl Address {
             (decode(key).into_owned(), serde_json::from_str(&value).unwrap_or_else(|_| value.into()))
         });
         Ok(Self::Type { path, settings: settings.collect(), symbol: decode(symbol).into_owned() })
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn parse(stated: &str) -> Result<Address> {
+        Address::parse(stated, Path::new("/repo/data"), Path::new("/repo"))
+    }
+
+    #[test]
+    fn each_form_of_address_is_told_apart() {
+        let file =
+            |path: &str, fragment: &str| Address::File { path: path.into(), fragment: fragment.into() };
+        let user = |path: Option<&str>, settings: Value| Address::Type {
+            path: path.map(PathBuf::from),
+            settings: settings.as_object().unwrap().clone(),
+            symbol: "User".into(),
+        };
+        for (stated, expected) in [
+            ("../my%20schema.json#/$defs/a", file("/repo/my schema.json", "#/$defs/a")),
+            ("file:///other/a.json", file("/other/a.json", "#")),
+            ("https://example.com/a#b", Address::Url("https://example.com/a#b".into())),
+            ("tsschema://#User", user(None, json!({}))),
+            ("tsschema://./a.ts#User", user(Some("/repo/data/a.ts"), json!({}))),
+            (
+                "tsschema:///a.ts?titles&id=x#User",
+                user(Some("/repo/a.ts"), json!({ "titles": true, "id": "x" })),
+            ),
+        ] {
+            assert!(parse(stated).unwrap() == expected, "{stated}");
+        }
+        assert!(parse("#/a").is_err() && parse("tsschema://a.ts").is_err());
     }
 }

@@ -1,4 +1,5 @@
-//! Hands a schema to the `jsonschema` crate, which takes less than the drafts and JavaScript do.
+//! Compiles a schema with the `jsonschema` crate, after rewriting the annotations and the regular expressions
+//! that are valid in older drafts or in JavaScript but that the crate refuses.
 
 use jsonschema::{Keyword, ValidationError, Validator};
 use serde_json::{Value, json};
@@ -7,7 +8,7 @@ use super::faults::preview;
 use crate::emit::pattern::Pattern;
 use crate::emit::subschemas;
 
-/// They bear on no verdict, and 2020-12 refuses forms of them that are harmless in other drafts.
+/// These are dropped: they do not affect validation, and 2020-12 refuses forms of them that other drafts allow.
 const ANNOTATIONS: &str = "$comment $id contentEncoding contentMediaType contentSchema default deprecated \
     description discriminator examples readOnly title writeOnly";
 
@@ -37,14 +38,14 @@ fn adapt(schema: &mut Value) {
         keywords.insert(LENIENT_PATTERN.to_owned(), pattern.into());
         keywords.shift_remove("pattern");
     }
-    // Other keywords consult these patterns, so no keyword of ours can match them.
+    // `additionalProperties` consults these patterns too, so a custom keyword cannot take them over.
     if let Some(Value::Object(patterns)) = keywords.get_mut("patternProperties") {
-        let respell = |written: String| match Pattern::new(&written) {
+        let rewrite = |written: String| match Pattern::new(&written) {
             Ok(pattern) if !is_accepted(&written) => pattern.for_ajv().replace("[^]", r"[\s\S]"),
             _ => written,
         };
         *patterns =
-            std::mem::take(patterns).into_iter().map(|(key, schema)| (respell(key), schema)).collect();
+            std::mem::take(patterns).into_iter().map(|(key, schema)| (rewrite(key), schema)).collect();
     }
     subschemas::for_each(keywords, |_, inner| adapt(inner));
     if let Some(Value::Object(definitions)) = keywords.get_mut("$defs") {

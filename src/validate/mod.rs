@@ -1,4 +1,4 @@
-//! Checks JSON and YAML files against their `$schema`.
+//! Checks JSON and YAML files against their `$schema`. A schema that many files name is compiled once.
 
 mod address;
 mod engine;
@@ -39,23 +39,23 @@ pub struct Sources<'a> {
 
 /// The errors and warnings of each file, in order.
 pub fn check(files: &[PathBuf], sources: &Sources) -> Vec<Vec<Diagnostic>> {
-    let subjects: Vec<_> = files.par_iter().map(|path| Subject::read(path, sources)).collect();
-    let addresses: IndexSet<_> = subjects.iter().flatten().map(|subject| &subject.address).collect();
+    let files: Vec<_> = files.par_iter().map(|path| DataFile::read(path, sources)).collect();
+    let addresses: IndexSet<_> = files.iter().flatten().map(|file| &file.address).collect();
     let compiled: Vec<_> =
         Vec::from_iter(&addresses).par_iter().map(|address| schemas::compile(address, sources)).collect();
-    let judge = |subject: &Result<Subject>| match subject {
-        Ok(subject) => subject.judge(&compiled[addresses.get_index_of(&subject.address).unwrap_or_default()]),
+    let check = |file: &Result<DataFile>| match file {
+        Ok(file) => file.check(&compiled[addresses.get_index_of(&file.address).unwrap_or_default()]),
         Err(error) => vec![error.clone()],
     };
-    subjects.par_iter().map(judge).collect()
+    files.par_iter().map(check).collect()
 }
 
-struct Subject {
+struct DataFile {
     document: Document,
     address: Address,
 }
 
-impl Subject {
+impl DataFile {
     fn read(path: &Path, sources: &Sources) -> Result<Self> {
         let document =
             Document::parse(sources.reader.text(path)?).map_err(|fault| fault.with_kind(Kind::Fatal))?;
@@ -68,17 +68,17 @@ impl Subject {
                     .help("add one, or pass `--schema`")
             }),
         };
-        Ok(Self { address: address.map_err(|fault| at_statement(fault, &document))?, document })
+        Ok(Self { address: address.map_err(|fault| at_schema_key(fault, &document))?, document })
     }
 
-    fn judge(&self, compiled: &Result<Compiled>) -> Vec<Diagnostic> {
+    fn check(&self, compiled: &Result<Compiled>) -> Vec<Diagnostic> {
         let document = &self.document;
         let compiled = match compiled {
             Ok(compiled) => compiled,
-            Err(fault) => return vec![at_statement(fault.clone(), document)],
+            Err(fault) => return vec![at_schema_key(fault.clone(), document)],
         };
         let mut found: Vec<_> =
-            compiled.warnings.iter().map(|warning| at_statement(warning.clone(), document)).collect();
+            compiled.warnings.iter().map(|warning| at_schema_key(warning.clone(), document)).collect();
         let data = document
             .value
             .as_object()
@@ -103,7 +103,7 @@ fn modeline(document: &Document) -> Option<(&str, Location)> {
 }
 
 /// Places a fault that has no line of its own where the document names its schema.
-fn at_statement(fault: Diagnostic, document: &Document) -> Diagnostic {
+fn at_schema_key(fault: Diagnostic, document: &Document) -> Diagnostic {
     match modeline(document) {
         _ if matches!(fault.place, Place::Line(_)) => fault,
         _ if document.value.get("$schema").is_some() => fault.at(document.locate("/$schema")),

@@ -1,4 +1,4 @@
-//! Gathers file events until the change that they belong to looks finished.
+//! Debounces file events: they are gathered until the change that they belong to looks finished.
 //!
 //! A plain save is built within a millisecond. The wait is longer only while there is a sign that more
 //! is coming. A wrong guess costs an extra build, never a wrong output.
@@ -14,16 +14,16 @@ use rustc_hash::FxHashSet;
 use super::coverage::Concern;
 
 /// Only Linux tells when a writer has closed its file.
-const HEARS_CLOSING: bool = cfg!(target_os = "linux");
+const REPORTS_CLOSING: bool = cfg!(target_os = "linux");
 
 /// The quiet that ends a batch when nothing suggests that more is coming.
-const SETTLED: Duration = if HEARS_CLOSING { Duration::from_micros(500) } else { UNSETTLED };
+const SHORT_QUIET: Duration = if REPORTS_CLOSING { Duration::from_micros(500) } else { LONG_QUIET };
 
-/// The same when a file has just vanished, appeared or been emptied, or when many have changed.
-const UNSETTLED: Duration = Duration::from_millis(30);
+/// The quiet that ends it when a file has just vanished, appeared or been emptied, or when many have changed.
+const LONG_QUIET: Duration = Duration::from_millis(30);
 
 /// No batch waits longer, whether for a writer to close its file or for the events to stop.
-const LONGEST: Duration = Duration::from_secs(2);
+const MAX_WAIT: Duration = Duration::from_secs(2);
 
 /// More changes than this are the work of a program, such as git or a package manager.
 const BURST: usize = 8;
@@ -37,8 +37,8 @@ pub struct Batch {
     last_event: Instant,
     /// The files that are being written.
     open: FxHashSet<PathBuf>,
-    /// The paths that are likely at a step between two states, as in an editor's atomic save.
-    in_between: FxHashSet<PathBuf>,
+    /// The paths whose state is likely to be temporary, as in an editor's atomic save.
+    transient: FxHashSet<PathBuf>,
     changes: usize,
 }
 
@@ -50,7 +50,7 @@ impl Batch {
             began: Instant::now(),
             last_event: Instant::now(),
             open: FxHashSet::default(),
-            in_between: FxHashSet::default(),
+            transient: FxHashSet::default(),
             changes: 0,
         }
     }
@@ -67,26 +67,26 @@ impl Batch {
     pub fn add(&mut self, path: PathBuf, concern: Concern, kind: EventKind) {
         let is_known_file = concern == Concern::File;
         match kind {
-            // It repeats the two events before it.
+            // notify has already sent this rename as a `From` and a `To`.
             EventKind::Modify(ModifyKind::Name(RenameMode::Both)) => return,
             EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(RenameMode::From)) => {
                 self.open.remove(&path);
-                self.set_in_between(&path, concern != Concern::Presence);
+                self.set_transient(&path, concern != Concern::Presence);
                 self.changes += usize::from(concern != Concern::Presence);
             }
-            // Our own writes arrive like this, so it counts for no burst.
+            // Our own writes arrive like this, so it does not count towards a burst.
             EventKind::Modify(ModifyKind::Name(_)) => {
                 self.open.remove(&path);
-                self.set_in_between(&path, !is_known_file);
+                self.set_transient(&path, !is_known_file);
             }
-            EventKind::Create(_) => self.set_in_between(&path, true),
+            EventKind::Create(_) => self.set_transient(&path, true),
             EventKind::Modify(ModifyKind::Metadata(_)) if concern != Concern::Presence => {}
             // Windows says this of a folder whenever something in it changes.
             EventKind::Modify(_) | EventKind::Access(_) if !is_known_file => return,
-            EventKind::Modify(_) => self.open.extend(HEARS_CLOSING.then(|| path.clone())),
+            EventKind::Modify(_) => self.open.extend(REPORTS_CLOSING.then(|| path.clone())),
             EventKind::Access(_) => {
                 self.open.remove(&path);
-                self.set_in_between(&path, path.metadata().is_ok_and(|file| file.len() == 0));
+                self.set_transient(&path, path.metadata().is_ok_and(|file| file.len() == 0));
                 self.changes += 1;
             }
             EventKind::Any | EventKind::Other => {}
@@ -97,14 +97,18 @@ impl Batch {
 
     /// When to build, if no further event comes.
     pub fn due(&self) -> Option<Instant> {
-        let quiet = if !self.open.is_empty() {
-            LONGEST
-        } else if self.is_everything || !self.in_between.is_empty() || self.changes > BURST {
-            UNSETTLED
+        (!self.is_empty()).then(|| (self.last_event + self.quiet()).min(self.began + MAX_WAIT))
+    }
+
+    /// How long no event must come for the batch to end.
+    fn quiet(&self) -> Duration {
+        if !self.open.is_empty() {
+            MAX_WAIT
+        } else if self.is_everything || !self.transient.is_empty() || self.changes > BURST {
+            LONG_QUIET
         } else {
-            SETTLED
-        };
-        (!self.is_empty()).then(|| (self.last_event + quiet).min(self.began + LONGEST))
+            SHORT_QUIET
+        }
     }
 
     fn note_event(&mut self) {
@@ -114,11 +118,38 @@ impl Batch {
         }
     }
 
-    fn set_in_between(&mut self, path: &Path, is_in_between: bool) {
-        if is_in_between {
-            self.in_between.insert(path.to_owned());
+    fn set_transient(&mut self, path: &Path, is_transient: bool) {
+        if is_transient {
+            self.transient.insert(path.to_owned());
         } else {
-            self.in_between.remove(path);
+            self.transient.remove(path);
         }
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use notify::event::{AccessKind, AccessMode, DataChange, RemoveKind};
+
+    use super::*;
+
+    const WRITE: EventKind = EventKind::Modify(ModifyKind::Data(DataChange::Any));
+    const CLOSE: EventKind = EventKind::Access(AccessKind::Close(AccessMode::Write));
+    const REMOVE: EventKind = EventKind::Remove(RemoveKind::File);
+    const RENAME_TO: EventKind = EventKind::Modify(ModifyKind::Name(RenameMode::To));
+
+    fn quiet_after(events: &[EventKind]) -> Duration {
+        let mut batch = Batch::new();
+        events.iter().for_each(|kind| batch.add("/project/a.ts".into(), Concern::File, *kind));
+        batch.quiet()
+    }
+
+    #[test]
+    fn the_wait_is_long_only_while_a_change_looks_unfinished() {
+        assert_eq!(quiet_after(&[WRITE]), MAX_WAIT);
+        assert_eq!(quiet_after(&[WRITE, CLOSE]), SHORT_QUIET);
+        assert_eq!(quiet_after(&[REMOVE]), LONG_QUIET);
+        assert_eq!(quiet_after(&[REMOVE, RENAME_TO]), SHORT_QUIET);
+        assert_eq!(quiet_after(&[CLOSE; BURST + 1]), LONG_QUIET);
     }
 }

@@ -1,4 +1,4 @@
-//! Watches exactly what builds ask about.
+//! Places a file-system watch on each folder that a build reads, and on no other.
 //!
 //! A folder is watched just before it is listed or a name in it is looked up, so no change can fall
 //! between a read and its watch. Every folder above it is watched too, which is how a rename is seen.
@@ -18,7 +18,7 @@ use crate::files::{Child, Disk, Entry, Stamp, Volume};
 const WATCHES_TREES: bool = cfg!(any(target_os = "macos", windows));
 
 /// How many folders outside the workspace get a watch of their own on those systems.
-const MOST_OUTLIERS: usize = 16;
+const MAX_OUTSIDE_WATCHES: usize = 16;
 
 /// The disk as a volume that remembers, and watches, what it is asked.
 #[derive(Clone)]
@@ -29,7 +29,7 @@ struct State {
     root: PathBuf,
     /// None when changes are found by polling.
     watcher: Option<RecommendedWatcher>,
-    /// Why the watcher was given up, until someone has been told.
+    /// Why the watcher was given up, until that has been reported.
     failure: Option<notify::Error>,
     folders: FxHashMap<OsString, Folder>,
     watches: usize,
@@ -83,7 +83,8 @@ impl Coverage {
         self.0.lock().failure.take()
     }
 
-    /// The spellings of an event's path that builds care about.
+    /// The paths that builds have asked about and that an event's path stands for. Where names ignore case, there
+    /// may be several.
     pub fn concerns(&self, path: &Path) -> Vec<(PathBuf, Concern)> {
         self.0.lock().concerns(path)
     }
@@ -134,12 +135,12 @@ impl State {
     fn watch(&mut self, folder: &Path) -> bool {
         let mode = match WATCHES_TREES {
             true if folder == self.root => RecursiveMode::Recursive,
-            // A watch on a folder above the workspace would hear of all that happens on the machine.
+            // A watch on a folder above the workspace would report all that happens on the machine.
             true if folder.starts_with(&self.root) || self.root.starts_with(folder) => return false,
             _ => RecursiveMode::NonRecursive,
         };
         let Some(watcher) = &mut self.watcher else { return false };
-        let placed = match WATCHES_TREES && self.watches > MOST_OUTLIERS {
+        let placed = match WATCHES_TREES && self.watches > MAX_OUTSIDE_WATCHES {
             true => Err(notify::Error::new(notify::ErrorKind::MaxFilesWatch)),
             false => watcher.watch(folder, mode),
         };
@@ -154,7 +155,7 @@ impl State {
         false
     }
 
-    /// Frees the watches too, because the user's editor draws on the same allowance.
+    /// Frees the watches too, because the user's editor shares the same system limit.
     fn give_up(&mut self, error: notify::Error) {
         if self.watcher.is_some() {
             *self = Self { failure: Some(error), ..Self::default() };
@@ -205,7 +206,7 @@ impl Folder {
     }
 }
 
-/// Whether the folder is gone or closed to us. The watch on its parent tells when that changes.
+/// Whether the folder is gone or unreadable. The watch on its parent tells when that changes.
 fn is_out_of_reach(error: &notify::Error) -> bool {
     match &error.kind {
         notify::ErrorKind::PathNotFound => true,

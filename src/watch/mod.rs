@@ -20,9 +20,10 @@ use coverage::Coverage;
 use saver::Saver;
 
 /// The pause after a poll is at least this many times as long as the poll took.
-const POLL_RESTS: u32 = 4;
+const POLL_PAUSE_FACTOR: u32 = 4;
 
-const MOST_AT_ONCE: usize = 4096;
+/// How many queued events are taken before the next check for a due build.
+const MAX_EVENTS_AT_ONCE: usize = 4096;
 
 enum Message {
     Event(notify::Result<notify::Event>),
@@ -39,7 +40,7 @@ pub struct Watch {
     saver: Saver,
     batch: Batch,
     poll_interval: Duration,
-    /// None while events are to be had.
+    /// None while file events are available.
     next_poll: Option<Instant>,
 }
 
@@ -78,7 +79,7 @@ impl Watch {
         let started = Instant::now();
         let batch = std::mem::replace(&mut self.batch, Batch::new());
         batch.paths.iter().for_each(|path| self.session.refresh(path));
-        // What the session has forgotten it asks again, and that watches it again.
+        // The build reads the refreshed paths again, which places their watches anew.
         batch.paths.iter().for_each(|path| self.coverage.forget(path));
         if batch.is_everything {
             self.session.refresh_all();
@@ -89,7 +90,7 @@ impl Watch {
             self.saver.note_change();
         }
         if !self.coverage.is_watching() {
-            let rest = if report.idle { started.elapsed() * POLL_RESTS } else { Duration::ZERO };
+            let rest = if report.idle { started.elapsed() * POLL_PAUSE_FACTOR } else { Duration::ZERO };
             self.next_poll = Some(Instant::now() + self.poll_interval.max(rest));
         }
         report.diagnostics.extend(self.coverage.take_failure().map(|error| polling_instead(&error)));
@@ -100,17 +101,17 @@ impl Watch {
     pub fn wait(&mut self) -> bool {
         loop {
             let build_due = self.batch.due().map(|due| self.git.after(due));
-            let chores_due = self.saver.due().into_iter().chain(self.next_poll).min();
-            let message = match build_due.or(chores_due) {
+            let timer_due = self.saver.due().into_iter().chain(self.next_poll).min();
+            let message = match build_due.or(timer_due) {
                 Some(due) => self.messages.recv_timeout(due.saturating_duration_since(Instant::now())).ok(),
                 None => self.messages.recv().ok(),
             };
-            // Events that queued up during a build belong together. The bound keeps a flood from holding it up.
-            let queued: Vec<_> = self.messages.try_iter().take(MOST_AT_ONCE).collect();
+            // Events that queued up during a build belong together.
+            let queued: Vec<_> = self.messages.try_iter().take(MAX_EVENTS_AT_ONCE).collect();
             for message in message.into_iter().chain(queued) {
                 match message {
                     Message::Stop => return false,
-                    Message::Event(event) => self.take_in(event),
+                    Message::Event(event) => self.handle(event),
                 }
             }
             let now = Instant::now();
@@ -132,7 +133,7 @@ impl Watch {
         self.session.leak();
     }
 
-    fn take_in(&mut self, event: notify::Result<notify::Event>) {
+    fn handle(&mut self, event: notify::Result<notify::Event>) {
         match event {
             Ok(event) if !event.need_rescan() => {
                 for path in &event.paths {
@@ -147,7 +148,7 @@ impl Watch {
                 }
             }
             Ok(_) => {
-                tracing::debug!("events were lost, so every file gets a look");
+                tracing::debug!("events were lost, so every file is checked");
                 self.batch.add_everything();
             }
             Err(error) => {
@@ -157,7 +158,7 @@ impl Watch {
         }
     }
 
-    /// Whether builds write the path for their own use. Heeding it would wake them without end.
+    /// Whether builds write the path for their own use. Reacting to it would start builds in an endless loop.
     fn is_scratch(&self, path: &Path) -> bool {
         path.file_name().is_some_and(|name| build::write::is_temporary(name) || name == build::STORE_FOLDER)
             || self.store.as_ref().is_some_and(|store| build::is_of_store(store, path))

@@ -1,4 +1,4 @@
-//! How the view changes: by hints from the volume, and by outputs that are planned.
+//! Invalidates the cache when files change, and shows readers the outputs that are not written yet.
 //!
 //! Planned outputs lie over the volume, so that a chain of targets can be built, or tested, before
 //! anything is written.
@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Files;
-use super::node::{Node, Place, Planned, living};
+use super::node::{Node, Place, Planned, upgraded};
 use crate::files::{FileKind, Text};
 
 /// Unique in the process, so that a memo can be used with more than one [`Files`].
@@ -61,7 +61,7 @@ impl Files {
             let mut state = node.state();
             if state.place.take().is_some() {
                 (state.digest, state.text, state.listing) = (None, None, None);
-                queue.extend(living(&state.children).chain(living(&state.aliases)));
+                queue.extend(upgraded(&state.children).chain(upgraded(&state.aliases)));
                 state.aliases.clear();
                 drop(state);
                 self.drop_survey(&node);
@@ -81,7 +81,7 @@ impl Files {
         let mut next = 0;
         while let Some(node) = names.get(next).cloned() {
             let aliases: Vec<Node> =
-                living(&node.state().aliases).filter(|alias| !names.contains(alias)).collect();
+                upgraded(&node.state().aliases).filter(|alias| !names.contains(alias)).collect();
             names.extend(aliases);
             next += 1;
         }
@@ -136,7 +136,7 @@ impl Files {
         self.sweep_surveys();
         // A node that others were resolved through carries changes to them, so it stays.
         self.nodes.retain(|_, node| {
-            Arc::strong_count(&node.0) > 1 || living(&node.state().aliases).next().is_some()
+            Arc::strong_count(&node.0) > 1 || upgraded(&node.state().aliases).next().is_some()
         });
         for node in &self.nodes {
             let mut state = node.state();

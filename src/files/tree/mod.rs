@@ -1,4 +1,5 @@
-//! What is known about each path: looked up once, and kept until it is refreshed.
+//! A cache over a volume. Each path's kind, symlink target, content and listing are looked up once, and kept
+//! until the path is refreshed.
 
 mod changes;
 mod node;
@@ -244,7 +245,8 @@ impl Files {
         self.real(node).state().stamped.filter(|(_, known)| *known == digest).map(|(stamp, _)| stamp)
     }
 
-    /// Takes an earlier run's word that the file had `digest` when it bore `stamp`.
+    /// Notes, from the store, that the file had `digest` when its metadata was `stamp`. While the metadata is the
+    /// same, the file is not read.
     pub fn remember(&self, node: &Node, stamp: Stamp, digest: Digest) {
         self.real(node).state().stamped.get_or_insert((stamp, digest));
     }

@@ -1,4 +1,4 @@
-//! One path, and what is known about it.
+//! An interned path, with what is cached about it.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -23,16 +23,16 @@ pub(super) struct Inner {
 
 #[derive(Default)]
 pub(super) struct State {
-    /// Known only while the parent's is.
+    /// None until it is looked up. It is cleared whenever the parent's is.
     pub place: Option<Place>,
     pub digest: Option<Digest>,
     pub text: Option<Arc<Text>>,
     pub listing: Option<Arc<Listing>>,
-    /// The digest that the file had when it last bore this stamp.
+    /// The digest that the file had when its metadata was last this stamp.
     pub stamped: Option<(Stamp, Digest)>,
     pub planned: Option<Planned>,
     pub children: Vec<Weak<Inner>>,
-    /// The nodes whose place was found by way of this one.
+    /// The nodes that were resolved through this one by a symlink, and so are invalidated with it.
     pub aliases: Vec<Weak<Inner>>,
 }
 
@@ -103,6 +103,6 @@ impl Hash for Node {
     }
 }
 
-pub(super) fn living(nodes: &[Weak<Inner>]) -> impl Iterator<Item = Node> {
+pub(super) fn upgraded(nodes: &[Weak<Inner>]) -> impl Iterator<Item = Node> {
     nodes.iter().filter_map(Weak::upgrade).map(Node)
 }
