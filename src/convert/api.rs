@@ -11,7 +11,7 @@ use crate::emit::ApiNeeds;
 use crate::files::Reader;
 use crate::schema::api::{self, Api, Operation, Origin};
 use crate::schema::{self, Graph, Loader, SchemaId};
-use crate::typescript::{Lookups, OperationSettings};
+use crate::typescript::{Evaluated, Lookups, Natives, Needs};
 
 /// An API, and the graph that holds its schemas.
 pub struct ApiWithSchemas {
@@ -133,10 +133,15 @@ impl Source<'_> {
         let (mut api, warnings, lookups) = match &self.program {
             Some(program) => {
                 let symbols: Vec<_> = symbols.iter().map(|symbol| (&*symbol.id, &*symbol.name)).collect();
-                let settings =
-                    OperationSettings { keywords: &needs.keywords, closes_objects: needs.closes_objects };
-                let (declared, warnings, lookups) = program.operations(&symbols, &settings)?;
-                (api::lowered::read(&mut loader, declared, input)?, warnings, lookups)
+                let needs = Needs {
+                    keywords: &needs.keywords,
+                    closes_objects: needs.closes_objects,
+                    natives: Natives::Bytes,
+                };
+                let Evaluated { content: (schemas, operations), warnings, lookups } =
+                    program.operations(&symbols, &needs)?;
+                loader = loader.starting_with(schemas, input)?;
+                (api::lowered::read(&mut loader, operations)?, warnings, lookups)
             }
             None => (chosen_operations(self, &mut loader, symbols)?, Vec::new(), Lookups::default()),
         };

@@ -1,16 +1,20 @@
-//! Conversions from TypeScript, by way of the JSON Schema that it is lowered to.
+//! Loads schemas from TypeScript: lowered into the graph, or for `json` and `yaml` as a finished document.
 
-use std::path::Path;
-
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::{Loaded, Schemas, Selection, Selector, Source, Symbol};
-use crate::diagnostic::{Diagnostic, Kind, Location, Result};
+use super::{Loaded, Schemas, Selection, Selector, Sibling, Source, Symbol};
+use crate::diagnostic::Result;
 use crate::emit::{Neighbour, Root, SchemaNeeds, names};
 use crate::files::Reader;
 use crate::schema::Place;
-use crate::typescript::{Lowered, Program};
+use crate::typescript::{Evaluated, LoweredSymbols, Natives, Needs, Program};
+
+impl<T> From<Evaluated<T>> for Loaded<T> {
+    fn from(Evaluated { content, warnings, lookups }: Evaluated<T>) -> Self {
+        Self { content, warnings, lookups }
+    }
+}
 
 pub(super) fn select(program: &Program, selectors: &[Selector]) -> Result<Vec<Symbol>> {
     let symbol = |name: String| Symbol { id: name.clone(), name };
@@ -26,17 +30,11 @@ pub(super) fn select(program: &Program, selectors: &[Selector]) -> Result<Vec<Sy
 
 /// The symbols as one draft-07 schema, in the style that `schemaSettings` choose.
 pub(super) fn document(program: &Program, selection: &Selection) -> Result<Loaded<Value>> {
-    let Lowered { schema, warnings, lookups, .. } = lower(program, selection)?;
-    Ok(Loaded { content: schema, warnings, lookups })
+    program.document(&ids(selection), selection.collection, selection.defaults).map(Loaded::from)
 }
 
-fn lower(program: &Program, selection: &Selection) -> Result<Lowered> {
-    match selection.symbols {
-        [only] if !selection.collection => program.lower(&only.id, selection.defaults),
-        all => {
-            program.lower_all(&Vec::from_iter(all.iter().map(|symbol| symbol.id.clone())), selection.defaults)
-        }
-    }
+fn ids<'s>(selection: &Selection<'s>) -> Vec<&'s str> {
+    selection.symbols.iter().map(|symbol| symbol.id.as_str()).collect()
 }
 
 pub(super) fn schemas(
@@ -46,91 +44,82 @@ pub(super) fn schemas(
     needs: &SchemaNeeds,
     reader: &Reader,
 ) -> Result<Loaded<Schemas>> {
-    let mut lowered = lower(program, selection)?;
-    let candidates = match needs.shares_typescript_symbols {
-        true => mentioned_siblings(source, selection, &lowered.schema),
-        false => Vec::new(),
-    };
-    if !candidates.is_empty() {
-        // A definition may only share a sibling's name. Lowering both tells whether it is the same type.
-        let all: Vec<_> = selection
-            .symbols
-            .iter()
-            .chain(candidates.iter().map(|(symbol, ..)| *symbol))
-            .map(|symbol| symbol.id.clone())
-            .collect();
-        lowered = program.lower_all(&all, selection.defaults)?;
-    }
-
-    let Lowered { schema, roots: found, mut warnings, first_date, lookups } = lowered;
-    let imports_a_type = found.iter().any(|root| root.export.is_some());
-    warnings.extend(first_date.filter(|_| imports_a_type && needs.checks_dates_as_text).map(date_as_text));
-    let mut loader = source.loader(reader);
-    let document = loader.adopt(schema, source.first_input(selection.base))?;
-    let place = |pointer: &str| Place { document, pointer: pointer.to_owned() };
-    let (mut roots, mut extras, mut neighbours) = (Vec::new(), Vec::new(), Vec::new());
     if needs.is_json_schema {
-        // Only the draft changes: the whole document is the one root, and a reference to a URL stays one.
-        loader.keeps_dangling = true;
-        let root = |schema, name: &str| Root {
-            schema,
-            name: name.to_owned(),
-            type_name: String::new(),
-            export: None,
-        };
-        roots.push(root(loader.schema(&place(""))?, ""));
-        for (key, pointer) in loader.document(document).definitions() {
-            extras.push(root(loader.schema(&place(&pointer))?, key));
-        }
-    } else {
-        let mut found = found.into_iter();
-        for ((symbol, type_name), found) in
-            selection.symbols.iter().zip(type_names(selection.symbols)).zip(&mut found)
-        {
-            let schema = loader.schema(&place(&found.pointer))?;
-            roots.push(Root { schema, name: symbol.name.clone(), type_name, export: found.export });
-        }
-        for ((_, type_name, path), found) in candidates.into_iter().zip(found) {
-            let schema = loader.schema(&place(&found.pointer))?;
-            neighbours.push(Neighbour { schema, type_name, definition: None, path: path.to_owned() });
-        }
+        return document(program, selection)?
+            .try_map(|document| for_another_draft(source, document, selection, reader));
     }
-    let collection = selection.collection && !needs.is_json_schema;
-    let content = Schemas { graph: loader.finish(), roots, extras, neighbours, collection };
-    Ok(Loaded { content, warnings, lookups })
+    let mut holders = FxHashMap::default();
+    let mut keep_neighbours = |names: &mut Vec<String>| {
+        if needs.shares_typescript_symbols {
+            holders = holders_of(names, source, selection);
+        }
+        names.retain(|name| holders.contains_key(name.as_str()));
+    };
+    let natives = if needs.natives { Natives::All } else { Natives::Json };
+    let lowered = program.lower(
+        &ids(selection),
+        selection.collection,
+        &Needs { natives, ..Needs::default() },
+        &mut keep_neighbours,
+    )?;
+    Loaded::from(lowered).try_map(|LoweredSymbols { schemas, roots, neighbours }| {
+        let graph =
+            source.loader(reader).starting_with(schemas, source.first_input(selection.base))?.finish();
+        let roots = selection.symbols.iter().zip(type_names(selection.symbols)).zip(roots).map(
+            |((symbol, type_name), root)| Root {
+                schema: root.schema,
+                name: symbol.name.clone(),
+                type_name,
+                export: root.export,
+            },
+        );
+        let mut names = FxHashMap::default();
+        let neighbours = neighbours.into_iter().filter_map(|(id, schema)| {
+            let &(sibling, index) = holders.get(id.as_str())?;
+            let type_name =
+                names.entry(&sibling.path).or_insert_with(|| type_names(&sibling.symbols))[index].clone();
+            Some(Neighbour { schema, type_name, definition: None, path: sibling.path.clone() })
+        });
+        let (roots, neighbours, collection) = (roots.collect(), neighbours.collect(), selection.collection);
+        Ok(Schemas { graph, roots, extras: Vec::new(), neighbours, collection })
+    })
 }
 
-/// The checks would vouch for a `Date` where the data has a string.
-fn date_as_text(location: Location) -> Diagnostic {
-    let message = "this `Date` is checked as a string, so checked data will not match its type";
-    let help = "set `dates: true` in the output's `options`";
-    Diagnostic::new(Kind::Generation, message).at(location).help(help).into_warning()
+/// Only the draft changes: the whole document is the one root, and a reference to a URL stays one.
+fn for_another_draft(
+    source: &Source,
+    document: Value,
+    selection: &Selection,
+    reader: &Reader,
+) -> Result<Schemas> {
+    let mut loader = source.loader(reader);
+    loader.keeps_dangling = true;
+    let document = loader.adopt(document, source.first_input(selection.base))?;
+    let content = loader.document(document);
+    let mut load = |name: &str, pointer: String| {
+        let schema = loader.schema(&Place { document, pointer })?;
+        Ok(Root { schema, name: name.to_owned(), type_name: String::new(), export: None })
+    };
+    let roots = vec![load("", String::new())?];
+    let extras = content.definitions().map(|(key, pointer)| load(key, pointer)).collect::<Result<_>>()?;
+    Ok(Schemas { graph: loader.finish(), roots, extras, neighbours: Vec::new(), collection: false })
 }
 
 fn type_names(symbols: &[Symbol]) -> Vec<String> {
     names::type_names(symbols.iter().map(|symbol| (symbol.name.as_str(), true)))
 }
 
-/// The symbols of the other files that have the name of one of the definitions in `schema`, each with
-/// its name in code and its file.
-fn mentioned_siblings<'r>(
+/// For each of `names` that is a symbol of the output's other files, the first such file and its place there.
+fn holders_of<'s>(
+    names: &[String],
     source: &Source,
-    selection: &Selection<'r>,
-    schema: &Value,
-) -> Vec<(&'r Symbol, String, &'r Path)> {
-    let Some(Value::Object(definitions)) = schema.get("definitions") else { return Vec::new() };
-    let own: FxHashSet<_> = selection.symbols.iter().map(|symbol| &symbol.id).collect();
-    let is_mentioned = |symbol: &Symbol| definitions.contains_key(&symbol.id) && !own.contains(&symbol.id);
-    let siblings = selection
-        .siblings
-        .iter()
-        .filter(|sibling| sibling.symbols.iter().any(is_mentioned) && sibling.inputs == source.inputs);
-    siblings
-        .flat_map(|sibling| {
-            let named = sibling.symbols.iter().zip(type_names(&sibling.symbols));
-            named
-                .filter(|(symbol, _)| is_mentioned(symbol))
-                .map(|(symbol, name)| (symbol, name, sibling.path.as_path()))
-        })
-        .collect()
+    selection: &Selection<'s>,
+) -> FxHashMap<&'s str, (&'s Sibling, usize)> {
+    let own: FxHashSet<_> = ids(selection).into_iter().collect();
+    let wanted: FxHashSet<_> = names.iter().map(String::as_str).filter(|name| !own.contains(name)).collect();
+    let siblings = selection.siblings.iter().rev().take_while(|_| !wanted.is_empty());
+    let held = siblings.flat_map(|sibling| {
+        sibling.symbols.iter().enumerate().map(move |(index, symbol)| (symbol.id.as_str(), (sibling, index)))
+    });
+    held.filter(|(id, (sibling, _))| wanted.contains(id) && sibling.inputs == source.inputs).collect()
 }

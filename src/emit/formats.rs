@@ -108,7 +108,7 @@ fn json_schema(options: json::Options, print: fn(&Value, Indent) -> String) -> T
             sharing: Sharing::SymbolsAndDefinitions,
             shares_typescript_symbols: false,
             closes_parameters: false,
-            checks_dates_as_text: false,
+            natives: false,
         },
         verbatim: Some(Verbatim {
             typescript: options.draft.is_none_or(|draft| draft == Draft::Draft7),
@@ -133,7 +133,7 @@ fn types(options: types::Options) -> Takes {
             sharing,
             shares_typescript_symbols: options.export_top_level,
             closes_parameters: true,
-            checks_dates_as_text: false,
+            natives: false,
         },
         verbatim: None,
         write: Box::new(move |input| types::emit(input, &options).map(Into::into)),
@@ -150,7 +150,7 @@ fn constant(options: constant::Options) -> Takes {
             sharing: Sharing::Nothing,
             shares_typescript_symbols: false,
             closes_parameters: false,
-            checks_dates_as_text: false,
+            natives: false,
         },
         verbatim: Some(Verbatim {
             typescript: false,
@@ -164,7 +164,7 @@ fn constant(options: constant::Options) -> Takes {
 }
 
 /// The needs of the formats that check values at run time.
-fn needs_of_checks(types: &types::Options) -> SchemaNeeds {
+fn needs_of_checks(natives: bool) -> SchemaNeeds {
     SchemaNeeds {
         is_json_schema: false,
         api_document: ApiDocument::Schemas,
@@ -172,13 +172,13 @@ fn needs_of_checks(types: &types::Options) -> SchemaNeeds {
         sharing: Sharing::Symbols,
         shares_typescript_symbols: false,
         closes_parameters: false,
-        checks_dates_as_text: !types.dates,
+        natives,
     }
 }
 
 fn validator(options: validator::Options) -> Takes {
     Takes::Schemas(SchemaEmitter {
-        needs: needs_of_checks(&options.types),
+        needs: needs_of_checks(options.natives),
         verbatim: None,
         write: Box::new(move |input| validator::emit(input, &options)),
     })
@@ -186,7 +186,7 @@ fn validator(options: validator::Options) -> Takes {
 
 fn decoders(options: decoders::Options) -> Takes {
     Takes::Schemas(SchemaEmitter {
-        needs: needs_of_checks(&options.types),
+        needs: needs_of_checks(false),
         verbatim: None,
         write: Box::new(move |input| decoders::emit(input, &options)),
     })

@@ -83,8 +83,8 @@ pub fn bundle_with(input: &Input, options: &Options, legalize: fn(&str) -> Strin
     let mut out = Map::from_iter([("$schema".to_owned(), dialect.url().into())]);
     if let Some(root) = main {
         // A relative reference to a neighbour would be taken from the `$id`, not from the file.
-        let is_whole = graph.place(root.schema).is_some_and(|place| place.pointer.is_empty());
-        let source = graph.source(root.schema).filter(|_| is_whole && input.neighbours.is_empty());
+        let is_whole = graph.place(root.schema).is_none_or(|place| place.pointer.is_empty());
+        let source = graph.keywords(root.schema).filter(|_| is_whole && input.neighbours.is_empty());
         if let Some(id @ Value::String(_)) = source.and_then(|source| source.get("$id").or(source.get("id")))
         {
             out.insert(if dialect == Dialect::Draft4 { "id" } else { "$id" }.to_owned(), id.clone());

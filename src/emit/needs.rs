@@ -19,8 +19,8 @@ pub struct SchemaNeeds {
     pub shares_typescript_symbols: bool,
     /// Whether the object made of an operation's parameters refuses other keys.
     pub closes_parameters: bool,
-    /// Whether the output tests values against a type that it imports, and takes a string for a `Date`.
-    pub checks_dates_as_text: bool,
+    /// Whether it takes a `Map`, a `Set`, a `RegExp` and bytes, which have no form in JSON, as they are.
+    pub natives: bool,
 }
 
 /// What a whole OpenAPI document stands for.

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
-use super::{ArrayRules, Dialect, Graph, NumberRules, ObjectRules, Schema, SchemaId, Types};
+use super::api::FROM_TO_JSON;
+use super::{ArrayRules, Dialect, Graph, Native, NumberRules, ObjectRules, Schema, SchemaId, Types};
 use crate::data::{Members, pointer};
 
 /// The keywords that are written from the model, or that say where a schema stood. Others are copied.
@@ -31,6 +32,8 @@ pub struct Exporter<'g> {
     loosened: Vec<bool>,
     /// Whether each schema with an `anyOf` or a `oneOf` gets its [`SchemaId::index`] as its `$anchor`.
     pub marks_unions: bool,
+    /// Whether a type that has a `toJSON` method and no `toString` gets [`FROM_TO_JSON`].
+    pub marks_to_json: bool,
 }
 
 impl<'g> Exporter<'g> {
@@ -53,6 +56,7 @@ impl<'g> Exporter<'g> {
             waiting,
             loosened,
             marks_unions: false,
+            marks_to_json: false,
         }
     }
 
@@ -92,13 +96,14 @@ impl<'g> Exporter<'g> {
             _ => {}
         }
         if let (None, &[inner]) = (graph.place(id), schema.all_of.as_slice())
+            && schema.origin.is_none()
             && schema.object.is_none()
             && schema.types.is_all()
             && !schema.nullable
         {
             return self.described(inner, schema);
         }
-        let source = source.and_then(Value::as_object);
+        let source = graph.keywords(id);
         let mut rules = self.rules(schema, source);
         let is_marked = self.marks_unions && !(schema.any_of.is_empty() && schema.one_of.is_empty());
         put(&mut rules, "$anchor", is_marked.then(|| id.index()));
@@ -106,6 +111,9 @@ impl<'g> Exporter<'g> {
             self.admit_null(&mut rules);
         }
         let mut out = Members::new();
+        if graph.place(id).is_none() {
+            put(&mut out, "description", schema.description());
+        }
         for (key, value) in source.into_iter().flatten() {
             let own = [key.as_str()];
             let successors: &[&str] = match own[0] {
@@ -120,11 +128,11 @@ impl<'g> Exporter<'g> {
             }
             out.extend(successors.iter().filter_map(|key| rules.shift_remove_entry(*key)));
         }
-        if let (None, Some(description)) = (source, schema.description()) {
-            out.insert("description".into(), description.into());
-        }
         for (key, rule) in rules {
             out.entry(key).or_insert(rule);
+        }
+        if self.marks_to_json && schema.native() == Some(&Native::ToJson { has_to_string: false }) {
+            put(&mut out, FROM_TO_JSON, Some(true));
         }
         // OpenAPI 3.0 ignores even a description beside a reference.
         if self.dialect == Dialect::OpenApi30 && out.len() > 1 {
@@ -272,8 +280,9 @@ impl<'g> Exporter<'g> {
             _ => put(out, "type", Some(names)),
         }
         put(out, "nullable", (has_null && !schema.types.is_all()).then_some(true));
+        let has = |keyword| source.is_some_and(|source| source.contains_key(keyword));
         let says_const =
-            self.dialect >= Dialect::Draft6 && source.is_some_and(|source| source.contains_key("const"));
+            self.dialect >= Dialect::Draft6 && (has("const") || schema.origin.is_some() && !has("enum"));
         match schema.values.as_deref() {
             Some([value]) if says_const => put(out, "const", Some(value.clone())),
             Some(values) => conjoin(out, "enum", values.into()),

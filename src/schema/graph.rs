@@ -6,7 +6,7 @@ use std::ops::Index;
 use serde_json::Value;
 
 use super::{Dialect, DocumentId, Origin, Place, Schema, SchemaId, Source, digraph};
-use crate::data::pointer;
+use crate::data::{Members, pointer};
 use crate::diagnostic::{Diagnostic, Kind, Location};
 
 /// Schemas that refer to each other by id. There may be cycles, even ones that consume no input (a parent
@@ -14,7 +14,7 @@ use crate::diagnostic::{Diagnostic, Kind, Location};
 #[derive(Default)]
 pub struct Graph {
     pub(super) schemas: Vec<Schema>,
-    /// `None` for a schema that was made rather than read.
+    /// `None` for a schema that was made or lowered rather than read.
     pub(super) places: Vec<Option<Place>>,
     pub(super) documents: Vec<(Source, Dialect)>,
 }
@@ -55,6 +55,11 @@ impl Graph {
     pub fn source(&self, id: SchemaId) -> Option<&Value> {
         let place = self.place(id)?;
         pointer::find(self.document(place.document).value(), &place.pointer)
+    }
+
+    /// The keywords of a schema as they were written, in a document or in JSDoc tags.
+    pub fn keywords(&self, id: SchemaId) -> Option<&Members> {
+        self[id].origin.as_ref().map(|origin| &origin.keywords).or_else(|| self.source(id)?.as_object())
     }
 
     /// The first schema from `id` on that is more than a reference.
@@ -108,8 +113,11 @@ impl Graph {
         (index < self.size()).then_some(SchemaId(index as u32))
     }
 
-    /// The key of a schema under `definitions`, `$defs` or `components/schemas`.
+    /// The key of a schema under `definitions`, `$defs` or `components/schemas`, or the name of its TypeScript type.
     pub fn definition_key(&self, id: SchemaId) -> Option<Cow<'_, str>> {
+        if let Some(origin) = &self[id].origin {
+            return origin.definition.as_deref().map(Cow::Borrowed);
+        }
         let mut keys = pointer::keys(&self.place(id)?.pointer).rev();
         let (key, parent) = (keys.next()?, keys.next()?);
         let is_definition = match parent.as_ref() {
@@ -128,17 +136,20 @@ impl Graph {
         stated.or_else(|| self.nearest_keys(id).next()).unwrap_or(Cow::Borrowed("Schema"))
     }
 
-    /// See [`Source::nearest_keys`].
+    /// The names of the properties and the definition that a schema stands in, innermost first. See
+    /// [`Source::nearest_keys`].
     pub fn nearest_keys(&self, id: SchemaId) -> impl Iterator<Item = Cow<'_, str>> {
-        self.place(id)
-            .into_iter()
-            .flat_map(|place| self.document(place.document).nearest_keys(&place.pointer))
+        let lowered =
+            self.origins(id).filter_map(|origin| origin.property.as_deref().or(origin.definition.as_deref()));
+        let place = self.place(id).into_iter();
+        let read = place.flat_map(|place| self.document(place.document).nearest_keys(&place.pointer));
+        lowered.map(Cow::Borrowed).chain(read)
     }
 
-    /// The document of a schema; for one that was made, that of the first schema it holds.
+    /// The document of a schema; for one that was made, that of the first schema it holds. None for TypeScript.
     pub fn home(&self, id: SchemaId) -> Option<DocumentId> {
         let mut home = self.place(id).map(|place| place.document);
-        if home.is_none() {
+        if home.is_none() && self[id].origin.is_none() {
             self[id].for_each_child(|child| home = home.or_else(|| self.home(child)));
         }
         home
@@ -153,9 +164,9 @@ impl Graph {
     /// key, or else the nearest property or declaration.
     pub fn locate(&self, id: SchemaId, keys: &[&str]) -> Option<Location> {
         if let Some(origin) = &self[id].origin {
-            let tag = origin.tags.iter().rfind(|(keyword, _)| keys.first() == Some(&keyword.as_str()));
+            let tag = keys.first().and_then(|keyword| origin.tag(keyword));
             let around = || self.origins(id).find_map(|origin| origin.site.as_ref());
-            return tag.map(|(_, site)| site).or_else(around).map(|site| site.locate());
+            return tag.or_else(around).map(|site| site.locate());
         }
         let place = self.place(id)?;
         let mut at = place.pointer.clone();

@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use serde_json::Value;
 
 use super::dialect::Reading;
-use super::load::Context;
+use super::load::Position;
 use super::resolve::Dangling;
 use super::{
     ArrayRules, Condition, Contains, Dialect, Discriminator, Loader, Notes, NumberRules, ObjectRules, Place,
@@ -19,20 +19,25 @@ pub(super) struct Keywords<'k, 'a> {
     loader: &'k mut Loader<'a>,
     source: &'k Source,
     place: &'k Place,
-    context: Context,
+    position: Position,
     reading: Reading,
     schema: Schema,
 }
 
 impl<'k, 'a> Keywords<'k, 'a> {
-    pub fn new(loader: &'k mut Loader<'a>, source: &'k Source, place: &'k Place, context: Context) -> Self {
-        let reading = loader.resolver.resources[context.resource].reading;
-        Self { loader, source, place, context, reading, schema: Schema::default() }
+    pub fn new(loader: &'k mut Loader<'a>, source: &'k Source, place: &'k Place, position: Position) -> Self {
+        let reading = loader.resolver.resources[position.resource].reading;
+        Self { loader, source, place, position, reading, schema: Schema::default() }
+    }
+
+    /// Makes the keywords add to `schema`.
+    pub fn onto(self, schema: Schema) -> Self {
+        Self { schema, ..self }
     }
 
     pub fn read(mut self, members: &Members) -> Result<Schema> {
         let hides_siblings = self.reading.dialect < Dialect::Draft2019
-            && !self.is_lowered()
+            && !self.is_from_typescript()
             && members.keys().any(|key| key == "$ref");
         for (key, value) in members {
             let is_read =
@@ -50,8 +55,8 @@ impl<'k, 'a> Keywords<'k, 'a> {
         Ok(self.schema)
     }
 
-    fn is_lowered(&self) -> bool {
-        matches!(self.source, Source::Lowered(_))
+    fn is_from_typescript(&self) -> bool {
+        matches!(self.source, Source::Written(_) | Source::Tags(_))
     }
 
     /// An annotation of the wrong type is passed over: it cannot make an output wrong.
@@ -88,7 +93,7 @@ impl<'k, 'a> Keywords<'k, 'a> {
         };
         let reference = self.text(key, value)?;
         let anchor = reference.split_once('#').map(|(_, anchor)| anchor).filter(|_| is_dynamic);
-        match self.loader.refer(reference, anchor, self.context) {
+        match self.loader.refer(reference, anchor, self.position) {
             Ok(target) if self.schema.reference.is_none() => self.schema.reference = Some(target),
             Ok(target) => {
                 let second = self.loader.add(Schema { reference: Some(target), ..Schema::default() });
@@ -204,7 +209,7 @@ impl<'k, 'a> Keywords<'k, 'a> {
     fn types(&self, value: &Value) -> Result<Types> {
         let one = |word: &Value| match word.as_str() {
             Some("any") => Ok(Types::all()),
-            Some("undefined") if self.is_lowered() => Ok(Types::empty()),
+            Some("undefined") if self.is_from_typescript() => Ok(Types::empty()),
             Some("file") if self.reading.dialect == Dialect::OpenApi30 => Ok(Types::STRING),
             name => name.and_then(Types::named).ok_or_else(|| {
                 let help = match word {
@@ -289,8 +294,8 @@ impl<'k, 'a> Keywords<'k, 'a> {
         for (tag, target) in value.get("mapping").and_then(Value::as_object).into_iter().flatten() {
             let Some(target) = target.as_str() else { continue };
             let component = pointer_to("#/components/schemas", target);
-            let by_name = self.loader.refer(&component, None, self.context);
-            match by_name.or_else(|_| self.loader.refer(target, None, self.context)) {
+            let by_name = self.loader.refer(&component, None, self.position);
+            match by_name.or_else(|_| self.loader.refer(target, None, self.position)) {
                 Ok(schema) => mapping.push((tag.into(), schema)),
                 Err(Dangling::File(fault)) => return Err(fault),
                 Err(Dangling::Target(..)) => {}
@@ -301,7 +306,7 @@ impl<'k, 'a> Keywords<'k, 'a> {
     }
 
     fn child(&mut self, keys: &[&str], value: &Value) -> Result<SchemaId> {
-        self.loader.inline(self.source, value, self.at(keys), self.context)
+        self.loader.inline(self.source, value, self.at(keys), self.position)
     }
 
     fn children(&mut self, key: &str, value: &Value) -> Result<Vec<SchemaId>> {

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -25,7 +26,7 @@ type Scope = Vec<(String, ResourceId)>;
 
 /// Where a schema stands: in which resource, and reached through which others.
 #[derive(Clone, Copy)]
-pub(super) struct Context {
+pub(super) struct Position {
     pub resource: ResourceId,
     scope: usize,
 }
@@ -40,7 +41,7 @@ pub struct Loader<'a> {
     scopes: IndexSet<Scope, FxBuildHasher>,
     /// Targets of references that have an id and are not read yet. A queue, so that a long chain of
     /// references takes no stack.
-    waiting: VecDeque<(SchemaId, Place, Context)>,
+    waiting: VecDeque<(SchemaId, Place, Position)>,
 }
 
 impl<'a> Loader<'a> {
@@ -71,9 +72,9 @@ impl<'a> Loader<'a> {
         self.resolver.open(path, None, Reading::UNSTATED)
     }
 
-    /// Takes in what the TypeScript file at `path` was lowered to. Keywords beside a `$ref` count in it.
+    /// Takes in the `json` output of the TypeScript file at `path`. Keywords beside a `$ref` count in it.
     pub fn adopt(&mut self, value: Value, path: &Path) -> Result<DocumentId> {
-        self.resolver.adopt(value, path)
+        self.resolver.adopt(Source::Written(Arc::new(value)), path)
     }
 
     pub fn document(&self, id: DocumentId) -> Source {
@@ -102,17 +103,34 @@ impl<'a> Loader<'a> {
     /// Loads the schema at `place` and all that it reaches. The same place gives the same id.
     pub fn schema(&mut self, place: &Place) -> Result<SchemaId> {
         let first_new = self.graph.size();
-        let root = Context { resource: self.resolver.root(place.document), scope: 0 };
+        let root = Position { resource: self.resolver.root(place.document), scope: 0 };
         let outer = self.enter(root, root.resource, place)?;
         let id = self.target(place.clone(), outer)?;
-        while let Some((id, place, context)) = self.waiting.pop_front() {
-            let source = self.document(place.document);
-            if let Some(value) = pointer::find(source.value(), &place.pointer) {
-                self.graph.schemas[id.index()] = self.read_target(&source, value, &place, context)?;
-            }
-        }
+        self.read_waiting()?;
         self.refuse_empty_cycles(first_new)?;
         Ok(id)
+    }
+
+    /// Reads the keywords at `place` into a schema that has been added, and loads all that they reach.
+    pub(super) fn add_keywords(&mut self, id: SchemaId, place: &Place) -> Result<()> {
+        let source = self.document(place.document);
+        let position = Position { resource: self.resolver.root(place.document), scope: 0 };
+        if let Some(Value::Object(members)) = pointer::find(source.value(), &place.pointer) {
+            let schema = std::mem::take(&mut self.graph.schemas[id.index()]);
+            self.graph.schemas[id.index()] =
+                Keywords::new(self, &source, place, position).onto(schema).read(members)?;
+        }
+        self.read_waiting()
+    }
+
+    fn read_waiting(&mut self) -> Result<()> {
+        while let Some((id, place, position)) = self.waiting.pop_front() {
+            let source = self.document(place.document);
+            if let Some(value) = pointer::find(source.value(), &place.pointer) {
+                self.graph.schemas[id.index()] = self.read_target(&source, value, &place, position)?;
+            }
+        }
+        Ok(())
     }
 
     /// Adds a schema that no document holds, such as the object of an operation's parameters.
@@ -145,17 +163,17 @@ impl<'a> Loader<'a> {
         source: &Source,
         value: &Value,
         place: Place,
-        outer: Context,
+        outer: Position,
     ) -> Result<SchemaId> {
-        let context = match self.resolver.resources.rooted_at(value) {
+        let position = match self.resolver.resources.rooted_at(value) {
             Some(resource) => self.enter(outer, resource, &place)?,
             None => outer,
         };
         let next = SchemaId(self.graph.size() as u32);
-        let id = *self.ids.entry((address(value), context.scope)).or_insert(next);
+        let id = *self.ids.entry((address(value), position.scope)).or_insert(next);
         if id == next {
             self.push(Schema::default(), None);
-            self.graph.schemas[id.index()] = self.read(source, value, &place, context)?;
+            self.graph.schemas[id.index()] = self.read(source, value, &place, position)?;
             self.graph.places[id.index()] = Some(place);
         }
         Ok(id)
@@ -167,21 +185,21 @@ impl<'a> Loader<'a> {
         source: &Source,
         value: &Value,
         place: &Place,
-        context: Context,
+        position: Position,
     ) -> Result<Schema> {
         let Some(items) = value.as_array().filter(|_| place.pointer.ends_with("/items")) else {
-            return self.read(source, value, place, context);
+            return self.read(source, value, place, position);
         };
         let each =
-            |(index, item): (usize, _)| self.inline(source, item, place.join(&index.to_string()), context);
+            |(index, item): (usize, _)| self.inline(source, item, place.join(&index.to_string()), position);
         Ok(Schema { any_of: items.iter().enumerate().map(each).collect::<Result<_>>()?, ..Schema::default() })
     }
 
-    fn read(&mut self, source: &Source, value: &Value, place: &Place, context: Context) -> Result<Schema> {
+    fn read(&mut self, source: &Source, value: &Value, place: &Place, position: Position) -> Result<Schema> {
         match value {
             Value::Bool(true) => Ok(Schema::default()),
             Value::Bool(false) => Ok(Schema { types: Types::empty(), ..Schema::default() }),
-            Value::Object(members) => Keywords::new(self, source, place, context).read(members),
+            Value::Object(members) => Keywords::new(self, source, place, position).read(members),
             _ => Err(source
                 .error(&place.pointer, format!("expected a schema, found {}", describe(value)))
                 .help("a schema is an object, `true` or `false`")),
@@ -193,8 +211,16 @@ impl<'a> Loader<'a> {
         &mut self,
         reference: &str,
         anchor: Option<&str>,
-        from: Context,
+        from: Position,
     ) -> Result<SchemaId, Dangling> {
+        if let Source::Tags(tags) =
+            self.resolver.source(self.resolver.resources[from.resource].place.document)
+            && reference.starts_with('#')
+        {
+            let help = "refer to a type that the symbol reaches, as `#/definitions/Name`".to_owned();
+            let missing = || Dangling::Target(format!("`{reference}` leads nowhere"), Some(help));
+            return tags.target(reference, self).ok_or_else(missing);
+        }
         let mut place = self.resolver.resolve(from.resource, reference)?;
         if let Some(anchor) = anchor {
             let resources = &self.resolver.resources;
@@ -210,54 +236,63 @@ impl<'a> Loader<'a> {
         Ok(self.target(place, from)?)
     }
 
-    fn target(&mut self, place: Place, from: Context) -> Result<SchemaId> {
+    fn target(&mut self, place: Place, from: Position) -> Result<SchemaId> {
         let root = self.resolver.source(place.document).value();
         let Some((value, resource)) = self.resolver.enter(root, &place) else {
             return Err(self.error(&place, format!("there is nothing at `#{}`", place.pointer)));
         };
         let address = address(value);
-        let context = self.enter(from, resource, &place)?;
-        if let Some(&id) = self.ids.get(&(address, context.scope)) {
+        let position = self.enter(from, resource, &place)?;
+        if let Some(&id) = self.ids.get(&(address, position.scope)) {
             return Ok(id);
         }
         let id = self.push(Schema::default(), Some(place.clone()));
-        self.ids.insert((address, context.scope), id);
-        self.waiting.push_back((id, place, context));
+        self.ids.insert((address, position.scope), id);
+        self.waiting.push_back((id, place, position));
         Ok(id)
     }
 
-    /// The context after stepping into `resource`, at `place`.
-    fn enter(&mut self, outer: Context, resource: ResourceId, place: &Place) -> Result<Context> {
+    /// The position after stepping into `resource`, at `place`.
+    fn enter(&mut self, outer: Position, resource: ResourceId, place: &Place) -> Result<Position> {
         let anchors = &self.resolver.resources[resource].dynamic_anchors;
         let known = &self.scopes[outer.scope];
         let new = anchors.iter().filter(|anchor| known.iter().all(|(known, _)| known != *anchor));
         let mut scope: Scope = new.map(|anchor| (anchor.clone(), resource)).collect();
         if scope.is_empty() {
-            return Ok(Context { resource, scope: outer.scope });
+            return Ok(Position { resource, scope: outer.scope });
         }
         if self.scopes.len() > MAX_SCOPES {
             return Err(self.error(place, format!("dynamic anchors combine in more than {MAX_SCOPES} ways")));
         }
         scope.extend(known.iter().cloned());
         scope.sort();
-        Ok(Context { resource, scope: self.scopes.insert_full(scope).0 })
+        Ok(Position { resource, scope: self.scopes.insert_full(scope).0 })
     }
 
     /// A schema that is its own reference says nothing, and no validator would finish with it.
-    fn refuse_empty_cycles(&self, first_new: usize) -> Result<()> {
+    pub(super) fn refuse_empty_cycles(&self, first_new: usize) -> Result<()> {
         let mut reached_from = vec![None; self.graph.size() - first_new];
         for start in first_new..self.graph.size() {
             let mut next = self.graph.schemas[start].reference;
             while let Some(id) = next.filter(|id| id.index() >= first_new) {
-                match (reached_from[id.index() - first_new].replace(start), self.graph.place(id)) {
-                    (None, _) => next = self.graph[id].reference,
-                    (Some(earlier), Some(place)) if earlier == start => {
-                        let help = "a cycle of references has to pass through a property or an item";
-                        return Err(self
-                            .error(&place.join("$ref"), "this `$ref` leads back to itself")
-                            .help(help));
+                match reached_from[id.index() - first_new].replace(start) {
+                    None => next = self.graph[id].reference,
+                    Some(earlier) if earlier == start => {
+                        let error = match self.graph.place(id) {
+                            Some(place) => {
+                                self.error(&place.join("$ref"), "this `$ref` leads back to itself")
+                            }
+                            None => self.graph.error(
+                                id,
+                                &["$ref"],
+                                "the schema of this type is a reference to itself",
+                            ),
+                        };
+                        return Err(
+                            error.help("a cycle of references has to pass through a property or an item")
+                        );
                     }
-                    (Some(_), _) => break,
+                    Some(_) => break,
                 }
             }
         }

@@ -8,8 +8,8 @@ mod export;
 mod graph;
 mod keywords;
 mod load;
+mod lowered;
 mod model;
-#[allow(dead_code)]
 mod origin;
 mod resolve;
 mod resources;
@@ -19,10 +19,11 @@ pub use dialect::Dialect;
 pub use export::Exporter;
 pub use graph::Graph;
 pub use load::Loader;
+pub use lowered::Lowered;
 pub use model::{
     ArrayRules, Condition, Contains, Discriminator, Notes, NumberRules, ObjectRules, Schema, SchemaId,
     StringRules, Types, same_value,
 };
-pub use origin::{Native, Origin};
+pub use origin::{ANY_KEYWORD, Declaration, Native, Origin, Site};
 pub use resolve::Reference;
 pub use source::{DocumentId, Documents, Place, Source, stem};

@@ -82,7 +82,7 @@ impl Types {
 
 /// A value is valid if it is `null` and the schema is `nullable`, or if it meets every other field.
 /// The default accepts everything, like `true`. `false` has no `types`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Schema {
     /// `type`; all of them if it is absent.
     pub types: Types,
@@ -112,7 +112,7 @@ pub struct Schema {
 }
 
 /// `if`, `then` and `else`. A lone `if` is kept, since it can mark properties as evaluated.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Condition {
     pub when: SchemaId,
     pub then: Option<SchemaId>,
@@ -120,7 +120,7 @@ pub struct Condition {
 }
 
 /// The keywords that apply to numbers.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct NumberRules {
     pub minimum: Option<f64>,
     pub exclusive_minimum: Option<f64>,
@@ -130,7 +130,7 @@ pub struct NumberRules {
 }
 
 /// The keywords that apply to strings. Lengths count code points.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct StringRules {
     pub min_length: u64,
     pub max_length: Option<u64>,
@@ -139,7 +139,7 @@ pub struct StringRules {
 }
 
 /// The keywords that apply to arrays.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct ArrayRules {
     /// `prefixItems`, or `items` as a list.
     pub prefix: Vec<SchemaId>,
@@ -160,7 +160,7 @@ impl ArrayRules {
 }
 
 /// `contains`, `minContains` and `maxContains`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Contains {
     pub schema: SchemaId,
     pub min: u64,
@@ -170,7 +170,7 @@ pub struct Contains {
 }
 
 /// The keywords that apply to objects.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct ObjectRules {
     pub properties: IndexMap<CompactString, SchemaId, FxBuildHasher>,
     /// Without repeats. A name need not be among the `properties`.
@@ -190,7 +190,7 @@ pub struct ObjectRules {
 }
 
 /// OpenAPI's hint of the property that tells the branches of a union apart.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Discriminator {
     pub property: CompactString,
     /// The stated `mapping`, without the entries that lead nowhere.
@@ -198,7 +198,7 @@ pub struct Discriminator {
 }
 
 /// The keywords that do not bear on validity. Others are in [`Graph::source`](super::Graph::source).
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Notes {
     pub title: Option<String>,
     pub description: Option<String>,
@@ -300,7 +300,6 @@ impl Schema {
     }
 
     /// What a value is at run time, if that is not JSON.
-    #[allow(dead_code)]
     pub fn native(&self) -> Option<&Native> {
         self.origin.as_ref()?.native.as_ref()
     }
@@ -313,6 +312,11 @@ impl Schema {
             }
             (None, format) => format == Some("date-time"),
         }
+    }
+
+    /// Its origin, which is made if it has none.
+    pub fn origin_mut(&mut self) -> &mut Origin {
+        self.origin.get_or_insert_default()
     }
 
     pub fn title(&self) -> Option<&str> {

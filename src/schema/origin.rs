@@ -15,6 +15,9 @@ use crate::data::Members;
 use crate::diagnostic::Location;
 use crate::files::Text;
 
+/// Stands in [`Origin::tags`] for a tag such as `@items`, which states the keywords of the schema under it.
+pub const ANY_KEYWORD: &str = "*";
+
 /// Every schema that was lowered from TypeScript has one.
 #[derive(Clone, Debug, Default)]
 pub struct Origin {
@@ -41,6 +44,23 @@ pub struct Origin {
     pub keywords: Members,
     /// The tag that states each keyword.
     pub tags: Vec<(CompactString, Site)>,
+}
+
+impl Origin {
+    /// The tag that states `keyword`.
+    pub fn tag(&self, keyword: &str) -> Option<&Site> {
+        let find = |wanted| self.tags.iter().rfind(|(stated, _)| stated == wanted).map(|(_, site)| site);
+        find(keyword).or_else(|| find(ANY_KEYWORD))
+    }
+}
+
+/// Two origins are equal if they mean the same for a value, wherever they stand and whatever they are called.
+impl PartialEq for Origin {
+    fn eq(&self, other: &Self) -> bool {
+        self.native == other.native
+            && self.keywords == other.keywords
+            && self.enum_members == other.enum_members
+    }
 }
 
 /// A named type: `Shop.Page<User>` has the name `Shop.Page` and the argument `User`.

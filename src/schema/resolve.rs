@@ -1,7 +1,6 @@
 //! Finds what a `$ref` leads to, opening files as it needs them.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde_json::Value;
@@ -110,9 +109,9 @@ impl<'a> Resolver<'a> {
         Ok(id)
     }
 
-    /// Takes in what the TypeScript file at `path` was lowered to.
-    pub fn adopt(&mut self, value: Value, path: &Path) -> Result<DocumentId> {
-        Ok(self.add(Source::Lowered(Arc::new(value)), &file_url(path)?, Reading::UNSTATED))
+    /// Takes in JSON that came from the TypeScript file at `path`.
+    pub fn adopt(&mut self, source: Source, path: &Path) -> Result<DocumentId> {
+        Ok(self.add(source, &file_url(path)?, Reading::UNSTATED))
     }
 
     fn add(&mut self, source: Source, url: &Url, reading: Reading) -> DocumentId {

@@ -1,4 +1,4 @@
-//! A document that holds schemas: a file, a built-in metaschema, or what TypeScript was lowered to.
+//! A document that holds schemas: a file, a built-in metaschema, or JSON that came from TypeScript.
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::Dialect;
+use super::lowered::Tags;
 use crate::data::{Document, pointer, pointer_to};
 use crate::diagnostic::{Diagnostic, Kind, Location, Result};
 use crate::files::{Memo, Reader, paths};
@@ -46,21 +47,24 @@ pub enum Source {
         has_identifiers: bool,
     },
     Builtin(Arc<Value>),
-    Lowered(Arc<Value>),
+    /// A `json` or `yaml` output of TypeScript, on its way to another draft.
+    Written(Arc<Value>),
+    Tags(Arc<Tags>),
 }
 
 impl Source {
     pub fn value(&self) -> &Value {
         match self {
             Self::File { document, .. } => &document.value,
-            Self::Builtin(value) | Self::Lowered(value) => value,
+            Self::Builtin(value) | Self::Written(value) => value,
+            Self::Tags(tags) => &tags.value,
         }
     }
 
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::File { document, .. } => Some(&document.text.path),
-            Self::Builtin(_) | Self::Lowered(_) => None,
+            Self::Builtin(_) | Self::Written(_) | Self::Tags(_) => None,
         }
     }
 
@@ -113,7 +117,8 @@ impl Source {
     pub fn locate(&self, pointer: &str) -> Option<Location> {
         match self {
             Self::File { document, .. } => Some(document.locate(pointer)),
-            Self::Builtin(_) | Self::Lowered(_) => None,
+            Self::Tags(tags) => tags.locate(pointer),
+            Self::Builtin(_) | Self::Written(_) => None,
         }
     }
 

@@ -1,10 +1,10 @@
-//! TypeScript as a source: declarations, name resolution, type evaluation, and JSON Schema from that.
+//! TypeScript as a source: from the text of declarations to schemas.
 //!
-//! `syntax` summarises a file, `resolve` and `program` find the files, `names` finds the declarations, `types`
-//! evaluates them, and `lower` writes the schema.
+//! `syntax` summarises a file, `resolve` and `program` find the files, `names` finds the declarations, and `types`
+//! evaluates them. `walk` goes through evaluated types and reads their JSDoc. On top of it, `lower` and `operations`
+//! build the schema graph, and `styles` writes the `json` and `yaml` outputs.
 
 mod declares;
-mod jsdoc;
 mod library;
 mod lower;
 mod names;
@@ -13,17 +13,21 @@ mod options;
 mod program;
 mod resolve;
 mod settings;
+mod styles;
+mod symbols;
 mod syntax;
 mod types;
+mod walk;
 
 pub use declares::declares_type;
-pub use lower::{Defaults, Lowered};
+pub use lower::{LoweredSymbols, Natives, Needs};
 pub use names::Lookups;
-pub use operations::OperationSettings;
 pub use options::CompilerOptions;
 pub use program::{Cache, Program};
 pub use resolve::{Package, split_package};
 pub use settings::Settings;
+pub use styles::Defaults;
+pub use walk::Evaluated;
 
 use crate::diagnostic::{Diagnostic, Kind};
 

@@ -80,9 +80,9 @@ fn lower(
     let (inputs, options) = ([path.to_owned()], CompilerOptions::default());
     let program =
         Program::open(&sources.caches.typescript, sources.reader, &inputs, &options, None, &settings)?;
-    let lowered = program.lower(symbol, Defaults::Sound)?;
+    let lowered = program.document(&[symbol], false, Defaults::Sound)?;
     warnings.extend(unknown.into_iter().map(|fault| fault.diagnostic).chain(lowered.warnings));
-    Ok(lowered.schema)
+    Ok(lowered.content)
 }
 
 /// The one TypeScript file of the project that declares `symbol`.

@@ -11,12 +11,12 @@ use crate::cli::terminal::count;
 use crate::convert::Caches;
 use crate::diagnostic::{Diagnostic, Place, Result};
 use crate::files::{Glob, Reader};
-use crate::typescript::{CompilerOptions, Defaults, Program, Settings};
+use crate::typescript::{CompilerOptions, Needs, Program, Settings};
 
 /// A first config should not bury a package in files. Members of namespaces are the first to go.
 const MOST_TYPES: usize = 200;
 
-/// The settings of a first config. They spell out [`Defaults::Sound`], with which the types are tried.
+/// The settings of a first config. They spell out the sound defaults, with which the types are tried.
 pub fn settings() -> Map<String, Value> {
     Map::from_iter([
         ("compilerOptions".to_owned(), json!({ "strict": true })),
@@ -59,8 +59,13 @@ impl Exports {
         all.sort_by_key(|symbol| symbol.contains('.'));
         all.truncate(MOST_TYPES);
         let is_exported = |symbol: &String| {
-            let lowered = program.lower(symbol, Defaults::Sound).map_err(|error| left_out(symbol, &error))?;
-            Ok(lowered.roots.iter().any(|root| root.export.is_some()))
+            let lowered = program.lower(&[symbol], false, &Needs::default(), &mut Vec::clear);
+            Ok(lowered
+                .map_err(|error| left_out(symbol, &error))?
+                .content
+                .roots
+                .iter()
+                .any(|root| root.export.is_some()))
         };
         let verdicts: Vec<Result<bool>> = all.par_iter().map(is_exported).collect();
         let (mut symbols, mut faults, mut filenames) = (Vec::new(), Vec::new(), FxHashSet::default());

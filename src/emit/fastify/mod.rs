@@ -34,6 +34,7 @@ pub fn emit(input: &ApiInput, options: &Options) -> Value {
     let mut writer =
         RouteWriter { graph, exporter: Exporter::new(graph, Dialect::Draft7, &prefix, component_name) };
     writer.exporter.marks_unions = true;
+    writer.exporter.marks_to_json = true;
     named.iter().for_each(|(schema, name)| drop(writer.exporter.define(*schema, name)));
     let mut routes = Members::new();
     for operation in &api.operations {

@@ -7,7 +7,7 @@ use super::{Options, Version};
 use crate::data::{Members, pointer};
 use crate::emit::pattern::Pattern;
 use crate::emit::subschemas;
-use crate::schema::api::{Api, FROM_TO_JSON};
+use crate::schema::api::Api;
 use crate::schema::{Dialect, Exporter, Graph, SchemaId, Source};
 
 const KEYWORDS_30: &str = "$ref additionalProperties allOf anyOf default deprecated description discriminator enum \
@@ -65,7 +65,6 @@ fn tidy(schema: &mut Value, options: &Options, documents: &[Source]) {
         documents.iter().find_map(|document| pointer::find(document.value(), place)?.get("value"))
     });
     members.extend(shared.map(|value| ("example".to_owned(), value.clone())));
-    members.shift_remove(FROM_TO_JSON);
     if members.get("links").is_some_and(Value::is_array) {
         members.shift_remove("links");
     }

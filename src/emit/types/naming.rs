@@ -147,7 +147,7 @@ pub fn assign(
     let owners = Owners::of(graph, declarations);
     let claims = anonymous.into_iter().map(|id| {
         let Whereabouts { owner, schema, .. } = declarations[id.0].whereabouts;
-        let owner = schema.and_then(|schema| owners.around(graph.place(schema)?)).or(owner);
+        let owner = schema.and_then(|schema| owners.around(graph, schema)).or(owner);
         Claim::of_anonymous(
             graph,
             types,
@@ -161,24 +161,35 @@ pub fn assign(
 
 /// The named declarations by the places of their schemas. A type is named after the one that it is written
 /// in, whichever one it was first needed for.
-struct Owners<'g>(FxHashMap<(DocumentId, &'g str), DeclarationId>);
+struct Owners<'g> {
+    by_place: FxHashMap<(DocumentId, &'g str), DeclarationId>,
+    /// For schemas from TypeScript, which have no place in a document.
+    by_schema: FxHashMap<SchemaId, DeclarationId>,
+}
 
 impl<'g> Owners<'g> {
     fn of(graph: &'g Graph, declarations: &[Declaration]) -> Self {
         let named =
             declarations.iter().enumerate().rev().filter(|(_, declaration)| !declaration.name.is_empty());
-        let placed = named.filter_map(|(index, declaration)| {
-            let Place { document, pointer } = graph.place(declaration.schema?)?;
-            Some(((*document, pointer.as_str()), DeclarationId(index)))
+        let schemas =
+            named.filter_map(|(index, declaration)| Some((declaration.schema?, DeclarationId(index))));
+        let placed = schemas.clone().filter_map(|(schema, id)| {
+            let Place { document, pointer } = graph.place(schema)?;
+            Some(((*document, pointer.as_str()), id))
         });
-        Self(placed.collect())
+        Self { by_place: placed.collect(), by_schema: schemas.collect() }
     }
 
     /// A document's root is left out, since it holds definitions that are no part of it.
-    fn around(&self, place: &'g Place) -> Option<DeclarationId> {
+    fn around(&self, graph: &'g Graph, schema: SchemaId) -> Option<DeclarationId> {
+        let Some(place) = graph.place(schema) else {
+            let mut outwards =
+                [schema].into_iter().chain(graph.origins(schema).filter_map(|origin| origin.parent));
+            return outwards.find_map(|schema| self.by_schema.get(&schema).copied());
+        };
         let ends = place.pointer.rmatch_indices('/').map(|(end, _)| end).filter(|&end| end > 0);
         let mut pointers = [place.pointer.len()].into_iter().chain(ends).map(|end| &place.pointer[..end]);
-        pointers.find_map(|pointer| self.0.get(&(place.document, pointer)).copied())
+        pointers.find_map(|pointer| self.by_place.get(&(place.document, pointer)).copied())
     }
 }
 

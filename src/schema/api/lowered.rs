@@ -1,25 +1,12 @@
-//! Takes in operations that were declared in TypeScript, whose types have been lowered to JSON Schema.
-
-use std::path::Path;
-
-use serde_json::{Map, Value, json};
+//! Takes in operations that were declared in TypeScript, whose types are in the graph already.
 
 use super::{Api, Body, Fields, Media, Operation, Origin, Remarks, Response, Route, Slot};
 use crate::diagnostic::{Location, Result};
-use crate::schema::{Loader, Place, SchemaId};
-
-/// The operations of some TypeScript types.
-#[derive(Default)]
-pub struct Declared {
-    pub operations: Vec<DeclaredOperation>,
-    /// What each [`TypeUse`] is an index of. They refer to `#/definitions/…`.
-    pub schemas: Vec<Value>,
-    pub definitions: Map<String, Value>,
-}
+use crate::schema::{Loader, SchemaId};
 
 /// A type as a member of an operation states it.
 pub struct TypeUse {
-    pub index: usize,
+    pub schema: SchemaId,
     pub location: Location,
 }
 
@@ -50,22 +37,12 @@ pub struct DeclaredResponse {
     pub remarks: Remarks,
 }
 
-/// `path` is a TypeScript input, from which a `$ref` in a JSDoc tag starts.
-pub fn read(loader: &mut Loader, declared: Declared, path: &Path) -> Result<Api> {
-    let mut document = json!({});
-    document["definitions"] = declared.definitions.into();
-    document["allOf"] = declared.schemas.into();
-    let schemas = Place::root(loader.adopt(document, path)?).join("allOf");
-    let operations = declared.operations.into_iter().map(|declared| operation(loader, &schemas, declared));
+pub fn read(loader: &mut Loader, declared: Vec<DeclaredOperation>) -> Result<Api> {
+    let operations = declared.into_iter().map(|declared| operation(loader, declared));
     Ok(Api { operations: operations.collect::<Result<_>>()?, ..Api::default() })
 }
 
-fn operation(loader: &mut Loader, schemas: &Place, declared: DeclaredOperation) -> Result<Operation> {
-    let load = |loader: &mut Loader, used: &TypeUse| -> Result<SchemaId> {
-        loader
-            .schema(&schemas.join(&used.index.to_string()))
-            .map_err(|fault| fault.or_at(|| used.location.clone()))
-    };
+fn operation(loader: &mut Loader, declared: DeclaredOperation) -> Result<Operation> {
     let not_an_object = |used: TypeUse, slot: Slot| {
         let message = format!("the {} parameters must be an object type", slot.word());
         Origin::Line(used.location).error(message).help("each of its properties is one parameter")
@@ -74,23 +51,21 @@ fn operation(loader: &mut Loader, schemas: &Place, declared: DeclaredOperation) 
         Operation::new(declared.method, declared.route, declared.name, Origin::Line(declared.location));
     operation.remarks = declared.remarks;
     for (slot, used) in declared.parameters {
-        let object = load(loader, &used)?;
-        if !operation.add_parameters(loader, slot, object) {
+        if !operation.add_parameters(loader, slot, used.schema) {
             return Err(not_an_object(used, slot));
         }
     }
     operation.declare_path_parameters(loader);
     if let Some(DeclaredBody { required, content, media_type, remarks }) = declared.body {
-        let content = vec![Media::of(Some(load(loader, &content)?), media_type)];
+        let content = vec![Media::of(Some(content.schema), media_type)];
         operation.body = Some(Body { required, content, remarks });
     }
     for DeclaredResponse { status, content, media_type, headers, remarks } in declared.responses {
-        let schema = content.map(|used| load(loader, &used)).transpose()?;
-        let content = schema.map(|schema| Media::of(Some(schema), media_type)).into_iter().collect();
+        let content = content.map(|used| Media::of(Some(used.schema), media_type)).into_iter().collect();
         let mut response = Response { status, content, headers: Vec::new(), remarks };
         if let Some(used) = headers {
-            let object = load(loader, &used)?;
-            let fields = Fields::load(loader, object).ok_or_else(|| not_an_object(used, Slot::Header))?;
+            let fields =
+                Fields::load(loader, used.schema).ok_or_else(|| not_an_object(used, Slot::Header))?;
             response.headers = fields.into_parameters(loader, Slot::Header);
         }
         operation.responses.push(response);

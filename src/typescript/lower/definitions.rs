@@ -1,143 +1,172 @@
-//! The named parts of a schema, and references to them.
+//! The definitions of a lowering: each is made once, has a name that no other has, and knows its declaration.
 
-use std::borrow::Cow;
+use compact_str::CompactString;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use indexmap::IndexMap;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use serde_json::Map;
-
-use super::Schema;
-use crate::data::pointer;
+use super::Lowering;
+use crate::diagnostic::Result;
+use crate::schema::{Declaration, Schema, SchemaId};
 use crate::typescript::names::Symbol;
-use crate::typescript::types::TypeId;
+use crate::typescript::types::{Type, TypeId};
+use crate::typescript::walk::{Annotations, Walk};
 
-/// What JavaScript's `encodeURIComponent` escapes.
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
-    .remove(b'-')
-    .remove(b'_')
-    .remove(b'.')
-    .remove(b'!')
-    .remove(b'~')
-    .remove(b'*')
-    .remove(b'\'')
-    .remove(b'(')
-    .remove(b')');
-
-struct Definition {
-    /// None while it is being written, or if its name is only set aside.
-    schema: Option<Schema>,
-    /// The declaration that it is an instance of.
-    origin: Option<Symbol>,
-    is_referenced: bool,
+#[derive(Default)]
+pub(super) struct Definitions {
+    by_type: FxHashMap<TypeId, SchemaId>,
+    /// The definitions that are finished, by the name that they asked for and their declaration.
+    finished: FxHashMap<(CompactString, Option<Symbol>), Vec<SchemaId>>,
+    /// The names that were asked for, in order.
+    wanted: IndexSet<CompactString, FxBuildHasher>,
+    referenced: FxHashSet<SchemaId>,
+    /// The definitions that are being lowered, by the type under their aliases.
+    open: FxHashMap<TypeId, SchemaId>,
+    /// What [`Lowering::name`] has answered.
+    pub type_names: FxHashMap<TypeId, Option<String>>,
 }
 
-pub struct Definitions {
-    /// What stands before the `#` of a reference.
-    base: String,
-    encodes: bool,
-    by_name: IndexMap<String, Definition, FxBuildHasher>,
-    by_type: FxHashMap<TypeId, String>,
-    set_aside: FxHashMap<TypeId, String>,
+/// A definition that has an id and a name, and no schema yet.
+pub(super) struct Begun {
+    pub id: SchemaId,
+    ty: TypeId,
+    name: CompactString,
+    wanted: CompactString,
 }
 
 impl Definitions {
-    pub fn new(base: String, encodes: bool) -> Self {
-        Self {
-            base,
-            encodes,
-            by_name: IndexMap::default(),
-            by_type: FxHashMap::default(),
-            set_aside: FxHashMap::default(),
-        }
+    pub fn get(&self, ty: TypeId) -> Option<SchemaId> {
+        self.by_type.get(&ty).copied()
     }
 
-    pub fn contains(&self, ty: TypeId) -> bool {
-        self.by_type.contains_key(&ty)
+    pub fn is_referenced(&self, id: SchemaId) -> bool {
+        self.referenced.contains(&id)
     }
 
-    /// `{"$ref": …}` to the definition of `ty`, if it has one.
-    pub fn reference(&mut self, ty: TypeId) -> Option<Schema> {
-        let name = self.by_type.get(&ty)?;
-        self.by_name.get_mut(name)?.is_referenced = true;
-        Some(Map::from_iter([("$ref".to_owned(), self.address(name).into())]))
+    pub fn open_with_body(&self, inner: TypeId) -> Option<SchemaId> {
+        self.open.get(&inner).copied()
     }
 
-    pub fn address(&self, name: &str) -> String {
-        let token = pointer::escape(name);
-        let token =
-            if self.encodes { utf8_percent_encode(&token, ESCAPED).into() } else { Cow::from(&*token) };
-        [&self.base, "#/definitions/", &token].concat()
-    }
-
-    /// Keeps `name` for a root, and for the definition of `ty` if that is the same thing.
-    pub fn set_aside(&mut self, name: &str, ty: Option<TypeId>) {
-        self.by_name.insert(name.to_owned(), Definition { schema: None, origin: None, is_referenced: true });
-        if let Some(ty) = ty {
-            self.set_aside.entry(ty).or_insert_with(|| name.to_owned());
-        }
-    }
-
-    /// Starts the definition of `ty`, and gives its name: `wanted`, with `_1` or the next number if that is taken.
-    pub fn begin(&mut self, ty: TypeId, wanted: &str, origin: Option<Symbol>) -> String {
-        let name = self.set_aside.remove(&ty).unwrap_or_else(|| {
-            let name =
-                self.candidates(wanted).find(|name| !self.by_name.contains_key(name)).unwrap_or_default();
-            self.by_name.insert(name.clone(), Definition { schema: None, origin, is_referenced: false });
-            name
-        });
-        self.by_type.insert(ty, name.clone());
-        name
-    }
-
-    fn candidates(&self, wanted: &str) -> impl Iterator<Item = String> {
-        std::iter::once(wanted.to_owned()).chain((1..).map(move |number| format!("{wanted}_{number}")))
-    }
-
-    /// Two ways of writing one type's arguments are two types to the evaluator. They share a definition if they
-    /// come out the same.
-    pub fn finish(&mut self, ty: TypeId, wanted: &str, name: String, schema: Schema) {
-        let own = self.by_name.get(&name).filter(|own| !own.is_referenced && name != wanted);
-        let twin = own.and_then(|own| {
-            let is_twin =
-                |other: &Definition| other.origin == own.origin && other.schema.as_ref() == Some(&schema);
-            self.candidates(wanted)
-                .take_while(|other| *other != name)
-                .find(|other| self.by_name.get(other).is_some_and(is_twin))
-        });
-        match twin {
-            Some(twin) => {
-                self.by_name.shift_remove(&name);
-                self.by_type.insert(ty, twin);
-            }
-            None => self.fill(&name, schema),
-        }
-    }
-
-    /// Gives a name its schema. One that it has already is not replaced by a reference to itself.
-    pub fn fill(&mut self, name: &str, schema: Schema) {
-        let is_own = wrapped_reference(&schema).is_some_and(|target| target == self.address(name));
-        if let Some(definition) =
-            self.by_name.get_mut(name).filter(|definition| !is_own || definition.schema.is_none())
-        {
-            definition.schema = Some(schema);
-        }
-    }
-
-    /// In the order in which they were begun.
-    pub fn take(&mut self) -> Schema {
-        let mut taken = Schema::with_capacity(self.by_name.len());
-        taken.extend(
-            self.by_name.drain(..).filter_map(|(name, definition)| Some((name, definition.schema?.into()))),
-        );
-        taken
+    /// Without the numbers that tell namesakes apart.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        self.wanted.iter().map(CompactString::to_string)
     }
 }
 
-/// The target of a `$ref`, also one that is wrapped to take keywords or `null`.
-fn wrapped_reference(schema: &Schema) -> Option<&str> {
-    match schema.get("anyOf").or(schema.get("allOf")) {
-        Some(members) => wrapped_reference(members.get(0)?.as_object()?),
-        None => schema.get("$ref")?.as_str(),
+impl<'p> Lowering<'p> {
+    /// The definition of `ty`, which is made if there is none yet.
+    pub(super) fn define(&mut self, ty: TypeId) -> Result<SchemaId> {
+        if let Some(id) = self.definitions.get(ty) {
+            return Ok(id);
+        }
+        let wanted = self.name(ty).unwrap_or_else(|| self.substitute_name(ty));
+        let begun = self.begin_definition(ty, &wanted);
+        let schema = self.attempt(Schema::default, |this| this.definition_body(ty))?;
+        let symbol = self.walker.symbol(ty);
+        // Two ways of writing one type's arguments are two types to the evaluator. They share a definition if they
+        // come out the same.
+        let namesakes = self.definitions.finished.get(&(begun.wanted.clone(), symbol));
+        let twin = namesakes.filter(|_| !self.definitions.is_referenced(begun.id)).and_then(|namesakes| {
+            let schema = self.with_title(schema.clone(), &begun.wanted);
+            namesakes.iter().copied().find(|&other| self.schemas.are_equal(&self.schemas[other], &schema))
+        });
+        if let Some(twin) = twin {
+            self.schemas.definitions.remove(&begun.name);
+            self.definitions.by_type.insert(ty, twin);
+            return Ok(twin);
+        }
+        self.end_definition(&begun, symbol, schema);
+        Ok(begun.id)
+    }
+
+    /// The name is `wanted`, with `_1` or the next number if that is taken.
+    pub(super) fn begin_definition(&mut self, ty: TypeId, wanted: &str) -> Begun {
+        let id = self.schemas.reserve();
+        let numbered = (1..).map(|number| format!("{wanted}_{number}").into());
+        let mut candidates = std::iter::once(CompactString::from(wanted)).chain(numbered);
+        let name = candidates.find(|name| !self.schemas.definitions.contains_key(name)).unwrap_or_default();
+        self.schemas.definitions.insert(name.clone(), id);
+        self.definitions.by_type.entry(ty).or_insert(id);
+        self.definitions.wanted.insert(wanted.into());
+        Begun { id, ty, name, wanted: wanted.into() }
+    }
+
+    pub(super) fn end_definition(&mut self, begun: &Begun, symbol: Option<Symbol>, schema: Schema) {
+        let mut schema = self.with_title(schema, &begun.name);
+        let declaration = self.declaration(begun.ty);
+        let origin = schema.origin_mut();
+        (origin.definition, origin.declaration) = (Some(begun.name.clone()), declaration);
+        origin.site =
+            symbol.and_then(|symbol| self.walker.symbol_site(symbol)).or_else(|| self.walker.site());
+        self.schemas.set(begun.id, schema);
+        self.definitions.finished.entry((begun.wanted.clone(), symbol)).or_default().push(begun.id);
+    }
+
+    /// Runs `lower` for `inner`, which is under the aliases of the definition of `ty`.
+    pub(super) fn as_body_of<T>(
+        &mut self,
+        ty: TypeId,
+        inner: TypeId,
+        lower: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let has_tags =
+            |this: &mut Self, symbol| this.walker.symbol_annotations(symbol).is_ok_and(|it| it.constrain());
+        let is_plain = !self.walker.symbol(ty).is_some_and(|symbol| has_tags(self, symbol));
+        let id = self.definitions.get(ty).filter(|_| is_plain && !self.definitions.open.contains_key(&inner));
+        self.definitions.open.extend(id.map(|id| (inner, id)));
+        let lowered = lower(self);
+        if id.is_some() {
+            self.definitions.open.remove(&inner);
+        }
+        lowered
+    }
+
+    /// A reference to `id`, the definition of `named`, at a place where the type is `written`.
+    pub(super) fn reference(
+        &mut self,
+        id: SchemaId,
+        written: TypeId,
+        named: TypeId,
+        mut annotations: Annotations<'p>,
+    ) -> Schema {
+        self.definitions.referenced.insert(id);
+        // Apart from the `properties` that it goes with, it would forbid them all.
+        annotations.keywords.shift_remove("additionalProperties");
+        let mut schema = self.annotated(Schema { reference: Some(id), ..Schema::default() }, annotations);
+        if written != named {
+            self.name_origin(&mut schema, written, None);
+        }
+        schema
+    }
+
+    /// Records the alias that is `written`, and the `named` type that the schema is the body of.
+    pub(super) fn name_origin(&mut self, schema: &mut Schema, written: TypeId, named: Option<TypeId>) {
+        if let Type::Alias { symbol, .. } = *self.walker.types.get(written) {
+            schema.origin_mut().alias = Some(self.walker.names.name(symbol).into());
+        }
+        if let Some(declaration) = named.and_then(|named| self.declaration(named)) {
+            schema.origin_mut().declaration = Some(declaration);
+        }
+    }
+
+    /// None for a type that has no name, or whose name would spell out members.
+    fn declaration(&mut self, ty: TypeId) -> Option<Box<Declaration>> {
+        self.name(ty)?;
+        let arguments = match self.walker.types.get(ty).clone() {
+            Type::Alias { arguments, .. } | Type::Instance { arguments, .. } => {
+                let written = arguments.iter().take(self.walker.types.written_arguments(ty));
+                written.map(|&argument| self.walker.written_name(argument)).collect()
+            }
+            _ => Vec::new(),
+        };
+        let name = self.walker.names.qualified_name(self.walker.symbol(ty)?).into();
+        Some(Box::new(Declaration { name, arguments }))
+    }
+
+    /// For `titles`.
+    pub(super) fn with_title(&self, mut schema: Schema, name: &str) -> Schema {
+        if self.rules.classic.titles {
+            schema.origin_mut().keywords.insert("title".into(), name.into());
+        }
+        schema
     }
 }

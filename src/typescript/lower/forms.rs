@@ -1,235 +1,142 @@
-//! What a bare type is to JSON, which both styles agree on.
+//! The schema of each form that a type can have under its aliases.
 
-use std::rc::Rc;
-
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 use serde_json::Value;
 
-use super::context::Context;
-use super::{Schema, schema};
+use super::Lowering;
 use crate::diagnostic::Result;
-use crate::typescript::error;
-use crate::typescript::resolve::is_in_node_modules;
-use crate::typescript::syntax::{DeclarationKind, Name};
-use crate::typescript::types::{Element, GLOBAL_SCOPE, Generic, Shape, Type, TypeId, Types};
+use crate::schema::{Native, Schema, StringRules, Types};
+use crate::typescript::settings::NumberType;
+use crate::typescript::types::{Type, TypeId};
+use crate::typescript::walk::{Annotations, Docs, Form, date_refused};
 
-#[derive(Clone)]
-pub enum Form {
-    Anything,
-    /// `never`, `undefined` and `void`.
-    Nothing,
-    Null,
-    Boolean,
-    Number,
-    BigInt,
-    String,
-    Symbol,
-    Literal(Value),
-    /// The strings that match a regular expression.
-    Pattern(String),
-    Date,
-    Url,
-    /// `object`
-    AnyObject,
-    /// `{}`
-    EmptyObject,
-    Array(TypeId),
-    Tuple(Rc<[Element]>),
-    Union(Types),
-    /// Primitives or arrays that all constrain one value. What brands them is left out.
-    All(Vec<TypeId>),
-    Object(Rc<Shape>),
-    Function(Rc<Shape>),
-    /// It is written as another type: what its `toJSON()` returns, say.
-    Same(TypeId),
-    /// A type of the standard library that is made of methods, such as `Map`.
-    Opaque(Name),
+pub(super) fn typed(types: Types) -> Schema {
+    Schema { types, ..Schema::default() }
 }
 
-/// As JSON prints it: a whole number has no fraction.
-pub fn number(value: f64) -> Value {
-    const EXACT: f64 = (1u64 << 53) as f64;
-    if value.fract() == 0.0 && value.abs() <= EXACT { (value as i64).into() } else { value.into() }
+pub(super) fn never() -> Schema {
+    typed(Types::empty())
 }
 
-/// The value of `type` that fits a JSON value.
-pub fn type_name(value: &Value) -> &'static str {
-    match value {
-        Value::Null => "null",
-        Value::Bool(_) => "boolean",
-        Value::Number(_) => "number",
-        Value::String(_) => "string",
-        Value::Array(_) => "array",
-        Value::Object(_) => "object",
-    }
+pub(super) fn formatted(format: &str, native: Native) -> Schema {
+    with_native(Schema { format: Some(format.into()), ..typed(Types::STRING) }, native)
 }
 
-/// One name as itself, several as a list.
-pub fn type_list<'n>(names: impl IntoIterator<Item = &'n str>) -> Value {
-    let mut distinct = Vec::new();
-    for name in names {
-        if !distinct.contains(&name) {
-            distinct.push(name);
+pub(super) fn with_native(mut schema: Schema, native: Native) -> Schema {
+    schema.origin_mut().native = Some(native);
+    schema
+}
+
+impl<'p> Lowering<'p> {
+    /// `is_integer` is set under an alias of that name.
+    pub(super) fn form(
+        &mut self,
+        ty: TypeId,
+        is_integer: bool,
+        mut annotations: Annotations<'p>,
+    ) -> Result<Schema> {
+        let is_preset = self.rules.preset.is_some();
+        if is_preset && let Some(other) = self.walker.substitute(ty)? {
+            return self.lower(other, annotations);
         }
-    }
-    if let [only] = distinct[..] { only.into() } else { distinct.into() }
-}
-
-/// The schema of a tuple's items from its rest element on. JSON Schema cannot count from the end of an array, so
-/// each may be any of `items`, and those after the rest element must occur.
-pub fn tail(mut items: Vec<Value>, into: &mut Schema) -> Value {
-    if items.iter().all(|item| *item == items[0]) {
-        return items.swap_remove(0);
-    }
-    let occurs = |item: &Value| Value::from(schema([("contains", item.clone())]));
-    into.insert("allOf".into(), items[1..].iter().map(occurs).collect());
-    schema([("anyOf", items.into())]).into()
-}
-
-impl Context<'_> {
-    pub fn form(&mut self, ty: TypeId) -> Result<Form> {
-        let bare = self.types.resolve(ty)?;
-        Ok(match self.types.get(bare).clone() {
-            Type::Any | Type::Unknown => Form::Anything,
-            Type::Never | Type::Undefined | Type::Void => Form::Nothing,
-            Type::Null => Form::Null,
-            Type::String => Form::String,
-            Type::Number => Form::Number,
-            Type::BigInt => Form::BigInt,
-            Type::Symbol | Type::UniqueSymbol { .. } => Form::Symbol,
-            Type::NonPrimitive => Form::AnyObject,
-            Type::EmptyObject => Form::EmptyObject,
-            Type::BooleanLiteral(value) => Form::Literal(value.into()),
-            Type::StringLiteral(text) => Form::Literal(text.as_str().into()),
-            Type::NumberLiteral(value) if value.get().is_finite() => Form::Literal(number(value.get())),
-            Type::NumberLiteral(_) => Form::Nothing,
-            Type::BigIntLiteral(digits) => {
-                Form::Literal(digits.parse().map_err(|_| self.inexpressible(bare))?)
+        let schema = match self.walker.form(ty)? {
+            Form::Nothing if is_preset && ty == TypeId::VOID => typed(Types::NULL),
+            Form::Symbol if !is_preset => typed(Types::OBJECT),
+            Form::Anything | Form::Symbol => Schema::default(),
+            Form::Nothing => never(),
+            Form::Null => typed(Types::NULL),
+            Form::Boolean => typed(Types::BOOLEAN),
+            Form::String => typed(Types::STRING),
+            Form::Number if is_integer => typed(Types::INTEGER),
+            Form::Number => typed(self.number_type()),
+            Form::BigInt => with_native(typed(Types::NUMBER), Native::BigInt),
+            Form::Literal(value) if self.is_bigint(ty) => {
+                with_native(self.literals(vec![(ty, value)]), Native::BigInt)
             }
-            Type::EnumMember { value, .. } => self.form(value)?,
-            Type::Template { .. } | Type::Cased { .. } => Form::Pattern(self.types.pattern(bare)?),
-            Type::Array { element, .. } => Form::Array(element),
-            Type::Tuple { elements, .. } => Form::Tuple(elements),
-            Type::Union(_) if bare == TypeId::BOOLEAN => Form::Boolean,
-            Type::Union(members) => Form::Union(members),
-            Type::Intersection(members) => self.intersection_form(bare, &members)?,
-            Type::Instance { symbol, .. } if self.names.is_library(symbol) => {
-                self.library_form(bare, self.names.name(symbol))?
+            Form::Literal(value) => self.literals(vec![(ty, value)]),
+            Form::Pattern(pattern) => {
+                let rules = StringRules { pattern: Some(pattern), ..StringRules::default() };
+                Schema { string: Some(Box::new(rules)), ..typed(Types::STRING) }
             }
-            Type::Generic(
-                Generic::Parameter { .. } | Generic::KeyOf(_) | Generic::Index { .. } | Generic::NoInfer(_),
-            ) => Form::Same(self.types.constraint(bare)?),
-            Type::Generic(_) => {
-                let message = format!("the type `{}` depends on a type parameter", self.types.display(bare));
-                return Err(error(message)
-                    .help("give the parameter a default, or name a type that gives it an argument"));
+            Form::Date if self.rules.classic.reject_date_type => return Err(date_refused()),
+            Form::Date => formatted("date-time", Native::Date),
+            Form::Url => formatted("uri", Native::Url),
+            Form::Opaque(name) if is_preset && name == "RegExp" => formatted("regex", Native::RegExp),
+            Form::Opaque(_) => self.walker.report_opaque(ty).map(|()| never())?,
+            Form::AnyObject => {
+                annotations.keywords.insert("additionalProperties".into(), true.into());
+                typed(Types::OBJECT)
             }
-            _ => self.object_form(bare)?,
-        })
+            Form::EmptyObject if is_preset => return self.object(ty, &Default::default(), annotations),
+            Form::EmptyObject => Schema { object: Some(Box::default()), ..typed(Types::OBJECT) },
+            Form::All(members) => return self.all_of(&members, annotations),
+            Form::Array(element) => return self.array(element, annotations),
+            Form::Tuple(elements) => return self.tuple(&elements, annotations),
+            Form::Union(members) => return self.union(&members, annotations),
+            Form::Object(shape) => return self.object(ty, &shape, annotations),
+            Form::Function(shape) => return self.function(ty, &shape, &Docs::default(), annotations),
+            Form::Same(other) => return self.written_as(ty, other, annotations),
+        };
+        Ok(self.annotated(schema, annotations))
     }
 
-    /// Reports a [`Form::Opaque`], which the schema is to take no value for. That is an error, unless the value is
-    /// optional or has an alternative, or stands in an installed package, where the user cannot add a tag.
-    pub fn excuse(&mut self, opaque: TypeId, is_avoidable: bool) -> Result<()> {
-        let error = self.inexpressible(opaque);
-        let error = self.explain(error);
-        match (error.path().is_some_and(is_in_node_modules), is_avoidable) {
-            (false, false) => return Err(error),
-            (true, true) => {}
-            _ => self.warn(error),
-        }
-        Ok(())
-    }
-
-    /// The names that an index signature's key stands for: any string, a pattern, or, for a symbol, none.
-    pub fn key_form(&mut self, key: TypeId) -> Result<Form> {
-        match self.form(key)? {
-            Form::Same(unbranded) => self.key_form(unbranded),
-            Form::Number => Ok(Form::Pattern(self.types.pattern(TypeId::NUMBER)?)),
-            Form::All(_) => Ok(Form::Pattern(self.types.pattern(key)?)),
-            form => Ok(form),
+    fn number_type(&self) -> Types {
+        if self.rules.classic.default_number_type == NumberType::Integer {
+            Types::INTEGER
+        } else {
+            Types::NUMBER
         }
     }
 
-    /// The distinct values of an enum in order, unless one is computed at run time.
-    pub fn enum_values(&mut self, ty: TypeId) -> Result<Option<Vec<Value>>> {
-        let mut values = IndexSet::<Value, FxBuildHasher>::default();
-        for &member in self.types.alternatives(ty)?.iter() {
-            let bare = self.types.resolve(member)?;
-            let value = match (self.form(bare)?, self.symbol(bare)) {
-                (Form::Literal(value), _) => Some(value),
-                // A member such as `Yes = true as any` has a value that its type does not show.
-                (_, Some(symbol)) => {
-                    let declaration = self.names.declarations(symbol)[0];
-                    let DeclarationKind::EnumMember { initializer, .. } = self.program.get(declaration).kind
-                    else {
-                        return Ok(None);
-                    };
-                    initializer.and_then(|value| self.types.constant(declaration.with(value)))
-                }
-                _ => None,
+    pub(super) fn is_bigint(&mut self, ty: TypeId) -> bool {
+        self.walker
+            .types
+            .resolve(ty)
+            .is_ok_and(|bare| matches!(self.walker.types.get(bare), Type::BigIntLiteral(_)))
+    }
+
+    /// The schema of `ty`, whose JSON is that of `other`: it has a brand, or a `toJSON` method.
+    fn written_as(&mut self, ty: TypeId, other: TypeId, annotations: Annotations<'p>) -> Result<Schema> {
+        let mut schema = self.lower(other, annotations)?;
+        let types = &mut self.walker.types;
+        if let Type::Intersection(members) = types.get(ty).clone() {
+            schema.origin_mut().is_branded |= !members.contains(&TypeId::EMPTY_OBJECT);
+        }
+        // A branded `Date` has that method too, and is still a `Date`.
+        if types.json_replacement(ty)? == Some(other) {
+            let has_to_string = types.property(ty, "toString")?.is_some();
+            schema.origin_mut().native = Some(Native::ToJson { has_to_string });
+        }
+        Ok(schema)
+    }
+
+    /// The schema of some distinct values, each with its literal type.
+    pub(super) fn literals(&mut self, literals: Vec<(TypeId, Value)>) -> Schema {
+        let mut schema = never();
+        let mut values = Vec::with_capacity(literals.len());
+        for (ty, value) in literals {
+            schema.types |= match Types::of(&value) {
+                Types::INTEGER => self.number_type(),
+                Types::FRACTION => Types::NUMBER,
+                other => other,
             };
-            let Some(value) = value else { return Ok(None) };
-            values.insert(value);
+            if let Ok(bare) = self.walker.types.resolve(ty)
+                && let Type::EnumMember { symbol, .. } = *self.walker.types.get(bare)
+            {
+                let name = self.walker.names.qualified_name(symbol);
+                schema.origin_mut().enum_members.push((name.into(), value.clone()));
+            }
+            values.push(value);
         }
-        Ok((!values.is_empty()).then(|| values.into_iter().collect()))
+        if values.len() == 1 && self.rules.classic.const_as_enum {
+            schema.origin_mut().keywords.insert("enum".into(), values.clone().into());
+        }
+        Schema { values: Some(values), ..schema }
     }
 
-    fn object_form(&mut self, bare: TypeId) -> Result<Form> {
-        if let Some(list) = self.types.array_base(bare)? {
-            return self.types.refined_list(list, bare).map(Form::Same);
-        }
-        if let Some(json) = self.types.json_replacement(bare)? {
-            let returned = self.types.resolve(json)?;
-            if returned != bare {
-                return Ok(Form::Same(json));
-            }
-        }
-        let shape = self.types.shape(bare)?;
-        if let Some(original) = self.types.imitated(&shape)? {
-            return self.types.refined_list(original, bare).map(Form::Same);
-        }
-        Ok(if shape.is_callable() { Form::Function(shape) } else { Form::Object(shape) })
-    }
-
-    fn library_form(&mut self, bare: TypeId, name: &str) -> Result<Form> {
-        Ok(match name {
-            "Date" => Form::Date,
-            "URL" => Form::Url,
-            "String" => Form::String,
-            "Number" => Form::Number,
-            "Boolean" => Form::Boolean,
-            "Object" => Form::EmptyObject,
-            GLOBAL_SCOPE => Form::Nothing,
-            "Function" | "CallableFunction" | "NewableFunction" => Form::Function(Rc::default()),
-            _ => match self.object_form(bare)? {
-                Form::Object(shape) if shape.properties().any(|it| it.is_method && !it.optional) => {
-                    Form::Opaque(name.into())
-                }
-                form => form,
-            },
-        })
-    }
-
-    fn intersection_form(&mut self, bare: TypeId, members: &[TypeId]) -> Result<Form> {
-        let mut constraining = Vec::new();
-        for &member in members {
-            let mut form = self.form(member)?;
-            if let Form::Same(other) = form {
-                form = self.form(other)?;
-            }
-            if !matches!(
-                form,
-                Form::Object(_) | Form::Function(_) | Form::AnyObject | Form::EmptyObject | Form::Anything
-            ) {
-                constraining.push(member);
-            }
-        }
-        Ok(match constraining[..] {
-            [] => self.object_form(bare)?,
-            [only] => Form::Same(self.types.refined_list(only, bare)?),
-            _ => Form::All(constraining),
-        })
+    /// An intersection whose parts stay apart.
+    pub(super) fn all_of(&mut self, members: &[TypeId], annotations: Annotations<'p>) -> Result<Schema> {
+        let parts = members.iter().map(|&member| self.child(member, Annotations::default()));
+        let schema = Schema { all_of: parts.collect::<Result<_>>()?, ..Schema::default() };
+        Ok(self.annotated(schema, annotations))
     }
 }

@@ -5,10 +5,11 @@ use serde_json::{Map, Value};
 use super::{Collector, fault};
 use crate::diagnostic::{Location, Result};
 use crate::schema::api::lowered::TypeUse;
-use crate::typescript::lower::Docs;
+use crate::typescript::lower::Field;
 use crate::typescript::names::Symbol;
 use crate::typescript::syntax::{Keyword, MemberKind, TypeKind};
 use crate::typescript::types::{Property, Type, TypeId};
+use crate::typescript::walk::Docs;
 
 pub(super) struct Members {
     pub properties: Vec<Property>,
@@ -50,7 +51,7 @@ impl<'p> Collector<'p> {
 
     /// None unless `ty` is an object type or an intersection.
     fn object(&mut self, ty: TypeId) -> Result<Option<Vec<Property>>> {
-        let types = &mut self.lowering.context.types;
+        let types = &mut self.lowering.walker.types;
         let defined = types.without(ty, &[TypeId::UNDEFINED])?;
         let bare = types.resolve(defined)?;
         Ok(match types.get(bare) {
@@ -69,7 +70,7 @@ impl<'p> Collector<'p> {
         if self.is_absent(property) {
             return Ok(Members { properties: Vec::new(), location });
         }
-        let ty = self.lowering.context.types.force(property.ty)?;
+        let ty = self.lowering.walker.types.force(property.ty)?;
         match self.object(ty)? {
             Some(properties) => Ok(Members { properties, location }),
             None => Err(fault(location, format!("`{}` must be an object type", property.name))),
@@ -87,13 +88,13 @@ impl<'p> Collector<'p> {
     }
 
     pub(super) fn literal(&mut self, property: &Property, parent: &Members) -> Result<String> {
-        let ty = self.lowering.context.types.force(property.ty)?;
+        let ty = self.lowering.walker.types.force(property.ty)?;
         let message = || format!("`{}` must be a string literal", property.name);
         self.string(ty)?.ok_or_else(|| fault(self.locate(property, parent), message()))
     }
 
     fn string(&mut self, ty: TypeId) -> Result<Option<String>> {
-        let types = &mut self.lowering.context.types;
+        let types = &mut self.lowering.walker.types;
         let mut bare = types.resolve(ty)?;
         if let Type::EnumMember { value, .. } = *types.get(bare) {
             bare = value;
@@ -107,7 +108,7 @@ impl<'p> Collector<'p> {
     }
 
     fn bare(&mut self, property: &Property) -> Option<TypeId> {
-        let types = &mut self.lowering.context.types;
+        let types = &mut self.lowering.walker.types;
         types.force(property.ty).and_then(|ty| types.resolve(ty)).ok()
     }
 
@@ -122,13 +123,16 @@ impl<'p> Collector<'p> {
         if self.is_absent(property) || is_request && is_filler && !is_any_body {
             return Ok(None);
         }
-        let Some(mut field) = self.lowering.field(property)? else { return Ok(None) };
-        let docs = self.lowering.context.member_docs(&property.members);
+        let Some(Field { mut schema, is_required }) = self.lowering.field(property, &[])? else {
+            return Ok(None);
+        };
+        let docs = self.lowering.walker.member_docs(&property.members);
         if !docs.description.is_empty() || docs.has("description") {
-            field.schema.shift_remove("description");
+            schema.notes = None;
         }
-        let content = self.add_schema(field.schema.into(), self.locate(property, members));
-        Ok(Some(Stated { content, is_required: field.is_required, docs }))
+        let content =
+            TypeUse { schema: self.lowering.schemas.add(schema), location: self.locate(property, members) };
+        Ok(Some(Stated { content, is_required, docs }))
     }
 
     fn is_written_unknown(&self, property: &Property) -> bool {
@@ -143,13 +147,13 @@ impl<'p> Collector<'p> {
 
     /// OpenAPI's list of requirements for `[{ token: ["read"] }, …]`. `None` if `property` is not a list.
     pub(super) fn security(&mut self, property: &Property) -> Result<Option<Value>> {
-        let ty = self.lowering.context.types.force(property.ty)?;
+        let ty = self.lowering.walker.types.force(property.ty)?;
         let Some(choices) = self.items(ty)? else { return Ok(None) };
         let mut requirements = Vec::new();
         for choice in choices {
             let mut requirement = Map::new();
             for scheme in self.properties(choice)? {
-                let scopes = self.lowering.context.types.force(scheme.ty)?;
+                let scopes = self.lowering.walker.types.force(scheme.ty)?;
                 let scopes = self.items(scopes)?.unwrap_or_default();
                 let names = scopes.into_iter().filter_map(|scope| self.string(scope).transpose());
                 requirement.insert(scheme.name.to_string(), names.collect::<Result<_>>()?);
@@ -161,7 +165,7 @@ impl<'p> Collector<'p> {
 
     /// The elements of a tuple, or the alternatives of an array's element.
     fn items(&mut self, ty: TypeId) -> Result<Option<Vec<TypeId>>> {
-        let types = &mut self.lowering.context.types;
+        let types = &mut self.lowering.walker.types;
         let bare = types.resolve(ty)?;
         Ok(match types.get(bare).clone() {
             Type::Tuple { elements, .. } => Some(elements.iter().map(|element| element.ty).collect()),

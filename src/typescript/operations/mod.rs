@@ -7,44 +7,34 @@ mod typed_fastify;
 use serde_json::Value;
 
 use self::members::{Members, Stated};
-use super::lower::{Docs, Lowering};
+use super::lower::{Lowering, Needs, Rules};
 use super::names::{Meaning, Names, Symbol};
 use super::syntax::{DeclarationKind, Key, MemberKind, TypeKind};
 use super::types::{Property, Type, TypeId};
-use super::{Lookups, Program, error};
+use super::walk::{Docs, Evaluated};
+use super::{Program, error};
 use crate::diagnostic::{Diagnostic, Location, Result};
-use crate::schema::api::lowered::{Declared, DeclaredBody, DeclaredOperation, DeclaredResponse, TypeUse};
+use crate::schema::Lowered;
+use crate::schema::api::lowered::{DeclaredBody, DeclaredOperation, DeclaredResponse};
 use crate::schema::api::{Remarks, Route, STATUS_HELP, Slot, status_named};
-
-/// The tags that OpenAPI's schemas have and typescript-json-schema does not read.
-const OPENAPI_KEYWORDS: [&str; 4] = ["deprecated", "example", "readOnly", "writeOnly"];
 
 /// How deeply an alias may stand for another before it is taken as it is.
 const MAX_ALIASES: usize = 100;
 
-/// What a format asks of the types.
-pub struct OperationSettings<'s> {
-    /// More tags to keep, on schemas and on operations.
-    pub keywords: &'s [String],
-    /// Whether `noExtraProps` holds where the config does not say.
-    pub closes_objects: bool,
-}
-
 impl Program<'_> {
-    /// Keeps the `symbols` that are meant as operations. With `is_picky`, for `*`, data that merely has a
+    /// Keeps the `symbols` that are meant as operations. With `is_wildcard`, for `*`, data that merely has a
     /// `path` or a `method` is not. A malformed operation stays, so that it is reported.
-    pub fn keep_operations<T>(&self, symbols: &mut Vec<T>, name: impl Fn(&T) -> &str, is_picky: bool) {
+    pub fn keep_operations<T>(&self, symbols: &mut Vec<T>, name: impl Fn(&T) -> &str, is_wildcard: bool) {
         let names = Names::new(self);
-        let mut collector =
-            Collector::new(&names, &OperationSettings { keywords: &[], closes_objects: false });
+        let mut collector = Collector::new(&names, &Needs::default());
         symbols.retain(|symbol| {
             names.root(name(symbol)).is_ok_and(|root| {
                 root.meaning == Meaning::Type
-                    && !collector.lowering.context.symbol_docs(root.symbol).has("ignore")
-                    && collector.looks_like_operations(root.symbol, is_picky).unwrap_or_else(|_| {
+                    && !collector.is_left_out(&collector.lowering.walker.symbol_docs(root.symbol))
+                    && collector.looks_like_operations(root.symbol, is_wildcard).unwrap_or_else(|_| {
                         let declaration = names.declarations(root.symbol)[0];
                         let text = self.source(declaration.file, self.get(declaration).span);
-                        !is_picky || text.contains("responses") || text.contains("paths")
+                        !is_wildcard || text.contains("responses") || text.contains("paths")
                     })
             })
         });
@@ -54,16 +44,13 @@ impl Program<'_> {
     pub fn operations(
         &self,
         symbols: &[(&str, &str)],
-        settings: &OperationSettings,
-    ) -> Result<(Declared, Vec<Diagnostic>, Lookups)> {
+        needs: &Needs,
+    ) -> Result<Evaluated<(Lowered, Vec<DeclaredOperation>)>> {
         let names = Names::new(self);
-        let mut collector = Collector::new(&names, settings);
+        let mut collector = Collector::new(&names, needs);
         let read = symbols.iter().try_for_each(|(id, name)| collector.symbol(names.root(id)?.symbol, name));
-        // A broken file is the cause of whatever else went wrong.
-        names.check()?;
-        read?;
-        let (definitions, warnings) = collector.lowering.finish();
-        Ok((Declared { definitions, ..collector.declared }, warnings, names.lookups()))
+        let Collector { lowering: Lowering { walker, schemas, .. }, operations, .. } = collector;
+        walker.finish(read.map(|()| (schemas, operations)))
     }
 }
 
@@ -71,7 +58,7 @@ struct Collector<'p> {
     names: &'p Names<'p>,
     lowering: Lowering<'p>,
     keywords: Vec<String>,
-    declared: Declared,
+    operations: Vec<DeclaredOperation>,
 }
 
 fn fault(location: Location, message: impl Into<String>) -> Diagnostic {
@@ -79,16 +66,19 @@ fn fault(location: Location, message: impl Into<String>) -> Diagnostic {
 }
 
 impl<'p> Collector<'p> {
-    fn new(names: &'p Names<'p>, settings: &OperationSettings) -> Self {
-        let keywords: Vec<&str> =
-            settings.keywords.iter().map(String::as_str).chain(OPENAPI_KEYWORDS).collect();
-        let lowering = Lowering::for_api(names, &keywords, settings.closes_objects);
-        Self { names, lowering, keywords: settings.keywords.to_vec(), declared: Declared::default() }
+    fn new(names: &'p Names<'p>, needs: &Needs) -> Self {
+        let lowering = Lowering::new(names, Rules::for_operations(names.program(), needs));
+        Self { names, lowering, keywords: needs.keywords.to_vec(), operations: Vec::new() }
+    }
+
+    /// Whether an operation or a response has `@ignore`, or under the preset `@hidden`.
+    fn is_left_out(&self, docs: &Docs) -> bool {
+        docs.has("ignore") || self.lowering.walker.vocabulary.preset.is_some() && docs.has("hidden")
     }
 
     fn symbol(&mut self, symbol: Symbol, name: &str) -> Result<()> {
-        let docs = self.lowering.context.symbol_docs(symbol);
-        if docs.has("ignore") {
+        let docs = self.lowering.walker.symbol_docs(symbol);
+        if self.is_left_out(&docs) {
             return Ok(());
         }
         let location = self.locate_symbol(symbol);
@@ -100,19 +90,19 @@ impl<'p> Collector<'p> {
         read.map_err(|error| error.or_at(|| location))
     }
 
-    fn looks_like_operations(&mut self, symbol: Symbol, is_picky: bool) -> Result<bool> {
+    fn looks_like_operations(&mut self, symbol: Symbol, is_wildcard: bool) -> Result<bool> {
         Ok(match self.form(symbol)? {
             Form::Routes(paths) => {
                 let is_route = |route: &Property| {
                     route.name.split_once(' ').is_some_and(|(_, path)| path.starts_with(['/', '*']))
                 };
-                !is_picky || self.properties(paths)?.iter().any(is_route)
+                !is_wildcard || self.properties(paths)?.iter().any(is_route)
             }
             Form::One(members) => {
                 let [path, method, responses] = ["path", "method", "responses"].map(|key| members.get(key));
                 let mut is_literal =
                     |member: Option<&Property>| member.is_some_and(|it| self.literal(it, &members).is_ok());
-                match (is_picky, responses) {
+                match (is_wildcard, responses) {
                     (false, _) => path.or(method).or(responses).is_some(),
                     (true, Some(_)) => is_literal(path) || is_literal(method),
                     (true, None) => is_literal(path) && is_literal(method),
@@ -125,11 +115,11 @@ impl<'p> Collector<'p> {
         if let Some(paths) = self.own_paths(symbol)? {
             return Ok(Form::Routes(paths));
         }
-        let ty = self.lowering.context.types.declared(symbol)?;
+        let ty = self.lowering.walker.types.declared(symbol)?;
         let ty = self.without_mapper(ty)?;
         let members = Members { properties: self.properties(ty)?, location: self.locate_symbol(symbol) };
         Ok(match members.get("paths").filter(|_| members.get("path").is_none()) {
-            Some(paths) => Form::Routes(self.lowering.context.types.force(paths.ty)?),
+            Some(paths) => Form::Routes(self.lowering.walker.types.force(paths.ty)?),
             None => Form::One(members),
         })
     }
@@ -152,7 +142,7 @@ impl<'p> Collector<'p> {
                     && key == "paths"
                     && !program.get(declaration.with(node)).is_open
                 {
-                    return self.lowering.context.types.evaluate(declaration.with(node)).map(Some);
+                    return self.lowering.walker.types.evaluate(declaration.with(node)).map(Some);
                 }
             }
         }
@@ -161,7 +151,7 @@ impl<'p> Collector<'p> {
 
     /// `T` for `ApiMapper<T>`, which would only lose `headers`, the optional marks and the lines of `T`.
     fn without_mapper(&mut self, ty: TypeId) -> Result<TypeId> {
-        let (program, types) = (self.names.program(), &mut self.lowering.context.types);
+        let (program, types) = (self.names.program(), &mut self.lowering.walker.types);
         let mut current = ty;
         for _ in 0..MAX_ALIASES {
             let Type::Alias { symbol, arguments } = types.get(current).clone() else { break };
@@ -235,10 +225,10 @@ impl<'p> Collector<'p> {
         Ok(())
     }
 
-    /// The response that `property` of `responses` stands for, with no content yet. `None` under `@ignore`.
+    /// The response that `property` of `responses` stands for, with no content yet. `None` if it is left out.
     fn response(&self, property: &Property, responses: &Members) -> Result<Option<DeclaredResponse>> {
-        let docs = self.lowering.context.member_docs(&property.members);
-        if docs.has("ignore") {
+        let docs = self.lowering.walker.member_docs(&property.members);
+        if self.is_left_out(&docs) {
             return Ok(None);
         }
         let status = status_named(&property.name).ok_or_else(|| {
@@ -248,11 +238,6 @@ impl<'p> Collector<'p> {
         let media_type = text_of(&docs, "contentType");
         let remarks = described(text_of(&docs, "description").or(Some(docs.description)));
         Ok(Some(DeclaredResponse { status, content: None, media_type, headers: None, remarks }))
-    }
-
-    fn add_schema(&mut self, schema: Value, location: Location) -> TypeUse {
-        self.declared.schemas.push(schema);
-        TypeUse { index: self.declared.schemas.len() - 1, location }
     }
 }
 

@@ -4,7 +4,7 @@ use super::members::Members;
 use super::{Collector, fault};
 use crate::diagnostic::{Result, nearest};
 use crate::schema::api::{METHOD_HELP, Route, method_named};
-use crate::typescript::lower::Docs;
+use crate::typescript::walk::Docs;
 
 const KEYS: [&str; 8] = ["path", "method", "params", "query", "headers", "body", "responses", "security"];
 
@@ -29,7 +29,7 @@ impl Collector<'_> {
             if let Some(meant) = nearest(&other.name, KEYS).filter(|meant| members.get(meant).is_none()) {
                 let warning =
                     fault(self.locate(other, members), format!("the key `{}` is not read", other.name));
-                self.lowering.context.warn(warning.help(format!("did you mean `{meant}`?")));
+                self.lowering.walker.warn(warning.help(format!("did you mean `{meant}`?")));
             }
         }
 
@@ -50,7 +50,7 @@ impl Collector<'_> {
             response.content = self.stated(&responses, &property.name)?.map(|stated| stated.content);
             operation.responses.push(response);
         }
-        self.declared.operations.push(operation);
+        self.operations.push(operation);
         Ok(())
     }
 }

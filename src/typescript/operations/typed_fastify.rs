@@ -18,8 +18,8 @@ impl Collector<'_> {
     }
 
     fn route(&mut self, property: &Property, paths: &Members) -> Result<()> {
-        let docs = self.lowering.context.member_docs(&property.members);
-        if docs.has("ignore") {
+        let docs = self.lowering.walker.member_docs(&property.members);
+        if self.is_left_out(&docs) {
             return Ok(());
         }
         // An intersection of two lists of routes would silently merge the two.
@@ -53,7 +53,7 @@ impl Collector<'_> {
                 operation.responses.extend(self.reply(status, &responses)?);
             }
         }
-        self.declared.operations.push(operation);
+        self.operations.push(operation);
         Ok(())
     }
 

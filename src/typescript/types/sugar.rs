@@ -7,7 +7,8 @@ use super::environment::Env;
 use super::{Evaluator, Lazy, Type, TypeId};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::typescript::names::Symbol;
-use crate::typescript::syntax::{DeclarationKind, Keyword, TypeKind};
+use crate::typescript::program::Node;
+use crate::typescript::syntax::{DeclarationKind, Keyword, TypeKind, TypeNodeId};
 
 type Work = Rc<dyn Fn(&mut Evaluator<'_>) -> Result<TypeId>>;
 
@@ -83,6 +84,11 @@ impl Evaluator<'_> {
             }
             _ => "this type".to_owned(),
         }
+    }
+
+    /// Where `ty` is first written.
+    pub fn written_at(&self, ty: TypeId) -> Option<Node<TypeNodeId>> {
+        self.facts(ty).site
     }
 
     pub(super) fn place_at_site(&self, error: Diagnostic, ty: TypeId) -> Diagnostic {

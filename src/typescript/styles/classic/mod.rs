@@ -5,31 +5,21 @@ mod objects;
 mod tags;
 mod unions;
 
-use std::borrow::Cow;
-
 use naming::View;
-
 use serde_json::Value;
-use tags::Notes;
 
-use super::context::{Context, Walk};
 use super::definitions::Definitions;
-use super::forms::{Form, tail, type_name};
-use super::{DRAFT_7, Defaults, Roots, Schema, merge, nothing, schema};
-use crate::diagnostic::{Diagnostic, Result};
-use crate::schema::api::FROM_TO_JSON;
-use crate::typescript::error;
+use super::{DRAFT_7, Defaults, Roots, Schema, count_parts, nothing, schema, tail, type_name};
+use crate::diagnostic::Result;
 use crate::typescript::names::{Names, Root};
-use crate::typescript::settings::{Classic, NumberType, Style};
+use crate::typescript::settings::{Classic, NumberType};
 use crate::typescript::types::{Element, ElementKind, TypeId};
-
-const WAY_OUT: &str = "give it a schema with `@TJS-type`, or leave the property out with `@ignore`";
+use crate::typescript::walk::{
+    Annotations, Evaluated, Form, Vocabulary, Walk, Walker, date_refused, is_whole_schema, merge,
+};
 
 /// An alias that is written in place with more subschemas than this gets a definition from its second use on.
 const MAX_REPEATED: usize = 200;
-
-/// The types that stand for bytes in a request or a response.
-const BINARY: &[&str] = &["Blob", "File", "Buffer", "Uint8Array", "ArrayBuffer", "ReadableStream"];
 
 /// Where a type is written. Only some places let an alias lend its name and its description.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,70 +31,44 @@ enum Position {
     Nested,
 }
 
-pub struct Lowering<'p> {
-    pub context: Context<'p>,
-    settings: Cow<'p, Classic>,
+pub struct Writer<'p> {
+    walker: Walker<'p>,
+    settings: &'p Classic,
     defaults: Defaults,
     checks_null: bool,
-    /// For an API's operations, every named type is a component, and bytes have a schema.
-    is_for_api: bool,
     definitions: Definitions,
 }
 
-impl<'p> Walk<'p> for Lowering<'p> {
-    fn context(&mut self) -> &mut Context<'p> {
-        &mut self.context
+impl<'p> Walk<'p> for Writer<'p> {
+    fn walker(&mut self) -> &mut Walker<'p> {
+        &mut self.walker
     }
 }
 
-impl<'p> Lowering<'p> {
-    pub(super) fn new(names: &'p Names<'p>, defaults: Defaults) -> Self {
+impl<'p> Writer<'p> {
+    pub(super) fn new(names: &'p Names<'p>, settings: &'p Classic, defaults: Defaults) -> Self {
         let program = names.program();
-        let settings = match &program.settings.style {
-            Style::Classic(settings) => Cow::Borrowed(settings),
-            Style::Preset(preset) => Cow::Owned(Classic {
-                no_extra_props: Some(!preset.additional_properties),
-                validation_keywords: preset.extra_tags.clone(),
-                ignore_errors: preset.ignore_errors,
-                ..Classic::default()
-            }),
-        };
         let checks_null = program.checks_null.unwrap_or(defaults == Defaults::Sound);
         Self {
-            context: Context::new(names, checks_null, settings.ignore_errors, WAY_OUT),
+            walker: Walker::new(names, checks_null, Vocabulary::of(&program.settings.style)),
             definitions: Definitions::new(settings.id.clone(), true),
             settings,
             defaults,
             checks_null,
-            is_for_api: false,
         }
     }
 
-    /// Writes any number of types that share their definitions. `keywords` are more tags to copy.
-    pub fn for_api(names: &'p Names<'p>, keywords: &[&str], closes_objects: bool) -> Self {
-        let mut lowering = Self {
-            is_for_api: true,
-            definitions: Definitions::new(String::new(), true),
-            ..Self::new(names, Defaults::Sound)
-        };
-        let settings = lowering.settings.to_mut();
-        settings.validation_keywords.extend(keywords.iter().map(|&keyword| keyword.to_owned()));
-        (settings.r#ref, settings.alias_ref) = (true, false);
-        settings.no_extra_props.get_or_insert(closes_objects);
-        lowering
+    pub(super) fn write(mut self, roots: Roots) -> Result<Evaluated<Value>> {
+        let document = self.document(roots);
+        self.walker.finish(document.map(Value::Object))
     }
 
     /// The schema of `ty`, which is a `$ref` into `#/definitions` for a named type.
-    pub fn schema(&mut self, ty: TypeId) -> Result<Schema> {
-        self.lower(ty, Position::Nested, Notes::default())
+    fn schema(&mut self, ty: TypeId) -> Result<Schema> {
+        self.lower(ty, Position::Nested, Annotations::default())
     }
 
-    /// The definitions that the schemas so far refer to, and the warnings.
-    pub fn finish(mut self) -> (Schema, Vec<Diagnostic>) {
-        (self.definitions.take(), self.context.warnings)
-    }
-
-    pub(super) fn document(mut self, roots: Roots) -> Result<(Schema, Context<'p>)> {
+    fn document(&mut self, roots: Roots) -> Result<Schema> {
         let id = Some(self.settings.id.clone())
             .filter(|id| !id.is_empty())
             .map(|id| ("$id".to_owned(), id.into()));
@@ -113,7 +77,7 @@ impl<'p> Lowering<'p> {
             Roots::Many(roots) => {
                 for (name, root) in roots {
                     let key = self.root_key(root);
-                    self.definitions.set_aside(name, key);
+                    self.definitions.reserve(name, key);
                 }
                 for (name, root) in roots {
                     let schema = self.root(root, false)?;
@@ -128,33 +92,37 @@ impl<'p> Lowering<'p> {
         }
         document.insert("$schema".into(), DRAFT_7.into());
         document.extend(id);
-        Ok((document, self.context))
+        Ok(document)
     }
 
     /// The type whose definition is the root's own, if there is one.
     fn root_key(&mut self, root: &Root) -> Option<TypeId> {
-        let ty = self.context.types.declared(root.symbol).ok()?;
+        let ty = self.walker.types.declared(root.symbol).ok()?;
         let view = self.view(ty).ok()?;
-        let key = self.lent_name(&view, Position::Property).unwrap_or(view.key);
-        (self.context.symbol(key) == Some(root.symbol)).then_some(key)
+        let key = self.named_alias(&view, Position::Property).unwrap_or(view.key);
+        (self.walker.symbol(key) == Some(root.symbol)).then_some(key)
     }
 
     fn root(&mut self, root: &Root, as_reference: bool) -> Result<Schema> {
-        let ty = self.context.types.declared(root.symbol)?;
+        let ty = self.walker.types.declared(root.symbol)?;
         self.within_type(ty, |this| {
-            this.lower(ty, if as_reference { Position::Member } else { Position::Root }, Notes::default())
+            this.lower(
+                ty,
+                if as_reference { Position::Member } else { Position::Root },
+                Annotations::default(),
+            )
         })
     }
 
     /// `notes` are those of the property that has the type.
-    fn lower(&mut self, ty: TypeId, position: Position, notes: Notes) -> Result<Schema> {
+    fn lower(&mut self, ty: TypeId, position: Position, notes: Annotations) -> Result<Schema> {
         self.attempt(Schema::new, |this| {
             let view = this.view(ty)?;
             this.lower_view(&view, position, notes)
         })
     }
 
-    fn lower_view(&mut self, view: &View, position: Position, site: Notes) -> Result<Schema> {
+    fn lower_view(&mut self, view: &View, position: Position, site: Annotations) -> Result<Schema> {
         let mut outer = self.outer_notes(view, position)?;
         let own = self.own_notes(view)?;
         let is_nullable = outer.is_nullable || own.is_nullable || site.is_nullable;
@@ -162,8 +130,13 @@ impl<'p> Lowering<'p> {
         let mut schema = if outer.keywords.contains_key("type") {
             merge(&mut outer.keywords, own.keywords);
             merge(&mut outer.keywords, site.keywords);
-            self.openly(view.key, None, |this| this.body(view, outer.keywords))?
-        } else if let Some(alias) = self.lent_name(view, position) {
+            self.write_in_place(
+                view.key,
+                None,
+                |_, it| count_parts(it),
+                |this| this.body(view, outer.keywords),
+            )?
+        } else if let Some(alias) = self.named_alias(view, position) {
             merge(&mut outer.keywords, own.keywords);
             let reference = self.define(alias, |this| match view.has_definition && view.key != alias {
                 true => this.schema(view.key).map(|reference| this.annotated(reference, outer.keywords)),
@@ -195,11 +168,10 @@ impl<'p> Lowering<'p> {
     }
 
     fn is_referenced(&self, view: &View, position: Position) -> bool {
-        let is_named = view.has_definition || (self.is_for_api && view.is_named_alias);
-        self.context.recurs(view.key)
+        self.walker.recurs(view.key)
             || (self.settings.r#ref
                 && position != Position::Root
-                && (is_named || self.context.is_large(view.key)))
+                && (view.has_definition || self.walker.is_large(view.key)))
     }
 
     /// Writes a composite type where it stands, unless it turns out to refer to itself. `beside` then goes beside
@@ -212,7 +184,12 @@ impl<'p> Lowering<'p> {
             .collect();
         if !self.definitions.contains(view.key) {
             let most = view.is_named_alias.then_some(MAX_REPEATED);
-            let schema = self.openly(view.key, most, |this| this.body(view, keywords))?;
+            let schema = self.write_in_place(
+                view.key,
+                most,
+                |_, it| count_parts(it),
+                |this| this.body(view, keywords),
+            )?;
             if !self.definitions.contains(view.key) {
                 return Ok(schema);
             }
@@ -226,7 +203,7 @@ impl<'p> Lowering<'p> {
     fn define(&mut self, key: TypeId, write: impl FnOnce(&mut Self) -> Result<Schema>) -> Result<Schema> {
         if !self.definitions.contains(key) {
             let wanted = self.definition_name(key);
-            let name = self.definitions.begin(key, &wanted, self.context.symbol(key));
+            let name = self.definitions.begin(key, &wanted, self.walker.symbol(key));
             let mut schema = self.attempt(Schema::new, write)?;
             if self.settings.titles {
                 let place = schema.keys().take_while(|key| tags::only_describes(key)).count();
@@ -238,7 +215,7 @@ impl<'p> Lowering<'p> {
         Ok(self.definitions.reference(key).unwrap_or_default())
     }
 
-    /// Draft 7 ignores what stands beside a `$ref`, so for code the reference is wrapped.
+    /// Draft 7 ignores what stands beside a `$ref`, so with sound defaults the reference is wrapped.
     fn annotated(&self, mut reference: Schema, mut keywords: Schema) -> Schema {
         // Apart from the `properties` that it goes with, it would forbid them all.
         keywords.shift_remove("additionalProperties");
@@ -261,15 +238,11 @@ impl<'p> Lowering<'p> {
     }
 
     fn fill(&mut self, view: &View, into: &mut Schema) -> Result<()> {
-        if self.is_binary(view.inner) {
-            formatted(into, "binary");
-            return Ok(());
-        }
         if self.fill_written_union(view, into)? {
             return Ok(());
         }
         let mut set = |keyword: &str, value: Value| drop(into.insert(keyword.to_owned(), value));
-        match self.context.form(view.inner)? {
+        match self.walker.form(view.inner)? {
             Form::Anything => {}
             Form::Null => set("type", "null".into()),
             Form::Boolean => set("type", "boolean".into()),
@@ -287,13 +260,8 @@ impl<'p> Lowering<'p> {
                 set("type", "string".into());
                 also_match(pattern.into(), into);
             }
-            Form::Date if self.settings.reject_date_type => {
-                return Err(error("`Date` is refused by `rejectDateType`"));
-            }
-            Form::Date => {
-                self.context.note_date();
-                formatted(into, "date-time")
-            }
+            Form::Date if self.settings.reject_date_type => return Err(date_refused()),
+            Form::Date => formatted(into, "date-time"),
             Form::Url => formatted(into, "uri"),
             Form::AnyObject => into.extend(schema([
                 ("type", "object".into()),
@@ -311,27 +279,14 @@ impl<'p> Lowering<'p> {
             Form::Function(_) if self.settings.type_of_keyword => set("typeof", "function".into()),
             Form::Nothing | Form::Function(_) => into.extend(nothing()),
             Form::Same(other) => {
-                *into = self.lower(
-                    other,
-                    Position::Nested,
-                    Notes { keywords: std::mem::take(into), ..Notes::default() },
-                )?;
-                if self.is_for_api && self.has_only_to_json(view.inner)? {
-                    into.insert(FROM_TO_JSON.into(), true.into());
-                }
+                *into = self.lower(other, Position::Nested, Annotations::of(std::mem::take(into)))?;
             }
             Form::Opaque(_) => {
-                self.context.excuse(view.inner, self.context.is_avoidable)?;
+                self.walker.report_opaque(view.inner)?;
                 into.extend(nothing());
             }
         }
         Ok(())
-    }
-
-    /// Fastify's serializer calls `toString()` where it expects a scalar, so it has to be told of such a type.
-    fn has_only_to_json(&mut self, ty: TypeId) -> Result<bool> {
-        let types = &mut self.context.types;
-        Ok(types.json_replacement(ty)?.is_some() && types.property(ty, "toString")?.is_none())
     }
 
     fn number_type(&self) -> &'static str {
@@ -353,10 +308,10 @@ impl<'p> Lowering<'p> {
         into.insert("type".into(), "array".into());
         let keywords = match into.get_mut("items") {
             None => Schema::new(),
-            Some(Value::Object(given)) if !tags::replaces_type(given) => std::mem::take(given),
+            Some(Value::Object(given)) if !is_whole_schema(given) => std::mem::take(given),
             Some(_) => return Ok(()),
         };
-        let items = self.lower(element, Position::Nested, Notes { keywords, ..Notes::default() })?;
+        let items = self.lower(element, Position::Nested, Annotations::of(keywords))?;
         into.insert("items".into(), items.into());
         Ok(())
     }

@@ -4,15 +4,12 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde_json::Value;
 
-use super::{Lowering, typed};
+use super::{Writer, typed};
 use crate::diagnostic::Result;
-use crate::typescript::error;
-use crate::typescript::lower::context::Walk;
-use crate::typescript::lower::docs::Tag;
-use crate::typescript::lower::forms::{Form, type_list, type_name};
-use crate::typescript::lower::{Schema, nothing, schema};
 use crate::typescript::settings::DiscriminatorType;
+use crate::typescript::styles::{Schema, nothing, schema, type_list, type_name};
 use crate::typescript::types::{Type, TypeId};
+use crate::typescript::walk::{Tag, Walk};
 
 type Distinct = IndexSet<Value, FxBuildHasher>;
 
@@ -36,32 +33,12 @@ fn enumeration(values: Distinct) -> Schema {
     schema([("type", type_list(values.iter().map(type_name))), ("enum", values.into_iter().collect())])
 }
 
-impl Lowering<'_> {
-    /// The members of a union, with those of the unions that are written inside it.
-    pub(super) fn flattened(&self, members: &[TypeId], into: &mut Vec<TypeId>) {
-        for &member in members {
-            match self.context.types.get(member) {
-                Type::Choice(inner) | Type::Union(inner) if member != TypeId::BOOLEAN => {
-                    self.flattened(inner, into)
-                }
-                // The keys of an array include symbols, which are no JSON values.
-                Type::UniqueSymbol { .. } => {}
-                _ if member == TypeId::TRUE && into.last() == Some(&TypeId::FALSE) => {
-                    // The evaluator splits `boolean` in the unions that it computes.
-                    into.pop();
-                    into.push(TypeId::BOOLEAN);
-                }
-                _ => into.push(member),
-            }
-        }
-    }
-
+impl Writer<'_> {
     pub(super) fn union(&mut self, written: &[TypeId]) -> Result<Schema> {
-        let mut members = Vec::with_capacity(written.len());
-        self.flattened(written, &mut members);
+        let members = self.walker.flattened(written);
         let (mut schemas, none) = (Distinct::default(), nothing());
         for &member in &members {
-            let mut schema = self.avoidably(true, |this| this.lower(member))?;
+            let mut schema = self.with_optional(true, |this| this.lower(member))?;
             let is_bare_union = schema.len() == 1;
             match schema.get_mut("anyOf") {
                 Some(Value::Array(inner)) if is_bare_union => schemas.extend(inner.drain(..)),
@@ -76,58 +53,24 @@ impl Lowering<'_> {
         }
         // `string & {}` is written so that editors still offer the literals beside it.
         let keeps_literals =
-            members.iter().any(|&member| matches!(self.context.types.get(member), Type::Intersection(_)));
+            members.iter().any(|&member| matches!(self.walker.types.get(member), Type::Intersection(_)));
         Ok(literal_union(&schemas, keeps_literals)
             .unwrap_or_else(|| schema([("anyOf", schemas.into_iter().collect())])))
-    }
-
-    /// The members of the union that `ty` stands for. A named union among them stays one member.
-    fn written_members(&mut self, mut ty: TypeId) -> Result<Vec<TypeId>> {
-        while let (false, Some(next)) =
-            (matches!(self.context.types.get(ty), Type::Choice(_)), self.context.types.step(ty)?)
-        {
-            ty = next;
-        }
-        let (mut written, mut members) = (Vec::new(), Vec::new());
-        self.flattened(&[ty], &mut written);
-        for member in written {
-            if !members.contains(&member) && self.context.types.resolve(member)? != TypeId::NEVER {
-                members.push(member);
-            }
-        }
-        Ok(members)
     }
 
     /// A union whose members are told apart by the property that `tag` names.
     pub(super) fn discriminated(&mut self, ty: TypeId, tag: &Tag) -> Result<Schema> {
         let key = tag.text.as_str();
-        let fault = |this: &Self, message: String| {
-            error(message).at(this.context.locate_tag(tag)).help("mend or remove the tag")
-        };
-        let Form::Union(_) = self.context.form(ty)? else {
-            return Err(fault(self, "`@discriminator` is only for unions".to_owned()));
-        };
-        let members = self.written_members(ty)?;
-        let (mut branches, mut kinds) = (Vec::new(), Distinct::default());
-        for &member in members.iter().filter(|&&member| member != TypeId::UNDEFINED) {
-            let Some(property) = self.context.types.property(member, key)? else {
-                let name = self.context.types.display(member);
-                return Err(fault(self, format!("`{name}` has no property `{key}` to tell it by")));
-            };
-            let branch = Value::from(self.lower(member)?);
+        let (mut branches, mut kinds) = (Vec::new(), Vec::new());
+        for variant in self.walker.variants(ty, tag)? {
+            let branch = Value::from(self.lower(variant.ty)?);
             if self.settings.discriminator_type == DiscriminatorType::OpenApi {
                 branches.push(branch);
                 continue;
             }
-            let kind = self.context.types.force(property.ty)?;
-            let Some(values) = self.context.enum_values(kind)? else {
-                let name = self.context.types.display(member);
-                return Err(fault(self, format!("the `{key}` of `{name}` is not a literal")));
-            };
-            if let Some(value) = values.into_iter().find(|value| !kinds.insert(value.clone())) {
-                return Err(fault(self, format!("two members of the union have {value} as their `{key}`")));
-            }
-            let notes = self.notes(self.context.member_docs(&property.members));
+            kinds.extend(variant.values);
+            let kind = self.walker.types.force(variant.property.ty)?;
+            let notes = self.walker.annotations(self.walker.member_docs(&variant.property.members))?;
             let test = schema([(
                 "properties",
                 schema([(key, self.annotated(kind, notes, Self::lower)?.into())]).into(),
@@ -143,7 +86,7 @@ impl Lowering<'_> {
                 ("oneOf", branches.into()),
             ]),
             DiscriminatorType::JsonSchema => {
-                let kinds = schema([(key, schema([("enum", kinds.into_iter().collect())]).into())]);
+                let kinds = schema([(key, schema([("enum", kinds.into())]).into())]);
                 schema([object, ("properties", kinds.into()), required, ("allOf", branches.into())])
             }
         })

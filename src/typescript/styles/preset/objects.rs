@@ -1,34 +1,23 @@
 //! Objects and their properties.
 
-use rustc_hash::FxHashSet;
 use serde_json::Value;
 
-use super::{Lowering, typed};
+use super::{Writer, typed};
 use crate::diagnostic::Result;
-use crate::typescript::lower::context::Walk;
-use crate::typescript::lower::forms::Form;
-use crate::typescript::lower::{Schema, nothing, schema};
-use crate::typescript::program::Node;
 use crate::typescript::settings::Functions;
-use crate::typescript::syntax::{MemberId, MemberKind, Visibility};
+use crate::typescript::styles::{Schema, nothing, schema};
 use crate::typescript::types::{IndexSignature, Property, Shape, Type, TypeId};
+use crate::typescript::walk::{Form, Walk};
 
-impl Lowering<'_> {
+impl Writer<'_> {
     pub(super) fn object(&mut self, ty: TypeId, shape: &Shape) -> Result<Schema> {
-        let bare = self.context.types.resolve(ty)?;
-        let bases = self.context.documented_bases(bare);
-        let parts = match self.context.types.get(bare) {
+        let bare = self.walker.types.resolve(ty)?;
+        let bases = self.walker.documented_bases(bare);
+        let parts = match self.walker.types.get(bare) {
             Type::Intersection(members) => members.to_vec(),
             _ => bases.clone(),
         };
-        let mut hidden = FxHashSet::default();
-        for &part in &parts {
-            if self.is_hidden(part) {
-                hidden.extend(
-                    self.context.types.shape(part)?.properties().map(|property| property.members.clone()),
-                );
-            }
-        }
+        let hidden = self.walker.hidden_members(&parts)?;
         let (mut properties, mut required) = (Schema::new(), Vec::new());
         let is_closed = !self.settings.additional_properties && shape.indexes.is_empty();
         for property in shape.properties().filter(|property| !hidden.contains(&property.members)) {
@@ -54,10 +43,10 @@ impl Lowering<'_> {
         }
         // Each member of an intersection has its own say about the other properties.
         let mut indexes = shape.indexes.clone();
-        if !indexes.is_empty() && matches!(self.context.types.get(bare), Type::Intersection(_)) {
+        if !indexes.is_empty() && matches!(self.walker.types.get(bare), Type::Intersection(_)) {
             indexes.clear();
             for &part in &parts {
-                indexes.extend(&self.context.types.shape(part)?.indexes);
+                indexes.extend(&self.walker.types.shape(part)?.indexes);
             }
         }
         let takes_any_key = indexes.iter().any(|index| index.key == TypeId::STRING);
@@ -74,42 +63,33 @@ impl Lowering<'_> {
         bases: &[TypeId],
         is_closed: bool,
     ) -> Result<Option<(Schema, bool)>> {
-        let is_typed_field = |&member: &Node<MemberId>| match self.context.program.get(member).kind {
-            MemberKind::Property { annotation, initializer } => annotation.is_some() || initializer.is_some(),
-            kind => matches!(kind, MemberKind::Method(_)),
-        };
-        if property.is_method
-            || property.visibility != Visibility::Public
-            || !property.members.iter().all(is_typed_field)
-        {
+        if !self.walker.is_public_data(property) {
             return Ok(None);
         }
-        let mut docs = self.context.property_docs(property);
+        let mut docs = self.walker.property_docs(property);
         if docs.has("hidden") {
             return Ok(None);
         }
         if property.members.len() > 1 {
             // The members of an intersection each describe it, and the first is enough.
             let mut each =
-                property.members.iter().map(|&member| self.context.member_docs(&[member]).description);
+                property.members.iter().map(|&member| self.walker.member_docs(&[member]).description);
             docs.description = each.find(|description| !description.is_empty()).unwrap_or_default();
         }
         if docs.description.is_empty() {
-            docs.description = self.context.inherited_description(bases, &property.name).unwrap_or_default();
+            docs.description = self.walker.inherited_description(bases, &property.name).unwrap_or_default();
         }
-        let notes = self.notes(docs);
-        let ty = match self.context.types.force(property.ty) {
-            Err(_) if notes.keywords.contains_key("type") || notes.keywords.contains_key("$ref") => {
-                TypeId::UNKNOWN
-            }
+        let notes = self.walker.annotations(docs)?;
+        let ty = match self.walker.types.force(property.ty) {
+            Err(_) if notes.replace_type() => TypeId::UNKNOWN,
             ty => ty?,
         };
-        let is_function = |this: &mut Self| matches!(this.context.form(ty), Ok(Form::Function(_)));
-        if self.is_hidden(ty) || (self.settings.functions == Functions::Hide && is_function(self)) {
+        let is_function = |this: &mut Self| matches!(this.walker.form(ty), Ok(Form::Function(_)));
+        if self.walker.is_hidden(ty) || (self.settings.functions == Functions::Hide && is_function(self)) {
             return Ok(None);
         }
-        let schema = self.avoidably(property.optional, |this| this.annotated(ty, notes, Self::lower))?;
-        let is_never = self.context.types.resolve(ty).is_ok_and(|bare| bare == TypeId::NEVER);
+        let schema = self.with_optional(property.optional, |this| this.annotated(ty, notes, Self::lower))?;
+        let is_never = self.walker.types.resolve(ty).is_ok_and(|bare| bare == TypeId::NEVER);
         if is_never && property.optional && is_closed {
             return Ok(None);
         }
@@ -118,7 +98,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn admits_undefined(&mut self, ty: TypeId) -> bool {
-        let types = &mut self.context.types;
+        let types = &mut self.walker.types;
         match (types.get(ty).clone(), ty) {
             (_, TypeId::UNDEFINED) => true,
             (Type::Choice(members), _) if members.contains(&TypeId::UNDEFINED) => true,
@@ -131,11 +111,11 @@ impl Lowering<'_> {
 
     fn add_index(&mut self, index: &IndexSignature, takes_any_key: bool, object: &mut Schema) -> Result<()> {
         let value = self.attempt(Schema::new, |this| {
-            let notes = this.notes(this.context.member_docs(index.member.as_slice()));
-            let ty = this.context.types.force(index.ty)?;
+            let notes = this.walker.annotations(this.walker.member_docs(index.member.as_slice()))?;
+            let ty = this.walker.types.force(index.ty)?;
             this.annotated(ty, notes, Self::lower)
         })?;
-        let slot = match self.context.key_form(index.key)? {
+        let slot = match self.walker.key_form(index.key)? {
             Form::Pattern(pattern) if index.key != TypeId::NUMBER || takes_any_key => {
                 &mut object.entry("patternProperties").or_insert_with(|| Schema::new().into())[pattern]
             }
@@ -147,13 +127,13 @@ impl Lowering<'_> {
             }
             _ => value.into(),
         };
-        if self.context.types.force(index.ty).is_ok_and(|ty| ty == TypeId::ANY)
+        if self.walker.types.force(index.ty).is_ok_and(|ty| ty == TypeId::ANY)
             && object.get("additionalProperties").is_some_and(|it| *it == Value::from(Schema::new()))
         {
             object.shift_remove("additionalProperties");
         }
-        if let Some(symbol) = self.context.symbol(index.written_key) {
-            let mut names = self.notes(self.context.symbol_docs(symbol)).keywords;
+        if let Some(symbol) = self.walker.symbol(index.written_key) {
+            let mut names = self.walker.symbol_annotations(symbol)?.keywords.clone();
             names.retain(|keyword, value| keyword != "type" || value == "string");
             object.extend((!names.is_empty()).then(|| ("propertyNames".to_owned(), Value::from(names))));
         }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::context::Context;
+use super::Walker;
 use super::docs::Tag;
 use crate::typescript::error;
 use crate::typescript::resolve::is_in_node_modules;
@@ -20,7 +20,7 @@ pub fn is_type_name(value: &Value) -> bool {
 
 /// The value of `keyword`, which was parsed from `text`. One that the keyword cannot have gets a warning, unless
 /// it is in an installed package, and is left out.
-pub fn checked(context: &mut Context, tag: &Tag, keyword: &str, value: Value, text: &str) -> Option<Value> {
+pub fn checked(walker: &mut Walker, tag: &Tag, keyword: &str, value: Value, text: &str) -> Option<Value> {
     let expected = match keyword {
         "pattern" | "format" | "title" | "description" | "$comment" | "$ref" | "$id"
             if !value.is_string() =>
@@ -47,10 +47,10 @@ pub fn checked(context: &mut Context, tag: &Tag, keyword: &str, value: Value, te
         }
         _ => return Some(value),
     };
-    if !is_in_node_modules(context.program.path(tag.file)) {
-        context.warn(
+    if !is_in_node_modules(walker.program.path(tag.file)) {
+        walker.warn(
             error(format!("`@{}` is left out, because it takes {expected}", tag.name))
-                .at(context.locate_tag(tag)),
+                .at(walker.locate_tag(tag)),
         );
     }
     None

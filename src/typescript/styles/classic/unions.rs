@@ -2,55 +2,52 @@
 
 use serde_json::Value;
 
-use super::naming::{SHORT_CHAIN, View};
-use super::tags::{Notes, replaces_type};
-use super::{Lowering, Position, also_match};
-use crate::data::format_number;
+use super::naming::View;
+use super::{Position, Writer, also_match};
 use crate::diagnostic::Result;
-use crate::typescript::lower::context::Walk;
-use crate::typescript::lower::forms::{Form, type_list, type_name};
-use crate::typescript::lower::{Schema, nothing, schema};
+use crate::typescript::styles::{Schema, nothing, schema, type_list, type_name};
 use crate::typescript::types::{Type, TypeId};
+use crate::typescript::walk::{Annotations, Form, SHORT_CHAIN, Walk, is_whole_schema, javascript_order};
 
 /// The order in which the compiler holds the primitives of a union.
 const TYPE_ORDER: &[&str] = &["null", "string", "integer", "number", "object", "array", "boolean"];
 
-/// A named union with more members than this stays a reference inside another, where the peer would copy it.
+/// A named union with more members than this stays a reference inside another, where that tool would copy it.
 const MAX_COPIED: usize = 32;
 
-impl Lowering<'_> {
+impl Writer<'_> {
     /// Whether a written union has a member whose schema JSDoc gives, which may be because it cannot be evaluated.
     pub(super) fn has_stated_member(&self, choice: TypeId) -> bool {
-        matches!(self.context.types.get(choice), Type::Choice(members) if members.iter().any(|&member| self.is_stated(member)))
+        matches!(self.walker.types.get(choice), Type::Choice(members) if members.iter().any(|&member| self.is_stated(member)))
     }
 
     fn is_stated(&self, member: TypeId) -> bool {
-        matches!(*self.context.types.get(member), Type::Alias { symbol, .. } if self.states_type(symbol))
+        matches!(*self.walker.types.get(member), Type::Alias { symbol, .. } if self.states_type(symbol))
             || self.has_stated_member(member)
     }
 
     /// What lies under the aliases and lookups around `ty`. None if the JSDoc of one of them limits its values.
     fn under_plain_sugar(&mut self, mut ty: TypeId) -> Result<Option<Type>> {
         for _ in 0..SHORT_CHAIN {
-            let docs = match *self.context.types.get(ty) {
-                Type::Alias { symbol, .. } | Type::Enum(symbol) => self.context.symbol_docs(symbol),
-                Type::Picked { member, .. } => self.context.member_docs(&[member]),
+            let docs = match *self.walker.types.get(ty) {
+                Type::Alias { symbol, .. } | Type::Enum(symbol) => self.walker.symbol_docs(symbol),
+                Type::Picked { member, .. } => self.walker.member_docs(&[member]),
                 _ => break,
             };
-            if self.constrains(&docs) || self.is_integer(ty) {
+            if self.constrains(&docs) || self.walker.is_integer(ty) {
                 return Ok(None);
             }
-            ty = self.context.types.step(ty)?.unwrap_or(ty);
+            ty = self.walker.types.step(ty)?.unwrap_or(ty);
         }
-        Ok(Some(self.context.types.get(ty).clone()))
+        Ok(Some(self.walker.types.get(ty).clone()))
     }
 
     /// Whether JSDoc limits one of the members, which the evaluator's union would blur with others of its type.
     pub(super) fn has_limited_member(&mut self, members: &[TypeId], depth: usize) -> Result<bool> {
         const MAX_DEPTH: usize = 3;
         for &member in members {
-            let bare = self.context.types.resolve(member)?;
-            let bare = self.context.types.get(bare);
+            let bare = self.walker.types.resolve(member)?;
+            let bare = self.walker.types.get(bare);
             if !bare.takes_limits() && !matches!(bare, Type::Union(_)) {
                 continue;
             }
@@ -72,32 +69,31 @@ impl Lowering<'_> {
         if self.is_stated(member) || self.under_plain_sugar(member)?.is_none() {
             return Ok(true);
         }
-        if !matches!(self.context.types.get(member), Type::Alias { .. } | Type::Enum(_)) {
+        if !matches!(self.walker.types.get(member), Type::Alias { .. } | Type::Enum(_)) {
             return Ok(false);
         }
-        let members = self.context.types.alternatives(member)?;
-        if members.len() < 2 || !(self.is_for_api || self.settings.r#ref) {
+        let members = self.walker.types.alternatives(member)?;
+        if members.len() < 2 || !self.settings.r#ref {
             return Ok(false);
         }
         let is_literal = |&member: &TypeId| {
-            matches!(self.context.types.get(member), Type::StringLiteral(_) | Type::NumberLiteral(_))
+            matches!(self.walker.types.get(member), Type::StringLiteral(_) | Type::NumberLiteral(_))
         };
         let is_large =
             members.len() > MAX_COPIED && (members.len() > 8 * MAX_COPIED || !members.iter().all(is_literal));
-        let recurs = members.iter().any(|&it| self.context.symbol(it).is_none() && self.context.is_open(it));
-        Ok((self.is_for_api || is_large || recurs || self.context.is_crowded())
-            && self.view(member)?.has_definition)
+        let recurs = members.iter().any(|&it| self.walker.symbol(it).is_none() && self.walker.is_open(it));
+        Ok((is_large || recurs || self.walker.is_output_large()) && self.view(member)?.has_definition)
     }
 
     /// Writes an enum, or a union from the members as they were written. False for any other type.
     pub(super) fn fill_written_union(&mut self, view: &View, into: &mut Schema) -> Result<bool> {
-        match self.context.types.get(view.inner).clone() {
+        match self.walker.types.get(view.inner).clone() {
             Type::Enum(_) => self.fill_enum(view.inner, into),
             Type::Choice(members) => {
                 let (mut whole, mut merged) = (Vec::new(), Vec::new());
                 let mut pending: Vec<_> = members.iter().rev().copied().collect();
                 while let Some(member) = pending.pop() {
-                    match self.context.types.get(member).clone() {
+                    match self.walker.types.get(member).clone() {
                         Type::Choice(inner) => pending.extend(inner.iter().rev()),
                         _ if self.stays_whole(member)? => whole.push(member),
                         _ if let Some(Type::Choice(inner)) = self.under_plain_sugar(member)?
@@ -109,8 +105,8 @@ impl Lowering<'_> {
                     }
                 }
                 merged.retain(|&member| self.checks_null || member != TypeId::NULL);
-                let merged = if whole.is_empty() { view.inner } else { self.context.types.choice(merged) };
-                let merged = self.context.types.alternatives(merged)?;
+                let merged = if whole.is_empty() { view.inner } else { self.walker.types.choice(merged) };
+                let merged = self.walker.types.alternatives(merged)?;
                 self.fill_union(&merged, &whole, into).map(|()| true)
             }
             _ => Ok(false),
@@ -118,7 +114,7 @@ impl Lowering<'_> {
     }
 
     fn fill_enum(&mut self, ty: TypeId, into: &mut Schema) -> Result<bool> {
-        let Some(mut values) = self.context.enum_values(ty)? else { return Ok(false) };
+        let Some(mut values) = self.walker.enum_values(ty)? else { return Ok(false) };
         into.insert("type".into(), type_list(values.iter().map(type_name)));
         match values.len() {
             1 if !self.settings.const_as_enum => into.insert("const".into(), values.remove(0)),
@@ -139,7 +135,7 @@ impl Lowering<'_> {
         let extra = into.shift_remove_entry("additionalProperties");
         for (index, &member) in whole.iter().chain(members).enumerate() {
             if index >= whole.len() && !self.is_instance(member) {
-                match self.context.form(member)? {
+                match self.walker.form(member)? {
                     Form::Nothing => continue,
                     Form::Literal(value) => {
                         values.push(value);
@@ -148,9 +144,9 @@ impl Lowering<'_> {
                     _ => {}
                 }
             }
-            let extra = extra.clone().filter(|_| matches!(self.context.form(member), Ok(Form::Object(_))));
-            let notes = Notes { keywords: extra.into_iter().collect(), ..Notes::default() };
-            let schema = self.avoidably(true, |this| this.lower(member, Position::Member, notes))?;
+            let extra = extra.clone().filter(|_| matches!(self.walker.form(member), Ok(Form::Object(_))));
+            let notes = Annotations::of(extra.into_iter().collect());
+            let schema = self.with_optional(true, |this| this.lower(member, Position::Member, notes))?;
             match schema.get("type").and_then(|name| TYPE_ORDER.iter().position(|known| name == known)) {
                 Some(rank) if schema.len() == 1 => types.push(rank),
                 _ if schema == nothing() || schemas.contains(&schema) => {}
@@ -188,7 +184,7 @@ impl Lowering<'_> {
     }
 
     fn is_instance(&self, ty: TypeId) -> bool {
-        matches!(self.context.types.get(ty), Type::Instance { .. })
+        matches!(self.walker.types.get(ty), Type::Instance { .. })
     }
 
     /// Adds an inferred schema to the keywords from JSDoc, which win.
@@ -203,7 +199,7 @@ impl Lowering<'_> {
                 match (into.get_mut(&keyword), value) {
                     (None, value) => drop(into.insert(keyword, value)),
                     (Some(Value::Object(given)), Value::Object(items))
-                        if keyword == "items" && !replaces_type(given) =>
+                        if keyword == "items" && !is_whole_schema(given) =>
                     {
                         self.fill_with(items, given)
                     }
@@ -212,14 +208,6 @@ impl Lowering<'_> {
                 }
             }
         }
-    }
-}
-
-/// JavaScript sorts values by their text, in UTF-16.
-fn javascript_order(value: &Value) -> Vec<u16> {
-    match value {
-        Value::String(text) => text.encode_utf16().collect(),
-        other => other.as_f64().map_or_else(|| other.to_string(), format_number).encode_utf16().collect(),
     }
 }
 

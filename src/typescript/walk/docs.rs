@@ -1,8 +1,8 @@
 //! The JSDoc of symbols and properties, merged over their declarations.
 
-use super::context::Context;
+use super::Walker;
+use super::jsdoc::Comment;
 use crate::diagnostic::Location;
-use crate::typescript::jsdoc::Comment;
 use crate::typescript::names::Symbol;
 use crate::typescript::program::{FileId, Node, Program};
 use crate::typescript::syntax::{self, DeclarationId, DeclarationKind, Key, MemberId, Span};
@@ -53,7 +53,7 @@ pub fn mentions(program: &Program, declaration: Node<DeclarationId>, tag: &str) 
     comment.contains(tag) && Comment::parse(comment, 0).has(tag)
 }
 
-impl<'p> Context<'p> {
+impl<'p> Walker<'p> {
     pub fn docs(&self, comments: impl IntoIterator<Item = (FileId, syntax::Doc)>) -> Docs<'p> {
         let mut docs = Docs::default();
         for (file, span) in comments {
