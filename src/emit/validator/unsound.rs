@@ -19,15 +19,19 @@ pub fn warnings(input: &Input, settings: Settings, natives_help: &str) -> Vec<Di
     let is_use = |id: &SchemaId| {
         roots.contains(id) || graph[*id].origin.as_ref().is_some_and(|origin| origin.definition.is_none())
     };
-    let mut seen = FxHashSet::default();
-    let warn = |id: SchemaId| {
-        let (message, help) = complaint(graph, graph.unalias(id), settings, natives_help)?;
-        // A generic type's property is met once for each set of type arguments.
+    let mut found = Vec::new();
+    for id in graph.reached(imported()).into_iter().filter(is_use) {
+        let Some(complaint) = complaint(graph, graph.unalias(id), settings, natives_help) else { continue };
         let site = graph.origins(id).find_map(|origin| origin.site.as_ref());
-        let is_new = seen.insert((site.map(|site| (&site.text.path, site.span.start)), message.clone()));
-        is_new.then(|| graph.error(id, &[], message).help(help).into_warning())
+        found.push(((site.map(|site| (&site.text.path, site.span.start)), complaint), id));
+    }
+    // A generic type's property is met once for each set of type arguments.
+    found.sort();
+    found.dedup_by(|one, other| one.0 == other.0);
+    let warn = |((_, (message, help)), id): ((_, (String, &str)), SchemaId)| {
+        graph.error(id, &[], message).help(help).into_warning()
     };
-    graph.reached(imported()).into_iter().filter(is_use).filter_map(warn).collect()
+    found.into_iter().map(warn).collect()
 }
 
 fn complaint<'h>(
@@ -44,8 +48,7 @@ fn complaint<'h>(
         }
         Native::Date => ("`Date`", "set `dates: true` in the output's `options`"),
         Native::ToJson { .. } => {
-            let message =
-                "this is checked as the result of its `toJSON()`, so checked data will not match its type";
+            let message = "this object is checked as what its `toJSON()` returns, so checked data will not match its type";
             return Some((message.to_owned(), "check a type that has the JSON form in this place"));
         }
         _ if settings.natives => return None,
