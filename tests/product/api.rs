@@ -33,7 +33,7 @@ fn every_source_of_operations_reaches_every_api_format_and_the_parts_talk_to_eac
     project.generate();
     node(&project, &["judge.mjs"]).says("judged 5 APIs");
     compile(&project);
-    for check in chosen(["client", "fastify", "echo", "angular"], |name| vec![name.to_string()]) {
+    for check in chosen(["client", "fastify", "echo", "angular", "unions"], |name| vec![name.to_string()]) {
         node(&project, &[&format!("dist/checks/{check}.test.js")]);
     }
 }
