@@ -5,60 +5,68 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::ledger::{Orphan, Written};
+use super::ledger::Written;
+use super::orphans::{Orphan, OrphanState};
 use super::record::{Outcome, Record, Target};
 use super::rounds::Settled;
 use super::selection::Selection;
-use super::{Mode, Outdated, Pass, Report, Workspace, write};
+use super::{Mode, Outdated, Pass, Report, Workspace, unclaimed, write};
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::files::{Aspect, FileKind, Node, Reader, Text, paths};
 
 impl Workspace {
     pub(super) fn commit(&mut self, settled: Settled, mode: Mode, pass: Pass, report: &mut Report) {
         self.files.drop_plans();
-        // No news to the next build: an output that cannot be written would else be tried without end.
+        // Dropping the plans must not count as a change, or `watch` would retry a failed write without end.
         self.files.take_touched();
-        let mut in_play: Vec<Node> = if pass == Pass::Full {
+        let mut in_scope: Vec<Node> = if pass == Pass::Full {
             self.graph.configs().cloned().collect()
         } else {
             settled.rebuilt.keys().cloned().collect()
         };
-        in_play.sort();
-        self.report_faults(&settled, &in_play, mode, report);
+        in_scope.sort();
+        self.report_faults(&settled, &in_scope, mode, report);
 
         let mut orphans = self.orphans(&settled, pass);
         orphans.retain(|orphan| report.selection.covers(&orphan.node));
         if pass == Pass::Full && mode != Mode::Test {
-            self.remove_temporaries(&in_play);
+            self.remove_temporaries(&in_scope);
         }
-        let mut astray: FxHashSet<Node> =
+        if pass == Pass::Full && mode != Mode::Clean {
+            // `test` adds nothing to the ledger, so it would search again on every run that has nothing to do.
+            let is_due = |config: &&Node| mode != Mode::Test || settled.rebuilt.contains_key(*config);
+            let configs: Vec<_> =
+                in_scope.iter().filter(is_due).filter(|it| report.selection.covers(it)).collect();
+            report.diagnostics.extend(self.unclaimed_outputs(&configs).iter().map(unclaimed::warning));
+        }
+        let mut not_written: FxHashSet<Node> =
             settled.blocked.keys().chain(self.graph.conflicts()).cloned().collect();
         match mode {
             Mode::Test => report.outdated = self.outdated(&settled),
             Mode::Generate | Mode::Force => {
-                astray.extend(self.apply(&settled, report));
-                self.note_written(&in_play, &astray, &report.selection);
+                not_written.extend(self.apply(&settled, report));
+                self.note_written(&in_scope, &not_written, &report.selection);
                 self.note_orphans(&orphans, report);
             }
             Mode::Clean => self.clean(&settled, &orphans, report),
         }
 
-        // Whoever counted on an output that did not come about gets another look next time.
-        let counted_on =
+        // A config that writes or reads an output that was not written is rebuilt next time.
+        let dependents =
             |node| self.graph.claimants(node).iter().map(|id| &id.config).chain(self.graph.readers(node));
-        let misled: Vec<Node> = astray.iter().flat_map(counted_on).cloned().collect();
-        misled.iter().for_each(|config| self.graph.unsettle(config));
+        let to_rebuild: Vec<Node> = not_written.iter().flat_map(dependents).cloned().collect();
+        to_rebuild.iter().for_each(|config| self.graph.unsettle(config));
         settled.rebuilt.keys().for_each(|config| self.graph.drop_pending(config));
         let departed = self.graph.take_departed();
-        self.persistence.mark(departed.into_iter().chain(misled));
+        self.persistence.mark(departed.into_iter().chain(to_rebuild));
         if mode == Mode::Test {
             // The store goes on describing the outputs that exist, so that `explain` can say what changed.
             self.unwritten.iter().for_each(|config| self.persistence.unmark(config));
         }
     }
 
-    fn report_faults(&self, settled: &Settled, in_play: &[Node], mode: Mode, report: &mut Report) {
-        let mut configs: Vec<&Node> = in_play.iter().chain(self.graph.unsound()).collect();
+    fn report_faults(&self, settled: &Settled, in_scope: &[Node], mode: Mode, report: &mut Report) {
+        let mut configs: Vec<&Node> = in_scope.iter().chain(self.graph.unsound()).collect();
         configs.sort();
         configs.dedup();
         configs.retain(|config| report.selection.covers(config));
@@ -74,9 +82,9 @@ impl Workspace {
                 }
             }
         }
-        let mut vetoes: Vec<_> = settled.blocked.iter().collect();
-        vetoes.sort_by_key(|(node, _)| *node);
-        for (node, error) in vetoes {
+        let mut blocked: Vec<_> = settled.blocked.iter().collect();
+        blocked.sort_by_key(|(node, _)| *node);
+        for (node, error) in blocked {
             // A companion is held back with its target, which counts once.
             let is_companion =
                 self.graph.claimants(node).iter().any(|id| self.graph.target(id).node() != node);
@@ -169,17 +177,17 @@ impl Workspace {
     }
 
     /// An output that already held the right bytes counts as written.
-    fn note_written(&mut self, configs: &[Node], astray: &FxHashSet<Node>, selection: &Selection) {
+    fn note_written(&mut self, configs: &[Node], not_written: &FxHashSet<Node>, selection: &Selection) {
         for config in configs {
             for target in self.graph.get(config).into_iter().flat_map(|record| &record.targets) {
                 for output in target
                     .claimed()
                     .iter()
-                    .filter(|it| !astray.contains(&it.node) && selection.covers(&it.node))
+                    .filter(|it| !not_written.contains(&it.node) && selection.covers(&it.node))
                 {
                     let Some(digest) = output.digest else { continue };
                     let written = Written { digest, placeholder: target.from_placeholder, reported: false };
-                    if self.ledger.note(config, &output.node, Some(written)) {
+                    if self.ledger.note_written(config, &output.node, written) {
                         self.persistence.mark([config.clone()]);
                     }
                 }
@@ -188,28 +196,25 @@ impl Workspace {
     }
 
     fn note_orphans(&mut self, orphans: &[Orphan], report: &mut Report) {
-        for orphan in orphans {
-            let is_left = !orphan.is_forgotten && self.files.kind(&orphan.node).is_some();
-            let tell = is_left && !orphan.is_disposable && !orphan.written.reported;
-            if tell {
-                let message =
-                    format!("{} was generated, but no target claims it now", orphan.node.path().display());
-                let help = if orphan.is_intact {
-                    "delete it, or run `schema-autogen clean`"
-                } else {
-                    "it has been edited, so it is left alone"
-                };
-                let warning = Diagnostic::new(Kind::Outdated, message).in_file(orphan.node.path()).help(help);
+        for Orphan { config, node, written, state } in orphans {
+            let help = match state {
+                _ if self.files.kind(node).is_none() => None,
+                OrphanState::Released => None,
+                // Its removal failed, and the next build tries again.
+                OrphanState::Disposable => continue,
+                OrphanState::Kept | OrphanState::Edited if written.reported => continue,
+                OrphanState::Kept => Some("delete it, or run `schema-autogen clean`"),
+                OrphanState::Edited => Some("it has been edited, so it is left alone"),
+            };
+            if let Some(help) = help {
+                let message = format!("{} was generated, but no target claims it now", node.path().display());
+                let warning = Diagnostic::new(Kind::Outdated, message).in_file(node.path()).help(help);
                 report.diagnostics.insert(warning.into_warning());
+                self.ledger.note_reported(config, node);
+            } else {
+                self.ledger.forget(config, node);
             }
-            if tell || !is_left {
-                self.ledger.note(
-                    &orphan.config,
-                    &orphan.node,
-                    tell.then_some(Written { reported: true, ..orphan.written }),
-                );
-                self.persistence.mark([orphan.config.clone()]);
-            }
+            self.persistence.mark([config.clone()]);
         }
     }
 
@@ -221,21 +226,21 @@ impl Workspace {
         });
         let intact = orphans
             .iter()
-            .filter(|orphan| orphan.is_intact)
+            .filter(|orphan| matches!(orphan.state, OrphanState::Kept | OrphanState::Disposable))
             .map(|orphan| (orphan.config.clone(), orphan.node.clone()));
-        let mut doomed: Vec<_> =
+        let mut to_remove: Vec<_> =
             claimed.filter(|(_, node)| !settled.blocked.contains_key(node)).chain(intact).collect();
-        doomed.retain(|(_, node)| report.selection.covers(node));
-        doomed.sort_by(|a, b| a.1.cmp(&b.1));
-        let failed = self.remove(doomed.iter().map(|(_, node)| node), report);
-        for (config, node) in doomed.into_iter().filter(|(_, node)| !failed.contains(node)) {
-            self.ledger.note(&config, &node, None);
+        to_remove.retain(|(_, node)| report.selection.covers(node));
+        to_remove.sort_by(|a, b| a.1.cmp(&b.1));
+        let failed = self.remove(to_remove.iter().map(|(_, node)| node), report);
+        for (config, node) in to_remove.into_iter().filter(|(_, node)| !failed.contains(node)) {
+            self.ledger.forget(&config, &node);
             self.persistence.mark([config]);
         }
     }
 
-    /// A target that fails may be one that would have been refused, or one that was never meant. Its output is
-    /// spared if it may be the user's own file.
+    /// The outputs that `clean` may remove. A failed target made nothing to compare a file with, so its file is
+    /// spared if it may be the user's: the ledger lacks it, and a placeholder names it or the config reads it.
     fn removable<'a>(&self, config: &Node, record: &'a Record) -> Vec<&'a Node> {
         let is_read = |node: &Node| {
             record.reads.iter().any(|read| read.aspect == Aspect::Content && read.node == *node)

@@ -1,4 +1,5 @@
-//! Where an output may go. A config may come from a repository that nobody has read.
+//! Refuses the outputs that would destroy something: git's files, the store, a config, an input or a file
+//! that the user wrote. A config may come from a repository that nobody has read.
 
 use std::path::Path;
 
@@ -30,6 +31,13 @@ pub fn is_a_config(path: &Path) -> Diagnostic {
 pub fn is_its_own_input(path: &Path) -> Diagnostic {
     refusal(path, "it is one of its own inputs")
         .help("write to another file, or exclude this one in `input` with `!`")
+}
+
+/// For a path from a placeholder, where there is a file that is neither recorded nor marked as an output.
+pub fn is_not_ours(path: &Path) -> Diagnostic {
+    refusal(path, "there is a file of that name that does not look generated, and it is left alone").help(
+        "choose a filename that cannot meet it, or leave out the input or the symbol. If the file is an old output, delete it",
+    )
 }
 
 fn refusal(path: &Path, cause: &str) -> Diagnostic {

@@ -1,149 +1,178 @@
-//! The record of the files that were written, which is how an orphan is known.
+//! The ledger: which files each config wrote, and what it wrote there. It tells our files from the user's.
 //!
-//! Unlike the graph it cannot be worked out again, so its stored form is JSON that every later
-//! version must read.
+//! Unlike the graph it cannot be worked out again, so its stored form is JSON that every later version must
+//! read. Another process may add to it at any time, so a save applies this run's edits to the stored page
+//! and does not replace that page.
 
-use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::rounds::Settled;
-use super::{Pass, Record, Workspace, guard};
 use crate::files::{Digest, Files, Node, paths};
 
-/// What each config wrote. It covers the whole workspace, also when a build covers one folder.
+/// It covers the whole workspace, also when a build covers one folder. Both maps are by config.
 #[derive(Default)]
-pub struct Ledger(FxHashMap<Node, Page>);
+pub struct Ledger {
+    pages: FxHashMap<Node, Page>,
+    unsaved: FxHashMap<Node, FxHashMap<Node, Edit>>,
+}
 
+/// The files of one config.
 pub type Page = FxHashMap<Node, Written>;
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+/// A page as it is stored, by each file's path from the workspace root.
+type StoredPage = BTreeMap<String, Written>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Written {
     pub digest: Digest,
+    /// Whether its path came from a placeholder.
     pub placeholder: bool,
     /// Whether the user has been told that it is an orphan.
     pub reported: bool,
 }
 
+#[derive(Clone, Copy)]
+enum Edit {
+    Wrote(Written),
+    /// These two hold what we knew of the file. They do not apply if another process has written it since.
+    Reported(Written),
+    Forgot(Written),
+}
+
 impl Ledger {
-    /// A page that does not decode is passed over.
     pub fn decode(&mut self, config: Node, bytes: &[u8], root: &Path, files: &Files) {
-        let page: BTreeMap<String, Written> = serde_json::from_slice(bytes).unwrap_or_default();
-        self.0.insert(
-            config,
-            page.into_iter().map(|(path, written)| (files.node(&paths::join(root, path)), written)).collect(),
-        );
+        let entry = |(path, written)| (files.node(&paths::join(root, path)), written);
+        self.pages.insert(config, decode_page(bytes).into_iter().map(entry).collect());
     }
 
-    pub fn encode(&self, config: &Node, root: &Path) -> Option<Vec<u8>> {
-        let page =
-            self.0.get(config)?.iter().map(|(node, written)| (paths::relative(root, node.path()), written));
-        serde_json::to_vec(&page.collect::<BTreeMap<_, _>>()).ok()
+    pub fn page(&self, config: &Node) -> Option<&Page> {
+        self.pages.get(config)
     }
 
     pub fn holds(&self, config: &Node, file: &Node) -> bool {
-        self.0.get(config).is_some_and(|page| page.contains_key(file))
+        self.pages.get(config).is_some_and(|page| page.contains_key(file))
     }
 
     pub fn configs(&self) -> impl Iterator<Item = &Node> {
-        self.0.keys()
+        self.pages.keys()
     }
 
-    /// Notes what a config wrote, or with None that the file is no longer its concern. Says whether
-    /// that was news.
-    pub fn note(&mut self, config: &Node, file: &Node, written: Option<Written>) -> bool {
-        let page = self.0.entry(config.clone()).or_default();
-        let before = match written {
-            Some(written) => page.insert(file.clone(), written),
-            None => page.remove(file),
-        };
+    /// Whether `config` may take a file with this digest for its own output. Once the user has been told that
+    /// an edited orphan is left alone, it is theirs.
+    pub fn owns(&self, config: &Node, file: &Node, found: Digest) -> bool {
+        let written = self.pages.get(config).and_then(|page| page.get(file));
+        written.is_some_and(|written| !written.reported || written.digest == found)
+    }
+
+    /// The configs that wrote a file.
+    pub fn writers(&self, file: &Node) -> impl Iterator<Item = (&Node, &Written)> {
+        self.pages.iter().filter_map(|(config, page)| Some((config, page.get(file)?)))
+    }
+
+    /// Says whether that changed the ledger. The edit is kept either way, since another process's `clean`
+    /// may have taken the entry from the store.
+    pub fn note_written(&mut self, config: &Node, file: &Node, written: Written) -> bool {
+        self.note_edit(config, file, Edit::Wrote(written));
+        self.pages.entry(config.clone()).or_default().insert(file.clone(), written) != Some(written)
+    }
+
+    pub fn note_reported(&mut self, config: &Node, file: &Node) {
+        let Some(written) = self.pages.get_mut(config).and_then(|page| page.get_mut(file)) else { return };
+        written.reported = true;
+        let edit = Edit::Reported(*written);
+        self.note_edit(config, file, edit);
+    }
+
+    pub fn forget(&mut self, config: &Node, file: &Node) {
+        let Some(page) = self.pages.get_mut(config) else { return };
+        let Some(written) = page.remove(file) else { return };
         if page.is_empty() {
-            self.0.remove(config);
+            self.pages.remove(config);
         }
-        before != written
+        self.note_edit(config, file, Edit::Forgot(written));
+    }
+
+    fn note_edit(&mut self, config: &Node, file: &Node, edit: Edit) {
+        let edits = self.unsaved.entry(config.clone()).or_default();
+        // After an unsaved write the store holds an older digest, which the later edit would not match.
+        let edit = match (edits.get(file), edit) {
+            (Some(Edit::Wrote(_)), Edit::Reported(written)) => Edit::Wrote(written),
+            _ => edit,
+        };
+        edits.insert(file.clone(), edit);
+    }
+
+    /// Makes every entry part of the next save, for a store that has lost them.
+    pub fn resave_all(&mut self) {
+        for (config, page) in &self.pages {
+            let edits = page.iter().map(|(file, written)| (file.clone(), Edit::Wrote(*written)));
+            self.unsaved.entry(config.clone()).or_default().extend(edits);
+        }
+    }
+
+    /// The edits to a config's page since it was last saved.
+    pub fn take_edits(&mut self, config: &Node, root: &Path) -> Option<Edits> {
+        let edits = self.unsaved.remove(config)?;
+        Some(Edits(
+            edits.into_iter().map(|(file, edit)| (paths::relative(root, file.path()), edit)).collect(),
+        ))
     }
 }
 
-/// A file that a config wrote and no longer asks for.
-pub struct Orphan {
-    pub config: Node,
-    pub node: Node,
-    pub written: Written,
-    /// It is gone, another config writes it now, or it has become a source.
-    pub is_forgotten: bool,
-    /// It holds what was written, and lies where an output may.
-    pub is_intact: bool,
-    /// A build removes it without being asked.
-    pub is_disposable: bool,
-}
+pub struct Edits(Vec<(String, Edit)>);
 
-/// The files that a config wrote and now starts from, as when a team goes from types to schemas. A glob may also
-/// catch an old output by chance, but then the config has other inputs, and still writes files of that kind.
-fn adopted<'a>(record: &'a Record, page: &Page) -> FxHashSet<&'a Node> {
-    let mut inputs: FxHashSet<&Node> = record.targets.iter().flat_map(|target| &*target.inputs).collect();
-    let has_others = inputs.iter().any(|input| !page.contains_key(input));
-    let kinds: FxHashSet<_> = record.targets.iter().map(|target| target.node().path().extension()).collect();
-    inputs.retain(|input| {
-        page.contains_key(input) && !(has_others && kinds.contains(&input.path().extension()))
-    });
-    inputs
-}
-
-impl Workspace {
-    /// The orphans of the configs that were looked at or are gone. On the first build, of all the configs.
-    pub(super) fn orphans(&self, settled: &Settled, pass: Pass) -> Vec<Orphan> {
-        let everyone = (pass == Pass::Full).then(|| self.ledger.configs()).into_iter().flatten();
-        let configs: FxHashSet<&Node> =
-            settled.rebuilt.keys().chain(self.graph.departed()).chain(everyone).collect();
-        let mut orphans = Vec::new();
-        for (config, page) in
-            configs.into_iter().filter_map(|config| Some((config, self.ledger.0.get(config)?)))
-        {
-            let record = self.graph.get(config);
-            // A config that exists but was not found is only out of this build's sight.
-            let is_gone =
-                || config.path().starts_with(&self.options.cwd) && self.files.kind(config).is_none();
-            if !record.map_or_else(is_gone, |record| record.is_complete()) {
-                continue;
-            }
-            let sources = LazyCell::new(|| record.map(|record| adopted(record, page)).unwrap_or_default());
-            for (node, written) in page {
-                let claimants = self.graph.claimants(node);
-                if claimants.iter().any(|claimant| claimant.config == *config) {
-                    continue;
-                }
-                let found = self.files.stored_digest(node);
-                let is_forgotten = !claimants.is_empty()
-                    || found.is_none()
-                    || sources.contains(node)
-                    || self.is_written_out_of_sight(node, config);
-                let is_intact = !is_forgotten
-                    && found == Some(written.digest)
-                    && self.files.real(node) == *node
-                    && guard::check(&self.options, node.path()).is_ok();
-                let is_refused = |record: &Record| record.targets.iter().any(|target| target.node() == node);
-                let is_disposable =
-                    is_intact && written.placeholder && record.is_some_and(|record| !is_refused(record));
-                orphans.push(Orphan {
-                    config: config.clone(),
-                    node: node.clone(),
-                    written: *written,
-                    is_forgotten,
-                    is_intact,
-                    is_disposable,
-                });
-            }
+impl Edits {
+    /// The page to store in place of `stored`; None if it is empty.
+    pub fn apply(&self, stored: Option<&[u8]>) -> Option<Vec<u8>> {
+        let mut page = stored.map(decode_page).unwrap_or_default();
+        for (path, edit) in &self.0 {
+            let is_as_known = |known: &Written| page.get(path).is_some_and(|it| it.digest == known.digest);
+            match edit {
+                Edit::Reported(known) | Edit::Forgot(known) if !is_as_known(known) => None,
+                Edit::Wrote(written) | Edit::Reported(written) => page.insert(path.clone(), *written),
+                Edit::Forgot(_) => page.remove(path),
+            };
         }
-        orphans.sort_by(|a, b| a.node.cmp(&b.node));
-        orphans
+        (!page.is_empty()).then(|| serde_json::to_vec(&page).ok()).flatten()
+    }
+}
+
+/// A page that does not decode counts as empty.
+fn decode_page(bytes: &[u8]) -> StoredPage {
+    serde_json::from_slice(bytes).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(content: &str) -> Written {
+        Written { digest: Digest::of_bytes(content.as_bytes()), placeholder: true, reported: false }
     }
 
-    fn is_written_out_of_sight(&self, file: &Node, former: &Node) -> bool {
-        let mut writers =
-            self.ledger.0.iter().filter(|(config, page)| *config != former && page.contains_key(file));
-        writers.any(|(config, _)| self.graph.get(config).is_none() && self.files.kind(config).is_some())
+    fn apply(stored: Option<Vec<u8>>, edits: &[(&str, Edit)]) -> Option<Vec<u8>> {
+        Edits(edits.iter().map(|(path, edit)| (path.to_string(), *edit)).collect()).apply(stored.as_deref())
+    }
+
+    #[test]
+    fn edits_leave_what_another_process_wrote() {
+        let theirs = ["added", "forgotten", "reported"].map(|path| (path, Edit::Wrote(written("theirs"))));
+        let old = written("old");
+        let ours =
+            [("own", Edit::Wrote(old)), ("forgotten", Edit::Forgot(old)), ("reported", Edit::Reported(old))];
+        let page = decode_page(&apply(apply(None, &theirs), &ours).unwrap());
+        assert_eq!(
+            Vec::from_iter(page.into_values()),
+            [written("theirs"), written("theirs"), old, written("theirs")]
+        );
+    }
+
+    #[test]
+    fn an_emptied_page_is_deleted() {
+        let stored = apply(None, &[("a", Edit::Wrote(written("a")))]);
+        assert_eq!(apply(stored, &[("a", Edit::Forgot(written("a")))]), None);
     }
 }

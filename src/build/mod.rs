@@ -12,6 +12,7 @@ mod encoding;
 mod graph;
 pub mod guard;
 mod ledger;
+mod orphans;
 mod persist;
 mod plan;
 mod readers;
@@ -21,6 +22,7 @@ mod rounds;
 mod selection;
 mod store;
 mod target;
+mod unclaimed;
 pub mod write;
 
 use std::path::{Path, PathBuf};
@@ -144,8 +146,8 @@ impl Workspace {
     }
 
     pub fn planner<'a>(&'a self, caller: Caller<'a>) -> Planner<'a> {
-        let Self { options, files, configs, caches, bundles, .. } = self;
-        Planner { options, files, configs, caches, bundles, caller }
+        let Self { options, files, configs, caches, bundles, ledger, .. } = self;
+        Planner { options, files, configs, caches, bundles, ledger, caller }
     }
 
     pub fn files(&self) -> &Files {
@@ -203,7 +205,7 @@ impl Workspace {
     /// Finds the configs and their records, and gives the stale configs.
     fn load(&mut self, mode: Mode, report: &mut Report) -> Vec<Node> {
         let ((configs, walked), stored) = self.persistence.load_beside(|is_loading| {
-            let (configs, walked) = self.discover();
+            let (configs, walked) = self.discover(report);
             // While the store is read, fetch the file stamps that its records will be checked against.
             walked.par_iter().filter(|_| is_loading()).for_each(|folder| self.files.prefetch(folder));
             (configs, walked)
@@ -224,7 +226,7 @@ impl Workspace {
         let mut stale = self.graph.stale_readers(&touched, &self.files, &mut report.changed);
         stale.extend(self.graph.stale_writers(&touched, &self.files, &mut report.changed));
         if self.walked.as_ref().is_some_and(|walked| touched.iter().any(|node| walked.contains(node))) {
-            let (configs, walked) = self.discover();
+            let (configs, walked) = self.discover(report);
             self.walked = Some(walked);
             self.graph.keep_only(&configs);
             stale.retain(|config| self.graph.get(config).is_some());
@@ -240,10 +242,11 @@ impl Workspace {
         has_work.then(|| stale.into_iter().chain(unwritten).chain(self.graph.unsettled()).collect())
     }
 
-    fn discover(&self) -> (Vec<Node>, FxHashSet<Node>) {
+    fn discover(&self, report: &mut Report) -> (Vec<Node>, FxHashSet<Node>) {
         let reader = Reader::new(&self.files);
-        let configs = self.options.discovery.find(&reader, &self.options.root, &self.options.cwd);
+        let found = self.options.discovery.search(&reader, &self.options.root, &self.options.cwd);
+        report.diagnostics.extend(found.warnings);
         let walked = reader.finish().iter().map(|read| read.node.clone()).collect();
-        (configs.iter().map(|config| self.files.node(config)).collect(), walked)
+        (found.configs.iter().map(|config| self.files.node(config)).collect(), walked)
     }
 }

@@ -1,4 +1,4 @@
-//! Moves the graph and the ledger between memory and the store.
+//! Loads the graph and the ledger from the store when a run starts, and saves what has changed in them.
 
 use std::fs::File;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::encoding::{self, Drift};
-use super::store::{Change, Pair, SHARED, Store, USES};
+use super::store::{Change, Pair, SHARED, Store, USES, Update};
 use super::{Mode, Options, Report, Workspace};
 use crate::files::{Digest, Node, paths};
 
@@ -20,9 +20,9 @@ pub struct Persistence {
     store: Option<Store>,
     /// The keys of the records under the working folder start with this.
     scope: String,
-    /// Starts each record. A record from another program, or another place, is of no use.
+    /// Identifies this binary and workspace root, and starts each record. A record with another is not used.
     maker: [u8; 16],
-    /// Follows that. Under other flags a record's targets stand, but its config needs a look.
+    /// Identifies the flags, and comes next. Under other flags a config is planned again, but its targets may be fresh.
     flags: [u8; 16],
     unsaved: FxHashSet<Node>,
     /// Whether the store lacks more than `unsaved`: it was deleted, or a save failed.
@@ -132,11 +132,25 @@ impl Workspace {
         let store = persistence.store.clone()?;
         let mut configs = std::mem::take(&mut persistence.unsaved);
         if persistence.is_behind.swap(false, Relaxed) || !store.exists() {
+            self.ledger.resave_all();
             configs.extend(self.graph.configs().chain(self.ledger.configs()).cloned());
         }
         let is_whole = self.graph.configs().all(|config| configs.contains(config));
         let is_behind = Arc::clone(&persistence.is_behind);
-        (!configs.is_empty()).then(|| Save { store, changes: self.encode(&configs), is_whole, is_behind })
+        let root = &self.options.root;
+        let update = |config: &Node| -> Option<Update> {
+            let edits = self.ledger.take_edits(config, root)?;
+            let key = format!("{LEDGER}{}", paths::relative(root, config.path()));
+            Some((key, Box::new(move |stored| edits.apply(stored))))
+        };
+        let updates = configs.iter().filter_map(update).collect();
+        (!configs.is_empty()).then(|| Save {
+            store,
+            changes: self.encode(&configs),
+            updates,
+            is_whole,
+            is_behind,
+        })
     }
 
     fn encode(&self, configs: &FxHashSet<Node>) -> Vec<Change> {
@@ -166,7 +180,6 @@ impl Workspace {
             [
                 (format!("{GRAPH}{name}"), record),
                 (format!("{USES}{name}"), uses.filter(|uses| !uses.is_empty())),
-                (format!("{LEDGER}{name}"), self.ledger.encode(config, root)),
             ]
         });
         let mut changes: Vec<Change> = changes.collect();
@@ -183,6 +196,8 @@ fn bundle_key(digest: Digest) -> String {
 pub struct Save {
     store: Store,
     changes: Vec<Change>,
+    updates: Vec<Update>,
+    /// Whether it covers every config, so that it is complete even in an emptied store.
     is_whole: bool,
     is_behind: Arc<AtomicBool>,
 }
@@ -192,7 +207,7 @@ impl Save {
     pub fn commit(self) -> bool {
         let result = self
             .store
-            .write(&self.changes)
+            .write(&self.changes, &self.updates)
             .inspect_err(|error| tracing::debug!(%error, "cannot write the store"));
         let emptied = result.as_ref().is_ok_and(|is_new| *is_new && !self.is_whole);
         self.is_behind.fetch_or(emptied || result.is_err(), Relaxed);

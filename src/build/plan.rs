@@ -1,6 +1,6 @@
 //! Rebuilds one config: its rules are expanded to targets, and the stale ones are regenerated.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::bundles::Bundles;
 use super::caller::{Caller, as_generation_failure};
+use super::ledger::Ledger;
 use super::record::{Record, Target};
 use super::target::{Job, unless_it_panics};
 use super::{Options, Reason};
@@ -24,6 +25,7 @@ pub struct Planner<'a> {
     pub configs: &'a config::Cache,
     pub caches: &'a Caches,
     pub bundles: &'a Bundles,
+    pub ledger: &'a Ledger,
     pub caller: Caller<'a>,
 }
 
@@ -35,50 +37,65 @@ pub struct Group<'a> {
     pub source: Result<Source<'a>>,
 }
 
-/// The config's new record, and why each target that was regenerated had to be.
-pub fn rebuild(planner: &Planner, path: &Path, old: Option<&Record>) -> (Record, Vec<(PathBuf, Reason)>) {
+/// What rebuilding a config found, besides its record.
+#[derive(Default)]
+pub struct Findings {
+    /// Why each target that was regenerated had to be.
+    pub regenerated: Vec<(PathBuf, Reason)>,
+    /// The outputs of the targets that would destroy a file of the user's, with the errors.
+    pub foreign: Vec<(Node, Diagnostic)>,
+}
+
+pub fn rebuild(planner: &Planner, node: &Node, old: Option<&Record>) -> (Record, Findings) {
+    let path = node.path();
     let reader = Reader::new(planner.files);
     let mut record = Record::default();
-    let regenerated = unless_it_panics(|| {
+    let findings = unless_it_panics(|| {
         let config = Config::load(planner.configs, &reader, path)?;
         record.layers = config.files().map(|file| planner.files.node(&reader.real_path(file))).collect();
         record.diagnostics.clone_from(&config.warnings);
         if config.rules.is_empty() {
-            Ok(Vec::new())
+            Ok(Findings::default())
         } else {
-            build_rules(planner, &config, &reader, old, &mut record)
+            build_rules(planner, node, &config, &reader, old, &mut record)
         }
     });
-    let regenerated = regenerated.unwrap_or_else(|error| {
+    let findings = findings.unwrap_or_else(|error| {
         record.diagnostics.push(if error.path().is_some() { error } else { error.in_file(path) });
-        Vec::new()
+        Findings::default()
     });
     record.reads = planner.bundles.split(&reader.finish(), paths::folder(path));
-    (record, regenerated)
+    (record, findings)
 }
 
 fn build_rules(
     planner: &Planner,
+    node: &Node,
     config: &Config,
     reader: &Reader,
     old: Option<&Record>,
     record: &mut Record,
-) -> Result<Vec<(PathBuf, Reason)>> {
+) -> Result<Findings> {
     let inputs = config.inputs(reader).map_err(as_generation_failure)?;
     let old_targets: FxHashMap<&Node, &Target> =
         old.iter().flat_map(|old| &old.targets).map(|target| (target.node(), target)).collect();
     planner.with_jobs(config, reader, &inputs, &mut record.diagnostics, |jobs| {
         let built: Vec<_> =
             jobs.par_iter().map(|job| job.run(planner, reader, &record.layers, &old_targets)).collect();
-        let mut regenerated = Vec::new();
+        let mut findings = Findings::default();
         for (job, (target, reason)) in jobs.iter().zip(built) {
             // A program may fail for a cause that no read shows.
             record.unsettled |=
                 reason.is_some() && target.evidence().is_none() && !job.rule.through.is_empty();
-            regenerated.extend(reason.map(|reason| (target.node().path().to_owned(), reason)));
+            if let Err(error) = job.check_ownership(planner, node, &target) {
+                findings
+                    .foreign
+                    .extend(target.outputs.iter().map(|output| (output.node.clone(), error.clone())));
+            }
+            findings.regenerated.extend(reason.map(|reason| (target.node().path().to_owned(), reason)));
             record.targets.push(target);
         }
-        Ok(regenerated)
+        Ok(findings)
     })
 }
 

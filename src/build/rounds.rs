@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::TargetId;
-use super::ledger::Orphan;
+use super::orphans::{Orphan, OrphanState};
 use super::record::{Outcome, Target};
 use super::{Caller, Mode, Pass, Progress, Report, Workspace, cycles, guard, plan};
 use crate::diagnostic::{Diagnostic, Kind, Place};
@@ -83,6 +83,9 @@ pub struct Settled {
     pub rebuilt: FxHashMap<Node, ConfigState>,
     /// The outputs that may not be written although their targets may have been built, with the errors.
     pub blocked: FxHashMap<Node, Diagnostic>,
+    /// By config, the outputs that would destroy a file of the user's. They are blocked only after the last
+    /// round, since their targets may be gone by then.
+    foreign: FxHashMap<Node, Vec<(Node, Diagnostic)>>,
     pub changes: Changes,
 }
 
@@ -110,7 +113,7 @@ impl Workspace {
         loop {
             let total = done.load(Relaxed) + stale.len();
             let mut round = self.next_round(&mut stale);
-            self.rebuild(&round, &|| progress(done.fetch_add(1, Relaxed) + 1, total), report);
+            self.rebuild(&round, &|| progress(done.fetch_add(1, Relaxed) + 1, total), &mut settled, report);
             for config in &round {
                 let state =
                     settled.rebuilt.entry(config.clone()).or_insert(ConfigState::Converging { rounds: 0 });
@@ -136,7 +139,19 @@ impl Workspace {
             );
             stale.retain(|config| settled.rebuilt.get(config) != Some(&ConfigState::Diverging));
             if stale.is_empty() {
+                self.block_foreign(&mut settled, mode);
                 return settled;
+            }
+        }
+    }
+
+    fn block_foreign(&self, settled: &mut Settled, mode: Mode) {
+        let mut foreign: Vec<_> = settled.foreign.drain().collect();
+        foreign.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        for (node, error) in foreign.into_iter().flat_map(|(_, outputs)| outputs) {
+            // An output that two targets claim has an error already, but `clean` would remove it.
+            if mode == Mode::Clean || self.graph.claimants(&node).len() == 1 {
+                settled.blocked.entry(node).or_insert(error);
             }
         }
     }
@@ -172,16 +187,23 @@ impl Workspace {
         stale.extract_if(|config| all_wait || !waiting.contains(config)).collect()
     }
 
-    fn rebuild(&mut self, configs: &[Node], done_one: &(dyn Fn() + Sync), report: &mut Report) {
+    fn rebuild(
+        &mut self,
+        configs: &[Node],
+        done_one: &(dyn Fn() + Sync),
+        settled: &mut Settled,
+        report: &mut Report,
+    ) {
         let planner = self.planner(Caller::Config);
         let rebuild = |config: &Node| {
-            let rebuilt = plan::rebuild(&planner, config.path(), self.graph.get(config));
+            let rebuilt = plan::rebuild(&planner, config, self.graph.get(config));
             done_one();
             rebuilt
         };
         let results: Vec<_> = configs.par_iter().map(rebuild).collect();
-        for (config, (record, regenerated)) in configs.iter().zip(results) {
-            for (output, reason) in regenerated {
+        for (config, (record, findings)) in configs.iter().zip(results) {
+            settled.foreign.insert(config.clone(), findings.foreign);
+            for (output, reason) in findings.regenerated {
                 tracing::debug!(output = %output.display(), ?reason, "regenerated");
                 report.regenerated.entry(output).or_insert(reason);
             }
@@ -241,8 +263,12 @@ impl Workspace {
     }
 
     fn wanted_changes(&self, settled: &Settled, mode: Mode, pass: Pass) -> Changes {
-        let is_writable =
-            |node: &Node| self.graph.claimants(node).len() == 1 && !settled.blocked.contains_key(node);
+        let foreign: FxHashSet<&Node> = settled.foreign.values().flatten().map(|(node, _)| node).collect();
+        let is_writable = |node: &Node| {
+            self.graph.claimants(node).len() == 1
+                && !settled.blocked.contains_key(node)
+                && !foreign.contains(node)
+        };
         let targets = settled
             .rebuilt
             .keys()
@@ -255,7 +281,10 @@ impl Workspace {
             .filter_map(|output| Some((output.node.clone(), Change::Write(output.pending.clone()?))))
             .collect();
         if mode != Mode::Clean {
-            let orphans = self.orphans(settled, pass).into_iter().filter(|orphan| orphan.is_disposable);
+            let orphans = self
+                .orphans(settled, pass)
+                .into_iter()
+                .filter(|orphan| orphan.state == OrphanState::Disposable);
             for orphan in orphans {
                 // Where names ignore case, removing the orphan takes the output with it.
                 for output in self.case_variants(&orphan).filter(|node| is_writable(node)) {

@@ -1,4 +1,4 @@
-//! The store: keys and values in sled, shared between processes.
+//! The store: what one run leaves for the next, as keys and values in sled, shared between processes.
 //!
 //! sled locks its folder, so each use is a short lease, queued on a lock file. The store is a cache:
 //! no failure here is more than a log line.
@@ -20,24 +20,28 @@ pub const FOLDER: &str = ".schema-autogen";
 const FORMAT: &[u8] = b"1";
 const FORMAT_KEY: &str = "format";
 
-/// After some damage sled takes every save and forgets it. So saves are counted, here and in the lease's file.
+/// A damaged sled database can accept writes and lose them all. To detect that, saves are counted both under
+/// this key and in the lock file.
 const SAVES_KEY: &str = "saves";
 
-/// A key that starts with `SHARED` is kept only while a value under `USES` lists it. Spaces part such a list.
+/// A key that starts with `SHARED` is kept only while a value under `USES` lists it. The list is space-separated.
 pub const SHARED: &str = "shared/";
 pub const USES: &str = "uses/";
 
-/// How long to queue behind a process that may be stopped or stuck.
-const PATIENCE: Duration = Duration::from_secs(10);
+/// How long to wait for a process that may be stopped or stuck.
+const LOCK_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// sled does not give back all the room of what is overwritten. It is rewritten when it takes this
 /// much, and this many times what it holds.
-const BLOAT: (u64, u64) = (8 << 20, 6);
+const COMPACTION_THRESHOLD: (u64, u64) = (8 << 20, 6);
 
 pub type Pair = (String, Vec<u8>);
 
 /// A key with its new value, or with None to delete it.
 pub type Change = (String, Option<Vec<u8>>);
+
+/// A key, and how to get its new value from the one that is stored when the save happens. None deletes it.
+pub type Update = (String, Box<dyn Fn(Option<&[u8]>) -> Option<Vec<u8>> + Send>);
 
 /// Whether a path is one that the store in `folder` writes.
 pub fn is_of_store(folder: &Path, path: &Path) -> bool {
@@ -73,15 +77,15 @@ impl Store {
         }
         let pairs = self.lock("lease").and_then(|lease| {
             let (pairs, database) = self.with_database(read)?;
-            // Closing waits for the disk. Nobody waits for that, since sled survives a sudden end.
+            // Closing waits for the disk, so it runs in the background. sled survives an exit in the middle of it.
             drop(std::thread::Builder::new().name("close".to_owned()).spawn(|| drop((database, lease))));
             Ok(pairs)
         });
         pairs.inspect_err(|error| tracing::debug!(%error, "cannot read the store")).unwrap_or_default()
     }
 
-    /// Applies all the changes or none, and says whether the store had to be made anew for them.
-    pub fn write(&self, changes: &[Change]) -> io::Result<bool> {
+    /// Applies all the changes and updates or none, and says whether the store had to be made anew for them.
+    pub fn write(&self, changes: &[Change], updates: &[Update]) -> io::Result<bool> {
         let mut lease = self.lock("lease")?;
         let mut noted = [0; 8];
         let last_save = lease.read_exact(&mut noted).map_or(0, |()| u64::from_le_bytes(noted));
@@ -94,10 +98,15 @@ impl Store {
             batch.insert(SAVES_KEY, &this_save);
             batch.insert(FORMAT_KEY, FORMAT);
             let mut adds_shared = false;
-            for (key, value) in changes {
+            let update = |(key, new_value): &Update| {
+                let old = database.get(key)?.and_then(|stored| strip_checksum(key.as_bytes(), &stored));
+                Ok((key.clone(), new_value(old.as_ref().map(|(_, value)| &value[..]))))
+            };
+            let updated: Vec<Change> = updates.iter().map(update).collect::<sled::Result<_>>()?;
+            for (key, value) in changes.iter().chain(&updated) {
                 adds_shared |= key.starts_with(SHARED) && !database.contains_key(key)?;
                 match value {
-                    Some(value) => batch.insert(key.as_str(), seal(key.as_bytes(), value)),
+                    Some(value) => batch.insert(key.as_str(), with_checksum(key.as_bytes(), value)),
                     None => batch.remove(key.as_str()),
                 }
             }
@@ -107,13 +116,13 @@ impl Store {
                 drop_unused(database)?;
             }
             database.flush()?;
-            Ok((is_new, bloated_contents(database)?))
+            Ok((is_new, contents_to_compact(database)?))
         };
-        let ((is_new, bloated), database) = self.with_database(apply)?;
+        let ((is_new, to_compact), database) = self.with_database(apply)?;
         close(database);
         lease.rewind()?;
         lease.write_all(&this_save)?;
-        if let Some(contents) = bloated {
+        if let Some(contents) = to_compact {
             self.rewrite(contents)?;
         }
         Ok(is_new)
@@ -135,7 +144,7 @@ impl Store {
         if [&self.folder, &self.database(), &path].iter().any(|path| path.is_symlink()) {
             return Err(io::Error::other("the store is a symlink"));
         }
-        // A full disk leaves it empty.
+        // The ignore file is written again if it is empty, as a full disk leaves it.
         if ignore_file.symlink_metadata().map_or(true, |file| file.is_file() && file.len() == 0) {
             // Under `watch` the workspace may have been deleted, and must not come back.
             if self.folder.ends_with(FOLDER) && !paths::folder(&self.folder).exists() {
@@ -225,17 +234,17 @@ fn is_locked(error: &sled::Error) -> bool {
 
 fn is_damage(error: &sled::Error) -> bool {
     use io::ErrorKind::{PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, StorageFull};
-    let is_circumstance = |error: &io::Error| {
+    let is_environmental = |error: &io::Error| {
         matches!(error.kind(), PermissionDenied | QuotaExceeded | ReadOnlyFilesystem | StorageFull)
     };
-    !is_locked(error) && !matches!(error, sled::Error::Io(error) if is_circumstance(error))
+    !is_locked(error) && !matches!(error, sled::Error::Io(error) if is_environmental(error))
 }
 
 fn retry<T, E>(attempt: impl Fn() -> Result<T, E>, is_busy: impl Fn(&E) -> bool) -> Result<T, E> {
     let started = Instant::now();
     loop {
         match attempt() {
-            Err(error) if is_busy(&error) && started.elapsed() < PATIENCE => {
+            Err(error) if is_busy(&error) && started.elapsed() < LOCK_TIMEOUT => {
                 std::thread::sleep(Duration::from_millis(2))
             }
             result => return result,
@@ -267,15 +276,17 @@ fn drop_unused(database: &sled::Db) -> sled::Result<()> {
     Ok(())
 }
 
-/// Those that are intact.
+/// Leaves out the pairs whose checksum is wrong.
 fn pairs_under(database: &sled::Db, prefix: &str) -> impl Iterator<Item = sled::Result<Pair>> {
-    database.scan_prefix(prefix).filter_map(|pair| pair.map(|(key, value)| unseal(&key, &value)).transpose())
+    database
+        .scan_prefix(prefix)
+        .filter_map(|pair| pair.map(|(key, value)| strip_checksum(&key, &value)).transpose())
 }
 
 /// All that the database holds, if it takes far more room than that.
-fn bloated_contents(database: &sled::Db) -> sled::Result<Option<sled::Batch>> {
+fn contents_to_compact(database: &sled::Db) -> sled::Result<Option<sled::Batch>> {
     let size = database.size_on_disk()?;
-    let (floor, factor) = BLOAT;
+    let (floor, factor) = COMPACTION_THRESHOLD;
     if size < floor.max(number(database, "held")?.saturating_mul(factor)) {
         return Ok(None);
     }
@@ -291,12 +302,12 @@ fn bloated_contents(database: &sled::Db) -> sled::Result<Option<sled::Batch>> {
 }
 
 /// sled can hand back damaged bytes as if they were sound, so each value ends with a checksum.
-fn seal(key: &[u8], value: &[u8]) -> Vec<u8> {
+fn with_checksum(key: &[u8], value: &[u8]) -> Vec<u8> {
     [value, &checksum(key, value)].concat()
 }
 
-fn unseal(key: &[u8], sealed: &[u8]) -> Option<Pair> {
-    let (value, sum) = sealed.split_last_chunk()?;
+fn strip_checksum(key: &[u8], stored: &[u8]) -> Option<Pair> {
+    let (value, sum) = stored.split_last_chunk()?;
     (*sum == checksum(key, value)).then(|| (String::from_utf8_lossy(key).into_owned(), value.to_vec()))
 }
 

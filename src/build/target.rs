@@ -91,6 +91,32 @@ impl Job<'_> {
         (target, reason)
     }
 
+    /// Whether writing `text` at a path would destroy a file of the user's, as far as that file's content shows.
+    /// Only a placeholder can name such a file by accident.
+    pub fn meets_foreign_file(&self, files: &Files, file: &Node, text: &Arc<Text>) -> bool {
+        self.rule.filename.has_placeholder()
+            && files.stored_digest(file).is_some_and(|found| found != text.digest)
+            && !self.rule.emitter.mark.lets_replace(files.stored_text(file).ok().as_ref(), text)
+    }
+
+    /// The error for a built target that would destroy a file which the ledger does not know either.
+    pub fn check_ownership(&self, planner: &Planner, config: &Node, target: &Target) -> Result<()> {
+        let (files, ledger) = (planner.files, planner.ledger);
+        let is_foreign = |Output { node, pending, .. }: &&Output| {
+            let Some(text) = pending else { return false };
+            let owns =
+                |config| files.stored_digest(node).is_some_and(|found| ledger.owns(config, node, found));
+            // From the cheapest question to the dearest.
+            !owns(config)
+                && self.meets_foreign_file(files, node, text)
+                && !ledger.writers(node).any(|(other, _)| owns(other))
+        };
+        let foreign = target.outputs.iter().find(is_foreign);
+        foreign.map_or(Ok(()), |output| {
+            Err(self.rule.output_origin.place(guard::is_not_ours(output.node.path())))
+        })
+    }
+
     fn check_outputs(&self, planner: &Planner, outputs: &[Output], layers: &[Node]) -> Result<()> {
         outputs.iter().try_for_each(|Output { node, .. }| match () {
             () if self.group.nodes.contains(node) => Err(guard::is_its_own_input(node.path())),

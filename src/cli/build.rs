@@ -2,6 +2,8 @@
 
 use super::arguments::Flags;
 use super::progress::with_progress;
+use super::render::printable;
+use super::shell;
 use super::style::{FAILURE, SUCCESS};
 use super::terminal::{Terminal, count, duration};
 use crate::build::{Mode, Report};
@@ -14,7 +16,10 @@ pub fn run(mode: Mode, flags: &Flags, terminal: &Terminal) -> Result<u8> {
     let report = with_progress(terminal, |progress| session.build(mode, progress));
     terminal.report(&report);
     if !report.outdated.is_empty() {
-        terminal.help("run `schema-autogen generate` to bring the outputs up to date");
+        let flags: String = flags.repeated().iter().map(|flag| format!(" {}", shell::quote(flag))).collect();
+        terminal.help(&printable(&format!(
+            "run `schema-autogen generate{flags}` to bring the outputs up to date"
+        )));
     }
     summarise(&report, mode, terminal);
     session.save();
@@ -25,7 +30,8 @@ pub fn run(mode: Mode, flags: &Flags, terminal: &Terminal) -> Result<u8> {
 /// The last line of a build.
 pub fn summarise(report: &Report, mode: Mode, terminal: &Terminal) {
     if report.configs == 0 && report.exit_code() == 0 {
-        return terminal.status("No config was found here. `schema-autogen init` writes a first one.");
+        // The build has warned of that.
+        return;
     }
     let figures = [
         (report.written.len(), "written"),

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arguments::{Flags, workspace_root};
 use super::build::summarise;
@@ -21,7 +21,7 @@ use crate::files::{Disk, paths};
 use crate::git::{Git, Index, Staged, Standing, Untracked};
 use crate::session::Session;
 
-/// How many outputs the mending command names, where it has a shorter way.
+/// With more outdated outputs than this, the advice does not name each one to `git add`.
 const MOST_NAMED: usize = 20;
 
 pub fn test(flags: &Flags, terminal: &Terminal) -> Result<u8> {
@@ -54,8 +54,8 @@ pub fn generate(flags: &Flags, terminal: &Terminal) -> Result<u8> {
     Ok(report.exit_code())
 }
 
-/// A commit that is right by itself passes, whatever lies around it. Any other gets a second chance with
-/// the untracked files that it asks for.
+/// Builds from the staged files alone. If that fails and untracked files were asked for, builds again with
+/// those, and warns of each.
 fn judge(index: &Arc<Index>, flags: &Flags, terminal: &Terminal) -> Result<Report> {
     let started = Instant::now();
     let (mut report, dependencies) = build(index, Untracked::Hidden, flags, terminal)?;
@@ -73,7 +73,7 @@ fn judge(index: &Arc<Index>, flags: &Flags, terminal: &Terminal) -> Result<Repor
     Ok(report)
 }
 
-/// Also gives the untracked files that were asked for, but for outputs.
+/// Also gives the untracked files, other than outputs, that the build asked for.
 fn build(
     index: &Arc<Index>,
     untracked: Untracked,
@@ -97,11 +97,18 @@ fn build(
             outdated.insert(path.to_owned(), Outdated { path: path.to_owned(), found: None, expected });
         }
     }
+    let outputs = session.records().flat_map(|(_, record)| record.outputs());
+    let outputs = outputs.filter(|it| it.digest.is_some() && report.selection.covers(&it.node));
+    // Where git ignores case, `git add` keeps the old spelling of a renamed output, which a clone on Linux lacks.
+    for path in index.in_other_case(&outputs.map(|output| output.node.path()).collect()) {
+        let found = session.files().stored_text(&session.files().node(&path)).ok();
+        outdated.insert(path.clone(), Outdated { path, found, expected: None });
+    }
     dependencies.retain(|path| !outdated.contains_key(path));
     report.outdated.extend(outdated.into_values().filter(|it| match index.standing(&it.path) {
         Standing::Tracked => true,
         Standing::Untracked => it.expected.is_some(),
-        Standing::Apart => false,
+        Standing::External => false,
     }));
     report.outdated.sort_by(|a, b| a.path.cmp(&b.path));
     session.leak();
@@ -122,9 +129,11 @@ fn advice(outdated: &[Outdated], index: &Index, flags: &Flags, terminal: &Termin
     let (in_tree, in_index) = (generate(&["generate"]), generate(&["generate", "--staged"]));
     let is_all_tracked = outdated.iter().all(|it| index.standing(&it.path) == Standing::Tracked);
 
+    let can_add = index.can_add(&outdated.iter().map(|it| it.path.as_path()).collect::<FxHashSet<_>>());
+
     let (remark, command) = if !working_tree_agrees(outdated, flags, terminal)? {
         ("only some of the changes are staged. To stage the outputs that go with those", in_index.clone())
-    } else if outdated.len() > MOST_NAMED && is_all_tracked {
+    } else if !can_add || (outdated.len() > MOST_NAMED && is_all_tracked) {
         ("to bring the outputs up to date and stage them", format!("{in_tree} && {in_index}"))
     } else {
         let names = outdated.iter().map(|it| pathspec(paths::relative(&here, &it.path)));

@@ -1,5 +1,6 @@
 //! An output's filename, and the placeholders in it.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use globset::{GlobBuilder, GlobMatcher};
@@ -67,6 +68,23 @@ impl Filename {
         paths::join(base, filled.collect::<String>())
     }
 
+    /// The folder under which its files lie, and how many folders further down. None stands for any number.
+    pub fn reach(&self, base: &Path) -> (PathBuf, Option<usize>) {
+        let (folder, rest) = self.split_at_placeholder().unwrap_or_default();
+        (paths::join(base, folder), (!self.names_the_folder()).then(|| rest.matches('/').count()))
+    }
+
+    /// Whether a file's name ends as the template does. It is much cheaper than making a [`Self::matcher`].
+    pub fn ends_like(&self, name: &OsStr) -> bool {
+        name.as_encoded_bytes().ends_with(self.0.rsplit(['}', '/']).next().unwrap_or_default().as_bytes())
+    }
+
+    /// A test for whether some input and symbol would give a path.
+    pub fn matcher(&self, base: &Path) -> impl Fn(&Path) -> bool {
+        let shape = self.shape(base);
+        move |path| shape.as_ref().is_some_and(|shape| shape.is_match(paths::relative(base, path)))
+    }
+
     /// A test for whether one of the files that a glob found is what `emitter` writes under this name.
     pub fn outputs_among(
         &self,
@@ -76,19 +94,17 @@ impl Filename {
     ) -> impl Fn(&Path) -> bool + use<> {
         let companion =
             emitter.companion(Path::new(&self.0)).map(|path| Self(path.to_string_lossy().into_owned()));
-        let telling = [self].into_iter().chain(&companion).filter(|name| name.stands_out(found, base));
-        let shapes: Vec<_> = telling.filter_map(|name| name.shape(base)).collect();
+        let distinctive =
+            [self].into_iter().chain(&companion).filter(|name| name.is_distinctive(found, base));
+        let shapes: Vec<_> = distinctive.filter_map(|name| name.shape(base)).collect();
         let base = base.to_owned();
         move |path| shapes.iter().any(|shape| shape.is_match(paths::relative(&base, path)))
     }
 
     /// Whether more than an extension tells its files from the others that were `found`: a word of its
     /// own, or a folder that does not hold them all.
-    fn stands_out(&self, found: &[PathBuf], base: &Path) -> bool {
-        let Some(first) = PLACEHOLDERS.iter().filter_map(|placeholder| self.0.find(placeholder)).min() else {
-            return false;
-        };
-        let (folder, rest) = self.0.split_at(self.0[..first].rfind('/').map_or(0, |slash| slash + 1));
+    fn is_distinctive(&self, found: &[PathBuf], base: &Path) -> bool {
+        let Some((folder, rest)) = self.split_at_placeholder() else { return false };
         let stem = Path::new(rest).with_extension("").to_string_lossy().into_owned();
         let words = PLACEHOLDERS.iter().fold(stem, |text, placeholder| text.replace(placeholder, ""));
         let folder = paths::join(base, folder);
@@ -96,9 +112,15 @@ impl Filename {
         is_apart || words.contains(|letter| !matches!(letter, '.' | '/'))
     }
 
-    /// Matches the way from `base` to what any input and symbol would give.
+    /// The fixed folder before the first placeholder, and the rest.
+    fn split_at_placeholder(&self) -> Option<(&str, &str)> {
+        let first = PLACEHOLDERS.iter().filter_map(|placeholder| self.0.find(placeholder)).min()?;
+        Some(self.0.split_at(self.0[..first].rfind('/').map_or(0, |slash| slash + 1)))
+    }
+
+    /// A glob for the paths, from `base`, that any input and symbol would give.
     fn shape(&self, base: &Path) -> Option<GlobMatcher> {
-        // The folder above any folder is any folder.
+        // `{dir}` stands for any folder, so `{dir}/..` does too.
         let mut template = self.0.clone();
         while template.contains("{dir}/../") {
             template = template.replace("{dir}/../", "{dir}/");

@@ -7,12 +7,14 @@ use serde_json::Value;
 use super::file_kind::FileKind;
 use super::input::{ApiInput, Emitted, Input};
 use super::javascript;
+use super::mark::Mark;
 use super::needs::{ApiNeeds, SchemaNeeds};
 use crate::data::Indent;
 use crate::diagnostic::Result;
 
 pub struct Emitter {
     pub file: FileKind,
+    pub mark: Mark,
     pub takes: Takes,
 }
 

@@ -1,5 +1,6 @@
 //! The table of formats. For each it states the kind of file, the type of the options, what the format needs
-//! from a source, and the function that writes it. Nothing outside this file tells one format from another.
+//! from a source, the function that writes it, and the mark by which its outputs are known. Nothing outside this
+//! file tells one format from another.
 
 use std::path::Path;
 
@@ -12,6 +13,7 @@ use super::emitter::{ApiEmitter, Emitter, SchemaEmitter, Takes, Verbatim};
 use super::file_kind::FileKind;
 use super::input::ApiInput;
 use super::json::Draft;
+use super::mark::Mark;
 use super::needs::{ApiDocument, ApiNeeds, SchemaNeeds, Sharing};
 use super::{angular, client, constant, decoders, fastify, json, openapi, types, validator};
 use crate::data::settings::{self, Checked};
@@ -37,16 +39,22 @@ pub enum Format {
 impl Format {
     fn definition(self) -> Definition {
         match self {
-            Self::Json => Definition::new(FileKind::Json, |options| json_schema(options, to_json)),
-            Self::Yaml => Definition::new(FileKind::Yaml, |options| json_schema(options, to_yaml)),
-            Self::Types => Definition::new(FileKind::Types, types),
-            Self::Const => Definition::new(FileKind::Module, constant),
-            Self::Validator => Definition::new(FileKind::Module, validator),
-            Self::Decoders => Definition::new(FileKind::Module, decoders),
-            Self::Openapi => Definition::new(FileKind::Json, openapi),
-            Self::Fastify => Definition::new(FileKind::Json, fastify),
-            Self::Client => Definition::new(FileKind::Module, client),
-            Self::Angular => Definition::new(FileKind::TypeScript, angular),
+            Self::Json => {
+                Definition::new(FileKind::Json, |it| json_schema(it, to_json), |_| Mark::JsonSchema)
+            }
+            Self::Yaml => {
+                Definition::new(FileKind::Yaml, |it| json_schema(it, to_yaml), |_| Mark::JsonSchema)
+            }
+            Self::Types => Definition::new(FileKind::Types, types, banner),
+            Self::Const => {
+                Definition::new(FileKind::Module, constant, |it| Mark::Banner(it.banner_comment.clone()))
+            }
+            Self::Validator => Definition::new(FileKind::Module, validator, |it| banner(&it.types)),
+            Self::Decoders => Definition::new(FileKind::Module, decoders, |it| banner(&it.types)),
+            Self::Openapi => Definition::new(FileKind::Json, openapi, |_| Mark::OpenApi),
+            Self::Fastify => Definition::new(FileKind::Json, fastify, |_| Mark::FastifyRoutes),
+            Self::Client => Definition::new(FileKind::Module, client, |_| banner(&Default::default())),
+            Self::Angular => Definition::new(FileKind::TypeScript, angular, |_| banner(&Default::default())),
         }
     }
 
@@ -73,7 +81,7 @@ impl Format {
 impl Emitter {
     pub fn read(format: Format, options: &Members) -> Checked<Self> {
         let Definition { file, read_options, .. } = format.definition();
-        read_options(options).map(|(takes, warnings)| (Self { file, takes }, warnings))
+        read_options(options).map(|((mark, takes), warnings)| (Self { file, mark, takes }, warnings))
     }
 }
 
@@ -84,19 +92,23 @@ struct Definition {
     options_schema: fn(&mut SchemaGenerator) -> Schema,
 }
 
-type ReadOptions = dyn Fn(&Members) -> Checked<Takes>;
+type ReadOptions = dyn Fn(&Members) -> Checked<(Mark, Takes)>;
 
 impl Definition {
-    fn new<Options>(file: FileKind, takes: fn(Options) -> Takes) -> Self
+    fn new<Options>(file: FileKind, takes: fn(Options) -> Takes, mark: fn(&Options) -> Mark) -> Self
     where
         Options: Default + Serialize + DeserializeOwned + JsonSchema + 'static,
     {
         let read_options = move |given: &Members| {
-            settings::read(given).map(|(options, warnings)| (takes(options), warnings))
+            settings::read(given).map(|(options, warnings)| ((mark(&options), takes(options)), warnings))
         };
         let options_schema = SchemaGenerator::subschema_for::<Options>;
         Self { file, read_options: Box::new(read_options), options_schema }
     }
+}
+
+fn banner(options: &types::Options) -> Mark {
+    Mark::Banner(options.banner_comment.clone())
 }
 
 fn json_schema(options: json::Options, print: fn(&Value, Indent) -> String) -> Takes {

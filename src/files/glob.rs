@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use globset::{GlobBuilder, GlobMatcher};
 
-use super::{FileKind, Reader, paths};
+use super::{FileKind, GitFolders, Reader, paths};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 
 /// No file has this name, so a pattern that matches it in a folder matches everything in that folder.
@@ -68,7 +68,7 @@ impl Glob {
 
     /// The files that it names, sorted. A plain path is given whether or not it exists.
     ///
-    /// Wildcards skip `node_modules` and hidden names unless the pattern spells them out, and
+    /// Wildcards skip linked worktrees, and `node_modules` and hidden names unless the pattern spells them out.
     /// `**` does not enter symlinked folders. A folder that cannot be read is an error, since it may hold
     /// matches, unless the caller drops all of those anyway by one of its `exclusions`.
     pub fn expand(&self, reader: &Reader, exclusions: &[Self]) -> Result<Vec<PathBuf>> {
@@ -94,6 +94,9 @@ impl Glob {
                 let message = format!("cannot search {} for `{}`: {cause}", folder.display(), wild.pattern);
                 return Err(Diagnostic::new(Kind::Read, message)
                     .help("make the folder readable, or keep the glob out of it"));
+            }
+            if depth > 0 && listing.holds(".git") && GitFolders::of(reader, &folder).is_linked_worktree() {
+                continue;
             }
             for child in &listing.children {
                 let is_hidden = child.name.as_encoded_bytes().starts_with(b".");

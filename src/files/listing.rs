@@ -12,7 +12,7 @@ pub struct Listing {
     /// Sorted by name, ignoring ASCII case.
     pub children: Vec<Child>,
     /// Why a folder that is there could not be read.
-    pub(super) fault: Option<io::Error>,
+    pub fault: Option<io::Error>,
     pub(super) digest: Digest,
 }
 
@@ -27,6 +27,10 @@ impl Listing {
         };
         children.sort_unstable_by(|a, b| compare_folded(&a.name, &b.name).then_with(|| a.name.cmp(&b.name)));
         Self { digest: Digest::of(&(&children, fault.is_some())), children, fault }
+    }
+
+    pub fn holds(&self, name: &str) -> bool {
+        self.children.iter().any(|child| child.name == name)
     }
 
     /// The kind of the entry with this name, or `Some(None)` if there is none. None if the listing cannot tell,

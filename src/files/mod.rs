@@ -6,6 +6,7 @@
 mod ambient;
 mod digest;
 mod glob;
+pub mod line_ends;
 mod listing;
 mod memo;
 mod overlay;
@@ -14,6 +15,7 @@ mod reader;
 mod text;
 mod tree;
 mod volume;
+mod worktree;
 
 pub use ambient::{is_skipped_name, is_source_name};
 pub use digest::Digest;
@@ -25,3 +27,4 @@ pub use reader::{Aspect, Read, Reader, Reads};
 pub use text::Text;
 pub use tree::{Files, Node};
 pub use volume::{Child, Disk, Entry, FileKind, MAX_FILE_BYTES, Stamp, Volume, too_large};
+pub use worktree::GitFolders;

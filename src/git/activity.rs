@@ -11,8 +11,8 @@ use crate::files::paths;
 /// How long git is left alone after it was seen at work.
 const PAUSE: Duration = Duration::from_millis(100);
 
-/// Files of git's that show it at work, while they are no older than this. An older lock was left by a
-/// crash or is held while someone writes a message, and an older step of a rebase waits for its user.
+/// Files that git keeps while it works, each with the age up to which it counts. An older lock was left by a
+/// crash, or is held while someone writes a commit message. An older rebase step is waiting for the user.
 const SIGNS: [(&str, Duration); 3] = [
     ("index.lock", Duration::from_secs(5)),
     ("rebase-merge/msgnum", Duration::from_secs(1)),

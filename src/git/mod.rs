@@ -1,8 +1,11 @@
 //! What git knows, asked of the `git` program: its index, what it ignores, and where its files are.
 
 mod activity;
+mod entries;
+mod ignore;
 mod index;
 mod query;
+mod settings;
 mod staged;
 
 use std::io::Write;
@@ -10,7 +13,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 pub use activity::Activity;
+pub use ignore::{IgnoreFiles, IgnoreRules};
 pub use index::{Index, Standing};
+pub use settings::Settings;
 pub use staged::{Staged, Untracked};
 
 use crate::diagnostic::{Diagnostic, Kind, Result};
@@ -20,11 +25,37 @@ use crate::files::paths;
 #[derive(Clone)]
 pub struct Git {
     root: PathBuf,
+    /// Whether it is a repository inside the one that we were started in, which variables such as `GIT_DIR` describe.
+    is_nested: bool,
 }
 
 impl Git {
     pub fn new(root: &Path) -> Self {
-        Self { root: root.to_owned() }
+        Self { root: root.to_owned(), is_nested: false }
+    }
+
+    /// For a submodule, or another repository inside the workspace.
+    pub fn nested(root: &Path) -> Self {
+        Self { root: root.to_owned(), is_nested: true }
+    }
+
+    /// The files in the index whose path holds `text`, which has no wildcard. None where git cannot say.
+    pub fn tracked_files(&self, text: &str) -> Vec<PathBuf> {
+        // A repository's settings can name a program as its file monitor, which a build must not start.
+        let arguments = ["-c", "core.fsmonitor=", "ls-files", "-z", "--", &format!("*{text}*")];
+        let answer = self.run(&arguments, &[]).unwrap_or_default();
+        fields(&answer).map(|name| paths::join(&self.root, path_from(name))).collect()
+    }
+
+    /// Whether `core.hooksPath` is set for all the user's repositories, and gives them all one folder.
+    pub fn has_shared_hooks(&self) -> bool {
+        let arguments = ["config", "-z", "--show-scope", "--type=path", "--get", "core.hooksPath"];
+        let answer = self.run(&arguments, &[]).unwrap_or_default();
+        let [scope, folder] = fields(&answer).collect::<Vec<_>>()[..] else { return false };
+        let folder = path_from(folder);
+        // A relative path starts from the top of each working tree.
+        !matches!(scope, b"local" | b"worktree")
+            && (folder.has_root() || !paths::join(&self.root, folder).starts_with(&self.root))
     }
 
     /// Where git keeps one of its own files, such as `hooks`, by its settings and for this worktree.
@@ -39,6 +70,12 @@ impl Git {
         // Some editors set these for their hooks, and `check-ignore` refuses to run under them.
         for mode in ["LITERAL", "GLOB", "NOGLOB", "ICASE"] {
             command.env_remove(format!("GIT_{mode}_PATHSPECS"));
+        }
+        if self.is_nested {
+            for name in ["GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR"] {
+                command.env_remove(name);
+            }
+            return command;
         }
         // A user's relative paths start from where we were started. Those that git gives to a hook start
         // from the top, even if the hook has since changed folder.
@@ -67,7 +104,8 @@ impl Git {
         }
         let said = String::from_utf8_lossy(&output.stderr);
         let cause = said.trim().trim_start_matches("fatal: ");
-        Err(Diagnostic::new(Kind::Fatal, format!("`git {}` failed: {cause}", arguments[0])))
+        let name = arguments[if arguments[0] == "-c" { 2 } else { 0 }];
+        Err(Diagnostic::new(Kind::Fatal, format!("`git {name}` failed: {cause}")))
     }
 
     /// A path under the top, as git spells it.
@@ -78,6 +116,12 @@ impl Git {
         }
         Some(name)
     }
+}
+
+/// The fields of what git prints under `-z`, each of which ends in NUL.
+fn fields(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut start = 0;
+    memchr::memchr_iter(0, bytes).map(move |end| &bytes[std::mem::replace(&mut start, end + 1)..end])
 }
 
 #[cfg(unix)]

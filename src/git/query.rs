@@ -1,4 +1,4 @@
-//! Git processes that answer one question after another, each started when it is first asked.
+//! Long-running git processes, which spare starting git for each file. Each starts on first use.
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -69,7 +69,7 @@ impl Queries {
     }
 }
 
-/// After a failure the process is out of step, so the next question starts another.
+/// After a failure an answer may be left half read, so the next question starts a new process.
 fn ask<T>(
     git: &Git,
     slot: &Mutex<Option<Process>>,

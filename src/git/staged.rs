@@ -1,4 +1,6 @@
-//! The next commit as a volume, with what no commit holds, such as `node_modules`, from the disk.
+//! The files of the next commit, as a volume that a build can read.
+//!
+//! Staged files come from git's index. What no commit holds, such as `node_modules`, comes from the disk.
 
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
@@ -8,7 +10,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::index::Tracked;
+use super::entries::Tracked;
 use super::{Index, Standing, path_from};
 use crate::files::{Child, Disk, Entry, FileKind, Stamp, Volume};
 
@@ -24,9 +26,9 @@ pub enum Untracked {
 pub struct Staged {
     index: Arc<Index>,
     untracked: Untracked,
-    /// Says which names are not listed where a sparse checkout leaves them out.
+    /// Configs in a submodule, or outside a sparse checkout, are not listed, so that no build finds them.
     is_config: Arc<dyn Fn(&OsStr) -> bool + Send + Sync>,
-    met: Arc<Mutex<BTreeSet<PathBuf>>>,
+    requested: Arc<Mutex<BTreeSet<PathBuf>>>,
 }
 
 impl Staged {
@@ -35,12 +37,17 @@ impl Staged {
         untracked: Untracked,
         is_config: impl Fn(&OsStr) -> bool + Send + Sync + 'static,
     ) -> Self {
-        Self { index: Arc::clone(index), untracked, is_config: Arc::new(is_config), met: Arc::default() }
+        Self {
+            index: Arc::clone(index),
+            untracked,
+            is_config: Arc::new(is_config),
+            requested: Arc::default(),
+        }
     }
 
     /// The untracked files that were asked for by name.
     pub fn untracked_files(&self) -> BTreeSet<PathBuf> {
-        self.met.lock().clone()
+        self.requested.lock().clone()
     }
 
     /// Reads a path with `from_disk`, unless the index holds it and the disk may hold something else.
@@ -60,8 +67,8 @@ impl Staged {
     }
 
     /// An untracked folder is always there, since it may hold ignored files.
-    fn is_apart(&self, path: &Path, kind: FileKind) -> bool {
-        kind == FileKind::Folder || self.index.standing(path) == Standing::Apart
+    fn is_external(&self, path: &Path, kind: FileKind) -> bool {
+        kind == FileKind::Folder || self.index.standing(path) == Standing::External
     }
 }
 
@@ -71,13 +78,13 @@ impl Volume for Staged {
             return Some(Entry { kind: tracked.kind, stamp: self.index.stamp_of_copy(path, tracked) });
         }
         let entry = Disk.entry(path)?;
-        if self.is_apart(path, entry.kind) {
+        if self.is_external(path, entry.kind) {
             return Some(entry);
         }
         if self.index.is_staged_for_deletion(path) {
             return None;
         }
-        self.met.lock().insert(path.to_owned());
+        self.requested.lock().insert(path.to_owned());
         (self.untracked == Untracked::Readable).then_some(entry)
     }
 
@@ -92,17 +99,24 @@ impl Volume for Staged {
 
     fn list(&self, folder: &Path) -> io::Result<Vec<Child>> {
         let names = self.index.names(folder);
-        if names.is_none() && self.index.is_foreign(folder) {
-            return Disk.list(folder);
+        if names.is_none() && self.index.is_surely_external(folder) {
+            let mut children = Disk.list(folder)?;
+            // A submodule's targets belong to its own commits.
+            if self.index.is_in_submodule(folder) {
+                children.retain(|child| child.kind == FileKind::Folder || !(self.is_config)(&child.name));
+            }
+            return Ok(children);
         }
         let mut children = Disk.list(folder).or_else(|error| names.map(|_| Vec::new()).ok_or(error))?;
         children.retain(|child| {
             names.is_none_or(|names| !names.contains_key(&child.name))
-                && self.is_apart(&folder.join(&child.name), child.kind)
+                && self.is_external(&folder.join(&child.name), child.kind)
         });
         // A config outside a sparse checkout has no installed packages, and its outputs cannot be mended.
-        let staged =
-            names.into_iter().flatten().filter(|(name, it)| !(it.is_skipped && (self.is_config)(name)));
+        let is_left_out = |name: &OsStr, tracked: &Tracked| {
+            tracked.is_skip_worktree && self.index.settings().is_sparse && (self.is_config)(name)
+        };
+        let staged = names.into_iter().flatten().filter(|(name, tracked)| !is_left_out(name, tracked));
         children.extend(staged.map(|(name, tracked)| Child { name: name.clone(), kind: tracked.kind }));
         Ok(children)
     }

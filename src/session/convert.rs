@@ -15,8 +15,8 @@ use crate::build::{self, Caller, Job, Reason, Report};
 use crate::config::{Config, Filename};
 use crate::convert::Converted;
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::emit::types;
-use crate::files::{Aspect, Digest, Reader, Text, paths};
+use crate::emit::has_default_banner;
+use crate::files::{Aspect, Digest, Files, Reader, Text, paths};
 
 /// The name, in the working folder, of the config that the arguments stand for. It is never on disk.
 pub const ARGUMENTS: &str = "<arguments>.json";
@@ -32,6 +32,13 @@ pub struct Conversion {
     pub protected: Vec<PathBuf>,
     /// Whether to write the outputs, or to hand back their texts.
     pub writes: bool,
+}
+
+/// What one target made.
+struct Output {
+    converted: Converted,
+    /// A file of the user's that it would destroy.
+    foreign: Option<PathBuf>,
 }
 
 impl Session {
@@ -55,7 +62,8 @@ impl Session {
                 outcomes = vec![Err(build::guard::is_its_own_input(&path).help("write to another file"))];
             }
             for outcome in outcomes {
-                let delivered = outcome.and_then(|converted| {
+                let delivered = outcome.and_then(|Output { converted, foreign }| {
+                    foreign.map_or(Ok(()), |path| Err(build::guard::is_not_ours(&path)))?;
                     report.diagnostics.extend(converted.warnings);
                     for (path, text) in converted.files {
                         let path = reader.real_path(&path);
@@ -85,7 +93,7 @@ impl Session {
         conversion: &Conversion,
         reader: &Reader,
         report: &mut Report,
-    ) -> Result<Vec<Result<Converted>>> {
+    ) -> Result<Vec<Result<Output>>> {
         let cwd = &self.workspace.options().cwd;
         let namesake = |filename: &Filename, input: &Path| namesake(filename, input, &conversion.folder, cwd);
         let planner = self.workspace.planner(Caller::CommandLine { namesake: &namesake });
@@ -95,7 +103,13 @@ impl Session {
         let mut faults = Vec::new();
         let converted = planner.with_jobs(&config, reader, &conversion.inputs, &mut faults, |jobs| {
             check_distinct(jobs)?;
-            Ok(jobs.par_iter().map(|job| job.convert_once(&planner, reader)).collect::<Vec<_>>())
+            let convert = |job: &Job| -> Result<Output> {
+                let converted = job.convert_once(&planner, reader)?;
+                let foreign =
+                    conversion.writes.then(|| foreign_file(job, &converted, self.files())).flatten();
+                Ok(Output { converted, foreign })
+            };
+            Ok(jobs.par_iter().map(convert).collect::<Vec<_>>())
         });
         let (errors, warnings): (Vec<_>, Vec<_>) = faults.into_iter().partition(Diagnostic::is_error);
         report.diagnostics.extend(warnings);
@@ -115,6 +129,13 @@ fn namesake(filename: &Filename, input: &Path, folder: &Path, cwd: &Path) -> Pat
     if is_beside { input } else { cwd.join(input.strip_prefix(folder).unwrap_or(&input)) }
 }
 
+fn foreign_file(job: &Job, converted: &Converted, files: &Files) -> Option<PathBuf> {
+    converted.files.iter().find_map(|(path, content)| {
+        let text = Arc::new(Text::new(path.clone(), content.clone()));
+        job.meets_foreign_file(files, &files.node(path), &text).then(|| path.clone())
+    })
+}
+
 fn check_distinct(jobs: &[Job]) -> Result<()> {
     let mut claimed = FxHashSet::default();
     let mut outputs = jobs.iter().filter(|job| job.fault.is_none()).map(|job| &job.own.path);
@@ -127,17 +148,16 @@ fn check_distinct(jobs: &[Job]) -> Result<()> {
 /// The first of the `inputs`, or of the other `sources`, that an output would replace.
 fn overwritten_source<'p>(
     reader: &Reader,
-    outcomes: &[Result<Converted>],
+    outcomes: &[Result<Output>],
     inputs: &[PathBuf],
     sources: impl Iterator<Item = &'p Path>,
 ) -> Option<PathBuf> {
     let inputs: FxHashSet<_> = inputs.iter().map(|input| reader.real_path(input)).collect();
     let sources: FxHashSet<_> = sources.map(|source| reader.real_path(source)).collect();
-    let banner = types::Options::default().banner_comment;
-    outcomes.iter().flatten().flat_map(|converted| &converted.files).find_map(|(path, text)| {
+    outcomes.iter().flatten().flat_map(|output| &output.converted.files).find_map(|(path, text)| {
         let path = reader.real_path(path);
         // An input may import what an earlier run wrote. A custom banner proves nothing: it may be a licence.
-        let is_ours = |old: Arc<Text>| old.content == *text || old.content.starts_with(&banner);
+        let is_ours = |old: Arc<Text>| old.content == *text || has_default_banner(&old.content);
         let is_source =
             sources.contains(&path) && reader.is_file(&path) && !reader.text(&path).is_ok_and(is_ours);
         (is_source || inputs.contains(&path)).then_some(path)

@@ -77,7 +77,7 @@ fn the_pattern_comes_from_the_flag_or_either_variable() {
     let test = |flags: &[&str], variables: &[(&str, &str)]| {
         Run::of(project.command(&["test"]).args(flags).envs(variables.iter().copied()))
     };
-    test(&[], &[]).exits(0).says("No config was found");
+    test(&[], &[]).exits(0).says("no config was found");
     test(&["--pattern", r"(?<=a)\.gen\."], &[("SCHEMA_AUTOGEN_PATTERN", "none")]).exits(9);
     test(&[], &[("SCHEMA_AUTOGEN_PATTERN", "yaml$"), ("TS_SCHEMA_AUTOGEN_PATTERN", "none")]).exits(9);
     test(&[], &[("TS_SCHEMA_AUTOGEN_PATTERN", "yaml$")]).exits(9);

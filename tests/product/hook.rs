@@ -5,6 +5,7 @@ use crate::repo::{committed, monorepo};
 use crate::staged::mend;
 
 const HOOK: &str = ".git/hooks/pre-commit";
+const MERGE_HOOK: &str = ".git/hooks/pre-merge-commit";
 
 fn guarded() -> Project {
     let project = committed();
@@ -96,7 +97,7 @@ fn install_can_be_repeated_and_undone() {
     project.run(&["hook", "install"]).exits(0);
     assert_eq!(project.read(HOOK), script);
     project.run(&["hook", "uninstall"]).exits(0);
-    assert!(!project.exists(HOOK));
+    assert!(!project.exists(HOOK) && !project.exists(MERGE_HOOK));
     project.run(&["hook", "uninstall"]).exits(0);
     monorepo().run(&["hook", "install"]).exits(1).says("not a git repository");
 }
@@ -136,5 +137,111 @@ fn under_husky_it_names_the_file_to_edit() {
     project.write(".husky/_/pre-commit", "#!/usr/bin/env sh\n");
     project.run(&["hook", "install"]).exits(1).says(".husky/pre-commit");
     project.write(".husky/pre-commit", "schema-autogen test --staged\n");
-    project.run(&["hook", "install"]).exits(0).says("already");
+    project.run(&["hook", "install"]).exits(0).says("already").says(".husky/pre-merge-commit");
+}
+
+/// Two branches that are each fresh, and whose merge has no conflict and a stale output.
+fn diverge(project: &Project) {
+    project.git("switch -qc topic");
+    project.edit("shared/index.ts", "city", "town");
+    project.generate();
+    project.commit_all();
+    project.git("switch -q main");
+    project.edit("users/.schema.autogen.yaml", "user.json", "[user.json, user.yaml]");
+    project.generate();
+    project.commit_all();
+}
+
+#[test]
+fn it_stops_a_merge_without_conflicts() {
+    let project = guarded();
+    diverge(&project);
+    mend(
+        &project,
+        &project.shell("git merge --no-edit topic").exits(1).says("outdated users/user.yaml"),
+        ".",
+    );
+    project.git("commit --no-edit");
+    assert!(project.git("show HEAD:users/user.yaml").contains("town"));
+}
+
+#[test]
+fn another_merge_hook_is_left_alone_with_a_warning_unless_it_runs_ours() {
+    let project = committed();
+    for (script, warnings) in [("npm test\n", 1), ("exec \"$GIT_DIR/hooks/pre-commit\"\n", 0)] {
+        project.write(MERGE_HOOK, script);
+        let run = project.run(&["hook", "install", "--json"]).exits(0);
+        assert_eq!((run.paths("written"), run.events("warning").len()), (vec![HOOK.to_owned()], warnings));
+        project.run(&["hook", "uninstall"]).exits(0);
+        assert_eq!(project.read(MERGE_HOOK), script);
+    }
+}
+
+#[test]
+fn the_advice_for_a_hook_manager_covers_merges() {
+    for (mark, config, advice) in [
+        ("lefthook run", "lefthook.yml", "under `pre-merge-commit`"),
+        ("# https://pre-commit.com", ".pre-commit-config.yaml", "-t pre-merge-commit"),
+    ] {
+        let project = committed();
+        project.write(HOOK, mark);
+        project.run(&["hook", "install"]).exits(1).says(config).says(advice);
+        project.write(config, "run: schema-autogen test --staged");
+        project.run(&["hook", "install"]).exits(0).says(advice);
+        project.write(MERGE_HOOK, mark);
+        assert_eq!(project.run(&["hook", "install"]).exits(0).stderr, "");
+    }
+}
+
+#[test]
+fn a_hooks_folder_that_all_repositories_share_is_refused_with_a_way_out() {
+    let project = committed();
+    let shell = |line: &str| project.shell(&format!(r#"export GIT_CONFIG_GLOBAL="$PWD/../global"; {line}"#));
+    shell(r#"git config --global core.hooksPath "$PWD/../hooks""#).exits(0);
+    let refusal = shell(r#""$BINARY" hook install --allow-exec"#).exits(1);
+    assert!(!project.exists("../hooks"));
+    shell(refusal.stderr.split_once("run `").unwrap().1.split('`').next().unwrap()).exits(0);
+    shell(r#""$BINARY" hook install"#).exits(0);
+    project.write("users/user.json", "{}");
+    shell("git commit -a -m x").exits(1).says("outdated");
+
+    // Each repository has its own folder of this name.
+    shell("git config --unset core.hooksPath && git config --global core.hooksPath .githooks").exits(0);
+    shell(r#""$BINARY" hook install"#).exits(0);
+    assert!(project.exists(".githooks/pre-commit"));
+}
+
+#[test]
+#[cfg_attr(windows, ignore = "needs `..` to follow a symlink")]
+fn after_an_install_from_npm_it_runs_the_binary_of_the_current_version_without_node() {
+    const BINARY_IN_PACKAGE: &str = "@schema-autogen/any-cpu/bin/schema-autogen";
+    for is_pnpm in [false, true] {
+        let project = committed();
+        let modules = |version| match is_pnpm {
+            true => format!("node_modules/.pnpm/schema-autogen@{version}/node_modules"),
+            false => "node_modules".to_owned(),
+        };
+        let install = |version| {
+            project.write(&format!("{}/schema-autogen/package.json", modules(version)), "{}");
+            if is_pnpm {
+                project
+                    .shell(&format!(
+                        "ln -sfn ../{}/schema-autogen node_modules/schema-autogen",
+                        modules(version)
+                    ))
+                    .exits(0);
+            }
+            format!("{}/{BINARY_IN_PACKAGE}", modules(version))
+        };
+        project.write("package.json", "{}");
+        project.write_executable("node_modules/.bin/schema-autogen", "#!/usr/bin/env absent-node\n");
+        let first = install(1);
+        project
+            .shell(&format!(r#"mkdir -p $(dirname {first}) && cp "$BINARY" {first} && {first} hook install"#))
+            .exits(0);
+        project.git("commit --allow-empty -m x");
+
+        project.write_executable(&install(2), "#!/bin/sh\necho upgraded; exit 1\n");
+        project.shell("git commit --allow-empty -m x").exits(1).says("upgraded");
+    }
 }

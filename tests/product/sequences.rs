@@ -2,7 +2,7 @@
 //!
 //! `SEQUENCE_SEEDS=100..200 cargo test sequences` tries other sequences.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::ops::Range;
 use std::path::Path;
@@ -17,6 +17,14 @@ const PACKAGES: [&str; 4] = ["a", "b", "c", "d"];
 const MODULES: [&str; 5] = ["index.ts", "one.ts", "one/index.ts", "two.ts", "two.d.ts"];
 const NAMES: [&str; 3] = ["Ant", "Bee", "Cat"];
 
+/// Placeholders write to `own/`, where the user keeps files of these names too. No edit moves that folder.
+const HAND_WRITTEN: [(&str, &str); 4] = [
+    ("own/Ant.json", r#"{"name": "ant", "type": "module"}"#),
+    ("own/Bee.ts", "export const bee = 1"),
+    ("own/index.yaml", "on: push"),
+    ("own/in.ts", "// Licence\nexport {}"),
+];
+
 fn seeds(default: Range<u64>) -> Range<u64> {
     let Ok(given) = std::env::var("SEQUENCE_SEEDS") else { return default };
     let (start, end) = given.split_once("..").unwrap();
@@ -29,12 +37,16 @@ struct World {
     random: Rng,
     /// What was done, for the message of a failure.
     log: Vec<String>,
+    /// Those of `HAND_WRITTEN` that the user has now.
+    hand_written: BTreeMap<&'static str, &'static str>,
 }
 
 impl World {
     fn new(seed: u64) -> Self {
         let (project, log) = (Project::new(&MARKER), vec![format!("seed {seed}")]);
-        let mut world = Self { project, random: Rng::with_seed(seed), log };
+        let mut world =
+            Self { project, random: Rng::with_seed(seed), log, hand_written: HAND_WRITTEN.into() };
+        HAND_WRITTEN.iter().for_each(|(path, content)| world.project.write(path, content));
         world.project.write("base.yaml", "instruction: {}");
         world.project.write(
             "node_modules/dep/index.d.ts",
@@ -109,6 +121,9 @@ impl World {
             "input: ../P/gen/all.json, symbol: '#', output: gen/all.json",
             "input: '../P/gen/*.ts', symbol: '*', output: 'gen/{symbol}.yaml'",
             "input: index.ts, symbol: Cat, output: [gen/all.json, ../P/gen/Ant.json]",
+            "input: index.ts, symbol: '*', output: [gen/all.json, '../own/{symbol}.json']",
+            "input: index.ts, symbol: '*', output: [gen/all.json, '../own/{symbol}.ts', '../own/{name}.yaml']",
+            "input: in.json, symbol: '#', output: [gen/all.json, '../own/{name}.ts']",
         ]);
         let instruction = instruction.replace('P', self.pick(&PACKAGES[..3]));
         format!("extends: {}\ninstruction: {{{instruction}}}", self.pick(&["../base.yaml", "[]"]))
@@ -146,6 +161,10 @@ impl World {
         let (path, content) = match self.random.u8(..40) {
             0..8 | 24..30 => (module, self.source()),
             30..34 => (format!("{package}/index.ts"), self.source()),
+            34 if self.random.u8(..4) == 0 => {
+                let (path, _) = self.pick(&HAND_WRITTEN);
+                return self.hand_written.remove(path).map_or((), |_| self.remove(path));
+            }
             34.. => return self.create(package),
             8..11 => (config, self.config()),
             11 => (format!("{package}/in.json"), self.schema()),
@@ -198,12 +217,19 @@ impl World {
         self.log.push("build".to_owned());
     }
 
-    /// A build with no store finds nothing to write, and the same errors as `build` did.
+    /// A build with no store finds nothing to write, and the same errors as `build` did. The user's files stand.
     fn check(&self, build: &Run) {
         let fresh = self.project.run(&["test", "--no-cache", "--json"]);
         let errors = |run: &Run| BTreeSet::from_iter(run.events("error").iter().map(ToString::to_string));
         let figures = |run: &Run| (run.count("targets"), run.count("failed"));
         let log = self.log.join("\n");
+        for (path, content) in &self.hand_written {
+            assert_eq!(
+                fs::read_to_string(self.project.path(path)).ok().as_deref(),
+                Some(*content),
+                "\n{log}"
+            );
+        }
         assert_eq!(fresh.paths("outdated"), [""; 0], "\n{log}");
         assert_eq!((errors(build), figures(build)), (errors(&fresh), figures(&fresh)), "\n{log}");
     }
