@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::branches::{Branch, Solver};
 use super::model::{
-    Declaration, DeclarationId, Interner, Member, Object, Standing, Type, TypeId, Uncompared, Whereabouts,
+    Declaration, DeclarationId, Interner, Member, Object, Placement, Type, TypeId, Uncompared, Usage,
 };
 use super::shapes::{Base, List};
 use crate::emit::names::numbered;
@@ -65,9 +65,9 @@ impl<'g> Builder<'g> {
     }
 
     /// Declares a named schema. A second declaration of one schema is an alias of the first.
-    pub fn declare(&mut self, schema: SchemaId, name: String, standing: Standing) -> DeclarationId {
-        let has_body = matches!(standing, Standing::TopLevel | Standing::Lifted);
-        let id = self.push(name, standing, Some(schema));
+    pub fn declare(&mut self, schema: SchemaId, name: String, placement: Placement) -> DeclarationId {
+        let has_body = matches!(placement, Placement::TopLevel | Placement::Lifted);
+        let id = self.push(name, placement, Some(schema));
         match *self.by_schema.entry(schema).or_insert(id) {
             first if first != id => self.declarations[id.0].body = self.types.add(Type::Named(first)),
             _ => self.waiting.extend(has_body.then(|| (id, Vec::new()))),
@@ -75,16 +75,16 @@ impl<'g> Builder<'g> {
         id
     }
 
-    fn push(&mut self, name: String, standing: Standing, schema: Option<SchemaId>) -> DeclarationId {
-        let whereabouts = self.types.whereabouts.clone();
-        self.declarations.push(Declaration { name, body: TypeId::UNKNOWN, standing, schema, whereabouts });
+    fn push(&mut self, name: String, placement: Placement, schema: Option<SchemaId>) -> DeclarationId {
+        let usage = self.types.usage.clone();
+        self.declarations.push(Declaration { name, body: TypeId::UNKNOWN, placement, schema, usage });
         DeclarationId(self.declarations.len() - 1)
     }
 
     /// Gives every declaration its body.
     pub fn finish(&mut self) {
         while let Some((id, terms)) = self.waiting.pop_front() {
-            self.types.whereabouts = Whereabouts { owner: Some(id), ..Whereabouts::default() };
+            self.types.usage = Usage { owner: Some(id), ..Usage::default() };
             let declared = self.declarations[id.0].schema.filter(|_| terms.is_empty());
             self.declarations[id.0].body = self.make(&terms, declared);
         }
@@ -99,7 +99,7 @@ impl<'g> Builder<'g> {
             self.declare(
                 schema,
                 String::new(),
-                if is_external { Standing::External } else { Standing::Lifted },
+                if is_external { Placement::External } else { Placement::Lifted },
             )
         });
         self.types.add(Type::Named(id))
@@ -131,10 +131,10 @@ impl<'g> Builder<'g> {
             Some(Progress::Done(known)) => return known,
             Some(Progress::Begun(Some(id))) => return self.types.add(Type::Named(id)),
             Some(Progress::Begun(None)) => {
-                Progress::Begun(Some(self.push(String::new(), Standing::Lifted, schema)))
+                Progress::Begun(Some(self.push(String::new(), Placement::Lifted, schema)))
             }
             None if self.depth == MAX_DEPTH => {
-                let id = self.push(String::new(), Standing::Lifted, schema);
+                let id = self.push(String::new(), Placement::Lifted, schema);
                 self.waiting.push_back((id, terms.to_vec()));
                 Progress::Begun(Some(id))
             }
@@ -174,7 +174,7 @@ impl<'g> Builder<'g> {
         let first = stated.min_by_key(|&id| self.solver.survey.is_named(id));
         self.origins += usize::from(!self.solver.options.dedupe);
         let outer_origin = std::mem::replace(&mut self.types.origin, self.origins);
-        let outer_schema = std::mem::replace(&mut self.types.whereabouts.schema, declared.or(first));
+        let outer_schema = std::mem::replace(&mut self.types.usage.schema, declared.or(first));
         self.depth += 1;
 
         let expansion = self.solver.expand(terms, declared);
@@ -197,7 +197,7 @@ impl<'g> Builder<'g> {
         let made = self.types.union(parts);
 
         self.depth -= 1;
-        (self.types.origin, self.types.whereabouts.schema) = (outer_origin, outer_schema);
+        (self.types.origin, self.types.usage.schema) = (outer_origin, outer_schema);
         made
     }
 
@@ -272,12 +272,12 @@ impl<'g> Builder<'g> {
         role: &'static str,
         make: impl FnOnce(&mut Self) -> TypeId,
     ) -> TypeId {
-        let outer_key = key.map(|key| std::mem::replace(&mut self.types.whereabouts.key, key));
-        let outer_role = std::mem::replace(&mut self.types.whereabouts.role, role);
+        let outer_key = key.map(|key| std::mem::replace(&mut self.types.usage.key, key));
+        let outer_role = std::mem::replace(&mut self.types.usage.role, role);
         let made = make(self);
-        self.types.whereabouts.role = outer_role;
+        self.types.usage.role = outer_role;
         if let Some(key) = outer_key {
-            self.types.whereabouts.key = key;
+            self.types.usage.key = key;
         }
         made
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::branches::Solver;
 use super::build::Builder;
-use super::model::{Declaration, DeclarationId, Interner, Standing, TypeId};
+use super::model::{Declaration, DeclarationId, Interner, Placement, TypeId};
 use super::naming::{self, Contents};
 use super::options::Options;
 use super::survey::Survey;
@@ -95,7 +95,7 @@ fn declare_wanted(builder: &mut Builder, wanted: &Wanted) -> usize {
                 && wanted.neighbours.iter().all(|neighbour| neighbour.schema != *id)
         };
         let schema = graph[root.schema].alias().filter(is_own).unwrap_or(root.schema);
-        let id = builder.declare(schema, root.type_name.clone(), Standing::TopLevel);
+        let id = builder.declare(schema, root.type_name.clone(), Placement::TopLevel);
         builder.by_schema.entry(root.schema).or_insert(id);
         absorbed.extend((schema != root.schema).then_some(schema));
     }
@@ -103,12 +103,12 @@ fn declare_wanted(builder: &mut Builder, wanted: &Wanted) -> usize {
     let is_needed =
         |extra: &&Root| !absorbed.contains(&extra.schema) || !builder.solver.options.unreachable_definitions;
     for extra in wanted.extras.iter().filter(is_needed).collect::<Vec<_>>() {
-        builder.declare(extra.schema, extra.type_name.clone(), Standing::Lifted);
+        builder.declare(extra.schema, extra.type_name.clone(), Placement::Lifted);
     }
     let fixed = builder.declarations.len();
     for Neighbour { schema, type_name, path, .. } in wanted.neighbours {
         if !builder.by_schema.contains_key(schema) {
-            builder.declare(*schema, String::new(), Standing::Imported(path.clone(), type_name.clone()));
+            builder.declare(*schema, String::new(), Placement::Imported(path.clone(), type_name.clone()));
         }
     }
     fixed

@@ -103,7 +103,7 @@ impl Type<'_> {
 
 /// Where an anonymous type is used. Its name is made from this, if it needs one.
 #[derive(Clone, Debug, Default)]
-pub struct Whereabouts<'g> {
+pub struct Usage<'g> {
     pub owner: Option<DeclarationId>,
     pub key: Cow<'g, str>,
     /// `Item` within an array, `Value` within a map.
@@ -114,14 +114,14 @@ pub struct Whereabouts<'g> {
 pub struct Declaration<'g> {
     pub name: String,
     pub body: TypeId,
-    pub standing: Standing,
+    pub placement: Placement,
     /// The schema that it is the type of, and that names and describes it.
     pub schema: Option<SchemaId>,
-    pub whereabouts: Whereabouts<'g>,
+    pub usage: Usage<'g>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Standing {
+pub enum Placement {
     TopLevel,
     Lifted,
     /// From this file, where it has this name.
@@ -133,7 +133,7 @@ pub enum Standing {
 struct Details<'g> {
     weight: u32,
     is_nameable: bool,
-    whereabouts: Whereabouts<'g>,
+    usage: Usage<'g>,
 }
 
 pub struct Interner<'g> {
@@ -142,7 +142,7 @@ pub struct Interner<'g> {
     details: Vec<Details<'g>>,
     /// The place of the types that are being made. It stays 0 if equal types are to share a name.
     pub origin: usize,
-    pub whereabouts: Whereabouts<'g>,
+    pub usage: Usage<'g>,
 }
 
 impl<'g> std::ops::Index<TypeId> for Interner<'g> {
@@ -166,12 +166,8 @@ impl TypeId {
 impl<'g> Interner<'g> {
     /// `unknown` is the word for any value.
     pub fn new(unknown: &'static str) -> Self {
-        let mut interner = Self {
-            types: IndexSet::default(),
-            details: Vec::new(),
-            origin: 0,
-            whereabouts: Whereabouts::default(),
-        };
+        let mut interner =
+            Self { types: IndexSet::default(), details: Vec::new(), origin: 0, usage: Usage::default() };
         for keyword in [unknown, "never", "string", "number", "boolean", "null", "undefined"] {
             interner.add(Type::Keyword(keyword));
         }
@@ -192,8 +188,8 @@ impl<'g> Interner<'g> {
         self.details[id.0].is_nameable
     }
 
-    pub fn whereabouts(&self, id: TypeId) -> &Whereabouts<'g> {
-        &self.details[id.0].whereabouts
+    pub fn usage(&self, id: TypeId) -> &Usage<'g> {
+        &self.details[id.0].usage
     }
 
     pub fn add(&mut self, new: Type<'g>) -> TypeId {
@@ -213,11 +209,7 @@ impl<'g> Interner<'g> {
         };
         let (index, is_new) = self.types.insert_full((new, if is_nameable { self.origin } else { 0 }));
         if is_new {
-            self.details.push(Details {
-                weight: weight.max(1),
-                is_nameable,
-                whereabouts: self.whereabouts.clone(),
-            });
+            self.details.push(Details { weight: weight.max(1), is_nameable, usage: self.usage.clone() });
         }
         TypeId(index)
     }

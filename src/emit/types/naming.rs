@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::model::{Declaration, DeclarationId, Interner, Standing, Type, TypeId, Whereabouts};
+use super::model::{Declaration, DeclarationId, Interner, Placement, Type, TypeId, Usage};
 use crate::emit::names::{clear_of_globals, is_identifier, numbering, pascal_case, type_name};
 use crate::schema::{DocumentId, Graph, Place, SchemaId, digraph};
 
@@ -47,13 +47,13 @@ pub fn gather<'g>(
     let mut names = FxHashMap::default();
     for body in repeated {
         let id = bodies.get(&body).copied().unwrap_or_else(|| {
-            let whereabouts = types.whereabouts(body).clone();
+            let usage = types.usage(body).clone();
             declarations.push(Declaration {
                 name: String::new(),
                 body,
-                standing: Standing::Lifted,
+                placement: Placement::Lifted,
                 schema: None,
-                whereabouts,
+                usage,
             });
             order.push(DeclarationId(declarations.len() - 1));
             DeclarationId(declarations.len() - 1)
@@ -135,7 +135,7 @@ pub fn assign(
 ) {
     let mut taken: FxHashSet<String> = reserved.iter().map(|&name| name.to_owned()).collect();
     taken.extend(order.iter().map(|id| declarations[id.0].name.clone()));
-    let is_top = |declaration: &&Declaration| declaration.standing == Standing::TopLevel;
+    let is_top = |declaration: &&Declaration| declaration.placement == Placement::TopLevel;
     let homes: FxHashSet<_> =
         declarations.iter().filter(is_top).filter_map(|top| graph.home(top.schema?)).collect();
     let unnamed = order.iter().copied().filter(|id| declarations[id.0].name.is_empty());
@@ -146,7 +146,7 @@ pub fn assign(
     namer.grant(claims.collect(), declarations);
     let owners = Owners::of(graph, declarations);
     let claims = anonymous.into_iter().map(|id| {
-        let Whereabouts { owner, schema, .. } = declarations[id.0].whereabouts;
+        let Usage { owner, schema, .. } = declarations[id.0].usage;
         let owner = schema.and_then(|schema| owners.around(graph, schema)).or(owner);
         Claim::of_anonymous(
             graph,
@@ -254,8 +254,8 @@ impl Claim {
         let schema = declaration.schema?;
         let pointer = graph.place(schema).map(|place| place.pointer.as_str());
         let plain = || plain_name(graph, schema);
-        let (rank, own) = match (&declaration.standing, graph.definition_key(schema)) {
-            (Standing::Imported(_, name), _) => (0, name.clone()),
+        let (rank, own) = match (&declaration.placement, graph.definition_key(schema)) {
+            (Placement::Imported(_, name), _) => (0, name.clone()),
             (_, Some(_)) if graph.home(schema).is_some_and(|home| homes.contains(&home)) => (1, plain()),
             _ if pointer == Some("") => (2, plain()),
             (_, Some(_)) => (3, plain()),
@@ -273,7 +273,7 @@ impl Claim {
         declaration: &Declaration,
         owner: &str,
     ) -> Self {
-        let Whereabouts { ref key, role, schema, .. } = declaration.whereabouts;
+        let Usage { ref key, role, schema, .. } = declaration.usage;
         let title =
             schema.and_then(|schema| type_name(graph[schema].title()?)).filter(|title| title != owner);
         let (owner, own) = match (title, pascal_case(key) + role) {

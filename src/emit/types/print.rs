@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::declarations::Declarations;
-use super::model::{Declaration, DeclarationId, Object, Standing, Type, TypeId};
+use super::model::{Declaration, DeclarationId, Object, Placement, Type, TypeId};
 use super::survey::described_values;
 use crate::data::format_number;
 use crate::emit::names::module_specifier;
@@ -31,7 +31,7 @@ impl Declarations<'_> {
     pub fn write_imports(&self, writer: &mut Writer, path: &Path) {
         let mut modules = BTreeMap::<String, Vec<String>>::new();
         for declaration in self.listed() {
-            if let Standing::Imported(file, own) = &declaration.standing {
+            if let Placement::Imported(file, own) = &declaration.placement {
                 let name = if *own == declaration.name {
                     own.clone()
                 } else {
@@ -65,10 +65,10 @@ impl Declarations<'_> {
 
     /// `None` for what this file does not declare.
     pub(super) fn is_exported(&self, declaration: &Declaration) -> Option<bool> {
-        match declaration.standing {
-            Standing::TopLevel => Some(self.options.export_top_level),
-            Standing::Lifted => Some(self.options.export_lifted),
-            Standing::Imported(..) | Standing::External => None,
+        match declaration.placement {
+            Placement::TopLevel => Some(self.options.export_top_level),
+            Placement::Lifted => Some(self.options.export_lifted),
+            Placement::Imported(..) | Placement::External => None,
         }
     }
 
