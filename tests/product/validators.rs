@@ -108,11 +108,26 @@ fn declarations_come_and_go_with_a_javascript_output() {
 }
 
 #[test]
-fn a_date_that_is_checked_as_a_string_gets_a_warning() {
-    let config = "instruction: { input: a.ts, symbol: A, output: { filename: b.ts, format: validator } }";
-    let project =
-        Project::new(&[("a.ts", "export interface A {\n  at: Date\n}"), (".schema.autogen.yaml", config)]);
-    assert_eq!(project.generate().says("checked as a string").events("warning")[0]["line"], 2);
-    project.edit(".schema.autogen.yaml", "validator", "validator, options: { dates: true }");
-    assert!(project.generate().events("warning").is_empty());
+fn every_property_that_a_guard_is_unsound_for_gets_a_warning() {
+    let source = "export interface A {
+        at: Date;
+        link?: URL | null;
+        count: Count;
+        counts: Count[];
+        price: Money;
+        /** @format date-time */ noted: string;
+    }
+    type Count = bigint;
+    declare class Money { toJSON(): string }";
+    let warned = |output: &str| {
+        let config =
+            format!("instruction: {{ input: a.ts, symbol: A, output: {{ filename: b.ts, {output} }} }}");
+        let project = Project::new(&[("a.ts", source), (".schema.autogen.yaml", &config)]);
+        let warnings = project.generate().events("warning");
+        warnings.iter().filter_map(|warning| warning["line"].as_u64()).collect::<Vec<_>>()
+    };
+    assert_eq!(warned("format: validator"), [2, 3, 4, 5, 6]);
+    assert_eq!(warned("format: decoders, options: { dates: true }"), [3, 4, 5, 6]);
+    assert_eq!(warned("format: validator, options: { natives: true }"), [6]);
+    assert!(warned("format: types").is_empty());
 }
