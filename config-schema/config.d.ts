@@ -20,6 +20,8 @@ export interface Instruction {
   tsconfig?: string;
   /** Local files for the URLs in `$ref`. */
   references?: Reference | Reference[];
+  /** How all JSON and YAML outputs are compared with what they should hold, unless they say otherwise. */
+  compare?: Compare;
   /** The files to read: paths or globs from this file. A leading `!` excludes. Never inherited. */
   input?: string | string[];
   /** Several symbols, each with its outputs, in place of `symbol` and `output`. Never inherited. */
@@ -83,6 +85,13 @@ export type Reference = string | {
   path: string;
   [k: string]: unknown;
 };
+
+/**
+ * When a file counts as up to date.
+ * - `"bytes"`: When it has the same text, but for its line ends.
+ * - `"value"`: When it has the same value, whatever its layout and the order of its keys, `required`, `enum` and `type`. A JSON file whose value differs is edited in place.
+ */
+export type Compare = "bytes" | "value";
 
 /** Symbols and the outputs to write them to. */
 export interface Entry {
@@ -300,6 +309,16 @@ export interface TypescriptJsonSchemaSettings {
    */
   constAsEnum?: boolean;
   /**
+   * Sorts the keys of every object in the schema.
+   * @default false
+   */
+  sortProps?: boolean;
+  /**
+   * Repeats each description as `markdownDescription`, which editors render.
+   * @default false
+   */
+  markdownDescription?: boolean;
+  /**
    * Turns a type that cannot be resolved or expressed into a warning and `{}`.
    * @default false
    */
@@ -317,6 +336,21 @@ export interface OutputDescriptor {
   indent?: Indent;
   /** The options of the format. */
   options?: { [k: string]: unknown };
+  /** How a JSON or YAML file is compared with what it should hold. The default is the instruction's, or `bytes`. */
+  compare?: Compare;
+  /** New names for definitions of a JSON or YAML output, by their old names. References follow. */
+  rename?: { [k: string]: string };
+  /** Changes to a JSON or YAML output, made after `rename`: a JSON Merge Patch, or a JSON Patch. */
+  patch?: { [k: string]: unknown } | {
+    op: "add" | "remove" | "replace" | "move" | "copy" | "test";
+    /** A JSON pointer to the value to change. */
+    path: string;
+    /** A JSON pointer to the value to move or copy. */
+    from?: string;
+    /** The value to add, to replace with or to test for. */
+    value?: unknown;
+    [k: string]: unknown;
+  }[];
   /** A program and its arguments, to pipe the output through. It runs only with `--allow-exec`. */
   through?: string[];
 }

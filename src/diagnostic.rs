@@ -78,8 +78,11 @@ impl Diagnostic {
         }))
     }
 
+    /// Text that is in no file, such as a symbol's type expression, gives no place. The config's line is added later.
     pub fn at(mut self, location: Location) -> Self {
-        self.0.place = Place::Line(location);
+        if !location.path.as_os_str().is_empty() {
+            self.0.place = Place::Line(location);
+        }
         self
     }
 

@@ -125,6 +125,7 @@ impl Workspace {
     fn outdated(&self, settled: &Settled) -> Vec<Outdated> {
         let outdated = |(node, expected): (&Node, Option<&Arc<Text>>)| Outdated {
             path: node.path().to_owned(),
+            compared_as: self.graph.claimants(node).first().and_then(|id| self.graph.target(id).compared_as),
             found: self.files.stored_text(node).ok(),
             expected: expected.cloned(),
         };

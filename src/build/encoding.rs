@@ -57,6 +57,7 @@ struct StoredTarget<'a> {
     declarations: Vec<(PathId, &'a str)>,
     warnings: Vec<Diagnostic>,
     warning_sites: Option<Digest>,
+    unused_renames: Vec<String>,
 }
 
 struct Encoder<'a> {
@@ -142,6 +143,7 @@ pub fn encode(record: &Record, bundles: &[Digest], files: &Files) -> Option<Vec<
             declarations: declarations.collect::<Option<_>>()?,
             warnings: evidence.warnings.clone(),
             warning_sites: evidence.warning_sites,
+            unused_renames: evidence.unused_renames.clone(),
         })
     });
     let stored = StoredRecord {
@@ -262,7 +264,9 @@ pub fn decode<'b>(
                 declarations: declarations.collect::<Option<_>>()?,
                 warnings: target.warnings,
                 warning_sites: target.warning_sites,
+                unused_renames: target.unused_renames,
             }),
+            compared_as: None,
             origin: None,
         })
     });

@@ -5,6 +5,7 @@
 //! them (`commit`).
 
 mod bundles;
+mod by_value;
 mod caller;
 mod commit;
 mod cycles;

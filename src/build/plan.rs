@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::bundles::Bundles;
 use super::caller::{Caller, as_generation_failure};
 use super::ledger::Ledger;
-use super::record::{Record, Target};
+use super::record::{Outcome, Record, Target};
 use super::target::{Job, unless_it_panics};
 use super::{Options, Reason};
 use crate::config::{self, Config, Rule};
@@ -80,8 +80,11 @@ fn build_rules(
     let old_targets: FxHashMap<&Node, &Target> =
         old.iter().flat_map(|old| &old.targets).map(|target| (target.node(), target)).collect();
     planner.with_jobs(config, reader, &inputs, &mut record.diagnostics, |jobs| {
-        let built: Vec<_> =
+        let mut built: Vec<_> =
             jobs.par_iter().map(|job| job.run(planner, reader, &record.layers, &old_targets)).collect();
+        let mut pairs: Vec<_> =
+            jobs.iter().map(|job| job.rule).zip(built.iter_mut().map(|it| &mut it.0)).collect();
+        pairs.chunk_by_mut(|a, b| std::ptr::eq(a.0, b.0)).for_each(check_renames);
         let mut findings = Findings::default();
         for (job, (target, reason)) in jobs.iter().zip(built) {
             // A program may fail for a cause that no read shows.
@@ -97,6 +100,19 @@ fn build_rules(
         }
         Ok(findings)
     })
+}
+
+/// Fails the targets of one rule if it renames a definition that none of their files has.
+fn check_renames(targets: &mut [(&Rule, &mut Target)]) {
+    let Some(shape) = &targets[0].0.shape else { return };
+    let lacks =
+        |target: &Target, name: &String| target.evidence().is_some_and(|it| it.unused_renames.contains(name));
+    if let Err(error) = shape.check_renames(|name| targets.iter().all(|(_, target)| lacks(target, name))) {
+        for (_, target) in targets {
+            target.outputs.iter_mut().for_each(|output| (output.digest, output.pending) = (None, None));
+            target.outcome = Outcome::Failed(error.clone());
+        }
+    }
 }
 
 impl Planner<'_> {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::bundles::Consulted;
 use crate::config::Origin;
+use crate::data::Syntax;
 use crate::diagnostic::Diagnostic;
 use crate::emit::Format;
 use crate::files::{Aspect, Digest, Files, Node, Reads, Text};
@@ -37,6 +38,8 @@ pub struct Target {
     /// Changes when anything that the config says about this target does.
     pub request: Digest,
     pub outcome: Outcome,
+    /// The output's syntax if it has `compare: value`; None in a record from the store.
+    pub compared_as: Option<Syntax>,
     /// Where the config names the output; None in a record from the store.
     pub origin: Option<Origin>,
 }
@@ -71,6 +74,8 @@ pub struct Evidence {
     pub warnings: Vec<Diagnostic>,
     /// Changes when the code that the warnings point at may have moved. None if there are no warnings.
     pub warning_sites: Option<Digest>,
+    /// The old names in the output's `rename` that this file has no definition of.
+    pub unused_renames: Vec<String>,
 }
 
 impl Evidence {

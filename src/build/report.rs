@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::Graph;
 use super::record::Target;
 use super::selection::Selection;
+use crate::data::Syntax;
 use crate::diagnostic::{Diagnostic, Kind};
 use crate::files::{Node, Text};
 
@@ -56,6 +57,8 @@ pub enum Reason {
 
 /// An output that `generate` would change.
 pub struct Outdated {
+    /// The file's syntax, if it has `compare: value`.
+    pub compared_as: Option<Syntax>,
     pub path: PathBuf,
     /// None if there is no such file, or it is not text.
     pub found: Option<Arc<Text>>,

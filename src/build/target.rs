@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::plan::{Group, Planner};
 use super::record::{Evidence, Outcome, Output, Target};
-use super::{Caller, Reason, guard};
+use super::{Caller, Reason, by_value, guard};
 use crate::config::{Config, Rule};
 use crate::convert::{Converted, Request, Sibling, Source};
 use crate::diagnostic::{Diagnostic, Kind, Result};
@@ -86,6 +86,7 @@ impl Job<'_> {
             from_placeholder: self.rule.filename.has_placeholder(),
             request,
             outcome,
+            compared_as: self.rule.compared_as(&self.own.path),
             origin: Some(self.rule.output_origin.clone()),
         };
         (target, reason)
@@ -163,6 +164,7 @@ impl Job<'_> {
             path: &self.own.path,
             emitter: &rule.emitter,
             indent: rule.indent,
+            shape: rule.shape.as_ref(),
             through,
             base: self.config.folder(),
             defaults: match caller {
@@ -207,10 +209,14 @@ impl Job<'_> {
     ) -> Result<Evidence> {
         let (converted, reads) = self.convert(planner, source, config_reader, &self.rule.through)?;
         for (output, (_, content)) in outputs.iter_mut().zip(converted.files) {
-            let text = Text::new(output.node.path().to_owned(), content);
+            let mut text = Arc::new(Text::new(output.node.path().to_owned(), content));
+            if let Some(syntax) = self.rule.compared_as(&self.own.path)
+                && let Ok(found) = planner.files.stored_text(&output.node)
+            {
+                text = by_value::reconcile(found, text, syntax);
+            }
             output.digest = Some(text.digest);
-            output.pending =
-                (planner.files.stored_digest(&output.node) != output.digest).then(|| Arc::new(text));
+            output.pending = (planner.files.stored_digest(&output.node) != output.digest).then_some(text);
         }
         let mut evidence = Evidence {
             reads,
@@ -219,6 +225,7 @@ impl Job<'_> {
             lookups: postcard::to_stdvec(&converted.lookups).unwrap_or_default().into(),
             warnings: Vec::new(),
             warning_sites: None,
+            unused_renames: converted.unused_renames,
         };
         evidence.set_warnings(converted.warnings, planner.files);
         Ok(evidence)

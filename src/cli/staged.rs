@@ -94,7 +94,10 @@ fn build(
         if dependencies.remove(path) && output.digest.is_some() && report.selection.covers(&output.node) {
             let on_disk = || session.files().stored_text(&output.node).ok();
             let expected = outdated.remove(path).map_or_else(on_disk, |known| known.expected);
-            outdated.insert(path.to_owned(), Outdated { path: path.to_owned(), found: None, expected });
+            outdated.insert(
+                path.to_owned(),
+                Outdated { path: path.to_owned(), compared_as: None, found: None, expected },
+            );
         }
     }
     let outputs = session.records().flat_map(|(_, record)| record.outputs());
@@ -102,7 +105,7 @@ fn build(
     // Where git ignores case, `git add` keeps the old spelling of a renamed output, which a clone on Linux lacks.
     for path in index.in_other_case(&outputs.map(|output| output.node.path()).collect()) {
         let found = session.files().stored_text(&session.files().node(&path)).ok();
-        outdated.insert(path.clone(), Outdated { path, found, expected: None });
+        outdated.insert(path.clone(), Outdated { path, compared_as: None, found, expected: None });
     }
     dependencies.retain(|path| !outdated.contains_key(path));
     report.outdated.extend(outdated.into_values().filter(|it| match index.standing(&it.path) {

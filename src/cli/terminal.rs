@@ -162,8 +162,10 @@ impl Terminal {
             (None, _) => (": it is missing", None),
             (Some(found), Some(expected)) => (
                 "",
-                (with_diff && !self.quiet)
-                    .then(|| diff::unified(&found.content, &expected.content, self.verbose)),
+                (with_diff && !self.quiet).then(|| match outdated.values() {
+                    Some((old, new)) => diff::by_value(&old, &new, self.verbose),
+                    None => diff::unified(&found.content, &expected.content, self.verbose),
+                }),
             ),
         };
         let path = self.show(&outdated.path);

@@ -1,4 +1,4 @@
-//! One config file, without what it inherits.
+//! Reads one config file, without what it inherits, and finds the line of a value in it for an error.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use crate::files::{Reader, paths};
 
 pub struct ConfigFile {
     pub path: PathBuf,
-    pub document: Document,
+    pub document: Arc<Document>,
     pub extends: Vec<String>,
     pub instruction: InstructionKeys,
     pub warnings: Vec<Diagnostic>,
@@ -30,7 +30,7 @@ impl ConfigFile {
                 .in_file(path)
                 .help("write it as JSON or YAML"));
         }
-        let document = Document::parse_config(text)?;
+        let document = Arc::new(Document::parse_config(text)?);
         let mut warnings = Vec::new();
         let root = document.value.as_object();
         let Some(root) = root.filter(|root| root.contains_key("instruction") || root.contains_key("extends"))
@@ -43,7 +43,7 @@ impl ConfigFile {
         let instruction = settings::read(&keys.instruction.unwrap_or_default());
         let mut instruction: InstructionKeys = accept(&document, "/instruction", instruction, &mut warnings)?;
         if let Some(options) = &mut instruction.compiler_options {
-            anchor_paths(options, paths::folder(path));
+            make_paths_absolute(options, paths::folder(path));
         }
         Ok(Self { path: path.to_owned(), document, extends: keys.extends.0, instruction, warnings })
     }
@@ -63,7 +63,7 @@ impl ConfigFile {
     }
 }
 
-/// Takes the settings that were read from the object at `pointer`, and gives each fault its line.
+/// Unwraps the settings that were read from the object at `pointer`. Errors and warnings get their line.
 pub fn accept<T>(
     document: &Document,
     pointer: &str,
@@ -82,22 +82,22 @@ pub fn place_fault(document: &Document, parent: &str, fault: Fault) -> Diagnosti
     fault.diagnostic.at(location)
 }
 
-/// Makes the paths in `compilerOptions` absolute, so that they keep their meaning when inherited. Those of
-/// `paths` wait for the `baseUrl` that wins.
-fn anchor_paths(options: &mut Map<String, Value>, folder: &Path) {
-    fn anchor(value: &mut Value, base: &Path) {
+/// Makes the paths in `compilerOptions` absolute, so that they keep their meaning when inherited. Those in
+/// `paths` stay relative until all files are merged, because they start from the final `baseUrl`.
+fn make_paths_absolute(options: &mut Map<String, Value>, folder: &Path) {
+    fn resolve(value: &mut Value, base: &Path) {
         match value {
             Value::String(path) => *path = paths::join(base, &*path).to_string_lossy().into_owned(),
-            Value::Array(items) => items.iter_mut().for_each(|item| anchor(item, base)),
+            Value::Array(items) => items.iter_mut().for_each(|item| resolve(item, base)),
             _ => {}
         }
     }
     for key in ["baseUrl", "typeRoots", "rootDirs"] {
-        options.get_mut(key).into_iter().for_each(|value| anchor(value, folder));
+        options.get_mut(key).into_iter().for_each(|value| resolve(value, folder));
     }
 }
 
-/// A value in a config. Its line is worked out only if a fault needs it.
+/// Where a value stands in a config. Its line is worked out only if a diagnostic needs it.
 #[derive(Clone)]
 pub struct Origin {
     file: Arc<ConfigFile>,

@@ -1,4 +1,4 @@
-//! `extends`: which files a config inherits from, and how their settings merge.
+//! Follows `extends` to list the files that a config inherits from. These files are called its layers.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,14 +11,14 @@ use crate::typescript::{Package, split_package};
 
 const MAX_DEPTH: usize = 1000;
 
-/// The config's file and then each ancestor once, in the order in which they win.
+/// The config's file and then each ancestor once. Where two state a key, the earlier one counts.
 pub fn layers(cache: &Cache, reader: &Reader, path: &Path) -> Result<Vec<Arc<ConfigFile>>> {
-    let mut lineage = Lineage { cache, reader, layers: Vec::new(), trail: Vec::new() };
-    lineage.visit(path)?;
-    Ok(lineage.layers)
+    let mut walk = Walk { cache, reader, layers: Vec::new(), trail: Vec::new() };
+    walk.visit(path)?;
+    Ok(walk.layers)
 }
 
-struct Lineage<'a> {
+struct Walk<'a> {
     cache: &'a Cache,
     reader: &'a Reader<'a>,
     layers: Vec<Arc<ConfigFile>>,
@@ -26,7 +26,7 @@ struct Lineage<'a> {
     trail: Vec<PathBuf>,
 }
 
-impl Lineage<'_> {
+impl Walk<'_> {
     fn visit(&mut self, path: &Path) -> Result<()> {
         let real = self.reader.real_path(path);
         if let Some(start) = self.trail.iter().position(|earlier| *earlier == real) {

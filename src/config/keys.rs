@@ -1,10 +1,11 @@
 //! The keys of a config, as they are written. The config's JSON Schema is derived from these types,
 //! so their comments are for users.
 //!
-//! A nested object stays JSON here and is read in its turn, which lets each fault name its own key.
+//! A nested object stays plain JSON here and is deserialized separately, so that an error can name the exact key.
 
 use std::borrow::Cow;
 
+use indexmap::IndexMap;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -47,6 +48,8 @@ pub struct InstructionKeys {
     pub tsconfig: Option<String>,
     /// Local files for the URLs in `$ref`.
     pub references: Option<OneOrMany<ReferenceKeys>>,
+    /// How all JSON and YAML outputs are compared with what they should hold, unless they say otherwise.
+    pub compare: Option<Compare>,
     /// The files to read: paths or globs from this file. A leading `!` excludes. Never inherited.
     pub input: OneOrMany<String>,
     /// Several symbols, each with its outputs, in place of `symbol` and `output`. Never inherited.
@@ -93,8 +96,28 @@ pub struct DescriptorKeys {
     pub indent: Option<IndentKeys>,
     /// The options of the format.
     pub options: Option<Object>,
+    /// How a JSON or YAML file is compared with what it should hold. The default is the instruction's, or `bytes`.
+    pub compare: Option<Compare>,
+    /// New names for definitions of a JSON or YAML output, by their old names. References follow.
+    #[schemars(with = "Option<std::collections::BTreeMap<String, String>>")]
+    pub rename: Option<IndexMap<String, String>>,
+    /// Changes to a JSON or YAML output, made after `rename`: a JSON Merge Patch, or a JSON Patch.
+    #[schemars(schema_with = "super::schema::patch")]
+    pub patch: Option<Value>,
     /// A program and its arguments, to pipe the output through. It runs only with `--allow-exec`.
     pub through: Vec<String>,
+}
+
+/// When a file counts as up to date.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Compare {
+    /// When it has the same text, but for its line ends.
+    #[default]
+    Bytes,
+    /// When it has the same value, whatever its layout and the order of its keys, `required`, `enum` and `type`.
+    /// A JSON file whose value differs is edited in place.
+    Value,
 }
 
 /// One level of indentation.

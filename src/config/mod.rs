@@ -19,7 +19,7 @@ pub use filename::Filename;
 pub use rule::Rule;
 pub use schema::{formats, json_schema};
 
-use crate::convert::SourceSettings;
+use crate::convert::{Selector, SourceSettings, is_typescript};
 use crate::data::settings::{Checked, Fault};
 use crate::data::{Indent, merge};
 use crate::diagnostic::{Diagnostic, Kind, Result};
@@ -28,6 +28,7 @@ use crate::schema::Reference;
 use crate::typescript;
 use file::ConfigFile;
 use keys::{InstructionKeys, ReferenceKeys};
+use rule::OutputDefaults;
 
 /// Parsed config files, which many configs may extend.
 #[derive(Default)]
@@ -48,9 +49,11 @@ impl Config {
     pub fn load(cache: &Cache, reader: &Reader, path: &Path) -> Result<Self> {
         let layers = inherit::layers(cache, reader, path)?;
         let mut warnings = layers.iter().flat_map(|layer| layer.warnings.iter().cloned()).collect();
-        let (settings, settings_digest) = source_settings(&layers, &mut warnings)?;
+        let (mut settings, settings_digest) = source_settings(&layers, &mut warnings)?;
         let indent = if settings.schema_settings.minifies() { Indent::None } else { Indent::default() };
-        let rules = rule::read_all(&layers[0], indent, &mut warnings)?;
+        let compare = layers.iter().find_map(|layer| layer.instruction.compare).unwrap_or_default();
+        let rules = rule::read_all(&layers[0], OutputDefaults { indent, compare }, &mut warnings)?;
+        settings.schema_settings.own_outputs = outputs_of_collections(&rules, layers[0].folder());
         Ok(Self { layers, settings, settings_digest, rules, warnings })
     }
 
@@ -69,7 +72,7 @@ impl Config {
         Origin::new(&self.layers[0], "/instruction/input".to_owned())
     }
 
-    /// The files that `input` names. What the config itself writes beside each input is no input.
+    /// The files that `input` names. A glob skips the outputs that this config writes for each input.
     pub fn inputs(&self, reader: &Reader) -> Result<Vec<PathBuf>> {
         let patterns = &self.layers[0].instruction.input.0;
         if patterns.is_empty() {
@@ -81,7 +84,7 @@ impl Config {
         let named =
             |input: &Path| patterns.iter().any(|pattern| paths::join(self.folder(), pattern) == input);
         for rule in self.rules.iter().filter(|rule| rule.filename.per_input()) {
-            // `{dir}` repeats the whole way from the config, wherever the inputs lie.
+            // `{dir}` is an input's whole path from the config, so only the config's folder is surely above them all.
             let found =
                 if rule.filename.names_the_folder() { &[self.folder().to_owned()] } else { &inputs[..] };
             let is_output = rule.filename.outputs_among(found, self.folder(), &rule.emitter);
@@ -89,6 +92,21 @@ impl Config {
         }
         Ok(inputs.into_iter().map(|input| with_extension(reader, input)).collect())
     }
+}
+
+/// Globs for the files of the rules that have `*` or a regex. If an input re-exports such a file, the types in it
+/// must not be chosen in turn.
+fn outputs_of_collections(rules: &[Rule], folder: &Path) -> Vec<Glob> {
+    let is_open = |rule: &&Rule| rule.selectors.iter().any(|selector| !matches!(selector, Selector::Name(_)));
+    let patterns = rules.iter().filter(is_open).flat_map(|rule| {
+        let wildcards = [("{dir}", "**"), ("{name}", "*"), ("{symbol}", "*")];
+        let pattern =
+            wildcards.iter().fold(rule.filename.as_str().to_owned(), |it, (from, to)| it.replace(from, to));
+        let companion = rule.emitter.companion(Path::new(&pattern));
+        companion.map(|path| path.to_string_lossy().into_owned()).into_iter().chain([pattern])
+    });
+    let patterns = patterns.filter(|pattern| is_typescript(Path::new(pattern)));
+    patterns.filter_map(|pattern| Glob::new(folder, &pattern).ok()).collect()
 }
 
 /// Like `tsc`, takes `user` for `user.ts`.
@@ -146,7 +164,7 @@ fn source_settings(
     Ok((SourceSettings { compiler_options, tsconfig, schema_settings, references }, digest))
 }
 
-/// Gives each fault in merged settings the line of the nearest file that states the key.
+/// Unwraps merged settings. Each error or warning gets the line of the nearest file that states its key.
 fn place_faults<T>(
     checked: Checked<T>,
     key: &str,

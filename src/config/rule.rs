@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use serde_json::json;
 
 use super::file::{ConfigFile, Origin, accept};
 use super::filename::Filename;
-use super::keys::{DescriptorKeys, EntryKeys, IndentKeys, IndentWord, OutputKeys};
+use super::keys::{Compare, DescriptorKeys, EntryKeys, IndentKeys, IndentWord, OutputKeys};
 use crate::convert::{Selector, Source, Symbol};
-use crate::data::{Indent, settings};
+use crate::data::{Indent, Shape, Syntax, settings};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{Emitter, Format};
 use crate::files::{Digest, paths};
@@ -24,6 +25,9 @@ pub struct Rule {
     pub format: Format,
     pub emitter: Emitter,
     pub indent: Indent,
+    compare: Compare,
+    /// `rename` and `patch`, if the output has either.
+    pub shape: Option<Shape>,
     pub through: Vec<String>,
     /// Changes when the way of writing the output does.
     pub digest: Digest,
@@ -32,7 +36,7 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// The inputs that are read together: all of them, or those of each file that the placeholders make.
+    /// The groups of inputs that are converted together: all of them, or one group for each `{name}` or `{dir}`.
     pub fn input_sets(&self, inputs: &[PathBuf]) -> Vec<Vec<PathBuf>> {
         if !self.filename.per_input() {
             return vec![inputs.to_vec()];
@@ -56,22 +60,41 @@ impl Rule {
         Ok(symbols)
     }
 
-    /// Whether the file of these symbols is a collection.
+    /// The syntax in which the file `path` is compared by value, if it is.
+    pub fn compared_as(&self, path: &Path) -> Option<Syntax> {
+        // The program may turn JSON into YAML, or the other way round.
+        let piped = Syntax::of(path).filter(|_| !self.through.is_empty());
+        piped.or(self.emitter.syntax(path)).filter(|_| self.compare == Compare::Value)
+    }
+
+    /// Whether the file for these symbols holds each as a definition, rather than being the schema of one.
     pub fn is_collection(&self, symbols: &[Symbol]) -> bool {
         (self.collection && !self.filename.per_symbol()) || symbols.len() > 1
     }
 }
 
-/// `indent` holds for the JSON outputs that state none.
-pub fn read_all(file: &Arc<ConfigFile>, indent: Indent, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Rule>> {
+/// What holds for the outputs that do not state it themselves.
+#[derive(Clone, Copy)]
+pub struct OutputDefaults {
+    /// For the `json` format.
+    pub indent: Indent,
+    /// For JSON and YAML files.
+    pub compare: Compare,
+}
+
+pub fn read_all(
+    file: &Arc<ConfigFile>,
+    defaults: OutputDefaults,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<Rule>> {
     let single = &file.instruction.entry;
     let Some(list) = &file.instruction.list else {
         if single.symbol.is_some() {
-            return read_entry(file, "/instruction", single, indent, warnings);
+            return read_entry(file, "/instruction", single, defaults, warnings);
         }
         if !single.output.0.is_empty() {
-            let idle = invalid(file, "/instruction/output", "without a `symbol`, nothing is written");
-            warnings.push(idle.help("`symbol: \"*\"` takes everything in the inputs").into_warning());
+            let warning = invalid(file, "/instruction/output", "without a `symbol`, nothing is written");
+            warnings.push(warning.help("`symbol: \"*\"` takes everything in the inputs").into_warning());
         }
         return Ok(Vec::new());
     };
@@ -83,7 +106,7 @@ pub fn read_all(file: &Arc<ConfigFile>, indent: Indent, warnings: &mut Vec<Diagn
     for (index, entry) in list.iter().enumerate() {
         let pointer = format!("/instruction/list/{index}");
         let entry = accept(&file.document, &pointer, settings::read(entry), warnings)?;
-        rules.extend(read_entry(file, &pointer, &entry, indent, warnings)?);
+        rules.extend(read_entry(file, &pointer, &entry, defaults, warnings)?);
     }
     Ok(rules)
 }
@@ -92,7 +115,7 @@ fn read_entry(
     file: &Arc<ConfigFile>,
     pointer: &str,
     entry: &EntryKeys,
-    indent: Indent,
+    defaults: OutputDefaults,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Rule>> {
     let (symbol_pointer, output_pointer) = (format!("{pointer}/symbol"), format!("{pointer}/output"));
@@ -123,31 +146,63 @@ fn read_entry(
         };
         let output_origin = Origin::new(file, format!("{pointer}/filename"));
         let format = keys.format.unwrap_or_else(|| Format::of(Path::new(&keys.filename)));
-        let options = keys.options.unwrap_or_default();
+        let options = keys.options.clone().unwrap_or_default();
         let emitter =
             accept(&file.document, &format!("{pointer}/options"), Emitter::read(format, &options), warnings)?;
         let indent = match keys.indent {
-            None if format == Format::Json => indent,
+            None if format == Format::Json => defaults.indent,
             None => Indent::default(),
             Some(IndentKeys::Word(IndentWord::Tab)) => Indent::Tab,
             Some(IndentKeys::Spaces(count)) if count >= 1.0 => Indent::Spaces(count as u8),
             Some(IndentKeys::Word(IndentWord::None) | IndentKeys::Spaces(_)) => Indent::None,
         };
+        let compare = match emitter.syntax(Path::new(&keys.filename)) {
+            Some(_) => keys.compare.unwrap_or(defaults.compare),
+            None => refuse_keys_for_data(file, &pointer, &keys).map(|()| Compare::Bytes)?,
+        };
+        // As text, because the order of a patch's keys shows in the output.
+        let shaping = json!([keys.rename, keys.patch]).to_string();
+        let shape = (keys.rename.is_some() || keys.patch.is_some()).then(|| {
+            Shape::read(&file.document, &pointer, keys.rename.unwrap_or_default(), keys.patch.as_ref())
+        });
         Ok(Rule {
             selectors: selectors.clone(),
             name: entry.name.clone(),
             collection: !single,
             filename: Filename::parse(&keys.filename).map_err(|error| output_origin.place(error))?,
-            digest: Digest::of(&(format, &options, indent, &keys.through, single, file.folder())),
+            digest: Digest::of(&(
+                format,
+                &options,
+                indent,
+                compare,
+                shaping,
+                &keys.through,
+                single,
+                file.folder(),
+            )),
             format,
             emitter,
             indent,
+            compare,
+            shape: shape.transpose()?,
             through: keys.through,
             symbol_origin: Origin::new(file, symbol_pointer.clone()),
             output_origin,
         })
     };
     entry.output.0.iter().enumerate().map(read_output).collect()
+}
+
+/// Refuses the keys that an output of code cannot have.
+fn refuse_keys_for_data(file: &ConfigFile, pointer: &str, keys: &DescriptorKeys) -> Result<()> {
+    let stated = [
+        ("compare", keys.compare == Some(Compare::Value), "format it with `through` instead"),
+        ("rename", keys.rename.is_some(), "write the schema to a JSON file, and make the code from that"),
+        ("patch", keys.patch.is_some(), "write the schema to a JSON file, and make the code from that"),
+    ];
+    let Some((key, _, help)) = stated.into_iter().find(|(_, is_stated, _)| *is_stated) else { return Ok(()) };
+    let message = format!("this `{key}` needs a JSON or YAML output, and this one is code");
+    Err(invalid(file, &format!("{pointer}/{key}"), &message).help(help))
 }
 
 fn invalid(file: &ConfigFile, pointer: &str, message: &str) -> Diagnostic {

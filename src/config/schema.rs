@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::keys::{ConfigKeys, DescriptorKeys};
 use crate::emit::Format;
 
-/// The objects that also take keys without effect, such as the rest of tsconfig's options.
+/// The objects that accept unknown keys, such as the rest of tsconfig's options.
 const OPEN: [&str; 3] = ["CompilerOptions", "TypescriptJsonSchemaSettings", "TsJsonSchemaGeneratorSettings"];
 
 /// Every format, by the name that a config gives it.
@@ -34,7 +34,7 @@ pub fn json_schema() -> Value {
     schema
 }
 
-/// An output descriptor, whose `options` are those of its format, be that stated or told by the filename.
+/// An output descriptor. Its `options` depend on its `format`, or on its filename if it states none.
 pub(super) fn descriptor(generator: &mut SchemaGenerator) -> Schema {
     let keys = generator.subschema_for::<DescriptorKeys>().to_value();
     let mut takes = |format: Format| json!({ "properties": { "options": format.options_schema(generator) } });
@@ -53,7 +53,24 @@ pub(super) fn descriptor(generator: &mut SchemaGenerator) -> Schema {
     schemars::json_schema!({ "allOf": all })
 }
 
-/// Takes out what only Rust has to say: the `null` of an `Option`, the width of a number, empty defaults
+/// An object to merge, or a list of operations.
+pub(super) fn patch(_: &mut SchemaGenerator) -> Schema {
+    let pointer =
+        |description: &str| json!({ "description": description, "type": "string", "pattern": "^(/|$)" });
+    let operation = json!({
+        "type": "object",
+        "properties": {
+            "op": { "enum": ["add", "remove", "replace", "move", "copy", "test"] },
+            "path": pointer("A JSON pointer to the value to change."),
+            "from": pointer("A JSON pointer to the value to move or copy."),
+            "value": { "description": "The value to add, to replace with or to test for." },
+        },
+        "required": ["op", "path"],
+    });
+    schemars::json_schema!({ "anyOf": [{ "type": "object" }, { "type": "array", "items": operation }] })
+}
+
+/// Removes what schemars derives from Rust but means nothing to users: the `null` of an `Option`, the width of a number, empty defaults
 /// and the line breaks of a comment.
 fn tidy(schema: &mut Schema) {
     let Some(keywords) = schema.as_object_mut() else { return };

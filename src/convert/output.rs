@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Loaded, Schemas, Selection, Sibling, Source, Symbol, documents, lowered, through};
-use crate::data::{Indent, Members};
+use crate::data::{Indent, Members, Shape};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::emit::{ApiEmitter, ApiInput, Emitted, Emitter, Input, SchemaEmitter, Takes};
 use crate::files::{Reader, paths};
@@ -18,6 +18,8 @@ pub struct Request<'a> {
     pub path: &'a Path,
     pub emitter: &'a Emitter,
     pub indent: Indent,
+    /// `rename` and `patch`. Only a JSON or YAML output has them.
+    pub shape: Option<&'a Shape>,
     /// `[program, args…]`, or empty. The caller has checked `--allow-exec`.
     pub through: &'a [String],
     /// The config's folder, which paths in the options and `through` start from.
@@ -33,6 +35,8 @@ pub struct Converted {
     pub files: Vec<(PathBuf, String)>,
     pub warnings: Vec<Diagnostic>,
     pub lookups: Lookups,
+    /// The old names in `rename` that this file has no definition of, which others of the same output may have.
+    pub unused_renames: Vec<String>,
 }
 
 impl Source<'_> {
@@ -52,9 +56,13 @@ impl Source<'_> {
         };
         warnings.extend(emitted.warnings);
         let (text, companion) = emitter.split(path, emitted.text)?;
+        let (text, unused_renames) = match request.shape.zip(emitter.syntax(path)) {
+            Some((shape, syntax)) => shape.apply(text, syntax, request.indent, !siblings.is_empty())?,
+            None => (text, Vec::new()),
+        };
         let text = through::run(request.through, base, path, text, reader)?;
         let files = std::iter::once((path.to_owned(), text)).chain(companion).collect();
-        Ok(Converted { files, warnings, lookups })
+        Ok(Converted { files, warnings, lookups, unused_renames })
     }
 
     fn emit_schemas(

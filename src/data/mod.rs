@@ -3,13 +3,16 @@
 //! Both are read into a `serde_json::Value`, so nothing else needs to know which a file was written in. A
 //! [`Document`] also finds the line of any value, for messages.
 
+pub mod by_value;
 mod json;
 mod nodes;
 pub mod pointer;
 mod positions;
 mod print;
+mod role;
 mod scalars;
 pub mod settings;
+mod shape;
 mod yaml;
 
 use std::sync::{Arc, OnceLock};
@@ -17,6 +20,8 @@ use std::sync::{Arc, OnceLock};
 use serde_json::{Map, Value};
 
 pub use print::{Indent, format_number, to_json, to_yaml};
+pub use role::for_each_schema;
+pub use shape::Shape;
 
 use crate::diagnostic::{Diagnostic, Kind, Location, Result};
 use crate::files::Text;
@@ -55,20 +60,29 @@ impl Document {
     /// Parses by the file's extension; without a known one, as JSON and then as YAML. The error's kind
     /// is `Parse`.
     pub fn parse(text: Arc<Text>) -> Result<Self> {
-        Self::parse_with(text, yaml::parse)
+        Self::parse_with(Syntax::of(&text.path), text, yaml::parse)
     }
 
-    /// The same for a config, whose YAML differs in a few details: see `yaml/config.rs`.
+    /// Parses in `syntax`, whatever the file's extension.
+    pub fn parse_as(text: Arc<Text>, syntax: Syntax) -> Result<Self> {
+        Self::parse_with(Some(syntax), text, yaml::parse)
+    }
+
+    /// Parses a config, whose YAML differs in a few details: see `yaml/config.rs`.
     pub fn parse_config(text: Arc<Text>) -> Result<Self> {
-        Self::parse_with(text, yaml::parse_config)
+        Self::parse_with(Syntax::of(&text.path), text, yaml::parse_config)
     }
 
-    fn parse_with(text: Arc<Text>, parse_yaml: fn(&str) -> Result<Value, Fault>) -> Result<Self> {
+    fn parse_with(
+        syntax: Option<Syntax>,
+        text: Arc<Text>,
+        parse_yaml: fn(&str) -> Result<Value, Fault>,
+    ) -> Result<Self> {
         let read = |syntax| {
             let parse = if syntax == Syntax::Json { json::parse } else { parse_yaml };
             parse(&text.content).map(|value| (syntax, value)).map_err(|fault| explain(fault, syntax, &text))
         };
-        let (syntax, value) = match Syntax::of(&text.path) {
+        let (syntax, value) = match syntax {
             Some(syntax) => read(syntax),
             None => read(Syntax::Json).or_else(|json_error| {
                 let meant_as_json = text.content.trim_start().starts_with(['{', '[', '/']);

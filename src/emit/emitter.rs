@@ -9,7 +9,7 @@ use super::input::{ApiInput, Emitted, Input};
 use super::javascript;
 use super::mark::Mark;
 use super::needs::{ApiNeeds, SchemaNeeds};
-use crate::data::Indent;
+use crate::data::{Indent, Syntax};
 use crate::diagnostic::Result;
 
 pub struct Emitter {
@@ -57,6 +57,16 @@ impl Emitter {
     /// See [`SchemaNeeds::is_json_schema`].
     pub fn writes_json_schema(&self) -> bool {
         matches!(&self.takes, Takes::Schemas(emitter) if emitter.needs.is_json_schema)
+    }
+
+    /// The syntax of the output `path`, or None if the format is code.
+    pub fn syntax(&self, path: &Path) -> Option<Syntax> {
+        match self.file {
+            FileKind::Json if self.writes_operations() => Syntax::of(path).or(Some(Syntax::Json)),
+            FileKind::Json => Some(Syntax::Json),
+            FileKind::Yaml => Some(Syntax::Yaml),
+            FileKind::Types | FileKind::TypeScript | FileKind::Module => None,
+        }
     }
 
     /// The declaration file that is written beside the output `path`, if that is JavaScript.

@@ -24,7 +24,7 @@ pub use lower::{LoweredSymbols, Natives, Needs};
 pub use names::Lookups;
 pub use options::CompilerOptions;
 pub use program::{Cache, Program};
-pub use resolve::{Package, split_package};
+pub use resolve::{Package, Project, split_package};
 pub use settings::Settings;
 pub use styles::Defaults;
 pub use walk::Evaluated;

@@ -28,6 +28,8 @@ pub struct Settings {
     pub(super) include: Vec<Glob>,
     /// The config's folder.
     pub(super) base: PathBuf,
+    /// The config's outputs that `*` and regexes pass over, should an input re-export them.
+    pub own_outputs: Vec<Glob>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,7 +52,7 @@ impl Settings {
         if given.contains_key("preset") {
             let (preset, unknown) = settings::read(&given)?;
             return Ok((
-                Self { style: Style::Preset(preset), include: Vec::new(), base: base.to_owned() },
+                Self { style: Style::Preset(preset), base: base.to_owned(), ..Self::default() },
                 unknown,
             ));
         }
@@ -59,7 +61,10 @@ impl Settings {
             Glob::new(base, pattern).map_err(|error| Fault::wrong_value("/include".into(), &error.message))
         };
         let include = classic.include.iter().map(glob).collect::<Result<_, _>>()?;
-        Ok((Self { style: Style::Classic(classic), include, base: base.to_owned() }, unknown))
+        Ok((
+            Self { style: Style::Classic(classic), include, base: base.to_owned(), own_outputs: Vec::new() },
+            unknown,
+        ))
     }
 
     pub(super) fn ignores_errors(&self) -> bool {
@@ -128,6 +133,10 @@ pub struct Classic {
     pub default_number_type: NumberType,
     /// Writes a single literal as an `enum` of one, instead of `const`.
     pub const_as_enum: bool,
+    /// Sorts the keys of every object in the schema.
+    pub sort_props: bool,
+    /// Repeats each description as `markdownDescription`, which editors render.
+    pub markdown_description: bool,
     /// Turns a type that cannot be resolved or expressed into a warning and `{}`.
     pub ignore_errors: bool,
 }
@@ -152,6 +161,8 @@ impl Default for Classic {
             id: String::new(),
             default_number_type: NumberType::Number,
             const_as_enum: false,
+            sort_props: false,
+            markdown_description: false,
             ignore_errors: false,
         }
     }

@@ -138,3 +138,14 @@ fn a_broken_manifest_is_an_error_at_its_line() {
     assert_ne!(project.run(&["init"]).says("package.json:3").code, Some(0));
     assert!(!project.exists(CONFIG));
 }
+
+#[test]
+fn a_file_that_cannot_be_read_does_not_end_the_search() {
+    let project = Project::new(&[
+        ("src/user.ts", &format!("export * from 'not-installed';\n{USER}")),
+        ("src/unfinished.ts", "export interface {"),
+    ]);
+    project.write("src/latin.ts", b"// caf\xE9\nexport type Drink = 1;");
+    project.run(&["init"]).exits(0).says("`src/unfinished.ts` is left out").says("not-installed");
+    assert!(project.generate().paths("written").contains(&"schemas/User.json".to_owned()));
+}

@@ -102,3 +102,32 @@ fn a_chain_reads_what_a_program_prints_as_it_would_read_the_file() {
     assert!(project.read("app/out/id.json").starts_with('\u{FEFF}'));
     assert_eq!(project.read("id.yaml"), "type: string\n");
 }
+
+#[test]
+#[cfg_attr(windows, ignore = "needs sh")]
+fn the_config_files_and_the_version_of_a_formatter_are_dependencies() {
+    let prettier = [
+        ("node_modules/prettier/package.json", r#"{ "version": "3.1.0" }"#),
+        (".editorconfig", "root = true"),
+        ("app/out/.prettierrc", "semi: false"),
+        ("package.json", r#"{ "prettier": "@acme/style" }"#),
+        ("node_modules/@acme/style/package.json", r#"{ "main": "main.js" }"#),
+        ("node_modules/@acme/style/main.js", "module.exports = require('./base')"),
+        ("node_modules/@acme/style/base.js", ""),
+    ];
+    let biome = [
+        ("node_modules/@biomejs/biome/package.json", r#"{ "version": "2.1.0" }"#),
+        ("biome.jsonc", r#"{ "extends": ["base.json"], "files": { "includes": ["!app/out/id.json"] } }"#),
+        ("base.json", "{}"),
+    ];
+    for (formatter, files) in [("prettier", &prettier[..]), ("biome", &biome)] {
+        let project = project(&format!("[sh, -c, 'cat # {formatter} --stdin']"));
+        project.run(&GENERATE).exits(0);
+        for (path, content) in files {
+            project.write(path, content);
+            assert_eq!(project.run(&GENERATE).exits(0).count("regenerated"), 1, "{path}");
+        }
+        project.write("notes.json", "{}");
+        assert_eq!(project.run(&GENERATE).exits(0).count("regenerated"), 0);
+    }
+}

@@ -10,10 +10,10 @@ use super::layout;
 use crate::cli::terminal::count;
 use crate::convert::Caches;
 use crate::diagnostic::{Diagnostic, Place, Result};
-use crate::files::{Glob, Reader};
+use crate::files::{Glob, Reader, paths};
 use crate::typescript::{CompilerOptions, Needs, Program, Settings};
 
-/// A first config should not bury a package in files. Members of namespaces are the first to go.
+/// The most schemas that a first config asks for. Members of namespaces are left out first.
 const MOST_TYPES: usize = 200;
 
 /// The settings of a first config. They spell out the sound defaults, with which the types are tried.
@@ -30,9 +30,11 @@ pub struct Exports {
     pub inputs: Vec<String>,
     /// The exported types that have a schema. Never empty.
     pub symbols: Vec<String>,
-    /// How many types `*` would choose.
+    /// How many types the inputs export.
     offered: usize,
-    /// A warning for each type that has no schema.
+    /// Whether an `export *` leads nowhere, which is an error for the symbol `*`.
+    has_broken_star: bool,
+    /// A warning for each file that cannot be read, and each type that has no schema.
     pub faults: Vec<Diagnostic>,
 }
 
@@ -50,11 +52,28 @@ impl Exports {
         fault.map_or(Ok(None), Err)
     }
 
-    fn in_inputs(caches: &Caches, reader: &Reader, folder: &Path, inputs: Vec<String>) -> Result<Self> {
-        let files = Glob::expand_all(reader, folder, &inputs)?;
+    fn in_inputs(caches: &Caches, reader: &Reader, folder: &Path, mut inputs: Vec<String>) -> Result<Self> {
         let (options, settings) = (CompilerOptions::default(), Settings::default());
-        let program = Program::open(&caches.typescript, reader, &files, &options, None, &settings)?;
-        let mut all = program.symbols()?;
+        let lenient = Settings::read(&Map::from_iter([("ignoreErrors".to_owned(), true.into())]), folder);
+        let lenient = lenient.map(|(settings, _)| settings).map_err(|fault| fault.diagnostic)?;
+        let open = |files: &[PathBuf], settings| {
+            Program::open(&caches.typescript, reader, files, &options, None, settings)
+        };
+        let list = |files: &[PathBuf]| open(files, &lenient)?.symbols();
+
+        let mut files = Glob::expand_all(reader, folder, &inputs)?;
+        let mut faults = Vec::new();
+        for (file, cause) in unreadable(&files, &list) {
+            let path = paths::relative(folder, &file);
+            faults.push(left_out(&path, &cause));
+            inputs.push(format!("!{path}"));
+            files.retain(|other| *other != file);
+        }
+        let mut all = list(&files)?;
+        let program = open(&files, &settings)?;
+        let broken_star = program.symbols().err();
+        let has_broken_star = broken_star.is_some();
+        faults.extend(broken_star.map(|cause| left_out("export *", &cause)));
         let offered = all.len();
         all.sort_by_key(|symbol| symbol.contains('.'));
         all.truncate(MOST_TYPES);
@@ -68,7 +87,7 @@ impl Exports {
                 .any(|root| root.export.is_some()))
         };
         let verdicts: Vec<Result<bool>> = all.par_iter().map(is_exported).collect();
-        let (mut symbols, mut faults, mut filenames) = (Vec::new(), Vec::new(), FxHashSet::default());
+        let (mut symbols, mut filenames) = (Vec::new(), FxHashSet::default());
         for (symbol, verdict) in all.into_iter().zip(verdicts) {
             match verdict {
                 // Names that differ only in case would share a file on macOS and Windows.
@@ -77,25 +96,38 @@ impl Exports {
                 Err(fault) => faults.push(fault),
             }
         }
-        Ok(Self { folder: folder.to_owned(), inputs, symbols, offered, faults })
+        Ok(Self { folder: folder.to_owned(), inputs, symbols, offered, has_broken_star, faults })
     }
 
     /// Whether `*` chooses just the `symbols`.
     pub fn is_everything(&self) -> bool {
-        self.symbols.len() == self.offered
+        self.symbols.len() == self.offered && !self.has_broken_star
     }
 
     /// For people: `3 types from src/index.ts`.
     pub fn summary(&self) -> String {
         let included: Vec<_> =
             self.inputs.iter().map(String::as_str).filter(|it| !it.starts_with('!')).collect();
-        let share = if self.is_everything() { String::new() } else { format!("{} of ", self.symbols.len()) };
+        let chosen = self.symbols.len();
+        let share = if chosen == self.offered { String::new() } else { format!("{chosen} of ") };
         format!("{share}{} from {}", count(self.offered, "type"), included.join(", "))
     }
 }
 
-fn left_out(symbol: &str, cause: &Diagnostic) -> Diagnostic {
+/// The files whose types cannot be listed, each with the cause. Halving finds a few among thousands quickly.
+fn unreadable(
+    files: &[PathBuf],
+    list: &impl Fn(&[PathBuf]) -> Result<Vec<String>>,
+) -> Vec<(PathBuf, Diagnostic)> {
+    match (list(files), files) {
+        (Ok(_), _) | (_, []) => Vec::new(),
+        (Err(cause), [file]) => vec![(file.clone(), cause)],
+        _ => files.chunks(files.len().div_ceil(2)).flat_map(|half| unreadable(half, list)).collect(),
+    }
+}
+
+fn left_out(name: &str, cause: &Diagnostic) -> Diagnostic {
     let warning =
-        Diagnostic::new(cause.kind, format!("`{symbol}` is left out: {}", cause.message)).into_warning();
+        Diagnostic::new(cause.kind, format!("`{name}` is left out: {}", cause.message)).into_warning();
     if let Place::Line(location) = &cause.place { warning.at(location.clone()) } else { warning }
 }

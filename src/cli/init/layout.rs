@@ -27,9 +27,6 @@ pub fn workspace_members(reader: &Reader, root: &Path) -> Result<Vec<PathBuf>> {
         .map(|manifest| reader.real_path(paths::folder(manifest)))
         .filter(|folder| folder.starts_with(root) && folder != root)
         .collect();
-    if !members.is_empty() && reader.is_folder(&root.join("src")) {
-        members.push(root.to_owned());
-    }
     members.sort();
     members.dedup();
     Ok(members)
@@ -102,13 +99,8 @@ impl Package<'_> {
                 Some(self.source_folder()).filter(|it| is_folder(it)).unwrap_or_else(|| ".".to_owned()),
             );
         }
-        let is_used = |extension: &&str| {
-            let globs: Vec<_> = folders.iter().map(|folder| format!("{folder}/**/*.{extension}")).collect();
-            Glob::expand_all(self.reader, self.folder, &globs).is_ok_and(|files| !files.is_empty())
-        };
-        let others: Vec<_> = ["tsx", "mts", "cts"].into_iter().filter(is_used).collect();
-        let extension =
-            if others.is_empty() { "ts".to_owned() } else { format!("{{ts,{}}}", others.join(",")) };
+        let stems: Vec<_> = folders.iter().map(|folder| format!("{folder}/**/*")).collect();
+        let extension = typescript_extensions(self.reader, self.folder, &stems);
         let mut excluded = vec![format!("**/*.{{test,spec,d}}.{extension}")];
         if folders.iter().any(|folder| folder == ".") {
             // `lib` is as often a folder of sources, and compiled files there are `.d.ts`.
@@ -135,11 +127,25 @@ impl Package<'_> {
     }
 }
 
-/// `null` if the file is missing or empty.
-fn read(reader: &Reader, path: &Path) -> Result<Value> {
+/// How to end globs such as `src/**/*` so that they match every TypeScript file: `ts`, or `{ts,tsx}` and so on.
+pub fn typescript_extensions(reader: &Reader, folder: &Path, stems: &[String]) -> String {
+    let is_used = |extension: &&str| {
+        let globs: Vec<_> = stems.iter().map(|stem| format!("{stem}.{extension}")).collect();
+        Glob::expand_all(reader, folder, &globs).is_ok_and(|files| files.iter().any(|it| reader.is_file(it)))
+    };
+    let others: Vec<_> = ["tsx", "mts", "cts"].into_iter().filter(is_used).collect();
+    if others.is_empty() { "ts".to_owned() } else { format!("{{ts,{}}}", others.join(",")) }
+}
+
+/// None if the file is missing or empty.
+pub fn document(reader: &Reader, path: &Path) -> Result<Option<Document>> {
     let text = reader.is_file(path).then(|| reader.text(path)).transpose()?;
-    let text = text.filter(|text| !text.content.trim().is_empty());
-    let value = text.map(Document::parse).transpose()?.map(|document| document.value);
+    text.filter(|text| !text.content.trim().is_empty()).map(Document::parse).transpose()
+}
+
+/// The object in a file, or `null`.
+fn read(reader: &Reader, path: &Path) -> Result<Value> {
+    let value = document(reader, path)?.map(|document| document.value);
     Ok(value.filter(Value::is_object).unwrap_or_default())
 }
 

@@ -1,13 +1,19 @@
 //! The `init` command: a first config for a package, or for each package of a workspace.
+//!
+//! If the project's scripts call other generators, the configs replace those calls. Otherwise they ask for a
+//! schema of each exported type.
 
 mod exports;
 mod layout;
+mod migrate;
+mod scripts;
 
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::arguments::Flags;
@@ -20,6 +26,7 @@ use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Disk, Reader, paths};
 use crate::session::Session;
 use exports::Exports;
+use scripts::Migration;
 
 const CONFIG: &str = ".schema.autogen.yaml";
 /// Not a name that configs are found by: it only holds what they inherit.
@@ -56,7 +63,29 @@ fn write_configs(reader: &Reader, caches: &Caches, flags: &Flags, terminal: &Ter
 
     let members = layout::workspace_members(reader, cwd)?;
     let is_workspace = !members.is_empty();
-    let mut packages = if is_workspace { members } else { vec![cwd.to_owned()] };
+    let mut packages: Vec<_> = [cwd.to_owned()].into_iter().chain(members).collect();
+    let author = Author { reader, terminal };
+
+    let mut migrations = Vec::new();
+    packages.retain(|package| match Migration::of(reader, &options.root, package) {
+        Ok(migration) => {
+            migrations.extend(migration.map(|migration| (package.clone(), migration)));
+            true
+        }
+        Err(error) => {
+            terminal.diagnostic(&error.into_warning());
+            false
+        }
+    });
+    if !migrations.is_empty() {
+        let owner = |config: &PathBuf| packages.iter().rfind(|package| config.starts_with(package));
+        let configured: FxHashSet<_> = existing.iter().filter_map(owner).collect();
+        migrations.retain(|(package, _)| !configured.contains(package));
+        return migrate(&author, &migrations, existing.first());
+    }
+
+    // The root of a workspace is searched only if it has sources of its own.
+    packages.retain(|folder| !is_workspace || folder != cwd || reader.is_folder(&cwd.join("src")));
     packages.retain(|folder| !existing.iter().any(|config| config.starts_with(folder)));
     let search = |folder: &PathBuf| Exports::of(caches, &reader.fork(), folder);
     let mut found = Vec::new();
@@ -67,13 +96,11 @@ fn write_configs(reader: &Reader, caches: &Caches, flags: &Flags, terminal: &Ter
         }));
     }
     if let (Some(config), []) = (existing.first(), &found[..]) {
-        let error = Diagnostic::new(Kind::Fatal, format!("there is a config already: {}", config.display()));
-        return Err(error.help("nothing was written. `schema-autogen generate` runs it"));
+        return Err(has_config(config));
     }
 
     let bases = cwd.ancestors().take_while(|folder| folder.starts_with(&options.root));
     let mut base = bases.map(|folder| folder.join(BASE)).find(|path| reader.is_file(path));
-    let author = Author { reader, terminal };
     if base.is_none() && is_workspace && !found.is_empty() {
         let text = to_yaml(&json!({ "instruction": exports::settings() }), Indent::default());
         author.write(base.insert(cwd.join(BASE)), &text, "what every package inherits")?;
@@ -87,24 +114,37 @@ fn write_configs(reader: &Reader, caches: &Caches, flags: &Flags, terminal: &Ter
             terminal.status(&format!("{DIM}… and {} more left out{DIM:#}", exports.faults.len() - most));
         }
     }
-    if found.is_empty() {
-        let text = config_text(cwd, None, json!({})) + STARTER;
-        author.write(&cwd.join(CONFIG), &text, "settings alone: no exported type was found")?;
-        terminal.status("\nName your types in its last three lines. Then:");
-    } else {
-        terminal.status("\nNext:");
-    }
-    terminal.status(NEXT_STEPS);
-    Ok(0)
+    author.finish(found.is_empty().then_some("no exported type was found"))
 }
 
-const NEXT_STEPS: &str = "  schema-autogen generate        write the schemas
+/// `existing` is one of the configs that the project has already.
+fn migrate(author: &Author, migrations: &[(PathBuf, Migration)], existing: Option<&PathBuf>) -> Result<u8> {
+    for (package, migration) in migrations {
+        migrate::write_configs(author, package, migration)?;
+    }
+    migrations.iter().for_each(|(package, migration)| migrate::report(author.terminal, package, migration));
+    match (migrations.iter().all(|(_, migration)| migration.targets.is_empty()), existing) {
+        (true, Some(config)) => Err(has_config(config)),
+        (is_empty, _) => author.finish(is_empty.then_some("no script could be migrated")),
+    }
+}
+
+fn has_config(config: &Path) -> Diagnostic {
+    Diagnostic::new(Kind::Fatal, format!("there is a config already: {}", config.display()))
+        .help("nothing was written. `schema-autogen generate` runs it")
+}
+
+/// A list as a config states it.
+fn one_or_many(items: &[String]) -> Value {
+    if let [one] = items { json!(one) } else { json!(items) }
+}
+
+const NEXT_STEPS: &str = "  schema-autogen generate        write the outputs
   schema-autogen watch           keep them fresh while you work
   schema-autogen hook install    stop a commit that would leave them outdated";
 
 /// The `input`, `symbol` and `output` of a package's config.
 fn targets(reader: &Reader, exports: &Exports) -> Value {
-    let one_or_many = |items: &[String]| if let [one] = items { json!(one) } else { json!(items) };
     // A folder of its own, so that the first `generate` replaces nothing either.
     let numbered = (2..).map(|number| format!("generated-schemas-{number}"));
     let folder = (["schemas".to_owned(), "generated-schemas".to_owned()].into_iter().chain(numbered))
@@ -134,6 +174,20 @@ struct Author<'a> {
 }
 
 impl Author<'_> {
+    /// Says what to do next. If there is a reason why no target was written, writes a config to fill in.
+    fn finish(&self, why_no_target: Option<&str>) -> Result<u8> {
+        let terminal = self.terminal;
+        if let Some(reason) = why_no_target {
+            let text = config_text(terminal.cwd(), None, json!({})) + STARTER;
+            self.write(&terminal.cwd().join(CONFIG), &text, &format!("settings alone: {reason}"))?;
+            terminal.status("\nName your types in its last three lines. Then:");
+        } else {
+            terminal.status("\nNext:");
+        }
+        terminal.status(NEXT_STEPS);
+        Ok(0)
+    }
+
     /// Makes a new file, which points editors at the npm package's schema if that is installed.
     fn write(&self, path: &Path, text: &str, summary: &str) -> Result<()> {
         let folder = paths::folder(path);

@@ -2,11 +2,13 @@
 //!
 //! The record is whole as long as callers look only at declarations that they got from [`Names`].
 
+mod expression;
 mod faults;
 mod globals;
 mod ignored;
 mod lookups;
 mod modules;
+mod own_outputs;
 mod rivals;
 mod roots;
 mod scopes;
@@ -94,7 +96,10 @@ impl Program<'_> {
     fn describe(&self, reached: impl Iterator<Item = Node<DeclarationId>>) -> Vec<(&Path, String)> {
         let is_listed = |it: &Node<DeclarationId>| {
             let is_member = matches!(self.get(*it).kind, DeclarationKind::EnumMember { .. });
-            !self.is_library(it.file) && it.id != DeclarationId::FILE && !is_member
+            !self.is_library(it.file)
+                && !self.is_expression(it.file)
+                && it.id != DeclarationId::FILE
+                && !is_member
         };
         reached
             .filter(is_listed)
@@ -139,14 +144,15 @@ impl<'p> Names<'p> {
     /// The names and declarations of what the inputs export, and with `unexported` of all that they declare.
     /// This is not recorded: it decides which targets there are, not what they hold.
     pub fn list(&self, unexported: bool) -> Vec<(Name, Declarations)> {
-        self.scopes.list(unexported).into_iter().map(|entry| (entry.name, entry.declarations)).collect()
+        let entries = self.scopes.without_own_outputs(|scopes| scopes.list(unexported));
+        entries.into_iter().map(|entry| (entry.name, entry.declarations)).collect()
     }
 
     /// Fails if an `export *` leads nowhere, so that [`Self::list`] lacks what it stands for.
     pub fn check_stars(&self) -> Result<()> {
         let explain =
             |(miss, scope): (Box<Miss>, _)| self.scopes.explain(&miss, scope, Span::default(), Meaning::Type);
-        self.scopes.broken_star().map(explain).map_or(Ok(()), Err)
+        self.scopes.without_own_outputs(Scopes::broken_star).map(explain).map_or(Ok(()), Err)
     }
 
     pub fn root(&self, name: &str) -> Result<Root> {
@@ -158,7 +164,10 @@ impl<'p> Names<'p> {
         if let Some((miss, scope)) = self.scopes.broken_export(name) {
             return Err(self.scopes.explain(&miss, scope, Span::default(), Meaning::Type));
         }
-        let error = error(format!("the inputs have no type `{name}`"));
+        let error = error(match expression::is_expression(name) {
+            true => format!("`{name}` is neither a type of the inputs nor a valid type expression"),
+            false => format!("the inputs have no type `{name}`"),
+        });
         let error = match self.program().inputs() {
             &[input] => error.in_file(self.program().path(input)),
             _ => error,
@@ -352,7 +361,7 @@ impl<'p> Names<'p> {
         let at = |anchor| self.log.borrow().declaration(anchor);
         let of = |found: Declarations, meaning: &Meaning| scopes.keep(found, Some(*meaning));
         Some(match query {
-            Query::Root(name) => self.say_root(scopes.root(name)),
+            Query::Root(name) => self.say_root(scopes.root(name).or_else(|| scopes.expression_root(name))),
             Query::Entity(anchor, dotted, meaning) => {
                 let from = at(*anchor)?;
                 let entity = |path: &[Name]| {

@@ -28,6 +28,9 @@ impl<'p> Scopes<'p> {
     }
 
     fn module_itself(&self, file: FileId, specifier: &str) -> Found {
+        if self.hides_own_outputs && self.names_own_output(file, specifier) {
+            return Ok(Vec::new());
+        }
         let (written, _) = split_resolution_mode(specifier);
         let ambient =
             |globals: &Globals| globals.modules.get(written).filter(|_| !is_relative(written)).cloned();
@@ -145,10 +148,14 @@ impl<'p> Scopes<'p> {
         let mut outcome = Ok(Vec::new());
         let is_added = self.globals().augmentations.contains_key(name);
         for (id, scope) in self.bodies(parts).filter(|_| name != "default") {
-            let places = match id.id {
+            let mut places = match id.id {
                 ScopeId::FILE if !is_added => self.program.stars_for(id.file, name),
                 _ => (0..scope.stars.len()).collect(),
             };
+            if !self.program.settings.own_outputs.is_empty() {
+                // The config's own output may repeat a name of its sources, or hold a merge conflict.
+                places.sort_by_cached_key(|&place| self.names_own_output(id.file, &scope.stars[place].0));
+            }
             for (specifier, span) in places.into_iter().map(|place| &scope.stars[place]) {
                 match self.module(id.file, specifier).and_then(|module| self.unaugmented(&module, name)) {
                     Ok(found) if found.is_empty() => {}

@@ -68,6 +68,8 @@ pub struct Scopes<'p> {
     /// What the current search has been through, which ends cycles.
     visited: RefCell<FxHashSet<Step>>,
     depth: Cell<u32>,
+    /// Whether the config's own outputs count as empty modules.
+    pub hides_own_outputs: bool,
     /// The fault of the first broken file that an answer depended on.
     pub fault: RefCell<Option<Diagnostic>>,
 }
@@ -79,6 +81,7 @@ impl<'p> Scopes<'p> {
             settled: RefCell::default(),
             visited: RefCell::default(),
             depth: Cell::new(0),
+            hides_own_outputs: false,
             fault: RefCell::default(),
         }
     }
@@ -198,6 +201,7 @@ impl<'p> Scopes<'p> {
             match here.parent {
                 _ if !found.is_empty() => return Ok(found),
                 Some(parent) => scope = scope.with(parent),
+                None if self.program.is_expression(scope.file) => return self.in_expression(name, meaning),
                 None => return Ok(self.expected_global(name, meaning)),
             }
         }

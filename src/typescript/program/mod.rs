@@ -4,6 +4,7 @@
 //! name is looked up, are parsed.
 
 mod exporters;
+mod expression;
 mod globals;
 mod ids;
 mod setup;
@@ -254,6 +255,7 @@ impl<'a> Program<'a> {
     pub(super) fn imported(&self, importer: FileId, specifier: &str) -> Option<FileId> {
         match self.entry(importer).unit.imports.get(specifier) {
             Some(&place) => Some(self.dependency(importer, place?)),
+            None if self.is_expression(importer) => self.imported(*self.inputs.first()?, specifier),
             None => {
                 let path = self.units.resolver(self.path(importer)).import(specifier)?;
                 Some(self.load(&path, || self.units.get(&path, Parsing::AsWritten)))

@@ -49,8 +49,13 @@ fn syntax_fault(text: &Text, syntax: SyntaxError) -> Diagnostic {
 
 impl SourceFile {
     pub fn read(reader: &Reader, path: &Path, parsing: Parsing) -> Self {
+        Self::of(reader.text(path), path, parsing)
+    }
+
+    /// `text` is what reading `path` gave.
+    pub fn of(text: Result<Arc<Text>>, path: &Path, parsing: Parsing) -> Self {
         let (dialect, is_library) = (Dialect::of(path), LibraryFile::is_at(path));
-        let (text, outline) = match reader.text(path) {
+        let (text, outline) = match text {
             Ok(text) => (
                 text.clone(),
                 Outline::scan(&text.content, dialect).map_err(|error| syntax_fault(&text, error)),

@@ -42,6 +42,11 @@ impl Pattern {
         pattern
     }
 
+    /// The pattern as a path from `folder`.
+    pub fn relative_to(&self, folder: &Path) -> String {
+        paths::relative(folder, &self.parts.iter().fold(self.base.clone(), |path, part| path.join(part)))
+    }
+
     /// For each number of parts, whether that many can match `path`. With `or_folder`, a match of the whole
     /// pattern by a folder on the way counts too.
     fn progress(&self, path: &Path, or_folder: bool) -> Option<Vec<bool>> {

@@ -1,5 +1,6 @@
 //! typescript-json-schema's style: which types get definitions, and the schema of each form.
 
+mod finish;
 mod naming;
 mod objects;
 mod tags;
@@ -92,7 +93,7 @@ impl<'p> Writer<'p> {
         }
         document.insert("$schema".into(), DRAFT_7.into());
         document.extend(id);
-        Ok(document)
+        Ok(finish::finish(document, &self.settings))
     }
 
     /// The type whose definition is the root's own, if there is one.

@@ -1,5 +1,7 @@
 //! Pipes an output through the user's formatter or generator.
 
+mod formatters;
+
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -23,12 +25,12 @@ pub fn run(command: &[String], base: &Path, output: &Path, text: String, reader:
     let failure = |cause: String| Diagnostic::new(Kind::Generation, format!("`through`: `{name}` {cause}"));
 
     let program = find_program(name, base, reader);
-    for path in arguments.iter().flat_map(|argument| named_paths(argument, base)) {
-        // Formatters take the output's name to choose a syntax; they do not read the file.
-        if path != output {
-            reader.digest(&path);
-        }
+    let named: Vec<_> = arguments.iter().flat_map(|argument| named_paths(argument, base)).collect();
+    // Formatters take the output's name to choose a syntax; they do not read the file.
+    for path in named.iter().filter(|path| *path != output) {
+        reader.digest(path);
     }
+    formatters::record(command, base, output, &named, reader);
     let output = paths::relative(base, output);
     let output = if output.starts_with('-') { format!("./{output}") } else { output };
     let mut process = Command::new(program);
