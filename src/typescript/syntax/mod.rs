@@ -8,7 +8,6 @@ mod expressions;
 mod outline;
 mod parse;
 mod resolution_mode;
-mod tokens;
 mod types;
 
 use std::ops::{Index, Range};
