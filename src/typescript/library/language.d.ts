@@ -55,11 +55,22 @@ interface Function {
   readonly name: string;
   readonly length: number;
   prototype: any;
+  arguments: any;
+  caller: Function;
   apply(self: any, all?: any): any;
   call(self: any, ...all: any[]): any;
   bind(self: any, ...all: any[]): any;
 }
-interface CallableFunction extends Function {}
+interface CallableFunction extends Function {
+  apply<Result>(this: (...all: any) => Result, self: any, all?: any): Result;
+  call<Result>(this: (...all: any) => Result, self: any, ...all: any[]): Result;
+  bind<Bound>(this: Bound, self: any): OmitThisParameter<Bound>;
+  bind<Given extends any[], Left extends any[], Result>(
+    this: (...all: [...Given, ...Left]) => Result,
+    self: any,
+    ...given: Given
+  ): (...left: Left) => Result;
+}
 interface NewableFunction extends Function {}
 interface FunctionConstructor {
   new (...source: string[]): Function;
@@ -381,8 +392,37 @@ declare namespace Intl {
   }
   interface DateTimeFormat {
     format(date?: Date | number): string;
+    formatRange(from: Date | number, to: Date | number): string;
+    resolvedOptions(): ResolvedDateTimeFormatOptions;
   }
   interface NumberFormat {
-    format(value: number | bigint): string;
+    format(value: number | bigint | string): string;
+    formatRange(from: number | bigint, to: number | bigint): string;
   }
+  interface ListFormat {
+    format(items: Iterable<string>): string;
+  }
+  interface PluralRules {
+    select(count: number): LDMLPluralRule;
+  }
+  interface RelativeTimeFormat {
+    format(value: number, unit: RelativeTimeFormatUnit): string;
+  }
+  interface DisplayNames {
+    of(code: string): string | undefined;
+  }
+  interface __Service<Made> {
+    new (locales?: any, options?: any): Made;
+    (locales?: any, options?: any): Made;
+    supportedLocalesOf(locales: any, options?: any): string[];
+  }
+  var Collator: __Service<Collator>;
+  var DateTimeFormat: __Service<DateTimeFormat>;
+  var DisplayNames: __Service<DisplayNames>;
+  var ListFormat: __Service<ListFormat>;
+  var NumberFormat: __Service<NumberFormat>;
+  var PluralRules: __Service<PluralRules>;
+  var RelativeTimeFormat: __Service<RelativeTimeFormat>;
+  function getCanonicalLocales(locales?: string | readonly string[]): string[];
+  function supportedValuesOf(key: string): string[];
 }

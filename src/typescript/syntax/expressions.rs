@@ -20,6 +20,8 @@ pub enum ExpressionKind {
     Null,
     Undefined,
     RegExp,
+    /// The first argument that the tag of a template gets.
+    TemplateTexts,
     This,
     /// There is one more text than there are values.
     Template {
@@ -65,7 +67,7 @@ pub enum ExpressionKind {
     },
     /// A hole is [`ExpressionKind::Undefined`].
     Array(Box<[Element]>),
-    /// An array literal that a pattern takes apart.
+    /// An array literal that a pattern takes apart, or that is spread into a call.
     Tuple(Box<[Element]>),
     Object(Box<[MemberId]>),
     Function(SignatureId),
@@ -113,7 +115,7 @@ pub enum ExpressionKind {
         value: ExpressionId,
         guards: Box<[Guard]>,
     },
-    /// Anything else. The text names it for an error message: "a tagged template".
+    /// Anything else. The text names it for an error message: "a dynamic import".
     Unsupported(&'static str),
 }
 

@@ -25,6 +25,8 @@ pub enum TypeKind {
         arguments: Box<[TypeNodeId]>,
     },
     Parameter(TypeParameterId),
+    /// A reference to an alias or an interface that is declared in a function's body.
+    Local(Box<LocalType>),
     This,
     /// `import("specifier").A.B<C>`, or `typeof import("specifier").a.b`. The path may be empty.
     Import(Box<ImportType>),
@@ -66,7 +68,7 @@ pub enum TypeKind {
         subject: Name,
         ty: Option<TypeNodeId>,
     },
-    /// What is not evaluated, such as JSDoc's `?T` or a local type. The text names it for an error message.
+    /// What is not evaluated, such as JSDoc's `?T` or a local enum. The text names it for an error message.
     Unsupported(&'static str),
 }
 
@@ -94,6 +96,14 @@ pub enum Literal {
     /// Decimal digits, after a `-` if negative.
     BigInt(Name),
     String(Name),
+}
+
+#[derive(Debug)]
+pub struct LocalType {
+    pub declaration: DeclarationId,
+    /// The type parameters that are in scope where it is declared.
+    pub outer: Box<[TypeParameterId]>,
+    pub arguments: Box<[TypeNodeId]>,
 }
 
 #[derive(Debug)]
@@ -134,6 +144,9 @@ pub struct Mapped {
     /// `Some(true)` adds the modifier, `Some(false)` removes it.
     pub optional: Option<bool>,
     pub readonly: Option<bool>,
+    /// Whether it goes over `keyof T` in the true branch of `keyof T extends …`. The compiler has narrowed those
+    /// keys, and so does not map a union or an array of `T` member by member.
+    pub has_checked_keys: bool,
 }
 
 #[derive(Debug)]
@@ -217,6 +230,8 @@ pub struct Signature {
     pub returns: Option<TypeNodeId>,
     pub is_async: bool,
     pub is_generator: bool,
+    /// Whether it has a `this` of its own, unlike an arrow function, and what it returns mentions that.
+    pub uses_this: bool,
     /// Kept only for a body without a written return type. It is read through `Names::returned`, which records
     /// that the result depends on the body.
     pub(in crate::typescript) body: Option<Body>,

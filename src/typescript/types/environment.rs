@@ -27,6 +27,8 @@ pub(super) enum Binder {
     Argument(SignatureId, u32),
     /// The type that a callback's context expects it to return.
     Expected(SignatureId),
+    /// Bound, to no type of note, for a function that keeps the literal type of what it returns.
+    KeepsLiteral(SignatureId),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -58,6 +60,10 @@ impl Environments {
         self.bindings(env).find(|binding| binding.binder == binder).map(|binding| binding.ty)
     }
 
+    pub(super) fn types(&self, env: Env) -> impl Iterator<Item = TypeId> {
+        self.bindings(env).map(|binding| binding.ty)
+    }
+
     pub(super) fn binds_type_parameter(&self, env: Env) -> bool {
         self.bindings(env).any(|binding| matches!(binding.binder, Binder::Parameter(_)))
     }
@@ -80,6 +86,17 @@ impl Evaluator<'_> {
 
     pub(super) fn bind_all(&mut self, env: Env, parameters: &[TypeParameterId], types: &[TypeId]) -> Env {
         parameters.iter().zip(types).fold(env, |env, (&id, &ty)| self.bind(env, Binder::Parameter(id), ty))
+    }
+
+    /// `env` as it is at a declaration in a function's body, where `parameters` are the type parameters in scope.
+    pub(super) fn at_declaration(&mut self, env: Env, parameters: &[TypeParameterId]) -> Env {
+        let kept = self.environments.bindings(env).filter(|binding| match binding.binder {
+            Binder::Parameter(id) => parameters.contains(&id),
+            Binder::This => false,
+            _ => true,
+        });
+        let kept: Vec<_> = kept.collect();
+        kept.iter().rev().fold(Env::EMPTY, |env, binding| self.bind(env, binding.binder, binding.ty))
     }
 
     /// The part of `env` that `node` uses. A type is known by its node and this, so that a recursive instantiation
@@ -147,7 +164,7 @@ impl<'s> Search<'s> {
         match &summary[id].kind {
             TypeKind::Parameter(id) | TypeKind::Infer(id) => return Some(Binder::Parameter(*id)),
             TypeKind::This => return Some(Binder::This),
-            TypeKind::Query { .. } => self.is_unbounded = true,
+            TypeKind::Query { .. } | TypeKind::Local(_) => self.is_unbounded = true,
             TypeKind::Reference { arguments: types, .. }
             | TypeKind::Union(types)
             | TypeKind::Intersection(types)

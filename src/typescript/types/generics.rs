@@ -1,6 +1,6 @@
-//! Types that wait for a type argument, and what is known of them meanwhile.
+//! Generic types, such as `T`, `keyof T` and `T[K]`, which cannot be evaluated until `T` is known, and their constraints.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::environment::Env;
 use super::{ElementKind, Evaluator, Generic, Marker, Type, TypeId};
@@ -185,9 +185,66 @@ impl Evaluator<'_> {
                 };
                 ty.unwrap_or(TypeId::UNKNOWN)
             }
-            // Its branches may recurse without end, and seldom tell much.
+            // The union of its branches would be narrower, but they may recurse without end.
             Generic::Conditional { .. } => TypeId::UNKNOWN,
         })
+    }
+
+    /// The type parameters that `types` mention at any depth.
+    pub(super) fn parameters_in(&self, mut types: Vec<TypeId>) -> Vec<TypeId> {
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        while let Some(ty) = types.pop() {
+            if !self.facts(ty).is_open || !seen.insert(ty) {
+                continue;
+            }
+            match self.get(ty) {
+                Type::Generic(Generic::Parameter { .. }) => found.push(ty),
+                Type::Alias { arguments: inner, .. }
+                | Type::Instance { arguments: inner, .. }
+                | Type::Choice(inner)
+                | Type::Template { holes: inner, .. }
+                | Type::Union(inner)
+                | Type::Intersection(inner) => types.extend(inner.iter()),
+                Type::Picked { ty, .. }
+                | Type::Cased { ty, .. }
+                | Type::Array { element: ty, .. }
+                | Type::Generic(Generic::KeyOf(ty) | Generic::NoInfer(ty)) => types.push(*ty),
+                Type::Generic(Generic::Index { object, index }) => types.extend([object, index]),
+                Type::Tuple { elements, .. } => types.extend(elements.iter().map(|element| element.ty)),
+                Type::Deferred { env, .. }
+                | Type::Object { env, .. }
+                | Type::Generic(Generic::Conditional { env, .. } | Generic::Mapped { env, .. }) => {
+                    types.extend(self.environments.types(*env))
+                }
+                Type::Function(signatures) => {
+                    types.extend(signatures.iter().flat_map(|it| self.environments.types(it.env)))
+                }
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// A generic `object[index]` in simpler terms: `(A & B)[K]` is `A[K] & B[K]`, and a mapped type gives its template.
+    pub(super) fn simplified_access(&mut self, object: TypeId, index: TypeId) -> Result<Option<TypeId>> {
+        let each = |this: &mut Self, objects: &[TypeId]| {
+            objects
+                .iter()
+                .map(|&object| this.indexed_access(object, index))
+                .collect::<Result<Option<Vec<_>>>>()
+        };
+        match self.view(object)? {
+            Type::Generic(Generic::Mapped { node, env })
+                if self.mapped_syntax(node).is_some_and(|it| it.rename.is_none()) =>
+            {
+                self.mapped_template(node, env, index).map(Some)
+            }
+            Type::Union(members) => each(self, &members)?.map(|types| self.union(&types)).transpose(),
+            Type::Intersection(parts) => {
+                each(self, &parts)?.map(|types| self.intersection(&types)).transpose()
+            }
+            _ => Ok(None),
+        }
     }
 
     pub(super) fn no_infer(&mut self, ty: TypeId) -> TypeId {

@@ -52,6 +52,7 @@ pub struct Evaluator<'p> {
     referents: FxHashMap<Node<TypeNodeId>, Symbol>,
     constraints: generics::Constraints,
     shapes: objects::shapes::Shapes,
+    tag_indexes: operators::tags::TagIndexes,
     relations: relations::assignability::Relations,
     values: values::named::Values,
 }
@@ -90,6 +91,7 @@ impl<'p> Evaluator<'p> {
             referents: Default::default(),
             constraints: Default::default(),
             shapes: Default::default(),
+            tag_indexes: Default::default(),
             relations: Default::default(),
             values: Default::default(),
         };

@@ -67,7 +67,7 @@ pub enum Type {
         member: Node<MemberId>,
         ty: TypeId,
     },
-    /// Sugar: an element or an argument that refers to the type it is part of.
+    /// Sugar: an element or an argument that refers to the type it is part of, or the body of a local alias.
     Deferred {
         node: Node<TypeNodeId>,
         env: Env,
@@ -92,7 +92,7 @@ pub enum Type {
     StringLiteral(Name),
     NumberLiteral(Number),
     BigIntLiteral(Name),
-    /// It is known by where it is declared.
+    /// `unique symbol`, identified by the place of its declaration.
     UniqueSymbol {
         file: FileId,
         offset: u32,
@@ -250,7 +250,7 @@ pub enum Marker {
     /// A subtype of `Wide`.
     Narrow,
     Unrelated,
-    /// Any key of a mapped type that is being undone.
+    /// The `K` of `{ [K in keyof T]: … }`, while `T` is inferred from the result.
     Key,
 }
 
@@ -303,6 +303,8 @@ pub struct Shape {
     pub indexes: Vec<IndexSignature>,
     pub calls: Vec<Signature>,
     pub constructs: Vec<Signature>,
+    /// Whether it is `typeof` an enum. Its one index signature, if any, maps numbers back to names.
+    pub is_enum: bool,
     /// Whether a member may depend on the `this` type.
     pub(super) uses_this: bool,
 }

@@ -8,7 +8,7 @@ use crate::typescript::error;
 use crate::typescript::names::{Meaning, Symbol};
 use crate::typescript::program::Node;
 use crate::typescript::syntax::{
-    DeclarationId, DeclarationKind, Keyword, Literal, TypeKind, TypeNodeId, TypeParameterId,
+    DeclarationId, DeclarationKind, Keyword, Literal, LocalType, TypeKind, TypeNodeId, TypeParameterId,
 };
 
 /// How deeply generic aliases may nest in the sugar of an argument that is made from type parameters.
@@ -88,6 +88,7 @@ impl<'p> Evaluator<'p> {
                 self.eval(node, env)?
             }
             TypeKind::Reference { arguments, .. } => self.reference(node, arguments, env)?,
+            TypeKind::Local(local) => self.local_type(node, local, env)?,
             TypeKind::Import(import) if import.is_typeof => {
                 let ty = self.imported_value(node.file, import, written.span)?;
                 let arguments = self.eval_all(node, &import.arguments, env)?;
@@ -220,13 +221,29 @@ impl<'p> Evaluator<'p> {
         Ok(ty)
     }
 
+    /// A local alias does not keep its name, since its body depends on more than its own arguments.
+    fn local_type(&mut self, node: Node<TypeNodeId>, local: &LocalType, env: Env) -> Result<TypeId> {
+        let declaration = node.with(local.declaration);
+        let symbol = self.names.symbol_of(declaration, Meaning::Type);
+        let arguments = local.arguments.iter().map(|&id| self.argument(node.with(id), env, false));
+        let arguments = arguments.collect::<Result<_>>()?;
+        let outer = self.at_declaration(env, &local.outer);
+        let DeclarationKind::Alias { type_parameters, ty } = &self.program.get(declaration).kind else {
+            return self.instantiate(symbol, arguments, outer);
+        };
+        let arguments = self.with_defaults(symbol, arguments, outer)?;
+        let env = self.bind_all(outer, type_parameters, &arguments);
+        let env = self.capture(node.with(*ty), env);
+        Ok(self.intern(Type::Deferred { node: node.with(*ty), env }))
+    }
+
     fn argument(&mut self, node: Node<TypeNodeId>, env: Env, is_for_alias: bool) -> Result<TypeId> {
         let written = self.program.get(node);
         let ty = self.eval_or_defer(node, env)?;
         let depth = match (&written.kind, self.get(ty)) {
             (TypeKind::Parameter(_), _) => u8::MAX,
             _ if !written.is_open => u8::MAX,
-            // A step of a computation: its result is what later steps should be memoised by.
+            // The argument of a recursive alias such as `Split<Rest>` is evaluated at once, so that equal steps are cached.
             (_, Type::Alias { symbol, .. }) if is_for_alias && self.is_computation(*symbol) => 0,
             _ => MAX_ARGUMENT_SUGAR,
         };

@@ -1,4 +1,7 @@
-//! Laziness: peeling sugar down to bare types, and the slots that hold types not yet worked out.
+//! Lazy evaluation, which lets types refer to themselves.
+//!
+//! An alias is expanded only when the type under it is needed (see "sugar" and "bare" in `model`), and the type of a
+//! member is held in a slot until it is first read.
 
 use std::rc::Rc;
 

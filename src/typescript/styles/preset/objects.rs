@@ -50,7 +50,7 @@ impl Writer<'_> {
             }
         }
         let takes_any_key = indexes.iter().any(|index| index.key == TypeId::STRING);
-        for index in indexes.iter().filter(|index| index.key != TypeId::SYMBOL) {
+        for index in indexes.iter().filter(|index| index.key != TypeId::SYMBOL && !shape.is_enum) {
             self.add_index(index, takes_any_key, &mut object)?;
         }
         Ok(object)

@@ -32,6 +32,8 @@ impl<'a> Builder<'a> {
         let id = match value {
             Ast::Identifier(identifier) => self.identifier(&identifier.name, identifier.span),
             Ast::ThisExpression(this) => self.identifier("this", this.span),
+            Ast::SequenceExpression(it) if let Some(last) = it.expressions.last() => self.expression(last),
+            Ast::AssignmentExpression(it) if it.operator.is_assign() => self.expression(&it.right),
             _ => {
                 let kind = self.expression_kind(value);
                 self.push_expression(kind, value.span())
@@ -44,6 +46,7 @@ impl<'a> Builder<'a> {
     pub(super) fn identifier(&mut self, name: &str, span: oxc_span::Span) -> ExpressionId {
         let Some(position) = self.value_names.iter().rposition(|(other, _)| *other == name) else {
             self.open_mentions += u32::from(name == "this");
+            self.mentions_this |= name == "this";
             let kind = match name {
                 "this" => ExpressionKind::This,
                 "undefined" => ExpressionKind::Undefined,
@@ -187,12 +190,46 @@ impl<'a> Builder<'a> {
                     when_false: self.guarded(&it.alternate, test, false),
                 }
             }
-            Ast::TaggedTemplateExpression(_) => Kind::Unsupported("a tagged template"),
+            Ast::TaggedTemplateExpression(it) => self.tagged_template(it),
             Ast::JSXElement(_) | Ast::JSXFragment(_) => Kind::Unsupported("JSX"),
-            Ast::AssignmentExpression(_) | Ast::UpdateExpression(_) => Kind::Unsupported("an assignment"),
+            // `a++` has the type of `-a`, and `a += b` that of `a + b`.
+            Ast::UpdateExpression(it) => Kind::Unary {
+                operator: UnaryOperator::UnaryNegation,
+                operand: self.assigned_value(&it.argument),
+            },
+            Ast::AssignmentExpression(it) if let Some(target) = it.left.as_simple_assignment_target() => {
+                let (left, right) = (self.assigned_value(target), self.expression(&it.right));
+                match (it.operator.to_binary_operator(), it.operator.to_logical_operator()) {
+                    (Some(operator), _) => Kind::Binary { operator, left, right },
+                    (_, Some(operator)) => Kind::Logical { operator, left, right },
+                    _ => Kind::Unsupported("this assignment"),
+                }
+            }
             Ast::ImportExpression(_) => Kind::Unsupported("a dynamic import"),
             _ => Kind::Unsupported("this kind of expression"),
         }
+    }
+
+    /// What an assignment's target held before it.
+    fn assigned_value(&mut self, target: &'a ast::SimpleAssignmentTarget<'a>) -> ExpressionId {
+        let kind = match target {
+            ast::SimpleAssignmentTarget::AssignmentTargetIdentifier(it) => {
+                return self.identifier(&it.name, it.span);
+            }
+            _ if let Some(access) = target.as_member_expression() => self.member_access(access),
+            _ => ExpressionKind::Unsupported("the target of this assignment"),
+        };
+        self.push_expression(kind, target.span())
+    }
+
+    /// A call of the tag, with the texts and then the substitutions.
+    fn tagged_template(&mut self, it: &'a ast::TaggedTemplateExpression<'a>) -> ExpressionKind {
+        let mut call = self.call(&it.tag, false, it.type_arguments.as_deref(), &[]);
+        let texts = self.push_expression(ExpressionKind::TemplateTexts, it.quasi.span);
+        let values = it.quasi.expressions.iter().map(|value| self.expression(value));
+        call.arguments =
+            [texts].into_iter().chain(values).map(|value| Element { value, spread: false }).collect();
+        ExpressionKind::Call(call)
     }
 
     fn assertion(&mut self, value: &'a Ast<'a>, ty: &'a ast::TSType<'a>) -> ExpressionKind {
@@ -224,7 +261,7 @@ impl<'a> Builder<'a> {
         let id = self.reserve(name, name_span.into(), class.span.into(), None);
         // Inside, its name must not mean something else of that name.
         let outer = self.in_scope();
-        self.type_names.push((name, None));
+        self.type_names.push((name, TypeBinding::Unsupported));
         self.value_names.push((name, Binding::Opaque));
         self.declaration_mut(id).kind = self.class(class);
         self.leave(outer);
@@ -253,7 +290,13 @@ impl<'a> Builder<'a> {
         let (callee, type_arguments) = (self.expression(callee), self.type_arguments(type_arguments));
         let argument = |argument: &'a ast::Argument<'a>| match argument {
             ast::Argument::SpreadElement(it) => {
-                Element { value: self.expression(&it.argument), spread: true }
+                let value = self.expression(&it.argument);
+                // An array literal that is spread into a call is a tuple.
+                let kind = &mut self.summary.expressions[value.0 as usize].kind;
+                if let ExpressionKind::Array(elements) = kind {
+                    *kind = ExpressionKind::Tuple(std::mem::take(elements));
+                }
+                Element { value, spread: true }
             }
             value => Element { value: self.expression(value.to_expression()), spread: false },
         };

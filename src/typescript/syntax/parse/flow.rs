@@ -207,7 +207,8 @@ impl<'a> Builder<'a> {
     }
 
     fn bind_locals(&mut self, statements: &'a [Statement<'a>]) {
-        let mut locals = Vec::new();
+        let (mut locals, mut types) = (Vec::new(), Vec::new());
+        let outer_types = self.type_names.len();
         for declaration in statements.iter().filter_map(Statement::as_declaration) {
             let name = declaration.id().map_or("", |id| id.name.as_str());
             match declaration {
@@ -226,13 +227,30 @@ impl<'a> Builder<'a> {
                 }
                 ast::Declaration::ClassDeclaration(class) => locals.push((name, Local::Class(class))),
                 ast::Declaration::TSEnumDeclaration(_) => self.value_names.push((name, Binding::Opaque)),
+                ast::Declaration::TSTypeAliasDeclaration(_) | ast::Declaration::TSInterfaceDeclaration(_)
+                    if self.type_names[outer_types..].iter().all(|(other, _)| *other != name) =>
+                {
+                    let span = declaration.span().into();
+                    let id = self.reserve(name, span, span, None);
+                    self.type_names.push((name, TypeBinding::Local(id, outer_types)));
+                    types.push((id, declaration));
+                    continue;
+                }
                 _ => {}
             }
-            self.type_names.push((name, None));
+            self.type_names.push((name, TypeBinding::Unsupported));
         }
         let in_scope = InScope { values: self.value_names.len() + locals.len(), ..self.in_scope() };
         self.value_names
             .extend(locals.into_iter().map(|(name, local)| (name, Binding::Pending(local, in_scope))));
+        for (id, declaration) in types {
+            self.declaration_mut(id).kind = match declaration {
+                ast::Declaration::TSTypeAliasDeclaration(it) => self.alias(it),
+                ast::Declaration::TSInterfaceDeclaration(it) => self.interface(it),
+                _ => continue,
+            };
+            self.leave(in_scope);
+        }
     }
 }
 

@@ -51,12 +51,15 @@ impl<'a> Builder<'a> {
     pub(super) fn function(&mut self, it: &'a ast::Function<'a>) -> SignatureId {
         let parts =
             Parts::new(&it.type_parameters, &it.params, it.return_type.as_deref()).with_this(&it.this_param);
-        self.signature(Parts {
+        let outer = std::mem::take(&mut self.mentions_this);
+        let id = self.signature(Parts {
             code: it.body.as_deref().map(Code::Block),
             is_async: it.r#async,
             is_generator: it.generator,
             ..parts
-        })
+        });
+        self.summary.signatures[id.0 as usize].uses_this = std::mem::replace(&mut self.mentions_this, outer);
+        id
     }
 
     pub(super) fn arrow(&mut self, it: &'a ast::ArrowFunctionExpression<'a>) -> SignatureId {
@@ -79,6 +82,7 @@ impl<'a> Builder<'a> {
             returns: self.annotation(parts.returns),
             is_async: parts.is_async,
             is_generator: parts.is_generator,
+            uses_this: false,
             body: parts.code.and_then(|code| self.body(code, parts.returns.is_none())),
         };
         self.leave(outer);

@@ -115,6 +115,16 @@ enum Binding<'a> {
     Opaque,
 }
 
+/// What a name means in a type, if it is bound within the declaration.
+#[derive(Clone, Copy)]
+enum TypeBinding {
+    Parameter(TypeParameterId),
+    /// An alias or an interface in a function's body, and how many type names are in scope around it.
+    Local(DeclarationId, usize),
+    /// Any other type that is declared in a function or an expression.
+    Unsupported,
+}
+
 #[derive(Clone, Copy)]
 enum Local<'a> {
     Variable { is_const: bool, declarator: &'a ast::VariableDeclarator<'a> },
@@ -139,14 +149,18 @@ struct Builder<'a> {
     is_ambient: bool,
     /// Where the statement before the current one ends.
     full_start: u32,
-    /// The type parameters in scope, innermost last. `None` is a type declared in a function's body.
-    type_names: Vec<(&'a str, Option<TypeParameterId>)>,
+    /// The type parameters and local types in scope, innermost last.
+    type_names: Vec<(&'a str, TypeBinding)>,
     /// The parameters and locals in scope, innermost last.
     value_names: Vec<(&'a str, Binding<'a>)>,
     /// The `infer` declarations of the `extends` clause being summarised.
     inferred: Vec<(&'a str, TypeParameterId)>,
     /// Counts mentions of type parameters, parameters and `this`. A node is open if it adds to the count.
     open_mentions: u32,
+    /// Whether the innermost function that has a `this` of its own has mentioned it.
+    mentions_this: bool,
+    /// The `T` of each `keyof T extends …` whose true branch is being summarised.
+    checked_keys: Vec<TypeParameterId>,
     guards: guards::Guards<'a>,
     depth: u32,
 }
@@ -165,6 +179,8 @@ impl<'a> Builder<'a> {
             value_names: Vec::new(),
             inferred: Vec::new(),
             open_mentions: 0,
+            mentions_this: false,
+            checked_keys: Vec::new(),
             guards: guards::Guards::default(),
             depth: 0,
         };

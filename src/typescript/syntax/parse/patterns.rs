@@ -54,8 +54,17 @@ impl<'a> Builder<'a> {
             }
             BindingPattern::ObjectPattern(it) => {
                 it.properties.iter().find(|it| binds(&it.value)).and_then(|property| {
-                    let name = property.key.static_name()?.as_ref().into();
-                    Some((&property.value, ExpressionKind::Member { object, name, optional: false }))
+                    let kind = match property.key.static_name() {
+                        Some(name) => {
+                            ExpressionKind::Member { object, name: name.as_ref().into(), optional: false }
+                        }
+                        None => ExpressionKind::Index {
+                            object,
+                            index: self.expression(property.key.as_expression()?),
+                            optional: false,
+                        },
+                    };
+                    Some((&property.value, kind))
                 })
             }
             BindingPattern::ArrayPattern(it) => {
@@ -71,7 +80,7 @@ impl<'a> Builder<'a> {
         };
         let Some((inner, kind)) = step else {
             return self.push_expression(
-                ExpressionKind::Unsupported("a value that is destructured by a computed key"),
+                ExpressionKind::Unsupported("the rest of an object that is destructured by a computed key"),
                 span,
             );
         };

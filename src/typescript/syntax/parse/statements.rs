@@ -178,7 +178,7 @@ impl<'a> Builder<'a> {
                 class.id.as_ref()
             }
             Kind::TSInterfaceDeclaration(interface) => {
-                self.interface(interface, head);
+                self.interface_declaration(interface, head);
                 Some(&interface.id)
             }
             value => {
@@ -234,15 +234,10 @@ impl<'a> Builder<'a> {
     fn declaration(&mut self, declaration: &'a ast::Declaration<'a>, head: Head) {
         use ast::Declaration::*;
         match declaration {
-            TSTypeAliasDeclaration(alias) => {
-                self.declare(&alias.id.name, alias.id.span, alias.span.end, head, |this, _| {
-                    DeclarationKind::Alias {
-                        type_parameters: this.type_parameters(alias.type_parameters.as_deref()),
-                        ty: this.ty(&alias.type_annotation),
-                    }
-                });
+            TSTypeAliasDeclaration(it) => {
+                self.declare(&it.id.name, it.id.span, it.span.end, head, |this, _| this.alias(it));
             }
-            TSInterfaceDeclaration(interface) => self.interface(interface, head),
+            TSInterfaceDeclaration(interface) => self.interface_declaration(interface, head),
             ClassDeclaration(class) => self.class_declaration(class, head),
             FunctionDeclaration(function) => self.function_declaration(function, head),
             VariableDeclaration(variables) => self.variables(variables, head),
@@ -259,19 +254,26 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn interface(&mut self, interface: &'a ast::TSInterfaceDeclaration<'a>, head: Head) {
-        self.declare(&interface.id.name, interface.id.span, interface.span.end, head, |this, _| {
-            let type_parameters = this.type_parameters(interface.type_parameters.as_deref());
-            let extends = interface.extends.iter();
-            let extends = extends
-                .map(|base| this.heritage(&base.type_name, base.type_arguments.as_deref(), base.span))
-                .collect();
-            DeclarationKind::Interface {
-                type_parameters,
-                extends,
-                members: this.type_members(&interface.body.body),
-            }
-        });
+    pub(super) fn alias(&mut self, alias: &'a ast::TSTypeAliasDeclaration<'a>) -> DeclarationKind {
+        let type_parameters = self.type_parameters(alias.type_parameters.as_deref());
+        DeclarationKind::Alias { type_parameters, ty: self.ty(&alias.type_annotation) }
+    }
+
+    pub(super) fn interface(&mut self, interface: &'a ast::TSInterfaceDeclaration<'a>) -> DeclarationKind {
+        let type_parameters = self.type_parameters(interface.type_parameters.as_deref());
+        let extends = interface.extends.iter();
+        let extends = extends
+            .map(|base| self.heritage(&base.type_name, base.type_arguments.as_deref(), base.span))
+            .collect();
+        DeclarationKind::Interface {
+            type_parameters,
+            extends,
+            members: self.type_members(&interface.body.body),
+        }
+    }
+
+    fn interface_declaration(&mut self, it: &'a ast::TSInterfaceDeclaration<'a>, head: Head) {
+        self.declare(&it.id.name, it.id.span, it.span.end, head, |this, _| this.interface(it));
     }
 
     fn class_declaration(&mut self, class: &'a ast::Class<'a>, head: Head) {

@@ -58,7 +58,10 @@ impl<'a> Builder<'a> {
         let ids: Box<[_]> =
             list.params.iter().map(|parameter| self.type_parameter(&parameter.name)).collect();
         self.type_names.extend(
-            list.params.iter().zip(&ids).map(|(parameter, &id)| (parameter.name.name.as_str(), Some(id))),
+            list.params
+                .iter()
+                .zip(&ids)
+                .map(|(parameter, &id)| (parameter.name.name.as_str(), TypeBinding::Parameter(id))),
         );
         for (parameter, &id) in list.params.iter().zip(&ids) {
             let constraint = parameter.constraint.as_ref().map(|ty| self.ty(ty));
@@ -91,7 +94,7 @@ impl<'a> Builder<'a> {
             kind(self)
         };
         self.depth -= 1;
-        if matches!(kind, TypeKind::Parameter(_) | TypeKind::Infer(_) | TypeKind::This) {
+        if matches!(kind, TypeKind::Parameter(_) | TypeKind::Infer(_) | TypeKind::Local(_) | TypeKind::This) {
             self.open_mentions += 1;
         }
         self.summary.push(TypeNode { kind, span: span.into(), is_open: self.open_mentions != mentions })
@@ -177,10 +180,25 @@ impl<'a> Builder<'a> {
             && let Some((_, bound)) =
                 self.type_names.iter().rfind(|(name, _)| *name == identifier.name.as_str())
         {
-            return bound.map_or(
-                TypeKind::Unsupported("a type that is declared inside a function or an expression"),
-                TypeKind::Parameter,
-            );
+            return match *bound {
+                TypeBinding::Parameter(id) => TypeKind::Parameter(id),
+                TypeBinding::Local(declaration, in_scope) => {
+                    let outer =
+                        self.type_names[..in_scope].iter().filter_map(|&(_, binding)| match binding {
+                            TypeBinding::Parameter(id) => Some(id),
+                            _ => None,
+                        });
+                    let outer = outer.collect();
+                    TypeKind::Local(Box::new(LocalType {
+                        declaration,
+                        outer,
+                        arguments: self.type_arguments(arguments),
+                    }))
+                }
+                TypeBinding::Unsupported => TypeKind::Unsupported(
+                    "a class, an enum or a merged interface that is declared inside a function or an expression",
+                ),
+            };
         }
         TypeKind::Reference {
             scope: self.scope,
@@ -259,12 +277,23 @@ impl<'a> Builder<'a> {
         let extends = self.ty(&conditional.extends_type);
         let inferred = std::mem::replace(&mut self.inferred, outer);
         let in_scope = self.type_names.len();
-        self.type_names.extend(inferred.iter().map(|&(name, id)| (name, Some(id))));
+        self.type_names.extend(inferred.iter().map(|&(name, id)| (name, TypeBinding::Parameter(id))));
+        let checks_nothing =
+            matches!(self.summary[extends].kind, TypeKind::Keyword(Keyword::Any | Keyword::Unknown));
+        let checked = self.checked_keys.len();
+        self.checked_keys.extend(self.keyed_parameter(check).filter(|_| !checks_nothing));
         let when_true = self.ty(&conditional.true_type);
+        self.checked_keys.truncate(checked);
         self.type_names.truncate(in_scope);
         let when_false = self.ty(&conditional.false_type);
         let inferred = inferred.into_iter().map(|(_, id)| id).collect();
         TypeKind::Conditional(Box::new(Conditional { check, extends, inferred, when_true, when_false }))
+    }
+
+    /// The `T` of `keyof T`, if it is a type parameter.
+    fn keyed_parameter(&self, keys: TypeNodeId) -> Option<TypeParameterId> {
+        let TypeKind::KeyOf(operand) = self.summary[keys].kind else { return None };
+        if let TypeKind::Parameter(id) = self.summary[operand].kind { Some(id) } else { None }
     }
 
     fn infer(&mut self, parameter: &'a ast::TSTypeParameter<'a>) -> TypeKind {
@@ -276,7 +305,7 @@ impl<'a> Builder<'a> {
             id
         });
         if let Some(constraint) = &parameter.constraint {
-            self.type_names.push((name, Some(id)));
+            self.type_names.push((name, TypeBinding::Parameter(id)));
             self.type_parameter_mut(id).constraint = Some(self.ty(constraint));
             self.type_names.pop();
         }
@@ -287,13 +316,22 @@ impl<'a> Builder<'a> {
         let keys = self.ty(&mapped.constraint);
         let parameter = self.type_parameter(&mapped.key);
         self.type_parameter_mut(parameter).constraint = Some(keys);
-        self.type_names.push((mapped.key.name.as_str(), Some(parameter)));
+        self.type_names.push((mapped.key.name.as_str(), TypeBinding::Parameter(parameter)));
         let rename = mapped.name_type.as_ref().map(|ty| self.ty(ty));
         let value = mapped.type_annotation.as_ref().map(|ty| self.ty(ty));
         self.type_names.pop();
         let adds = |modifier| modifier != ast::TSMappedTypeModifierOperator::Minus;
         let (optional, readonly) = (mapped.optional.map(adds), mapped.readonly.map(adds));
-        TypeKind::Mapped(Box::new(Mapped { parameter, keys, rename, value, optional, readonly }))
+        let has_checked_keys = self.keyed_parameter(keys).is_some_and(|id| self.checked_keys.contains(&id));
+        TypeKind::Mapped(Box::new(Mapped {
+            parameter,
+            keys,
+            rename,
+            value,
+            optional,
+            readonly,
+            has_checked_keys,
+        }))
     }
 }
 

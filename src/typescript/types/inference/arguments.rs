@@ -1,6 +1,7 @@
 //! Infers the type arguments of a call from its arguments.
 //!
-//! A callback's parameters get their types from what the other arguments have told, so callbacks go last.
+//! A callback's parameters get their types from what the other arguments have told, so callbacks go last. The type
+//! parameters that they need are fixed at that point: in `fold(0, (sum) => …)` the `0` has settled the type of `sum`.
 
 use super::candidates::{Inference, THROUGH_RESULT};
 use crate::diagnostic::Result;
@@ -9,6 +10,9 @@ use crate::typescript::syntax::{ExpressionId, ExpressionKind, MemberId, MemberKi
 use crate::typescript::types::environment::Env;
 use crate::typescript::types::objects::signatures::{Parameters, Signature};
 use crate::typescript::types::values::calls::{Argument, Site};
+use crate::typescript::types::values::contextual::Context;
+use crate::typescript::types::values::expressions::untyped;
+use crate::typescript::types::values::named::Typed;
 use crate::typescript::types::{Evaluator, Property, Shape, Type, TypeId};
 
 /// An argument whose parameter mentions a type parameter.
@@ -34,12 +38,18 @@ impl Evaluator<'_> {
     pub(crate) fn infer_arguments(&mut self, signature: &Signature, site: &Site) -> Result<Inference> {
         let (generic, sought) = self.generic_call(signature);
         let mut inference = Inference::new(&sought);
-        if let (Some(target), Some(receiver)) = (self.this_parameter(generic)?, site.receiver) {
-            let source = self.type_of_expression(receiver, site.env)?.exact;
-            self.infer(&mut inference, source, target)?;
-        }
         let parameters = self.parameters_of(generic)?;
         let together = self.taken_together(&parameters)?;
+        if let Some((start, rest)) = together
+            && let Some(found) = inference.found.iter_mut().find(|found| found.parameter == rest)
+            && !site.arguments.iter().any(|argument| matches!(argument, Argument::Rest(_)))
+        {
+            found.implied_length = site.arguments.len().checked_sub(start);
+        }
+        if let (Some(target), Some(receiver)) = (self.this_parameter(generic)?, site.receiver) {
+            let source = self.type_of_expression(receiver, site.env)?.exact;
+            self.infer_from_argument(&mut inference, source, target)?;
+        }
         let single = site.arguments.iter().copied().enumerate().take(together.map_or(usize::MAX, |it| it.0));
         let mut callbacks = Vec::new();
         for (position, argument) in single {
@@ -47,13 +57,13 @@ impl Evaluator<'_> {
                 self.parameter_at(&parameters, position)?.filter(|&ty| self.facts(ty).is_open)
             {
                 let passed = Passed { argument, position, target, env: site.env };
-                let left = self.infer_at_once(&mut inference, signature, passed)?;
+                let left = self.infer_at_once(&mut inference, signature, passed, !callbacks.is_empty())?;
                 callbacks.extend(left.into_iter().map(|callback| (passed, callback)));
             }
         }
         if let Some((start, target)) = together {
             let source = self.gathered(site, start, target)?;
-            self.infer(&mut inference, source, target)?;
+            self.infer_from_argument(&mut inference, source, target)?;
         }
         if !inference.is_complete() {
             self.values.contextual_calls.insert((site.node, site.env));
@@ -65,7 +75,60 @@ impl Evaluator<'_> {
         for (passed, callback) in callbacks {
             self.infer_from_callback(&mut inference, signature, passed, callback)?;
         }
+        // A callback that was typed before its type parameters were known has given one of them back.
+        let mut candidates = inference.found.iter().flat_map(|found| &found.covariant);
+        if !self.environments.is_open(site.env)
+            && candidates.any(|&candidate| self.holds_as_data(candidate, &sought))
+        {
+            return Err(untyped(
+                "this call, whose callback needs a type argument that is inferred beside it",
+            )
+            .help("write the type arguments of the call, or the types of the callback's parameters"));
+        }
         Ok(inference)
+    }
+
+    /// Whether `ty` is one of `parameters`, or a union or a list of one.
+    fn holds_as_data(&self, ty: TypeId, parameters: &[TypeId]) -> bool {
+        self.facts(ty).is_open
+            && match self.get(ty) {
+                Type::Choice(members) | Type::Union(members) => {
+                    members.iter().any(|&it| self.holds_as_data(it, parameters))
+                }
+                Type::Array { element, .. } => self.holds_as_data(*element, parameters),
+                Type::Tuple { elements, .. } => {
+                    elements.iter().any(|it| self.holds_as_data(it.ty, parameters))
+                }
+                _ => parameters.contains(&ty),
+            }
+    }
+
+    fn infer_from_argument(
+        &mut self,
+        inference: &mut Inference,
+        source: TypeId,
+        target: TypeId,
+    ) -> Result<()> {
+        inference.top_level = self.top_level_parameters(target)?;
+        inference.visited.clear();
+        self.infer(inference, source, target)
+    }
+
+    /// Notes what each literal among the members of an argument widens to.
+    fn note_widenings(&mut self, inference: &mut Inference, typed: Typed) -> Result<()> {
+        if typed.exact == typed.widened {
+            return Ok(());
+        }
+        let members = self.bare_members(typed.exact)?;
+        for &member in &members {
+            let Some(primitive) = self.primitive_of(member) else { continue };
+            let widened =
+                self.filter(typed.widened, |this, it| Ok(this.primitive_of(it) == Some(primitive)))?;
+            if self.bare_members(widened)?.iter().any(|it| !members.contains(it)) {
+                inference.widenings.push((member, widened));
+            }
+        }
+        Ok(())
     }
 
     /// Infers from as much of an argument as needs no context, and gives the rest.
@@ -74,11 +137,21 @@ impl Evaluator<'_> {
         inference: &mut Inference,
         signature: &Signature,
         passed: Passed,
+        follows_callback: bool,
     ) -> Result<Vec<Callback>> {
         let Passed { argument, target, env, .. } = passed;
         let written = if let Argument::Written(value) = argument { Some(value) } else { None };
         let expected = match written.map(|value| (value, &self.program.get(value).kind)) {
-            Some((value, &ExpressionKind::Function(id))) if self.has_untyped_parameter(value.with(id)) => {
+            Some((
+                value,
+                ExpressionKind::Function(_) | ExpressionKind::Array(_) | ExpressionKind::Conditional { .. },
+            )) if self.needs_context(value) => {
+                return Ok(vec![Callback::Whole]);
+            }
+            // The function that it gives may take what an earlier callback returns, as in `pipe(a, (a) => b, map(…))`.
+            Some((_, ExpressionKind::Call(_)))
+                if follows_callback && self.sole_signature(target)?.is_some() =>
+            {
                 return Ok(vec![Callback::Whole]);
             }
             Some((value, ExpressionKind::Object(_)))
@@ -96,10 +169,11 @@ impl Evaluator<'_> {
         {
             return Ok(vec![Callback::Generic(given)]);
         }
-        if typed.exact != typed.widened {
-            inference.widenings.push((typed.exact, typed.widened));
+        self.note_widenings(inference, typed)?;
+        if written.is_some_and(|value| matches!(self.program.get(value).kind, ExpressionKind::Array(_))) {
+            inference.array_literals.push(typed.exact);
         }
-        self.infer(inference, typed.exact, target)?;
+        self.infer_from_argument(inference, typed.exact, target)?;
         Ok(Vec::new())
     }
 
@@ -110,7 +184,7 @@ impl Evaluator<'_> {
         let waits = |it: &Property| it.members.iter().any(|&member| self.member_needs_context(member));
         let keys: Vec<_> = shape.properties.iter().filter(|(_, it)| waits(it)).map(|(&key, _)| key).collect();
         let others = self.part_of(literal, |key| !keys.contains(&key))?;
-        self.infer(inference, others, passed.target)?;
+        self.infer_from_argument(inference, others, passed.target)?;
         Ok(keys.into_iter().map(Callback::Property).collect())
     }
 
@@ -121,6 +195,38 @@ impl Evaluator<'_> {
         passed: Passed,
         callback: Callback,
     ) -> Result<()> {
+        if let Argument::Written(value) = passed.argument {
+            let context = Context::of(Some(passed.target));
+            match callback {
+                Callback::Whole => self.fix_for_value(inference, signature, value, passed.env, context)?,
+                Callback::Property(key) => {
+                    let literal = self.argument_value(passed.argument, passed.target, passed.env)?.exact;
+                    let context = self.context_of_member(context, key)?;
+                    if let Some(&member) =
+                        self.shape(literal)?.properties.get(&key).and_then(|it| it.members.first())
+                    {
+                        match self.program.get(member).kind {
+                            MemberKind::Method(id) => self.fix_for_function(
+                                inference,
+                                signature,
+                                member.with(id),
+                                passed.env,
+                                context,
+                            )?,
+                            MemberKind::Property { initializer: Some(id), .. } => self.fix_for_value(
+                                inference,
+                                signature,
+                                member.with(id),
+                                passed.env,
+                                context,
+                            )?,
+                            _ => {}
+                        }
+                    }
+                }
+                Callback::Generic(_) => {}
+            }
+        }
         let expected = self.expected_so_far(inference, signature, passed)?;
         let source = match callback {
             Callback::Whole => self.argument_value(passed.argument, expected, passed.env)?.exact,
@@ -133,7 +239,55 @@ impl Evaluator<'_> {
                 self.function(given)
             }
         };
-        self.infer(inference, source, passed.target)
+        self.infer_from_argument(inference, source, passed.target)
+    }
+
+    fn fix_for_value(
+        &mut self,
+        inference: &mut Inference,
+        signature: &Signature,
+        value: Node<ExpressionId>,
+        env: Env,
+        context: Context,
+    ) -> Result<()> {
+        match self.program.get(value).kind {
+            ExpressionKind::Function(id) => {
+                self.fix_for_function(inference, signature, value.with(id), env, context)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Infers from the parameters of a callback that have a written type, and fixes the type parameters that the others need.
+    fn fix_for_function(
+        &mut self,
+        inference: &mut Inference,
+        signature: &Signature,
+        function: Node<SignatureId>,
+        env: Env,
+        context: Context,
+    ) -> Result<()> {
+        let Some(expected) = self.expected_signature(context)? else { return Ok(()) };
+        let expected = self.parameters_of(expected)?;
+        let mut needed = Vec::new();
+        for (position, parameter) in self.program.get(function).parameters.iter().enumerate() {
+            let Some(target) = self.contextual_parameter(&expected, position, parameter.rest)? else {
+                continue;
+            };
+            if parameter.annotation.is_none() {
+                needed.push(target);
+            } else if self.facts(target).is_open {
+                let source = self.parameter_type(function, position, env)?;
+                self.infer_from_argument(inference, source, target)?;
+            }
+        }
+        let needed = self.parameters_in(needed);
+        for position in 0..inference.found.len() {
+            if needed.contains(&inference.found[position].parameter) {
+                self.fix(signature, inference, position)?;
+            }
+        }
+        Ok(())
     }
 
     /// `given` as it is called where `expected` is, if the types of the parameters are known by now.
@@ -173,12 +327,18 @@ impl Evaluator<'_> {
         Ok(self.synthetic(Shape { properties: kept.collect(), ..Shape::default() }))
     }
 
-    /// Whether it is, or is an object literal that holds, a function with a parameter that has no written type.
+    /// Whether it is, or is a literal that holds, a function that takes a parameter or its `this` from the context.
     fn needs_context(&self, value: Node<ExpressionId>) -> bool {
         match &self.program.get(value).kind {
             ExpressionKind::Function(signature) => self.has_untyped_parameter(value.with(*signature)),
             ExpressionKind::Object(members) => {
                 members.iter().any(|&id| self.member_needs_context(value.with(id)))
+            }
+            ExpressionKind::Array(elements) => {
+                elements.iter().any(|it| self.needs_context(value.with(it.value)))
+            }
+            &ExpressionKind::Conditional { when_true, when_false } => {
+                [when_true, when_false].iter().any(|&id| self.needs_context(value.with(id)))
             }
             _ => false,
         }
@@ -193,6 +353,8 @@ impl Evaluator<'_> {
     }
 
     fn has_untyped_parameter(&self, signature: Node<SignatureId>) -> bool {
-        self.program.get(signature).parameters.iter().any(|parameter| parameter.annotation.is_none())
+        let written = self.program.get(signature);
+        written.uses_this && written.this.is_none()
+            || written.parameters.iter().any(|parameter| parameter.annotation.is_none())
     }
 }

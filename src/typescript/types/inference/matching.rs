@@ -1,16 +1,16 @@
 //! Inference: matching a type against a pattern to find candidates for the pattern's type parameters.
 
-use super::candidates::{BESIDE_OTHERS, Indirection, Inference, THROUGH_CONDITIONAL, THROUGH_RESULT};
+use super::candidates::{
+    BESIDE_OTHERS, Indirection, Inference, THROUGH_CONDITIONAL, THROUGH_KEYOF, THROUGH_RESULT,
+};
 use crate::diagnostic::Result;
 use crate::typescript::names::Symbol;
-use crate::typescript::types::objects::signatures::{Instantiated, Signature};
-use crate::typescript::types::operators::tuples::List;
-use crate::typescript::types::relations::assignability::is_expanding;
-use crate::typescript::types::{
-    Element, ElementKind, Evaluator, Generic, IndexSignature, Shape, Type, TypeId, Types,
-};
 
-/// After this many ever newer instantiations of one declaration, going deeper finds nothing new.
+use crate::typescript::syntax::{ExpressionKind, MemberKind};
+use crate::typescript::types::relations::assignability::is_expanding;
+use crate::typescript::types::{Evaluator, Generic, IndexSignature, Property, Shape, Type, TypeId, Types};
+
+/// Inference stops where this many new instantiations of one declaration are nested, as it does in the compiler.
 const EXPANSIONS: usize = 2;
 
 impl Evaluator<'_> {
@@ -49,7 +49,12 @@ impl Evaluator<'_> {
         result
     }
 
-    fn infer_backwards(&mut self, inference: &mut Inference, source: TypeId, target: TypeId) -> Result<()> {
+    pub(super) fn infer_backwards(
+        &mut self,
+        inference: &mut Inference,
+        source: TypeId,
+        target: TypeId,
+    ) -> Result<()> {
         inference.is_contravariant ^= true;
         let result = self.infer(inference, source, target);
         inference.is_contravariant ^= true;
@@ -70,7 +75,7 @@ impl Evaluator<'_> {
         }
     }
 
-    /// Between two instantiations of `symbol`.
+    /// Matches the type arguments of two instantiations of `symbol`, each in the direction of its variance.
     fn infer_from_arguments(
         &mut self,
         inference: &mut Inference,
@@ -105,13 +110,39 @@ impl Evaluator<'_> {
                 self.infer(inference, object, to)?;
                 self.infer(inference, index, by)
             }
+            (_, Type::Generic(Generic::KeyOf(target))) => match self.object_with_keys(resolved)? {
+                Some(object) => {
+                    inference.is_contravariant ^= true;
+                    let result = self.infer_indirectly(inference, object, target, THROUGH_KEYOF);
+                    inference.is_contravariant ^= true;
+                    result
+                }
+                None => Ok(()),
+            },
+            (_, Type::Generic(Generic::Index { object, index })) => {
+                match self.simplified_access(object, index)? {
+                    Some(simplified) if simplified != target => {
+                        self.once(inference, resolved, target, |this, inference| {
+                            this.infer(inference, source, simplified)
+                        })
+                    }
+                    _ => Ok(()),
+                }
+            }
             (_, Type::Generic(Generic::Conditional { node, env })) => {
                 self.once(inference, resolved, target, |this, inference| {
                     let [.., when_true, when_false] = this.conditional_parts(node, env)?;
-                    let how = if inference.is_contravariant { THROUGH_CONDITIONAL } else { BESIDE_OTHERS };
-                    [when_true, when_false]
-                        .into_iter()
-                        .try_for_each(|branch| this.infer_indirectly(inference, source, branch, how))
+                    let how = if inference.is_contravariant { THROUGH_CONDITIONAL } else { 0 };
+                    for branch in [when_true, when_false] {
+                        let is_naked = this.facts(branch).is_open && inference.seeks(this.bare(branch)?);
+                        this.infer_indirectly(
+                            inference,
+                            source,
+                            branch,
+                            if is_naked { how | BESIDE_OTHERS } else { how },
+                        )?;
+                    }
+                    Ok(())
                 })
             }
             (Type::Union(sources), _) => {
@@ -125,7 +156,13 @@ impl Evaluator<'_> {
                 };
                 for (piece, &hole) in pieces.into_iter().zip(holes.iter()) {
                     let constraint = self.constraint(hole)?;
-                    let piece = self.parse_piece(piece, constraint)?;
+                    let mut piece = self.parse_piece(piece, constraint)?;
+                    // Matching `a${number}` with `a${infer Rest}` gives the text of a number.
+                    if matches!(piece, TypeId::NUMBER | TypeId::BIGINT)
+                        && !self.is_assignable(piece, constraint)?
+                    {
+                        piece = self.template(&["".into(), "".into()], &[piece])?;
+                    }
                     self.infer(inference, piece, hole)?;
                 }
                 Ok(())
@@ -133,6 +170,11 @@ impl Evaluator<'_> {
             (Type::Cased { case, ty }, Type::Cased { case: same, ty: target }) if case == same => {
                 self.infer(inference, ty, target)
             }
+            // `any` gives no candidate, but reading the parameters notes that a `...all: infer All` is an array.
+            (Type::Any, Type::Function(signatures)) => signatures.iter().try_for_each(|signature| {
+                let call = self.erased(signature)?;
+                self.parameters_of(call).map(drop)
+            }),
             (Type::Any | Type::Unknown | Type::Never | Type::Null | Type::Undefined | Type::Void, _) => {
                 Ok(())
             }
@@ -148,6 +190,32 @@ impl Evaluator<'_> {
         }
     }
 
+    /// An object that has the keys `keys`, if those are literals or `string`.
+    fn object_with_keys(&mut self, keys: TypeId) -> Result<Option<TypeId>> {
+        let mut shape = Shape::default();
+        for key in self.bare_members(keys)? {
+            match self.get(key) {
+                Type::StringLiteral(_) => {
+                    let ty = self.ready(TypeId::ANY);
+                    shape.properties.insert(key, self.new_property(key, ty));
+                }
+                Type::String => {
+                    let ty = self.ready(TypeId::EMPTY_OBJECT);
+                    shape.indexes.push(IndexSignature {
+                        key,
+                        written_key: key,
+                        ty,
+                        readonly: false,
+                        member: None,
+                    });
+                }
+                other if other.is_unit() => {}
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(self.synthetic(shape)))
+    }
+
     /// Guards against types that refer to themselves, or expand for ever.
     fn once(
         &mut self,
@@ -159,7 +227,7 @@ impl Evaluator<'_> {
         if !inference.visited.insert((source, target, inference.is_contravariant)) {
             return Ok(());
         }
-        // Matching argument with argument ends by itself.
+        // Two instances of one interface are matched by their type arguments, which cannot recurse without end.
         let pair = [self.visit(source), self.visit(target)];
         if pair[0].1 == pair[1].1 && matches!(self.get(target), Type::Instance { .. }) {
             return work(self, inference);
@@ -216,7 +284,7 @@ impl Evaluator<'_> {
                 .try_for_each(|&target| self.infer_indirectly(inference, source, target, BESIDE_OTHERS));
         }
         let (mut naked, mut unmatched) = (Vec::new(), sources.clone());
-        for target in targets {
+        for &target in &targets {
             if inference.seeks(self.bare(target)?) {
                 naked.push(target);
                 continue;
@@ -230,12 +298,32 @@ impl Evaluator<'_> {
                 inference.best = inference.best.min(before);
             }
         }
+        if naked.is_empty() {
+            // `T & (A | B)` has become `(T & A) | (T & B)`, and `T` still stands for the whole source.
+            naked.extend(self.parameter_in_all(inference, &targets)?);
+            unmatched.clear();
+        }
         let is_direct = naked.len() == 1 && !unmatched.is_empty();
         let (left, how) = if is_direct { (unmatched, 0) } else { (sources, BESIDE_OTHERS) };
         let members = self.alternatives(source)?;
         let left = self
             .map_members(source, &members, |_, it| Ok(if left.contains(&it) { it } else { TypeId::NEVER }))?;
         naked.into_iter().try_for_each(|target| self.infer_indirectly(inference, left, target, how))
+    }
+
+    /// The sought type parameter that is a part of each of `members`, if they are all intersections.
+    fn parameter_in_all(&mut self, inference: &Inference, members: &[TypeId]) -> Result<Option<TypeId>> {
+        let mut common = None;
+        for &member in members {
+            let Type::Intersection(parts) = self.view(member)? else { return Ok(None) };
+            let sought =
+                parts.iter().filter_map(|&part| self.facts(part).bare).find(|&part| inference.seeks(part));
+            if sought.is_none() || common.is_some() && common != sought {
+                return Ok(None);
+            }
+            common = sought;
+        }
+        Ok(common)
     }
 
     fn infer_to_intersection(
@@ -245,7 +333,9 @@ impl Evaluator<'_> {
         targets: &[TypeId],
     ) -> Result<()> {
         let (mut sources, mut targets) = (self.parts_of(source)?.to_vec(), targets.to_vec());
-        self.cancel(inference, &mut sources, &mut targets, Self::is_identical)?;
+        if !self.all(&targets, |this, part| Ok(this.view(part)?.is_object()))? {
+            self.cancel(inference, &mut sources, &mut targets, Self::is_identical)?;
+        }
         if sources.is_empty() {
             return Ok(());
         }
@@ -277,19 +367,14 @@ impl Evaluator<'_> {
             return self.infer_from_arguments(inference, symbol, &arguments, &wanted);
         }
         if let Some(to) = self.list(target)? {
-            for &part in self.parts_of(source)?.iter() {
-                let part = self.array_base(part)?.unwrap_or(part);
-                if let Some(from) = self.list(part)? {
-                    return self.infer_to_list(inference, &from, &to);
-                }
-            }
-            return Ok(());
+            return self.infer_to_list(inference, source, &to);
         }
-        let (from, to) = (self.shape(source)?, self.shape(target)?);
+        let to = self.shape(target)?;
+        let from = self.shape_for(source, &to)?;
         let lacks = |one: &Shape, other: &Shape| {
             other.properties.iter().any(|(key, it)| !it.optional && !one.properties.contains_key(key))
         };
-        if lacks(&from, &to) && lacks(&to, &from) {
+        if lacks(&to, &from) && (lacks(&from, &to) || self.tags_differ(&from, &to)?) {
             return Ok(());
         }
         for (key, wanted) in &to.properties {
@@ -297,6 +382,9 @@ impl Evaluator<'_> {
                 let target = self.read(wanted)?;
                 if self.facts(target).is_open {
                     let source = self.read(given)?;
+                    if self.is_array_literal(given) {
+                        inference.array_literals.push(source);
+                    }
                     self.infer(inference, source, target)?;
                 }
             }
@@ -304,6 +392,28 @@ impl Evaluator<'_> {
         self.infer_to_signatures(inference, &from.calls, &to.calls)?;
         self.infer_to_signatures(inference, &from.constructs, &to.constructs)?;
         to.indexes.iter().try_for_each(|index| self.infer_to_index(inference, source, &from, index))
+    }
+
+    /// Whether `target` wants a unit type of a property to which `source` gives another type.
+    fn tags_differ(&mut self, source: &Shape, target: &Shape) -> Result<bool> {
+        for (key, wanted) in target.properties.iter().filter(|(_, it)| !it.optional && !it.is_method) {
+            let Some(given) = source.properties.get(key) else { continue };
+            let wanted = self.force(wanted.ty)?;
+            if !self.facts(wanted).is_open && self.view(wanted)?.is_unit() {
+                let given = self.force(given.ty)?;
+                if ![TypeId::ANY, self.bare(wanted)?].contains(&self.bare(given)?) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn is_array_literal(&self, property: &Property) -> bool {
+        property.members.first().is_some_and(|&member| {
+let written = self.program.get(member);
+matches!(written.kind, MemberKind::Property { initializer: Some(value), .. } if !written.is_field && matches!(self.program.get(member.with(value)).kind, ExpressionKind::Array(_)))
+})
     }
 
     fn infer_to_index(
@@ -314,127 +424,18 @@ impl Evaluator<'_> {
         index: &IndexSignature,
     ) -> Result<()> {
         let mut types = Vec::from_iter(self.indexed_by(from, index.key)?);
-        if types.is_empty() && self.has_implicit_index(source)? {
-            for property in from.properties.values() {
-                if self.index_applies(property.key, index.key)? {
-                    types.push(self.force(property.ty)?);
+        if self.has_implicit_index(source)? {
+            let properties = from.properties.values().map(|it| (it.key, it.ty));
+            for (key, ty) in properties.chain(from.indexes.iter().map(|it| (it.key, it.ty))) {
+                if self.index_applies(key, index.key)? {
+                    types.push(self.force(ty)?);
                 }
             }
-            types.extend(self.reverse_mapping(source, TypeId::NUMBER)?);
         }
         if types.is_empty() {
             return Ok(());
         }
         let (source, target) = (self.choice(types), self.force(index.ty)?);
         self.infer(inference, source, target)
-    }
-
-    fn infer_to_list(&mut self, inference: &mut Inference, source: &List, target: &List) -> Result<()> {
-        let (from, to) = (&source.elements[..], &target.elements[..]);
-        let is_alike =
-            from.len() == to.len() && from.iter().zip(to).all(|(one, other)| one.kind == other.kind);
-        let start = if is_alike { from.len() } else { source.fixed_start().min(target.fixed_start()) };
-        let end = if target.is_fixed() { 0 } else { source.fixed_end().min(target.fixed_end()) };
-        let end = end.min(from.len() - start).min(to.len() - start);
-        let ends = from[from.len() - end..].iter().zip(&to[to.len() - end..]);
-        for (given, wanted) in from[..start].iter().zip(to).chain(ends) {
-            let source =
-                self.or_undefined(given.ty, given.kind == ElementKind::Optional && wanted.kind != given.kind);
-            self.infer(inference, source, wanted.ty)?;
-        }
-        let is_variadic = |element: &Element| element.kind == ElementKind::Variadic;
-        match (&from[start..from.len() - end], &to[start..to.len() - end]) {
-            ([rest], middle) if rest.kind == ElementKind::Rest => middle.iter().try_for_each(|wanted| {
-                let source = if is_variadic(wanted) { self.array(rest.ty) } else { rest.ty };
-                self.infer(inference, source, wanted.ty)
-            }),
-            (slice, [wanted]) if !wanted.is_fixed() => self.infer_to_slice(inference, slice, wanted),
-            // A variadic part can be told from a rest element if it is constrained to a fixed length.
-            (slice, [first, second])
-                if !first.is_fixed() && !second.is_fixed() && first.kind != second.kind =>
-            {
-                let lengths = (self.implied_length(first)?, self.implied_length(second)?);
-                let at = lengths.0.or(lengths.1.and_then(|length| slice.len().checked_sub(length)));
-                let Some((head, tail)) = at.and_then(|at| slice.split_at_checked(at)) else { return Ok(()) };
-                self.infer_to_slice(inference, head, first)?;
-                self.infer_to_slice(inference, tail, second)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn infer_to_slice(
-        &mut self,
-        inference: &mut Inference,
-        slice: &[Element],
-        wanted: &Element,
-    ) -> Result<()> {
-        let source = match wanted.kind {
-            ElementKind::Variadic => self.tuple(slice.to_vec(), false)?,
-            _ => self.element_union(slice)?,
-        };
-        self.infer(inference, source, wanted.ty)
-    }
-
-    fn implied_length(&mut self, element: &Element) -> Result<Option<usize>> {
-        let constraint = if element.kind == ElementKind::Variadic {
-            self.constraint(element.ty)?
-        } else {
-            TypeId::UNKNOWN
-        };
-        Ok(self.list(constraint)?.filter(List::is_fixed).map(|list| list.elements.len()))
-    }
-
-    /// Overloads are matched from the last.
-    fn infer_to_signatures(
-        &mut self,
-        inference: &mut Inference,
-        given: &[Signature],
-        wanted: &[Signature],
-    ) -> Result<()> {
-        let padded = given.iter().rev().chain(given.first().into_iter().cycle());
-        for (wanted, given) in wanted.iter().rev().zip(padded) {
-            let (given, wanted) = (self.at_constraints(given)?, self.erased(wanted)?);
-            let was_bivariant = inference.is_bivariant;
-            inference.is_bivariant |= wanted.0.is_bivariant();
-            self.infer_from_parameters(inference, given, wanted)?;
-            inference.is_bivariant = was_bivariant;
-            if let (Some(source), Some(target)) = (self.guarded_type(given)?, self.guarded_type(wanted)?) {
-                self.infer(inference, source, target)?;
-            }
-            let target = self.returned(wanted)?;
-            if self.facts(target).is_open {
-                let source = self.returned(given)?;
-                self.infer(inference, source, target)?;
-            }
-        }
-        Ok(())
-    }
-
-    pub(crate) fn infer_from_parameters(
-        &mut self,
-        inference: &mut Inference,
-        given: Instantiated,
-        wanted: Instantiated,
-    ) -> Result<()> {
-        let to = self.parameters_of(wanted)?;
-        let this = self.this_parameter(wanted)?;
-        if !to.fixed.iter().map(|it| it.ty).chain(to.rest).chain(this).any(|ty| self.facts(ty).is_open) {
-            return Ok(());
-        }
-        if let (Some(source), Some(target)) = (self.this_parameter(given)?, this) {
-            self.infer_backwards(inference, source, target)?;
-        }
-        let from = self.parameters_of(given)?;
-        for (position, wanted) in to.fixed.iter().enumerate() {
-            // A parameter that got its type from this very pattern has nothing to tell.
-            if let Some(source) = self.parameter_at(&from, position)?.filter(|&ty| !inference.seeks(ty)) {
-                let target = self.element_type(wanted)?;
-                self.infer_backwards(inference, source, target)?;
-            }
-        }
-        let Some(target) = to.rest else { return Ok(()) };
-        let source = self.parameters_from(&from, to.fixed.len())?;
-        self.infer_backwards(inference, source, target)
     }
 }

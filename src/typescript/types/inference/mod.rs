@@ -4,5 +4,8 @@
 
 mod arguments;
 pub(super) mod candidates;
+mod choice;
+mod lists;
 mod matching;
 mod reverse_mapped;
+mod signatures;

@@ -8,7 +8,7 @@ use crate::typescript::names::{Meaning, Symbol};
 use crate::typescript::program::Node;
 use crate::typescript::syntax::{Class, DeclarationId, DeclarationKind, MemberKind};
 use crate::typescript::types::environment::{Binder, Env, uses_this};
-use crate::typescript::types::{Evaluator, Property, Shape, Type, TypeId};
+use crate::typescript::types::{Evaluator, IndexSignature, Property, Shape, Type, TypeId};
 
 impl<'p> Evaluator<'p> {
     /// The members that the declarations of `symbol` have themselves.
@@ -103,6 +103,17 @@ impl<'p> Evaluator<'p> {
         }
     }
 
+    /// The class that `ty` is an instance of.
+    pub(crate) fn class_of(&mut self, ty: TypeId) -> Result<Option<Symbol>> {
+        let Type::Instance { symbol, .. } = self.view(ty)? else { return Ok(None) };
+        Ok(self
+            .names
+            .declarations(symbol)
+            .iter()
+            .any(|&it| self.class_syntax(it).is_some())
+            .then_some(symbol))
+    }
+
     /// The type of the value that a class extends.
     fn base_value(&mut self, declaration: Node<DeclarationId>, env: Env) -> Result<Option<TypeId>> {
         let Some(extends) = self.class_syntax(declaration).and_then(|class| class.extends) else {
@@ -144,6 +155,22 @@ impl<'p> Evaluator<'p> {
             for (name, member) in self.names.members(symbol, Meaning::Value) {
                 let (key, ty) = (self.string(name), self.lazy(move |this| this.type_of_value(member)));
                 shape.properties.insert(key, Property { readonly: true, ..self.new_property(key, ty) });
+            }
+        }
+        shape.is_enum =
+            declarations.iter().any(|&it| matches!(self.program.get(it).kind, DeclarationKind::Enum { .. }));
+        // A numeric enum also maps each number back to its name.
+        if shape.is_enum {
+            let members = self.enum_members(symbol)?;
+            if self.bare_members(members)?.iter().any(|&it| self.primitive_of(it) == Some(TypeId::NUMBER)) {
+                let (key, ty) = (TypeId::NUMBER, self.ready(TypeId::STRING));
+                shape.indexes.push(IndexSignature {
+                    key,
+                    written_key: key,
+                    ty,
+                    readonly: true,
+                    member: None,
+                });
             }
         }
         let class = declarations.iter().find_map(|&it| Some((it, self.class_syntax(it)?)));

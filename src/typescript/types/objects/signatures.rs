@@ -9,7 +9,7 @@ use crate::typescript::syntax::{Body, DeclarationId, SignatureId, TypeKind, Type
 use crate::typescript::types::environment::{Binder, Env};
 use crate::typescript::types::values::contextual::Context;
 use crate::typescript::types::values::expressions::untyped;
-use crate::typescript::types::{Element, ElementKind, Evaluator, Label, TypeId};
+use crate::typescript::types::{Element, ElementKind, Evaluator, Label, Type, TypeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Signature {
@@ -268,10 +268,7 @@ impl<'p> Evaluator<'p> {
     /// Whether the further arguments can only be judged together.
     pub(crate) fn has_complex_rest(&mut self, parameters: &Parameters) -> Result<bool> {
         let Some(rest) = parameters.rest else { return Ok(false) };
-        Ok(!matches!(
-            self.view(rest)?,
-            crate::typescript::types::Type::Array { .. } | crate::typescript::types::Type::Any
-        ))
+        Ok(!matches!(self.view(rest)?, Type::Array { .. } | Type::Any))
     }
 
     pub(crate) fn this_parameter(&mut self, call: Instantiated) -> Result<Option<TypeId>> {
@@ -320,6 +317,13 @@ impl<'p> Evaluator<'p> {
         if written.is_generator {
             return Err(untyped("what this generator yields"));
         }
+        let env = match written.this {
+            Some(this) => {
+                let this = self.eval(node.with(this), env)?;
+                self.bind(env, Binder::This, this)
+            }
+            None => env,
+        };
         let context = Context::of(self.environments.lookup(env, Binder::Expected(node.id)));
         let (mut exact, mut widened) = (Vec::new(), Vec::new());
         for &value in &body.values {
@@ -336,10 +340,13 @@ impl<'p> Evaluator<'p> {
             widened.push(TypeId::UNDEFINED);
         }
         let mut ty = if body.values.is_empty() { TypeId::VOID } else { self.literal_union(&exact)? };
-        if self.view(ty)?.is_unit() && !self.keeps_literal(ty, context)? {
+        if self.view(ty)?.is_unit()
+            && self.environments.lookup(env, Binder::KeepsLiteral(node.id)).is_none()
+            && !self.keeps_literal(ty, context)?
+        {
             ty = self.literal_union(&widened)?;
         }
-        let ty = self.settled(ty);
+        let ty = self.declared_from(ty);
         if !written.is_async {
             return Ok(ty);
         }

@@ -1,8 +1,9 @@
 //! Conditional types: `Check extends Pattern ? WhenTrue : WhenFalse`.
 
+use super::tags::MIN_INDEXED_MEMBERS;
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{Conditional, TypeKind, TypeNodeId};
+use crate::typescript::syntax::{Conditional, Keyword, TypeKind, TypeNodeId};
 use crate::typescript::types::environment::{Binder, Env};
 use crate::typescript::types::inference::candidates::Inference;
 use crate::typescript::types::{Evaluator, Generic, Type, TypeId};
@@ -19,8 +20,23 @@ impl Evaluator<'_> {
             return self.decide(node, written, env, check);
         };
         // A naked type parameter distributes over a union.
-        let members = self.alternatives(check)?;
-        self.map_members(check, &members, |this, member| {
+        let (mut whole, mut members) = (check, self.alternatives(check)?);
+        // Where the members that fail are dropped, only those with the right tag need be tested.
+        if members.len() >= MIN_INDEXED_MEMBERS
+            && matches!(
+                self.program.get(node.with(written.when_false)).kind,
+                TypeKind::Keyword(Keyword::Never)
+            )
+            && written.inferred.is_empty()
+            && self
+                .mentions(node.with(written.extends))
+                .is_some_and(|it| !it.contains(&Binder::Parameter(parameter)))
+            && let pattern = self.eval(node.with(written.extends), env)?
+            && let Some(tagged) = self.members_with_tag(check, &members, pattern)?
+        {
+            (whole, members) = (self.choice(tagged.clone()), tagged.into());
+        }
+        self.map_members(whole, &members, |this, member| {
             let env =
                 if member == check { env } else { this.bind(env, Binder::Parameter(parameter), member) };
             this.decide(node, written, env, member)

@@ -68,7 +68,7 @@ impl Evaluator<'_> {
             }
             _ => {}
         }
-        // A unit type meets no unit type but itself, which spares large unions of keys the cross product.
+        // Two different unit types have no value in common, so large unions of keys need no cross product.
         let (mut units, mut others) = (FxHashSet::default(), Vec::new());
         for &member in rights.iter() {
             let bare = self.bare(member)?;
@@ -100,7 +100,7 @@ impl Evaluator<'_> {
         })
     }
 
-    /// Neither is a union.
+    /// The intersection of two types that are not unions.
     fn intersect_pair(&mut self, left: TypeId, right: TypeId) -> Result<TypeId> {
         let (lefts, rights) = (self.parts_of(left)?, self.parts_of(right)?);
         let mut parts = lefts.to_vec();
@@ -149,7 +149,7 @@ impl Evaluator<'_> {
         })
     }
 
-    /// Neither covers the other. It is asked in both orders.
+    /// Whether no value has both bare types, given that neither covers the other. The caller asks in both orders.
     fn are_disjoint(&self, one: TypeId, other: TypeId) -> bool {
         let domain = |ty| match ty {
             TypeId::UNDEFINED | TypeId::VOID => Some(TypeId::VOID),

@@ -37,7 +37,8 @@ impl Evaluator<'_> {
                 let shape = self.shape(ty)?;
                 let public = shape.properties.values().filter(|it| it.visibility == Visibility::Public);
                 let mut keys: Vec<_> = public.map(|property| property.key).collect();
-                for index in &shape.indexes {
+                // The numbers that an enum maps back to names are not among its keys.
+                for index in shape.indexes.iter().filter(|_| !shape.is_enum) {
                     keys.push(index.key);
                     if index.key == TypeId::STRING {
                         keys.push(TypeId::NUMBER);
@@ -50,7 +51,7 @@ impl Evaluator<'_> {
         Ok(keys)
     }
 
-    /// What a [`Shape`] files the property under that the bare type `key` names, if it names one.
+    /// The key in [`Shape::properties`] for the bare type `key`, if it names one property: `1` and `"1"` give `"1"`.
     pub(crate) fn property_key(&mut self, key: TypeId) -> Option<TypeId> {
         match *self.get(key) {
             Type::StringLiteral(_) | Type::UniqueSymbol { .. } => Some(key),
@@ -104,7 +105,7 @@ impl Evaluator<'_> {
         }
     }
 
-    /// Neither is a union, and `key` is bare.
+    /// `object[key]` for one member of each union. `key` is bare.
     fn access(&mut self, object: TypeId, key: TypeId) -> Result<Option<TypeId>> {
         if let Some(list) = self.list(object)? {
             if let Some(position) = self.position(key) {
@@ -126,6 +127,23 @@ impl Evaluator<'_> {
             let documented = property.members.iter().find(|&&member| self.program.get(member).doc.is_some());
             return Ok(Some(documented.map_or(ty, |&member| self.intern(Type::Picked { member, ty }))));
         }
+        if shape.is_callable()
+            && let Some(filed) = self.property_key(key)
+        {
+            // `strictBindCallApply` is taken to go with `strictNullChecks`, as it does under `strict`.
+            let name = if self.strict_null_checks && !shape.calls.is_empty() {
+                "CallableFunction"
+            } else {
+                "Function"
+            };
+            let prototype = self.global(name, Vec::new())?;
+            if let Some(property) = self.shape(prototype)?.properties.get(&filed) {
+                return self.read(property).map(Some);
+            }
+        }
+        if let Some(global) = self.global_variable(object, key)? {
+            return Ok(Some(global));
+        }
         Ok(self.index_for(object, key)?.or((key == TypeId::ANY).then_some(TypeId::ANY)))
     }
 
@@ -137,16 +155,7 @@ impl Evaluator<'_> {
         } else {
             key
         };
-        self.indexed_by(&shape, key)?.map_or_else(|| self.reverse_mapping(object, key), |ty| Ok(Some(ty)))
-    }
-
-    /// `typeof` a numeric enum gives a name for any number, though `keyof` does not show it.
-    pub(crate) fn reverse_mapping(&mut self, object: TypeId, key: TypeId) -> Result<Option<TypeId>> {
-        let Type::Statics { symbol, .. } = self.view(object)? else { return Ok(None) };
-        let members = self.enum_members(symbol)?;
-        let members = self.bare_members(members)?;
-        let is_numeric = members.iter().any(|&member| self.primitive_of(member) == Some(TypeId::NUMBER));
-        Ok((is_numeric && self.index_applies(key, TypeId::NUMBER)?).then_some(TypeId::STRING))
+        self.indexed_by(&shape, key)
     }
 
     /// What the index signatures that apply to `key` give. The string signature counts only if no other does.

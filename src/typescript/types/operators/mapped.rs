@@ -46,7 +46,7 @@ impl<'p> Evaluator<'p> {
 
     pub(crate) fn mapped(&mut self, node: Node<TypeNodeId>, mapped: &Mapped, env: Env) -> Result<TypeId> {
         // Over the keys of a type parameter it is homomorphic: it keeps unions, primitives and lists what they are.
-        let operand = self.keyof_operand(node.with(mapped.keys));
+        let operand = self.keyof_operand(node.with(mapped.keys)).filter(|_| !mapped.has_checked_keys);
         let Some((operand, parameter)) = operand.and_then(|it| Some((it, self.written_parameter(it)?)))
         else {
             return self.mapped_object(node, mapped, env);
@@ -177,7 +177,8 @@ impl<'p> Evaluator<'p> {
         self.union(&names).map(Some)
     }
 
-    /// `keyof T` would lose the named properties of a `T` that has an index signature, so it is not evaluated.
+    /// The keys that a mapped type goes over. For `keyof T` they are read from the members of `T`, since the union
+    /// `keyof T` loses the named properties of a `T` that has an index signature.
     fn keys_to_map(&mut self, node: Node<TypeNodeId>, mapped: &Mapped, env: Env) -> Result<Vec<TypeId>> {
         let Some(operand) = self.keyof_operand(node.with(mapped.keys)) else {
             let keys = self.eval(node.with(mapped.keys), env)?;
@@ -187,6 +188,7 @@ impl<'p> Evaluator<'p> {
         if self.bare(source)? == TypeId::ANY {
             return Ok(vec![TypeId::STRING]);
         }
+        let source = self.resolve(source)?;
         let shape = self.shape(source)?;
         let public = shape.properties.values().filter(|property| property.visibility == Visibility::Public);
         Ok(public
@@ -271,7 +273,7 @@ impl<'p> Evaluator<'p> {
         Ok(shape)
     }
 
-    /// `was_optional` is `None` for an index signature.
+    /// The type of one member of a mapped type. `was_optional` tells of the original, and is `None` for an index signature.
     fn mapped_value(
         &mut self,
         node: Node<TypeNodeId>,

@@ -6,6 +6,7 @@ mod conditional;
 mod intersections;
 mod keys;
 mod mapped;
+pub(super) mod tags;
 mod templates;
 pub(super) mod tuples;
 mod unions;

@@ -24,7 +24,7 @@ impl Evaluator<'_> {
         self.union(&results)
     }
 
-    /// The types are bare, and none is a union.
+    /// One combination of a template: the types are bare, and none is a union.
     fn single_template(&mut self, texts: &[Name], types: &[TypeId]) -> Result<TypeId> {
         let (mut done, mut holes) = (Vec::new(), Vec::new());
         let mut text = texts[0].clone();

@@ -23,6 +23,10 @@ impl Evaluator<'_> {
     }
 
     pub(crate) fn union(&mut self, members: &[TypeId]) -> Result<TypeId> {
+        // The other members need not be looked into, which matters where one of them leads back here.
+        if members.contains(&TypeId::ANY) {
+            return Ok(TypeId::ANY);
+        }
         // From the bare type to the first sugar that it came with.
         let mut found = IndexMap::with_capacity_and_hasher(members.len(), FxBuildHasher);
         for &member in members {
@@ -111,11 +115,11 @@ impl Evaluator<'_> {
         let (mut kept, mut objects) = (Vec::new(), Vec::new());
         for &member in self.members_of(union)?.iter() {
             if self.view(member)?.is_object() && objects.len() < MAX_SUBTYPE_SEARCH {
-                if self.any(&objects, |this, other| this.is_subtype(member, other))? {
+                if self.any(&objects, |this, other| this.is_covered_by(member, other))? {
                     continue;
                 }
                 for other in objects.clone() {
-                    if self.is_subtype(other, member)? {
+                    if self.is_covered_by(other, member)? {
                         objects.retain(|&it| it != other);
                         kept.retain(|&it| it != other);
                     }
@@ -124,23 +128,25 @@ impl Evaluator<'_> {
             }
             kept.push(member);
         }
+        if objects.contains(&TypeId::EMPTY_OBJECT) {
+            kept.retain(|&member| {
+                self.facts(member).bare.is_none_or(|bare| self.primitive_of(bare).is_none())
+            });
+        }
         Ok(self.union_of_distinct(kept))
     }
 
-    /// Assignability, less the leniency that would let a reduction lose properties.
-    fn is_subtype(&mut self, source: TypeId, target: TypeId) -> Result<bool> {
-        let (source, target) = (self.bare(source)?, self.bare(target)?);
-        if matches!(self.get(source), Type::Synthetic(_)) || target == TypeId::EMPTY_OBJECT {
-            return self.is_identical(source, target);
-        }
-        if !self.is_assignable(source, target)? {
+    /// Whether `target` makes `source` redundant in an inferred union. Of two classes, one must derive from the other.
+    fn is_covered_by(&mut self, source: TypeId, target: TypeId) -> Result<bool> {
+        if let (Some(class), Some(base)) = (self.class_of(source)?, self.class_of(target)?)
+            && class != base
+            && self
+                .find_base(source, &|it| matches!(it, Type::Instance { symbol, .. } if *symbol == base))?
+                .is_none()
+        {
             return Ok(false);
         }
-        if self.is_list(target) {
-            return Ok(true);
-        }
-        let (source, target) = (self.shape(source)?, self.shape(target)?);
-        Ok(target.properties.keys().all(|key| source.properties.contains_key(key)))
+        self.is_strict_subtype(source, target)
     }
 
     /// The members of the reduced type, with their sugar: itself if it is no union, and none if it is `never`.
@@ -227,6 +233,15 @@ impl Evaluator<'_> {
 
     pub(crate) fn non_nullable(&mut self, ty: TypeId) -> Result<TypeId> {
         self.without(ty, &[TypeId::UNDEFINED, TypeId::NULL, TypeId::VOID])
+    }
+
+    /// The type of a value that is known to be neither `null` nor `undefined`. For `unknown` that is `{}`.
+    pub(crate) fn present(&mut self, ty: TypeId) -> Result<TypeId> {
+        if self.strict_null_checks && self.bare(ty)? == TypeId::UNKNOWN {
+            Ok(TypeId::EMPTY_OBJECT)
+        } else {
+            self.non_nullable(ty)
+        }
     }
 
     /// What reading an optional property, element or parameter gives.

@@ -43,7 +43,7 @@ impl Evaluator<'_> {
                         ANY_TEXT if next.is_empty() => ANY_CHARACTER.to_owned(),
                         NUMBER | BIGINT if next.is_empty() => r"\d".to_owned(),
                         ANY_TEXT if !rest_is_free() => format!("(?:(?!{}){ANY_CHARACTER})*", escape(next)),
-                        NUMBER if next.starts_with('.') => r"[+-]?\d+(?:[eE][+-]?\d+)?".to_owned(),
+                        NUMBER if next == "." => r"[+-]?\d+(?:[eE][+-]?\d+)?".to_owned(),
                         NUMBER if next == "-" => body.replace("[+-]", r"\+"),
                         _ => body,
                     };
@@ -52,15 +52,26 @@ impl Evaluator<'_> {
                 pattern
             }
             // Only ASCII letters are told apart: other classes need a flag that not every validator sets.
-            Type::Cased { case, ty } => match (case, self.pattern_body(ty)?.as_str()) {
-                (Case::Uppercase, ANY_TEXT) => "[^a-z]*".to_owned(),
-                (Case::Lowercase, ANY_TEXT) => "[^A-Z]*".to_owned(),
-                (Case::Capitalize, ANY_TEXT) => format!("(?:[^a-z]{ANY_TEXT})?"),
-                (Case::Uncapitalize, ANY_TEXT) => format!("(?:[^A-Z]{ANY_TEXT})?"),
-                (Case::Capitalize, "[^A-Z]*") => "(?:[^a-z][^A-Z]*)?".to_owned(),
-                (Case::Uncapitalize, "[^a-z]*") => "(?:[^A-Z][^a-z]*)?".to_owned(),
-                (_, inner) => inner.to_owned(),
-            },
+            Type::Cased { .. } => {
+                // The outermost mapping that touches a character decides its case.
+                let (mut first, mut rest, mut inner) = (None, None, ty);
+                while let Type::Cased { case, ty } = *self.get(inner) {
+                    let class =
+                        if matches!(case, Case::Uppercase | Case::Capitalize) { "[^a-z]" } else { "[^A-Z]" };
+                    first = first.or(Some(class));
+                    rest = rest.or(matches!(case, Case::Uppercase | Case::Lowercase).then_some(class));
+                    inner = ty;
+                }
+                match (
+                    self.pattern_body(inner)?,
+                    first.unwrap_or(ANY_CHARACTER),
+                    rest.unwrap_or(ANY_CHARACTER),
+                ) {
+                    (inner, ..) if inner != ANY_TEXT => inner,
+                    (_, first, rest) if first == rest => format!("{rest}*"),
+                    (_, first, rest) => format!("(?:{first}{rest}*)?"),
+                }
+            }
             Type::Intersection(parts) => {
                 for &part in parts.iter() {
                     let part = self.bare(part)?;

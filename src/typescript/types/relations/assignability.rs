@@ -11,7 +11,8 @@ use crate::typescript::syntax::TypeNodeId;
 use crate::typescript::types::objects::signatures::Origin;
 use crate::typescript::types::{Evaluator, Generic, Type, TypeId};
 
-/// After this many ever newer instantiations of one declaration, a comparison is taken to go on alike for ever.
+/// A comparison that nests this many new instantiations of one declaration is assumed to hold, as in the compiler's
+/// `isDeeplyNestedType`. `interface List<T> { next: List<T[]> }` would otherwise be compared without end.
 const EXPANSIONS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,7 +25,18 @@ pub(crate) enum Relation {
     Identical,
 }
 
-type Comparison = (TypeId, TypeId, Relation);
+/// The compiler's three grades of "every value of this type is one of that type".
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Strictness {
+    #[default]
+    Assignable,
+    /// `any` fits nothing else, and even optional properties must be there. It picks among overloads and candidates.
+    Subtype,
+    /// `readonly` and the number of parameters count too. It removes members from inferred unions.
+    StrictSubtype,
+}
+
+type Comparison = (TypeId, TypeId, Relation, Strictness);
 
 #[derive(Default)]
 pub(crate) struct Relations {
@@ -39,9 +51,10 @@ struct Inquiry {
     /// The questions under way, which are assumed to hold, and those that hold if they do.
     assumed: IndexSet<Comparison, FxBuildHasher>,
     stack: Vec<[Visit; 2]>,
+    strictness: Strictness,
 }
 
-/// A type on the way down, and the declaration that it is an instantiation of.
+/// A type on the stack of a comparison, and the declaration that it is an instantiation of.
 pub(crate) type Visit = (TypeId, Option<Family>);
 
 #[derive(Clone, Copy, PartialEq)]
@@ -66,19 +79,39 @@ pub(crate) fn is_expanding(stack: &[[Visit; 2]], times: usize) -> bool {
 
 impl Evaluator<'_> {
     pub fn is_assignable(&mut self, source: TypeId, target: TypeId) -> Result<bool> {
-        self.inquire(source, target, Relation::Assignable)
+        self.inquire(source, target, Relation::Assignable, Strictness::Assignable)
+    }
+
+    pub(crate) fn is_subtype(&mut self, source: TypeId, target: TypeId) -> Result<bool> {
+        self.inquire(source, target, Relation::Assignable, Strictness::Subtype)
+    }
+
+    pub(crate) fn is_strict_subtype(&mut self, source: TypeId, target: TypeId) -> Result<bool> {
+        self.inquire(source, target, Relation::Assignable, Strictness::StrictSubtype)
+    }
+
+    /// That of the comparison under way.
+    pub(super) fn strictness(&self) -> Strictness {
+        self.relations.inquiry.strictness
     }
 
     pub fn is_identical(&mut self, one: TypeId, other: TypeId) -> Result<bool> {
-        self.inquire(one, other, Relation::Identical)
+        self.inquire(one, other, Relation::Identical, Strictness::Assignable)
     }
 
     /// A comparison may evaluate a conditional type, whose answer must not rest on that comparison's assumptions.
-    fn inquire(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Result<bool> {
+    fn inquire(
+        &mut self,
+        source: TypeId,
+        target: TypeId,
+        relation: Relation,
+        strictness: Strictness,
+    ) -> Result<bool> {
         if source == target {
             return Ok(true);
         }
-        let outer = std::mem::take(&mut self.relations.inquiry);
+        let outer =
+            std::mem::replace(&mut self.relations.inquiry, Inquiry { strictness, ..Inquiry::default() });
         let answer = self.relate(source, target, relation);
         self.relations.inquiry = outer;
         answer
@@ -107,7 +140,7 @@ impl Evaluator<'_> {
         if let Some(answer) = plain_answer {
             return Ok(answer);
         }
-        let question = (source, target, relation);
+        let question = (source, target, relation, self.strictness());
         if let Some(&answer) = self.relations.answers.get(&question) {
             return Ok(answer);
         }
@@ -152,18 +185,20 @@ impl Evaluator<'_> {
     fn plainly_assignable(&self, source: TypeId, target: TypeId) -> Option<bool> {
         let is_composite =
             |ty: &Type| matches!(ty, Type::Union(_) | Type::Intersection(_) | Type::Generic(_));
+        let is_lenient = self.strictness() == Strictness::Assignable;
         match (self.get(source), self.get(target)) {
             (Type::Never, _) => Some(true),
-            (Type::Any, _) => Some(target != TypeId::NEVER),
+            (Type::Any, _) => Some(is_lenient && target != TypeId::NEVER),
             (Type::Null | Type::Undefined, _) if !self.strict_null_checks => Some(target != TypeId::NEVER),
             (Type::Unknown, Type::EmptyObject) => Some(!self.strict_null_checks),
             (Type::Undefined, Type::Void) => Some(true),
             _ if self.primitive_of(source) == Some(target) => Some(true),
             (source, target) if is_composite(source) || is_composite(target) => None,
             (Type::Unknown | Type::Null | Type::Undefined | Type::Void, _) => Some(false),
-            (_, Type::EmptyObject) => Some(true),
+            (_, Type::EmptyObject) => (is_lenient || !self.is_object_literal(source)).then_some(true),
             (source, Type::NonPrimitive) => Some(source.is_object()),
             (Type::EnumMember { value, .. }, other) if other.is_literal() => Some(*value == target),
+            (Type::Number | Type::NumberLiteral(_), Type::EnumMember { .. }) if !is_lenient => Some(false),
             (Type::Number, Type::EnumMember { .. }) => Some(self.primitive_of(target) == Some(source)),
             (Type::NumberLiteral(_), Type::EnumMember { value, .. }) => {
                 Some([source, TypeId::NUMBER].contains(value))
@@ -181,7 +216,9 @@ impl Evaluator<'_> {
         if let Type::Union(members) = &from {
             return self.all(members, |this, member| this.relate(member, target, relation));
         }
-        if relation != Relation::ToPart && self.shares_nothing_with_weak(source, target)? {
+        if relation != Relation::ToPart
+            && (self.shares_nothing_with_weak(source, target)? || self.has_excess_property(source, target)?)
+        {
             return Ok(false);
         }
         let matched = match &to {

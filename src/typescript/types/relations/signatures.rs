@@ -1,9 +1,10 @@
 //! Assignability of signatures.
 
+use super::assignability::Strictness;
 use crate::diagnostic::Result;
 use crate::typescript::types::inference::candidates::Inference;
 use crate::typescript::types::objects::signatures::{Instantiated, Role, Signature};
-use crate::typescript::types::{Evaluator, TypeId};
+use crate::typescript::types::{Evaluator, Type, TypeId};
 
 impl Evaluator<'_> {
     /// Whether each of `wanted` is met by one of `given`.
@@ -56,7 +57,11 @@ impl Evaluator<'_> {
 
     fn call_fits(&mut self, given: Instantiated, wanted: Instantiated, are_callbacks: bool) -> Result<bool> {
         let (from, to) = (self.parameters_of(given)?, self.parameters_of(wanted)?);
-        if to.rest.is_none() && from.required() > to.fixed.len() {
+        let takes_more = match self.strictness() {
+            Strictness::StrictSubtype => from.rest.is_some() || from.fixed.len() > to.fixed.len(),
+            _ => from.required() > to.fixed.len(),
+        };
+        if to.rest.is_none() && takes_more {
             return Ok(false);
         }
         let takes_anything = match to.rest.filter(|_| to.fixed.is_empty()) {
@@ -121,9 +126,7 @@ impl Evaluator<'_> {
     pub(crate) fn sole_signature(&mut self, ty: TypeId) -> Result<Option<Signature>> {
         let ty = self.non_nullable(ty)?;
         Ok(match self.view(ty)? {
-            crate::typescript::types::Type::Function(signatures) if signatures.len() == 1 => {
-                Some(signatures[0])
-            }
+            Type::Function(signatures) if signatures.len() == 1 => Some(signatures[0]),
             _ => None,
         })
     }

@@ -1,6 +1,6 @@
 //! Assignability to object types: by their properties, index signatures and elements.
 
-use super::assignability::Relation;
+use super::assignability::{Relation, Strictness};
 use crate::diagnostic::Result;
 use crate::typescript::syntax::Visibility;
 use crate::typescript::types::operators::tuples::List;
@@ -10,7 +10,7 @@ use crate::typescript::types::{ElementKind, Evaluator, IndexSignature, Property,
 const MAX_DISCRIMINANT_COMBINATIONS: usize = 25;
 
 impl Evaluator<'_> {
-    /// Both are bare, and `source` is no union.
+    /// Structural assignability to an object type. Both types are bare, and `source` is not a union.
     pub(super) fn fits_object(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Result<bool> {
         if let Some(to) = self.list(target)? {
             let source = self.array_base(source)?.unwrap_or(source);
@@ -40,14 +40,38 @@ impl Evaluator<'_> {
     fn indexes_fit(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Result<bool> {
         let (from, to) = (self.shape(source)?, self.shape(target)?);
         for index in &to.indexes {
-            let ty = self.force(index.ty)?;
-            let takes_any_object = to.index(TypeId::STRING).is_some() && self.bare(ty)? == TypeId::ANY;
-            let is_waived = takes_any_object && self.primitive_of(source).is_none();
-            if !is_waived && !self.index_fits(source, &from, index, ty, relation)? {
+            // As for a property, a value whose type depends on this comparison is assumed to fit.
+            let Some(ty) = self.unless_cyclic(|this| this.force(index.ty).and_then(|ty| this.bare(ty)))?
+            else {
+                continue;
+            };
+            let takes_any_object = to.index(TypeId::STRING).is_some() && ty == TypeId::ANY;
+            let is_waived = takes_any_object
+                && self.strictness() < Strictness::StrictSubtype
+                && self.primitive_of(source).is_none();
+            if !is_waived
+                && self.unless_cyclic(|this| this.index_fits(source, &from, index, ty, relation))?
+                    == Some(false)
+            {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// Where either side is an object literal, a subtype has no property that the supertype lacks.
+    pub(super) fn has_excess_property(&mut self, source: TypeId, target: TypeId) -> Result<bool> {
+        let has_members = |ty| self.get(ty).is_object() || matches!(self.get(ty), Type::Intersection(_));
+        if self.strictness() == Strictness::Assignable
+            || !(self.is_object_literal(source) || self.is_object_literal(target))
+            || !has_members(source)
+            || !has_members(target)
+            || self.is_generic(target)?
+        {
+            return Ok(false);
+        }
+        let (from, to) = (self.shape(source)?, self.shape(target)?);
+        Ok(to.indexes.is_empty() && from.properties.keys().any(|key| !to.properties.contains_key(key)))
     }
 
     /// A weak type has only optional properties. A source that has properties must have one of those.
@@ -98,12 +122,16 @@ impl Evaluator<'_> {
         relation: Relation,
         is_skipped: impl Fn(TypeId, &Property) -> bool,
     ) -> Result<bool> {
-        let (from, to) = (self.shape(source)?, self.shape(target)?);
+        let to = self.shape(target)?;
+        let from = self.shape_for(source, &to)?;
+        let strictness = self.strictness();
+        let needs_optional =
+            strictness != Strictness::Assignable && !self.is_object_literal(source) && !self.is_list(source);
         self.spend(to.properties.len() / 8)?;
         let wanted = || to.properties.iter().filter(|(key, wanted)| !is_skipped(**key, wanted));
         // Most comparisons fail for want of a property, which is told without evaluating any.
         for (key, wanted) in wanted() {
-            if !wanted.optional
+            if (needs_optional || !wanted.optional)
                 && !from.properties.contains_key(key)
                 && !self.is_inherited_by_all(&from, *key, wanted)?
             {
@@ -117,11 +145,12 @@ impl Evaluator<'_> {
             let is_protected_in_target =
                 wanted.visibility == Visibility::Protected && given.visibility != Visibility::Private;
             if given.optional && !wanted.optional
+                || strictness == Strictness::StrictSubtype && given.readonly && !wanted.readonly
                 || is_hidden && given.members != wanted.members && !is_protected_in_target
             {
                 return Ok(false);
             }
-            // A member whose type waits for this very answer, such as `copy(): Copy<this>`, cannot speak against it.
+            // A member whose type depends on this comparison, such as `copy(): Copy<this>`, is assumed to fit.
             let compare = |this: &mut Self| {
                 let (given, wanted) = (this.force(given.ty)?, this.read(wanted)?);
                 this.relate(given, wanted, relation)
@@ -156,7 +185,12 @@ impl Evaluator<'_> {
         if let Some(given) = self.indexed_by(from, index.key)? {
             return self.fits(given, wanted);
         }
-        if relation == Relation::FromPart || from.is_callable() || !self.has_implicit_index(source)? {
+        let needs_literal = self.strictness() == Strictness::StrictSubtype;
+        if relation == Relation::FromPart
+            || from.is_callable()
+            || needs_literal && !self.is_object_literal(source)
+            || !self.has_implicit_index(source)?
+        {
             return Ok(false);
         }
         let members = from.properties.values().map(|it| (it.key, it.ty, it.optional));

@@ -84,7 +84,7 @@ impl Evaluator<'_> {
         if let Some(&variance) = variances.measured.get(&(symbol, position)) {
             return Ok(variance);
         }
-        // Where the interface refers to itself, that tells nothing new.
+        // While it is being measured, a reference of the interface to itself places no limit on the variance.
         variances.measured.insert((symbol, position), UNUSED);
         variances.doubts.push(false);
         let measured = self.attempt(|this| this.measure(symbol, position));

@@ -10,7 +10,7 @@ use crate::typescript::syntax::{
 };
 use crate::typescript::types::environment::{Binder, Env};
 use crate::typescript::types::objects::signatures::{Instantiated, Parameters, Signature};
-use crate::typescript::types::{Element, ElementKind, Evaluator, Type, TypeId};
+use crate::typescript::types::{Element, ElementKind, Evaluator, TypeId};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Argument {
@@ -21,11 +21,12 @@ pub(crate) enum Argument {
     Rest(TypeId),
 }
 
-/// How the arguments suit an overload. The first close fit wins, or else the first loose one.
+/// How the arguments suit an overload. The first that they are subtypes for wins, or else the first that they are
+/// assignable to.
 enum Fit {
     Not,
-    Loose,
-    Close,
+    Assignable,
+    Subtype,
 }
 
 /// A call as it is written.
@@ -99,9 +100,16 @@ impl Evaluator<'_> {
                 continue;
             }
             let ty = self.type_of_expression(value, env)?.exact;
-            match self.list(ty)?.filter(|list| list.is_fixed()) {
+            match self.list(ty)? {
                 Some(list) => {
-                    arguments.extend(list.elements.iter().map(|element| Argument::Spread(element.ty)))
+                    for element in list.elements.iter() {
+                        let ty = self.element_type(element)?;
+                        arguments.push(if element.is_fixed() {
+                            Argument::Spread(ty)
+                        } else {
+                            Argument::Rest(ty)
+                        });
+                    }
                 }
                 None => arguments.push(Argument::Rest(self.iterated(ty)?)),
             }
@@ -127,12 +135,12 @@ impl Evaluator<'_> {
         let mut chosen = None;
         for signature in candidates {
             let (call, widenings) = self.instantiate_for(signature, site, check)?;
-            match if check { self.fit(call, site)? } else { Fit::Close } {
-                Fit::Close => {
+            match if check { self.fit(call, site)? } else { Fit::Subtype } {
+                Fit::Subtype => {
                     chosen = Some((call, widenings));
                     break;
                 }
-                Fit::Loose => chosen = chosen.or(Some((call, widenings))),
+                Fit::Assignable => chosen = chosen.or(Some((call, widenings))),
                 Fit::Not => {}
             }
         }
@@ -140,8 +148,7 @@ impl Evaluator<'_> {
             chosen.ok_or_else(|| untyped("this call, which fits none of the function's signatures"))?;
         let exact = self.returned(call)?;
         let exact = self.settled(exact);
-        let widened = widenings.into_iter().find(|&(literal, _)| literal == exact).map_or(exact, |it| it.1);
-        Ok(Typed { exact, widened })
+        Ok(Typed { exact, widened: self.widened_by(exact, &widenings)? })
     }
 
     /// Overloads with a literal parameter come first. Of the others, those of a merged interface's later
@@ -171,7 +178,7 @@ impl Evaluator<'_> {
         ordered
     }
 
-    /// Also gives the literal arguments, with what they widen to.
+    /// Binds the type parameters for a call. Also gives the literal arguments that widen in its result, with their wider types.
     fn instantiate_for(
         &mut self,
         signature: &Signature,
@@ -183,7 +190,7 @@ impl Evaluator<'_> {
         }
         let inference = self.infer_arguments(signature, site)?;
         let check = check || self.constrains_itself(signature);
-        Ok((self.inferred_call(signature, &inference, check)?, inference.widenings))
+        Ok((self.inferred_call(signature, &inference, check)?, self.widening_literals(&inference)?))
     }
 
     /// In `<T extends Derived<T>>(value: T | Other)` the call may compile though the candidate fails its constraint,
@@ -224,7 +231,7 @@ impl Evaluator<'_> {
         if site.arguments.len() < parameters.required() {
             return Ok(Fit::Not);
         }
-        let mut fit = Fit::Close;
+        let mut fit = Fit::Subtype;
         for (position, &argument) in
             site.arguments.iter().enumerate().take(together.map_or(usize::MAX, |it| it.0))
         {
@@ -232,36 +239,13 @@ impl Evaluator<'_> {
             let given = self.argument_value(argument, wanted, site.env)?.exact;
             if !self.is_assignable(given, wanted)? {
                 return Ok(Fit::Not);
-            } else if !self.fits_closely(given, wanted)? {
-                fit = Fit::Loose;
+            } else if !self.is_subtype(given, wanted)? {
+                fit = Fit::Assignable;
             }
         }
         let Some((start, wanted)) = together else { return Ok(fit) };
         let given = self.gathered(site, start, wanted)?;
         Ok(if self.is_assignable(given, wanted)? { fit } else { Fit::Not })
-    }
-
-    /// Whether an assignable argument is no `any`, has no excess property if it is an object literal, and has even the
-    /// optional properties if it is not.
-    fn fits_closely(&mut self, given: TypeId, wanted: TypeId) -> Result<bool> {
-        let (given, wanted) = (self.bare(given)?, self.bare_members(wanted)?);
-        if wanted.iter().any(|&it| [given, TypeId::ANY, TypeId::UNKNOWN].contains(&it))
-            || given == TypeId::ANY
-        {
-            return Ok(given != TypeId::ANY || matches!(wanted[..], [TypeId::ANY | TypeId::UNKNOWN]));
-        }
-        if !self.get(given).is_object() || self.is_list(given) {
-            return Ok(true);
-        }
-        let from = self.shape(given)?;
-        let is_literal = matches!(self.get(given), Type::Synthetic(_));
-        self.any(&wanted, |this, wanted| {
-            let to = this.shape(wanted)?;
-            let (all, some) = if is_literal { (&from, &to) } else { (&to, &from) };
-            let is_open = is_literal && (to.properties.is_empty() || !to.indexes.is_empty());
-            Ok((is_open || all.properties.keys().all(|key| some.properties.contains_key(key)))
-                && this.is_assignable(given, wanted)?)
-        })
     }
 
     /// Where the arguments start that are matched as one tuple, and the type that they are matched with.

@@ -10,7 +10,7 @@ use crate::typescript::syntax::{
     BinaryOperator, DeclarationId, DeclarationKind, ExpressionId, ExpressionKind, UnaryOperator,
 };
 use crate::typescript::types::environment::Env;
-use crate::typescript::types::{Evaluator, Type, TypeId};
+use crate::typescript::types::{Element, Evaluator, Type, TypeId};
 
 impl Evaluator<'_> {
     pub(crate) fn enum_members(&mut self, symbol: Symbol) -> Result<TypeId> {
@@ -56,7 +56,7 @@ impl Evaluator<'_> {
     }
 
     /// The literal, or `null`, that is the only value of `ty`.
-    fn unit_value(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
+    pub(crate) fn unit_value(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
         let ty = self.bare(ty)?;
         let ty = if let Type::EnumMember { value, .. } = *self.get(ty) { value } else { ty };
         Ok((self.get(ty).is_literal() || ty == TypeId::NULL).then_some(ty))
@@ -151,15 +151,11 @@ impl Evaluator<'_> {
                 Type::BooleanLiteral(value) => Some(value.into()),
                 Type::StringLiteral(text) => Some(text.as_str().into()),
                 Type::NumberLiteral(number) => number.text().parse().ok().map(Value::Number),
-                Type::Tuple { elements, .. }
-                    if elements.iter().all(crate::typescript::types::Element::is_fixed) =>
-                {
-                    elements
-                        .iter()
-                        .map(|it| this.json_of(it.ty))
-                        .collect::<Result<Option<_>>>()?
-                        .map(Value::Array)
-                }
+                Type::Tuple { elements, .. } if elements.iter().all(Element::is_fixed) => elements
+                    .iter()
+                    .map(|it| this.json_of(it.ty))
+                    .collect::<Result<Option<_>>>()?
+                    .map(Value::Array),
                 Type::Synthetic(_) => {
                     let shape = this.shape(ty)?;
                     let entries = shape.properties().map(|property| {

@@ -4,7 +4,7 @@ use crate::diagnostic::Result;
 use crate::typescript::program::Node;
 use crate::typescript::syntax::{ExpressionId, SignatureId, TypeKind};
 use crate::typescript::types::environment::{Binder, Env};
-use crate::typescript::types::objects::signatures::{Role, Signature};
+use crate::typescript::types::objects::signatures::{Instantiated, Parameters, Role, Signature};
 use crate::typescript::types::{ElementKind, Evaluator, Generic, Type, TypeId};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -12,13 +12,17 @@ pub(crate) struct Context {
     pub expected: Option<TypeId>,
     /// Under `as const`, or in the argument for a `const` type parameter.
     pub is_const: bool,
+    /// In a literal that a type parameter stands for as a whole, as in the argument of `same<T>(value: T)`.
+    pub is_inferred: bool,
+    /// What `this` is in the methods of a literal, if the context has a `ThisType`.
+    pub this: Option<TypeId>,
 }
 
 impl Context {
-    pub const CONST: Self = Self { expected: None, is_const: true };
+    pub const CONST: Self = Self { expected: None, is_const: true, is_inferred: false, this: None };
 
     pub fn of(expected: Option<TypeId>) -> Self {
-        Self { expected, is_const: false }
+        Self { expected, ..Self::default() }
     }
 }
 
@@ -43,7 +47,7 @@ impl Evaluator<'_> {
             return Ok(false);
         }
         match self.view(ty)? {
-            // A type that validates its argument gives it back in some branch.
+            // A parameter of the type `T extends Valid ? T : Message` is taken to stand for `T`.
             Type::Generic(Generic::Conditional { node, env }) => {
                 let TypeKind::Conditional(written) = &self.program.get(node).kind else { return Ok(false) };
                 let check = self.eval(node.with(written.check), env)?;
@@ -107,7 +111,7 @@ impl Evaluator<'_> {
     }
 
     /// The context of the property or the element `key` of a literal.
-    pub(super) fn context_of_member(&mut self, context: Context, key: TypeId) -> Result<Context> {
+    pub(crate) fn context_of_member(&mut self, context: Context, key: TypeId) -> Result<Context> {
         let mut types = Vec::new();
         for object in self.expected_objects(context)? {
             types.extend(match *self.get(object) {
@@ -120,7 +124,56 @@ impl Evaluator<'_> {
                 _ => self.attempt(|this| this.indexed_access(object, key))?.flatten(),
             });
         }
-        Ok(Context { expected: (!types.is_empty()).then(|| self.choice(types)), ..context })
+        let is_inferred = self.is_inferred(context)?;
+        Ok(Context { expected: (!types.is_empty()).then(|| self.choice(types)), is_inferred, ..context })
+    }
+
+    fn is_inferred(&mut self, context: Context) -> Result<bool> {
+        let Some(expected) = context.expected.filter(|&it| !context.is_inferred && self.facts(it).is_open)
+        else {
+            return Ok(context.is_inferred);
+        };
+        let members = self.members_of(expected)?;
+        self.any(&members, |this, member| {
+            let parts = this.parts_of(member)?;
+            this.any(&parts, |this, part| {
+                Ok(matches!(this.view(part)?, Type::Generic(Generic::Parameter { .. })))
+            })
+        })
+    }
+
+    /// The `T` of a `ThisType<T>` that the context expects.
+    pub(super) fn marked_this(&mut self, context: Context) -> Result<Option<TypeId>> {
+        Ok(self.expected_objects(context)?.into_iter().find_map(|object| match self.get(object) {
+            Type::Instance { symbol, arguments, .. } if self.is_library(*symbol, "ThisType") => {
+                arguments.first().copied()
+            }
+            _ => None,
+        }))
+    }
+
+    /// The signature that the context expects a function to have.
+    pub(crate) fn expected_signature(&mut self, context: Context) -> Result<Option<Instantiated>> {
+        for object in self.expected_objects(context)? {
+            if let Some(signature) = self.shape(object)?.calls.first() {
+                return self.at_constraints(signature).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// What a function's parameter at `position` gets from the parameters that are expected of it.
+    pub(crate) fn contextual_parameter(
+        &mut self,
+        expected: &Parameters,
+        position: usize,
+        is_rest: bool,
+    ) -> Result<Option<TypeId>> {
+        if is_rest {
+            self.parameters_from(expected, position).map(Some)
+        } else {
+            self.parameter_at(expected, position)
+        }
     }
 
     /// Whether the context makes an array literal a tuple, and whether it needs one that can be changed.
@@ -144,26 +197,27 @@ impl Evaluator<'_> {
         role: Role,
     ) -> Result<TypeId> {
         let written = self.program.get(node);
-        for object in self.expected_objects(context)? {
-            let Some(signature) = self.shape(object)?.calls.first().copied() else { continue };
-            let expected = self.at_constraints(&signature)?;
+        if let Some(expected) = self.expected_signature(context)? {
             let parameters = self.parameters_of(expected)?;
             for (position, parameter) in
                 written.parameters.iter().enumerate().filter(|(_, it)| it.annotation.is_none())
             {
-                let ty = match parameter.rest {
-                    true => Some(self.parameters_from(&parameters, position)?),
-                    false => self.parameter_at(&parameters, position)?,
-                };
-                if let Some(ty) = ty {
+                if let Some(ty) = self.contextual_parameter(&parameters, position, parameter.rest)? {
                     env = self.bind(env, Binder::Argument(node.id, position as u32), ty);
                 }
+            }
+            if written.uses_this
+                && let Some(this) = self.this_parameter(expected)?
+            {
+                env = self.bind(env, Binder::This, this);
             }
             if written.returns.is_none() {
                 let returned = self.returned(expected)?;
                 env = self.bind(env, Binder::Expected(node.id), returned);
             }
-            break;
+        } else if written.returns.is_none() && self.is_inferred(context)? {
+            // Once inferred, the function is its own context: `same(() => "a")` returns `"a"`, and not `string`.
+            env = self.bind(env, Binder::KeepsLiteral(node.id), TypeId::UNKNOWN);
         }
         Ok(self.function(Signature::written(node, env, role)))
     }

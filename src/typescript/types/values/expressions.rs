@@ -79,6 +79,7 @@ impl Evaluator<'_> {
             }
             ExpressionKind::Null => TypeId::NULL,
             ExpressionKind::Undefined => TypeId::UNDEFINED,
+            ExpressionKind::TemplateTexts => self.global("TemplateStringsArray", Vec::new())?,
             ExpressionKind::RegExp => self.global("RegExp", Vec::new())?,
             ExpressionKind::This => {
                 self.environments.lookup(env, Binder::This).ok_or_else(|| untyped("`this` here"))?
@@ -162,10 +163,14 @@ impl Evaluator<'_> {
                 } else {
                     Some(self.eval(node.with(*ty), env)?)
                 };
-                return self.type_in_context(node.with(*value), env, Context { expected, ..context });
+                return self.type_in_context(
+                    node.with(*value),
+                    env,
+                    Context { is_const: context.is_const, ..Context::of(expected) },
+                );
             }
             ExpressionKind::NonNull(value) => {
-                return self.map_value(node.with(*value), env, context, Self::non_nullable);
+                return self.map_value(node.with(*value), env, context, Self::present);
             }
             ExpressionKind::Await(value) => {
                 return self.map_value(node.with(*value), env, context, Self::awaited);

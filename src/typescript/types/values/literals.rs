@@ -3,7 +3,7 @@
 use super::contextual::Context;
 use crate::diagnostic::Result;
 use crate::typescript::program::Node;
-use crate::typescript::syntax::{self, MemberId, MemberKind, Name, Visibility};
+use crate::typescript::syntax::{self, ExpressionKind, MemberId, MemberKind, Name, Visibility};
 use crate::typescript::types::environment::{Binder, Env};
 use crate::typescript::types::{
     Element, ElementKind, Evaluator, IndexSignature, Property, Shape, Type, TypeId,
@@ -59,6 +59,21 @@ impl Evaluator<'_> {
         ty
     }
 
+    /// As [`Self::settled`], for the type that a variable or a function's result gets from a value.
+    pub(crate) fn declared_from(&mut self, ty: TypeId) -> TypeId {
+        match &self.types[ty.0 as usize] {
+            Type::Choice(members) | Type::Union(members) => self.values.declared.extend(members.iter()),
+            Type::Synthetic(_) => _ = self.values.declared.insert(ty),
+            _ => {}
+        }
+        self.settled(ty)
+    }
+
+    /// Whether it is the type of an object literal where that is written, and not of a name that holds one.
+    pub(crate) fn is_object_literal(&self, ty: TypeId) -> bool {
+        matches!(self.get(ty), Type::Synthetic(_)) && !self.values.declared.contains(&ty)
+    }
+
     fn fresh_literal(&mut self, shape: Shape) -> TypeId {
         let ty = self.synthetic(shape);
         self.values.fresh.insert(ty);
@@ -109,7 +124,10 @@ impl Evaluator<'_> {
         // The members since the last spread.
         let mut run = Shape::default();
         let own = self.fresh_literal(Shape::default());
-        let this = if self.strict_null_checks { own } else { TypeId::ANY };
+        let context = Context { this: self.marked_this(context)?.or(context.this), ..context };
+        let this = if self.strict_null_checks { context.this.unwrap_or(own) } else { TypeId::ANY };
+        // The members of this run whose keys are known only at run time.
+        let mut computed = Vec::new();
         for &id in written.id {
             let node = written.with(id);
             let kind = self.program.get(node).kind;
@@ -118,25 +136,29 @@ impl Evaluator<'_> {
                 if self.bare(ty)? == TypeId::ANY {
                     return Ok(TypeId::ANY);
                 }
+                self.add_computed(&mut run, &std::mem::take(&mut computed))?;
                 shapes = self.followed_by(shapes, std::mem::take(&mut run))?;
                 shapes = self.spread(&shapes, ty, context.is_const)?;
                 continue;
             }
             let key = self.member_key(node, env)?;
             let context = self.context_of_member(context, key)?;
-            let env = if matches!(kind, MemberKind::Property { .. }) {
-                env
-            } else {
-                self.bind(env, Binder::This, this)
+            let has_own_this = match kind {
+                MemberKind::Property { initializer: Some(value), .. } => {
+                    matches!(self.program.get(node.with(value)).kind, ExpressionKind::Function(id) if self.program.get(node.with(id)).uses_this)
+                }
+                _ => true,
             };
+            let env = if has_own_this { self.bind(env, Binder::This, this) } else { env };
             let property = self.written_property(node, key, env, context);
             let is_accessor = matches!(kind, MemberKind::Getter(_) | MemberKind::Setter(_));
             match self.property_key(key) {
                 Some(filed) if is_accessor => self.declare(&mut run, filed, property),
                 Some(filed) => drop(run.properties.insert(filed, property)),
-                None => self.add_computed(&mut run, key, &property)?,
+                None => computed.push(property),
             }
         }
+        self.add_computed(&mut run, &computed)?;
         let mut shapes = self.followed_by(shapes, run)?;
         self.reshape(own, shapes.remove(0));
         let types =
@@ -152,18 +174,36 @@ impl Evaluator<'_> {
         }
     }
 
-    /// A key that is known only at run time makes an index signature.
-    fn add_computed(&mut self, shape: &mut Shape, key: TypeId, property: &Property) -> Result<()> {
-        let key = match () {
-            _ if self.is_assignable(key, TypeId::SYMBOL)? && key != TypeId::ANY => TypeId::SYMBOL,
-            _ if self.is_assignable(key, TypeId::NUMBER)? => TypeId::NUMBER,
-            _ => TypeId::STRING,
-        };
-        let mut slots = vec![property.ty];
-        slots.extend(shape.properties().filter(|_| key == TypeId::STRING).map(|it| it.ty));
-        let ty = self.combined(slots, |this, types| this.union(types));
-        let index = IndexSignature { key, written_key: key, ty, readonly: property.readonly, member: None };
-        self.add_index(shape, index, |this, types| this.union(types));
+    /// A key that is known only at run time makes an index signature. Its type takes in every property that it covers.
+    fn add_computed(&mut self, shape: &mut Shape, computed: &[Property]) -> Result<()> {
+        let mut keyed = Vec::with_capacity(computed.len());
+        for property in computed {
+            let key = match property.key {
+                key if key != TypeId::ANY && self.is_assignable(key, TypeId::SYMBOL)? => TypeId::SYMBOL,
+                key if self.is_assignable(key, TypeId::NUMBER)? => TypeId::NUMBER,
+                _ => TypeId::STRING,
+            };
+            keyed.push((key, property));
+        }
+        for key in [TypeId::STRING, TypeId::NUMBER, TypeId::SYMBOL] {
+            let Some(&(_, first)) = keyed.iter().find(|it| it.0 == key) else { continue };
+            let mut slots = Vec::new();
+            for (name, property) in
+                keyed.iter().copied().chain(shape.properties.values().map(|it| (it.key, it)))
+            {
+                if self.index_applies(name, key)? {
+                    slots.push(property.ty);
+                }
+            }
+            let ty = self.combined(slots, |this, types| this.subtype_union(types));
+            shape.indexes.push(IndexSignature {
+                key,
+                written_key: key,
+                ty,
+                readonly: first.readonly,
+                member: None,
+            });
+        }
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! The types of named values: variables, functions, classes, enums and namespaces.
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contextual::Context;
@@ -14,7 +16,7 @@ use crate::typescript::syntax::{
 };
 use crate::typescript::types::environment::Env;
 use crate::typescript::types::objects::signatures::{Role, Signature};
-use crate::typescript::types::{Evaluator, Type, TypeId};
+use crate::typescript::types::{Evaluator, Shape, Type, TypeId};
 
 /// The library's name for `typeof globalThis`.
 pub const GLOBAL_SCOPE: &str = "__GlobalScope";
@@ -40,6 +42,10 @@ pub(crate) struct Values {
     pub contextual_calls: FxHashSet<(Node<ExpressionId>, Env)>,
     /// The types of the object literals that no variable, property or function has taken yet.
     pub fresh: FxHashSet<TypeId>,
+    /// The types of the object literals that a variable holds or a function returns. They relate as declared types do.
+    pub declared: FxHashSet<TypeId>,
+    /// The global variables whose types are being worked out for `typeof globalThis`.
+    pending_globals: Vec<Symbol>,
     pub enum_members: FxHashMap<Node<DeclarationId>, TypeId>,
 }
 
@@ -86,7 +92,7 @@ impl Evaluator<'_> {
             (None, Some(value)) => self.type_of_expression(variable.with(value), env)?.widened.into(),
             (None, None) => TypeId::ANY.into(),
         };
-        Ok(Typed { exact: self.settled(typed.exact), widened: self.settled(typed.widened) })
+        Ok(Typed { exact: self.declared_from(typed.exact), widened: self.declared_from(typed.widened) })
     }
 
     /// A variable in a function's body.
@@ -176,6 +182,48 @@ impl Evaluator<'_> {
             widened: self.primitive_of(typed.exact).filter(|_| is_fresh).unwrap_or(typed.widened),
             ..typed
         })
+    }
+
+    /// The type of the global `var` called `key` that the user or a package declares, if `object` is `typeof globalThis`.
+    /// A variable whose own type asks for it is not there.
+    pub(crate) fn global_variable(&mut self, object: TypeId, key: TypeId) -> Result<Option<TypeId>> {
+        if !self.is_global_scope(object) {
+            return Ok(None);
+        }
+        let Type::StringLiteral(name) = self.get(key) else { return Ok(None) };
+        let Some(symbol) = self.names.global(name, Meaning::Value) else { return Ok(None) };
+        let is_property = match self.program.get(self.names.declarations(symbol)[0]).kind {
+            DeclarationKind::Variable(variable) => !variable.is_const,
+            DeclarationKind::Function(_) | DeclarationKind::Namespace { .. } => true,
+            _ => false,
+        };
+        if !is_property || self.names.is_library(symbol) || self.values.pending_globals.contains(&symbol) {
+            return Ok(None);
+        }
+        self.values.pending_globals.push(symbol);
+        let ty =
+            self.unless_cyclic(|this| this.type_of_value(symbol).and_then(|ty| this.bare(ty).map(|_| ty)));
+        self.values.pending_globals.pop();
+        ty
+    }
+
+    fn is_global_scope(&self, ty: TypeId) -> bool {
+        let bare = self.get(self.facts(ty).bare.unwrap_or(ty));
+        matches!(*bare, Type::Instance { symbol, .. } if self.is_library(symbol, GLOBAL_SCOPE))
+    }
+
+    /// The members of `source`, to be compared with `wanted`. Those of `typeof globalThis` are only looked up by name.
+    pub(crate) fn shape_for(&mut self, source: TypeId, wanted: &Shape) -> Result<Rc<Shape>> {
+        let mut shape = self.shape(source)?;
+        if self.is_global_scope(source) {
+            for &key in wanted.properties.keys() {
+                if let Some(ty) = self.global_variable(source, key)? {
+                    let ty = self.ready(ty);
+                    Rc::make_mut(&mut shape).properties.insert(key, self.new_property(key, ty));
+                }
+            }
+        }
+        Ok(shape)
     }
 
     pub(super) fn element_value(&mut self, object: TypeId, key: TypeId) -> Result<Typed> {

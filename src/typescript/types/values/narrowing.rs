@@ -43,7 +43,7 @@ struct Narrowing {
 }
 
 impl<'p> Evaluator<'p> {
-    /// A condition that cannot be evaluated tells nothing.
+    /// The type of `value` where `guards` are known. A condition that cannot be evaluated does not narrow it.
     pub(super) fn guarded_value(
         &mut self,
         value: Node<ExpressionId>,

@@ -83,8 +83,11 @@ impl Evaluator<'_> {
             return Ok(whole);
         }
         let left = self.map_value(left, env, context, |this, ty| match operator {
-            LogicalOperator::Coalesce => this.non_nullable(ty),
-            LogicalOperator::Or => this.filter(ty, |this, member| Ok(this.may_be_truthy(member))),
+            LogicalOperator::Coalesce => this.present(ty),
+            LogicalOperator::Or => {
+                let ty = this.present(ty)?;
+                this.filter(ty, |this, member| Ok(this.may_be_truthy(member)))
+            }
             LogicalOperator::And if !this.strict_null_checks => Ok(TypeId::NEVER),
             LogicalOperator::And => {
                 let parts =
@@ -125,7 +128,7 @@ impl Evaluator<'_> {
         })
     }
 
-    /// `ty` is bare and no union, as it is for the next two.
+    /// Whether a value of the type may be truthy. `ty` is bare, and not a union.
     pub(super) fn may_be_truthy(&mut self, ty: TypeId) -> bool {
         matches!(ty, TypeId::ANY | TypeId::UNKNOWN) || self.falsy_part(ty) != ty
     }
