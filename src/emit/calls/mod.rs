@@ -76,7 +76,7 @@ pub fn declare<'a>(
 
 /// `fetch` throws on a body for these methods, and a browser's `XMLHttpRequest` drops it.
 fn body_of<'o>(operation: &'o Operation, graph: &Graph) -> Option<(&'o Media, Payload)> {
-    let body = operation.body.as_ref().filter(|_| !matches!(operation.method, "GET" | "HEAD"))?;
+    let body = operation.body.as_ref().filter(|_| !matches!(&*operation.method, "GET" | "HEAD"))?;
     Media::preferred(&body.content, graph)
 }
 

@@ -84,7 +84,8 @@ impl RouteWriter<'_> {
             }
         }
         // Fastify reads no body for these methods, and refuses a route that has a schema for one.
-        let body = operation.body.as_ref().filter(|_| !matches!(operation.method, "GET" | "HEAD" | "TRACE"));
+        let body =
+            operation.body.as_ref().filter(|_| !matches!(&*operation.method, "GET" | "HEAD" | "TRACE"));
         if let Some(body) = body
             && let Some((Media { schema: Some(id), .. }, payload)) =
                 Media::preferred(&body.content, self.graph)

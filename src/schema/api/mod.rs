@@ -49,8 +49,8 @@ pub struct Operation {
     pub is_named: bool,
     /// The Hyper-Schema resource that it is a link of, and its name there.
     pub link: Option<Link>,
-    /// One of [`METHODS`].
-    pub method: &'static str,
+    /// As it is sent: one of [`METHODS`], or any other that OpenAPI 3.2 declares, such as `QUERY`.
+    pub method: String,
     pub route: Route,
     pub parameters: Vec<Parameter>,
     /// The query as one object, where its parameters do not say all: it is a union, or takes any key.
@@ -131,6 +131,8 @@ pub struct Media {
     /// `None` if the source does not say.
     pub media_type: Option<String>,
     pub schema: Option<SchemaId>,
+    /// The schema of each item of a stream, such as an event or a line of JSON Lines.
+    pub item_schema: Option<SchemaId>,
     pub encodings: Vec<Encoding>,
     pub remarks: Remarks,
 }
@@ -177,12 +179,12 @@ impl Api {
 }
 
 impl Operation {
-    fn new(method: &'static str, route: Route, name: Option<String>, origin: Origin) -> Self {
+    fn new(method: &str, route: Route, name: Option<String>, origin: Origin) -> Self {
         Self {
             is_named: name.is_some(),
             name: name.unwrap_or_else(|| route.operation_name(method)),
             link: None,
-            method,
+            method: method.to_owned(),
             route,
             parameters: Vec::new(),
             whole_query: None,

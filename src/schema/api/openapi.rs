@@ -27,9 +27,9 @@ pub fn read(loader: &mut Loader, document: DocumentId) -> Result<Api> {
     let root = Object { source: loader.document(document), place: Place::root(document), referrer: None };
     let version =
         root.get("openapi").map(|version| version.as_str().map_or(version.to_string(), str::to_owned));
-    if !version.is_some_and(|version| version.starts_with("3.0") || version.starts_with("3.1")) {
+    if !version.is_some_and(|version| ["3.0", "3.1", "3.2"].iter().any(|known| version.starts_with(known))) {
         let key = if root.get("swagger").is_some() { "swagger" } else { "openapi" };
-        return Err(root.error(key, "operations are read from OpenAPI 3.0 and 3.1 only"));
+        return Err(root.error(key, "operations are read from OpenAPI 3.0, 3.1 and 3.2 only"));
     }
     let mut reader = DocumentReader { loader, document, nesting: 0 };
     let mut api = Api {
@@ -231,7 +231,7 @@ impl DocumentReader<'_, '_> {
         let shared = self.parameters(holders.get("parameters").unwrap_or(&item), Vec::new())?;
         let mut operations = Vec::new();
         for (&key, item) in &holders {
-            let Some(method) = method_named(key) else {
+            let Some(method) = method_named(key).or((key == "query").then_some("QUERY")) else {
                 if matches!(key, "summary" | "description" | "servers" | "parameters")
                     || key.starts_with("x-")
                 {
@@ -342,7 +342,10 @@ impl DocumentReader<'_, '_> {
         let mut content = Vec::new();
         for (media_type, object) in self.entries(parent, "content", Extensions::Names)? {
             let mut media = Media::of(self.schema(&object)?, Some(media_type));
-            media.remarks = self.remarks(&object, &["schema", "encoding"]);
+            let items =
+                object.get("itemSchema").map(|_| self.loader.schema(&object.place.join("itemSchema")));
+            media.item_schema = items.transpose()?;
+            media.remarks = self.remarks(&object, &["schema", "itemSchema", "encoding"]);
             self.inline(&object, "examples", &mut media.remarks)?;
             for (property, encoding) in self.entries(&object, "encoding", Extensions::Names)? {
                 let headers = self.nested(&encoding, |reader| reader.headers(&encoding))?;

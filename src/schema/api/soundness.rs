@@ -46,7 +46,7 @@ impl Api {
             }
             let short = operation.route.without_optional_end();
             for route in std::iter::once(&operation.route).chain(&short) {
-                if let Some(first) = routes.insert((operation.method, route.shape()), operation) {
+                if let Some(first) = routes.insert((&operation.method, route.shape()), operation) {
                     let message = format!("two operations have the route `{} {route}`", operation.method);
                     return twice(first, operation, message);
                 }
