@@ -342,6 +342,7 @@ export interface OutputDescriptor {
   rename?: { [k: string]: string };
   /** Changes to a JSON or YAML output, made after `rename`: a JSON Merge Patch, or a JSON Patch. */
   patch?: { [k: string]: unknown } | {
+    /** What to do. */
     op: "add" | "remove" | "replace" | "move" | "copy" | "test";
     /** A JSON pointer to the value to change. */
     path: string;

@@ -60,7 +60,7 @@ pub(super) fn patch(_: &mut SchemaGenerator) -> Schema {
     let operation = json!({
         "type": "object",
         "properties": {
-            "op": { "enum": ["add", "remove", "replace", "move", "copy", "test"] },
+            "op": { "description": "What to do.", "enum": ["add", "remove", "replace", "move", "copy", "test"] },
             "path": pointer("A JSON pointer to the value to change."),
             "from": pointer("A JSON pointer to the value to move or copy."),
             "value": { "description": "The value to add, to replace with or to test for." },
