@@ -119,6 +119,23 @@ interface String {
   trim(): string;
   trimEnd(): string;
   trimStart(): string;
+  trimLeft(): string;
+  trimRight(): string;
+  isWellFormed(): boolean;
+  toWellFormed(): string;
+  anchor(name: string): string;
+  big(): string;
+  blink(): string;
+  bold(): string;
+  fixed(): string;
+  fontcolor(color: string): string;
+  fontsize(size: number | string): string;
+  italics(): string;
+  link(url: string): string;
+  small(): string;
+  strike(): string;
+  sub(): string;
+  sup(): string;
 }
 interface StringConstructor {
   new (value?: any): String;

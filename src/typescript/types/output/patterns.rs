@@ -8,6 +8,8 @@ use crate::typescript::types::{Case, Evaluator, Type, TypeId};
 /// `.` would not match a line break.
 const ANY_TEXT: &str = r"[\s\S]*";
 const ANY_CHARACTER: &str = r"[\s\S]";
+const NOT_LOWERCASE: &str = "[^a-z]";
+const NOT_UPPERCASE: &str = "[^A-Z]";
 /// The text that JavaScript reads as a finite number, less surrounding white space.
 const NUMBER: &str = r"(?:[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|0[xX][\da-fA-F]+|0[oO][0-7]+|0[bB][01]+)";
 const BIGINT: &str = r"-?(?:0|[1-9]\d*|0[xX][\da-fA-F]+|0[oO][0-7]+|0[bB][01]+)";
@@ -41,6 +43,13 @@ impl Evaluator<'_> {
                     pattern += &match body.as_str() {
                         _ if is_last => body,
                         ANY_TEXT if next.is_empty() => ANY_CHARACTER.to_owned(),
+                        _ if next.is_empty()
+                            && let Some(class) = [NOT_LOWERCASE, NOT_UPPERCASE]
+                                .into_iter()
+                                .find(|class| body.trim_start_matches("(?:").starts_with(class)) =>
+                        {
+                            class.to_owned()
+                        }
                         NUMBER | BIGINT if next.is_empty() => r"\d".to_owned(),
                         ANY_TEXT if !rest_is_free() => format!("(?:(?!{}){ANY_CHARACTER})*", escape(next)),
                         NUMBER if next == "." => r"[+-]?\d+(?:[eE][+-]?\d+)?".to_owned(),
@@ -56,8 +65,11 @@ impl Evaluator<'_> {
                 // The outermost mapping that touches a character decides its case.
                 let (mut first, mut rest, mut inner) = (None, None, ty);
                 while let Type::Cased { case, ty } = *self.get(inner) {
-                    let class =
-                        if matches!(case, Case::Uppercase | Case::Capitalize) { "[^a-z]" } else { "[^A-Z]" };
+                    let class = if matches!(case, Case::Uppercase | Case::Capitalize) {
+                        NOT_LOWERCASE
+                    } else {
+                        NOT_UPPERCASE
+                    };
                     first = first.or(Some(class));
                     rest = rest.or(matches!(case, Case::Uppercase | Case::Lowercase).then_some(class));
                     inner = ty;

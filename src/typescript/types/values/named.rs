@@ -184,7 +184,7 @@ impl Evaluator<'_> {
         })
     }
 
-    /// The type of the global `var` called `key` that the user or a package declares, if `object` is `typeof globalThis`.
+    /// The type of the global `var` called `key`, if `object` is `typeof globalThis`.
     /// A variable whose own type asks for it is not there.
     pub(crate) fn global_variable(&mut self, object: TypeId, key: TypeId) -> Result<Option<TypeId>> {
         if !self.is_global_scope(object) {
@@ -194,10 +194,13 @@ impl Evaluator<'_> {
         let Some(symbol) = self.names.global(name, Meaning::Value) else { return Ok(None) };
         let is_property = match self.program.get(self.names.declarations(symbol)[0]).kind {
             DeclarationKind::Variable(variable) => !variable.is_const,
-            DeclarationKind::Function(_) | DeclarationKind::Namespace { .. } => true,
+            // The library's functions stand in for those of a browser, which packages test for.
+            DeclarationKind::Function(_) | DeclarationKind::Namespace { .. } => {
+                !self.names.is_library(symbol)
+            }
             _ => false,
         };
-        if !is_property || self.names.is_library(symbol) || self.values.pending_globals.contains(&symbol) {
+        if !is_property || self.values.pending_globals.contains(&symbol) {
             return Ok(None);
         }
         self.values.pending_globals.push(symbol);
