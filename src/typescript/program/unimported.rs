@@ -21,14 +21,16 @@ pub struct Layers {
 }
 
 impl Program<'_> {
-    /// Those of the tsconfigs, and the project's own that `types` or `typeRoots` name.
+    /// Those of the tsconfigs, and what `types` or `typeRoots` name outside `@types`, whose packages are large.
     pub(super) fn ambient_files(&self) -> Vec<PathBuf> {
         let Self { units, projects, .. } = self;
         let mut files: Vec<_> = projects.iter().flat_map(|it| it.files.ambient(units.reader)).collect();
         let options = &units.rules.options;
         if options.types.is_some() || options.type_roots.is_some() {
             let named = self.automatic_types(options.types.as_deref());
-            files.extend(named.into_iter().filter(|path| !is_in_node_modules(path)));
+            let is_typings =
+                |path: &PathBuf| is_in_node_modules(path) && path.iter().any(|it| it == "@types");
+            files.extend(named.into_iter().filter(|path| !is_typings(path)));
         }
         files
     }

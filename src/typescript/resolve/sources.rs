@@ -59,7 +59,9 @@ impl Sources<'_> {
         };
         let build = self.build(paths::folder(&built));
         let guessed = || {
-            let package = build.package_folder.as_ref().filter(|_| self.guesses)?;
+            // Inside one package, `lib/x.js` is more likely written by hand.
+            let package =
+                build.package_folder.as_ref().filter(|it| self.guesses && !self.importer.starts_with(it))?;
             let rests = std::iter::successors(stem.strip_prefix(package).ok(), |rest| {
                 USUAL_BUILD_FOLDERS.iter().find_map(|folder| rest.strip_prefix(folder).ok())
             });
