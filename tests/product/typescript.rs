@@ -139,6 +139,11 @@ fn resolution() {
 }
 
 #[test]
+fn projects() {
+    check_all("projects");
+}
+
+#[test]
 fn settings() {
     check_all("settings");
 }
