@@ -16,6 +16,9 @@ use crate::files::{Digest, Node, paths};
 const GRAPH: &str = "graph/";
 const LEDGER: &str = "written/";
 
+/// Followed by `scope`. It holds the stamps of the source files that declare no globals.
+const MODULES: &str = "modules/";
+
 pub struct Persistence {
     store: Option<Store>,
     /// The keys of the records under the working folder start with this.
@@ -63,8 +66,9 @@ impl Persistence {
     pub fn load_beside<T>(&self, work: impl FnOnce(&(dyn Fn() -> bool + Sync)) -> T) -> (T, Vec<Pair>) {
         let Some(store) = &self.store else { return (work(&|| false), Vec::new()) };
         std::thread::scope(|scope| {
-            let loading =
-                scope.spawn(|| store.read(&[self.scope.clone(), LEDGER.to_owned(), SHARED.to_owned()]));
+            let loading = scope.spawn(|| {
+                store.read(&[self.scope.clone(), LEDGER.to_owned(), SHARED.to_owned(), MODULES.to_owned()])
+            });
             (work(&|| !loading.is_finished()), loading.join().unwrap_or_default())
         })
     }
@@ -86,6 +90,9 @@ impl Workspace {
         for (key, value) in &stored {
             if key.starts_with(SHARED) {
                 bundles.insert(key.as_str(), (value, OnceLock::new()));
+            } else if key.starts_with(MODULES) {
+                let saved = value.strip_prefix(&persistence.maker).filter(|_| mode != Mode::Force);
+                files.remember_modules(saved.unwrap_or_default());
             } else if let Some(config) = config_of(key, GRAPH) {
                 records.insert(config, value);
             } else if let Some(config) = config_of(key, LEDGER) {
@@ -144,16 +151,17 @@ impl Workspace {
             Some((key, Box::new(move |stored| edits.apply(stored))))
         };
         let updates = configs.iter().filter_map(update).collect();
-        (!configs.is_empty()).then(|| Save {
+        let modules = self.files.unsaved_modules();
+        (!configs.is_empty() || modules.is_some()).then(|| Save {
             store,
-            changes: self.encode(&configs),
+            changes: self.encode(&configs, modules),
             updates,
             is_whole,
             is_behind,
         })
     }
 
-    fn encode(&self, configs: &FxHashSet<Node>) -> Vec<Change> {
+    fn encode(&self, configs: &FxHashSet<Node>, modules: Option<Vec<u8>>) -> Vec<Change> {
         let (files, root, persistence) = (&self.files, &self.options.root, &self.persistence);
         let shared = configs
             .iter()
@@ -183,6 +191,9 @@ impl Workspace {
             ]
         });
         let mut changes: Vec<Change> = changes.collect();
+        changes.extend(modules.map(|it| {
+            (format!("{MODULES}{}", persistence.scope), Some([&persistence.maker[..], &it].concat()))
+        }));
         changes.extend(bundles.into_values().map(|(digest, bytes)| (bundle_key(digest), Some(bytes))));
         changes
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -79,7 +79,8 @@ fn build_rules(
     let inputs = config.inputs(reader).map_err(as_generation_failure)?;
     let old_targets: FxHashMap<&Node, &Target> =
         old.iter().flat_map(|old| &old.targets).map(|target| (target.node(), target)).collect();
-    planner.with_jobs(config, reader, &inputs, &mut record.diagnostics, |jobs| {
+    let mut warnings = Vec::new();
+    let findings = planner.with_jobs(config, reader, &inputs, &mut record.diagnostics, |jobs| {
         let mut built: Vec<_> =
             jobs.par_iter().map(|job| job.run(planner, reader, &record.layers, &old_targets)).collect();
         let mut pairs: Vec<_> =
@@ -96,10 +97,15 @@ fn build_rules(
                     .extend(target.outputs.iter().map(|output| (output.node.clone(), error.clone())));
             }
             findings.regenerated.extend(reason.map(|reason| (target.node().path().to_owned(), reason)));
+            warnings.extend(job.build_product_warnings(&target));
             record.targets.push(target);
         }
-        Ok(findings)
-    })
+        findings
+    });
+    // Many rules and targets may meet one cause.
+    let diagnostics: IndexSet<_> = record.diagnostics.drain(..).chain(warnings).collect();
+    record.diagnostics.extend(diagnostics);
+    Ok(findings)
 }
 
 /// Fails the targets of one rule if it renames a definition that none of their files has.
@@ -189,6 +195,7 @@ impl<'a> Expansion<'a> {
     ) -> Self {
         let mut expansion = Self { rule, siblings: Vec::new(), details: Vec::new() };
         let (filename, mut has_inputs, faults_before) = (&rule.filename, false, diagnostics.len());
+        let mut rivals = Vec::new();
         let nothing_chosen = || caller.no_symbol_matches(rule);
         for group in groups.filter(|group| !group.inputs.is_empty() || !filename.has_placeholder()) {
             has_inputs = true;
@@ -202,7 +209,11 @@ impl<'a> Expansion<'a> {
                 expansion.siblings.push(Sibling { path, inputs: group.inputs.clone(), symbols });
                 expansion.details.push((group, fault));
             };
-            match select(caller, rule, group) {
+            let selected = select(caller, rule, group);
+            if let (Ok(source), Ok(symbols)) = (&group.source, &selected) {
+                rivals.extend(source.rival_warnings(symbols));
+            }
+            match selected {
                 Ok(symbols) if filename.per_symbol() => {
                     symbols.into_iter().for_each(|symbol| add(vec![symbol], None))
                 }
@@ -217,6 +228,7 @@ impl<'a> Expansion<'a> {
             let empty = if has_inputs { nothing_chosen() } else { config.input_origin().place(no_input()) };
             diagnostics.push(caller.no_targets(empty));
         }
+        diagnostics.append(&mut rivals);
         diagnostics.extend(expansion.case_clashes(caller));
         expansion
     }

@@ -118,6 +118,13 @@ impl Job<'_> {
         })
     }
 
+    /// They depend on `.gitignore` files, which the config reads, so they are not kept with the target.
+    pub fn build_product_warnings(&self, target: &Target) -> Vec<Diagnostic> {
+        let files =
+            target.evidence().into_iter().flat_map(|it| &it.declarations).map(|(file, _)| file.path());
+        self.group.source.as_ref().map_or_else(|_| Vec::new(), |source| source.build_product_warnings(files))
+    }
+
     fn check_outputs(&self, planner: &Planner, outputs: &[Output], layers: &[Node]) -> Result<()> {
         outputs.iter().try_for_each(|Output { node, .. }| match () {
             () if self.group.nodes.contains(node) => Err(guard::is_its_own_input(node.path())),

@@ -54,6 +54,7 @@ impl Config {
         let compare = layers.iter().find_map(|layer| layer.instruction.compare).unwrap_or_default();
         let rules = rule::read_all(&layers[0], OutputDefaults { indent, compare }, &mut warnings)?;
         settings.schema_settings.own_outputs = outputs_of_collections(&rules, layers[0].folder());
+        warnings.extend(uninherited_output(&layers));
         Ok(Self { layers, settings, settings_digest, rules, warnings })
     }
 
@@ -117,6 +118,20 @@ fn with_extension(reader: &Reader, input: PathBuf) -> PathBuf {
     let mut candidates =
         ["ts", "tsx", "d.ts"].into_iter().map(|extension| input.with_added_extension(extension));
     candidates.find(|candidate| reader.is_file(candidate)).unwrap_or(input)
+}
+
+/// Warns of a config that has an `input`, and leaves the rest to a parent, from which it is not inherited.
+fn uninherited_output(layers: &[Arc<ConfigFile>]) -> Option<Diagnostic> {
+    let writes = |layer: &Arc<ConfigFile>| {
+        ["symbol", "output", "list"].iter().any(|key| layer.states(&format!("/instruction/{key}")))
+    };
+    let (own, parents) = layers.split_first()?;
+    (own.states("/instruction/input") && !writes(own) && parents.iter().any(writes)).then(|| {
+        Diagnostic::new(Kind::InvalidConfig, "without a `symbol`, nothing is written")
+            .at(own.document.locate("/instruction/input"))
+            .help("`symbol`, `output` and `list` are never inherited: state them here")
+            .into_warning()
+    })
 }
 
 fn source_settings(

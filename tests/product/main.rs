@@ -25,6 +25,7 @@ mod outputs;
 mod paths;
 mod placeholders;
 mod project;
+mod projects;
 mod random_combinators;
 mod random_schemas;
 mod random_types;

@@ -22,7 +22,10 @@ fn workspace() -> Project {
         ("shop/tsconfig.json", r#"{ "include": ["src"] }"#),
         ("shop/src/price.ts", "export type { Money as Price } from 'money';"),
         ("shop/src/deep/other.ts", "export const other = 1;"),
-        ("shop/.schema.autogen.yaml", "instruction: { input: src/price.ts, symbol: Price, output: price.json }"),
+        (
+            "shop/.schema.autogen.yaml",
+            "instruction: { input: src/price.ts, symbol: Price, output: price.json }",
+        ),
     ]);
     project.symlink("node_modules/money", "../money");
     project
@@ -84,4 +87,17 @@ fn an_ordinary_module_of_the_tsconfig_is_no_input() {
     let project = workspace();
     let graph = project.run(&["graph", "--inputs"]).exits(0).stdout;
     assert!(graph.contains("money/src/index.ts") && !graph.contains("other.ts"), "{graph}");
+}
+
+#[test]
+fn an_output_without_a_symbol_gets_a_warning() {
+    for config in [
+        "instruction: { input: a.ts, output: a.json }",
+        "{ extends: base.yaml, instruction: { input: a.ts } }",
+    ] {
+        let parent = ("base.yaml", "instruction: { output: a.json }");
+        let project =
+            Project::new(&[parent, ("a.ts", "export type A = 1;"), (".schema.autogen.yaml", config)]);
+        project.run(&["generate"]).exits(0).says("without a `symbol`, nothing is written");
+    }
 }
