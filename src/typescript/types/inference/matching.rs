@@ -379,9 +379,9 @@ impl Evaluator<'_> {
         }
         for (key, wanted) in &to.properties {
             if let Some(given) = from.properties.get(key) {
-                let target = self.read(wanted)?;
+                let target = self.writable(wanted)?;
                 if self.facts(target).is_open {
-                    let source = self.read(given)?;
+                    let source = self.writable(given)?;
                     if self.is_array_literal(given) {
                         inference.array_literals.push(source);
                     }

@@ -192,6 +192,11 @@ impl Evaluator<'_> {
         Ok(self.or_undefined(ty, property.optional))
     }
 
+    /// What a property may be set to. Under `exactOptionalPropertyTypes` that is `undefined` only where it is written.
+    pub(crate) fn writable(&mut self, property: &Property) -> Result<TypeId> {
+        if self.program.has_exact_optionals { self.force(property.ty) } else { self.read(property) }
+    }
+
     pub(crate) fn missing_property(&mut self, object: TypeId, index: TypeId) -> Diagnostic {
         let error = error(format!("`{}` has no property {}", self.brief(object), self.brief(index)));
         match (self.view(index), self.shape(object)) {

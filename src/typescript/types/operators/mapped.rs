@@ -295,7 +295,13 @@ impl<'p> Evaluator<'p> {
                 }
                 _ => unpicked(ty),
             };
+            let is_exact = this.program.has_exact_optionals;
             Ok(match (modifier, was_optional) {
+                // `exactOptionalPropertyTypes`: a modifier leaves alone an `undefined` that is written.
+                (Some(false), Some(true)) if is_exact && this.without_implied_undefined(ty) != ty => {
+                    this.without_implied_undefined(ty)
+                }
+                (Some(true), Some(false)) if is_exact => ty,
                 (Some(false), Some(true)) if this.strict_null_checks => {
                     this.without(ty, &[TypeId::UNDEFINED])?
                 }

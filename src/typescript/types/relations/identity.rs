@@ -96,7 +96,7 @@ impl Evaluator<'_> {
             {
                 return Ok(false);
             }
-            let (one, other) = (self.read(one)?, self.read(other)?);
+            let (one, other) = (self.writable(one)?, self.writable(other)?);
             if !self.same(one, other)? {
                 return Ok(false);
             }

@@ -152,7 +152,7 @@ impl Evaluator<'_> {
             }
             // A member whose type depends on this comparison, such as `copy(): Copy<this>`, is assumed to fit.
             let compare = |this: &mut Self| {
-                let (given, wanted) = (this.force(given.ty)?, this.read(wanted)?);
+                let (given, wanted) = (this.force(given.ty)?, this.writable(wanted)?);
                 this.relate(given, wanted, relation)
             };
             if given.ty != wanted.ty && self.unless_cyclic(compare)? == Some(false) {
@@ -281,9 +281,9 @@ impl Evaluator<'_> {
             if wanted.iter().all(|it| it.ty == wanted[0].ty) {
                 continue;
             }
-            let wanted = wanted.into_iter().map(|it| self.read(it)).collect::<Result<Vec<_>>>()?;
+            let wanted = wanted.into_iter().map(|it| self.writable(it)).collect::<Result<Vec<_>>>()?;
             if wanted.iter().any(|&ty| ty != wanted[0]) && self.any(&wanted, Self::is_discriminant)? {
-                let given = self.read(given)?;
+                let given = self.writable(given)?;
                 let values = self.members_of(given)?;
                 combinations = combinations.saturating_mul(values.len());
                 discriminants.push((key, values));
@@ -299,7 +299,7 @@ impl Evaluator<'_> {
                 let mut rest = combination;
                 for (key, values) in &discriminants {
                     let Some(wanted) = shape.properties.get(key) else { continue 'targets };
-                    let wanted = self.read(wanted)?;
+                    let wanted = self.writable(wanted)?;
                     if !self.fits(values[rest % values.len()], wanted)? {
                         continue 'targets;
                     }
