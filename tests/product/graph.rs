@@ -128,7 +128,7 @@ fn inputs_lists_what_a_package_reads_and_writes() {
     project.write("orders/id.ts", "import {Id} from 'id'\nexport type OrderId = Id");
     let expected = json!({
         "inputs": ["../base.yaml", "../shared/index.ts", "../tsconfig.json", ".schema.autogen.yaml", "id.ts", "order.ts"],
-        "folders": ["."],
+        "folders": [".", ".."],
         "outputs": ["out/Order.json", "out/OrderId.json"],
     });
     assert_eq!(printed(&project, &["graph", "--inputs", "--cwd=orders"]), expected);
