@@ -714,10 +714,17 @@ export interface ClientOptions {
    */
   dates?: boolean;
   /**
-   * Check each JSON response against its schema, and throw if it does not fit.
+   * Check each JSON response, and each item of a stream, against its schema, and throw if it does not fit.
    * @default false
    */
   validate?: boolean;
+  /**
+   * Whether an operation is a method of the client, or a function that takes the client.
+   * @default "methods"
+   */
+  shape?: ClientShape;
+  /** The default of the client's `operationServers`. If it is not set, a warning names the operations that have a server of their own. */
+  operationServers?: boolean;
 }
 
 /** How operations are written as Angular services. */
@@ -820,6 +827,9 @@ export interface Style {
 
 /** A version of OpenAPI. */
 export type OpenapiVersion = "3.0" | "3.1";
+
+/** `client.getUser(…)`, or `getUser(client, …)`, of which a bundle holds only those that are called. */
+export type ClientShape = "methods" | "functions";
 
 /** What the observables emit: the body of a response, or the whole `HttpResponse`. */
 export type ReturnTypeType = "body" | "response";

@@ -31,22 +31,6 @@ impl Runtime {
     pub fn parse(sources: &[&'static str]) -> Self {
         Self { helpers: sources.iter().copied().flat_map(read_helpers).collect() }
     }
-
-    pub fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.helpers.keys().copied()
-    }
-
-    /// Writes the `used` helpers under their own names. See [`Helpers::write`].
-    pub fn write<'n>(
-        &'static self,
-        writer: &mut Writer,
-        used: impl IntoIterator<Item = &'n str>,
-        exported: &[&str],
-    ) {
-        let mut helpers = Helpers::new(self, str::to_owned);
-        used.into_iter().for_each(|name| drop(helpers.name(name)));
-        helpers.write(writer, exported);
-    }
 }
 
 fn read_helpers(source: &'static str) -> Vec<(&'static str, Helper)> {
@@ -91,22 +75,34 @@ pub struct Helpers {
     /// Both are in the order of the runtime.
     names: Vec<String>,
     used: Vec<bool>,
+    /// Pairs of a helper and the one that generated code calls in its place. Other helpers still call the first.
+    pub substitutes: &'static [(&'static str, &'static str)],
 }
 
 impl Helpers {
     /// `claim` gives each helper its name in the file: its own, unless that is taken.
     pub fn new(runtime: &'static Runtime, claim: impl FnMut(&str) -> String) -> Self {
         let names: Vec<_> = runtime.helpers.keys().copied().map(claim).collect();
-        Self { runtime, used: vec![false; names.len()], names }
+        Self { runtime, used: vec![false; names.len()], names, substitutes: &[] }
     }
 
     /// Marks a helper as used, with all that it uses, and returns its name in this file.
     pub fn name(&mut self, helper: &str) -> String {
+        let substitute = self.substitutes.iter().find(|(usual, _)| *usual == helper);
+        self.mark(substitute.map_or(helper, |(_, other)| other))
+    }
+
+    /// The names in this file of all the helpers, used or not.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(String::as_str)
+    }
+
+    fn mark(&mut self, helper: &str) -> String {
         let Some((index, _, found)) = self.runtime.helpers.get_full(helper) else { return helper.to_owned() };
         if !std::mem::replace(&mut self.used[index], true) {
             for word in found.words.iter().map(|word| word.source_text(found.source)) {
                 if self.runtime.helpers.contains_key(word) {
-                    self.name(word);
+                    self.mark(word);
                 }
             }
         }

@@ -1,5 +1,7 @@
 //! One API definition: every source in every format, judged by real tools and by servers on loopback.
 
+mod client;
+
 use std::fs;
 
 use serde_json::{Value, json};

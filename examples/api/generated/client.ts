@@ -16,105 +16,84 @@ export interface Problem {
   message: string;
 }
 
+/** The credentials for the API's security schemes. */
+export type ApiClientAuth = Record<string, never>;
+
 export interface ApiClient {
   /**
    * List the books
    *
    * `GET /books`
    */
-  listBooks(request?: {
+  listBooks(request?: CallOptions & {
     query?: {
       genre?: string;
     };
     headers?: Record<string, string>;
-    signal?: AbortSignal | undefined;
-  }): Promise<
+  }): Promise<ClientResult<
     | ClientResponse<200, Book[]>
     | ClientResponse<OtherStatus<200>, unknown>
-  >;
+  >>;
 
   /**
    * Add a book
    *
    * `POST /books`
    */
-  addBook(request: {
+  addBook(request: CallOptions & {
     headers?: Record<string, string>;
     body: NewBook;
-    signal?: AbortSignal | undefined;
-  }): Promise<
+  }): Promise<ClientResult<
     | ClientResponse<201, Book>
     | ClientResponse<400, Problem>
     | ClientResponse<OtherStatus<201 | 400>, unknown>
-  >;
+  >>;
 
   /**
    * Look up a book
    *
    * `GET /books/{id}`
    */
-  getBook(request: {
+  getBook(request: CallOptions & {
     params: {
       id: number;
     };
     headers?: Record<string, string>;
-    signal?: AbortSignal | undefined;
-  }): Promise<
+  }): Promise<ClientResult<
     | ClientResponse<200, Book>
     | ClientResponse<404, Problem>
     | ClientResponse<OtherStatus<200 | 404>, unknown>
-  >;
+  >>;
 }
 
 export function createClient(options: ClientOptions): ApiClient {
   return {
     async listBooks(request = {}) {
-      return send(options, {
+      return send(options, request, {
         method: "GET",
         path: withQuery("/books", request.query),
         headers: headerValues(request.headers),
-        signal: request.signal,
-        read: byStatus({
-          200: withDates(reviveListBooks200),
-        }),
+        read: byStatus({ 200: readJson(reviveListBooks200) }),
       });
     },
     async addBook(request) {
-      return send(options, {
+      return send(options, request, {
         method: "POST",
         path: "/books",
-        headers: {
-          ...contentType(request.body, "application/json"),
-          ...headerValues(request.headers),
-        },
-        body: JSON.stringify(request.body),
-        signal: request.signal,
-        read: byStatus({
-          201: withDates(reviveBook),
-        }),
+        headers: headerValues(request.headers),
+        content: { body: JSON.stringify(request.body), type: "application/json" },
+        read: byStatus({ 201: readJson(reviveBook) }),
       });
     },
     async getBook(request) {
-      return send(options, {
+      return send(options, request, {
         method: "GET",
         path: `/books/${pathSegment(request.params.id)}`,
         headers: headerValues(request.headers),
-        signal: request.signal,
-        read: byStatus({
-          200: withDates(reviveBook),
-        }),
+        read: byStatus({ 200: readJson(reviveBook) }),
       });
     },
   };
-}
-
-export interface ClientOptions {
-  /** What every path is appended to, such as `https://example.com/v1`. */
-  baseUrl: string;
-  /** Used in place of the global `fetch`. */
-  fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
-  /** Sent with every request. A function is asked again each time. */
-  headers?: RequestInit["headers"] | (() => RequestInit["headers"] | Promise<RequestInit["headers"]>);
 }
 
 export interface ClientResponse<Status extends number, Data> {
@@ -133,35 +112,141 @@ export type StatusRange<First extends number> = StatusNumber<`${First}${StatusDi
 /** Any status but the listed ones, since a server or a proxy can always send another. */
 export type OtherStatus<Listed> = Exclude<StatusRange<1 | 2 | 3 | 4 | 5>, Listed>;
 
-type BodyReader = (response: Response) => Promise<unknown>;
+/** One of the `Responses`. `ok` is true for a 2xx status, and narrows to the successes that the API describes. */
+export type ClientResult<Responses> = Responses extends { status: StatusRange<2> }
+  ? Responses & { ok: true }
+  : Responses & { ok: false };
+
+/** What `unwrap` throws for a status outside 2xx. */
+export class ApiError extends Error {
+  status: number;
+  data: unknown;
+  headers: Headers;
+
+  constructor(response: ClientResponse<number, unknown>) {
+    super(`the request failed with status ${response.status}`);
+    this.name = "ApiError";
+    this.status = response.status;
+    this.data = response.data;
+    this.headers = response.headers;
+  }
+}
+
+/** The data of a success. Throws an `ApiError` for any other result. */
+export function unwrap<Result extends ClientResponse<number, unknown> & { ok: boolean }>(
+  result: Result,
+): Exclude<Result, { ok: false }>["data"] {
+  if (!result.ok) throw new ApiError(result);
+  return result.data;
+}
+
+export interface ClientOptions {
+  /** What every path is appended to, such as `https://example.com/v1`. */
+  baseUrl: string;
+  /** Used in place of the global `fetch`. */
+  fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
+  /** Sent with every request. A function is asked again each time. */
+  headers?: RequestInit["headers"] | (() => RequestInit["headers"] | Promise<RequestInit["headers"]>);
+  /** Given to `fetch` with every request, such as `{ credentials: "include" }`. */
+  init?: Omit<RequestInit, "method" | "headers" | "body"> | undefined;
+  /** Credentials by security scheme. Each is sent only to the operations that ask for it. */
+  auth?: ApiClientAuth | undefined;
+  /** Wrapped around every request. The first is the outermost. */
+  middleware?: readonly Middleware[] | undefined;
+  /** Whether an operation that states a server of its own is sent there, and not to `baseUrl`. */
+  operationServers?: boolean | undefined;
+}
+
+/** What any call may set beside its parameters and its body. */
+export interface CallOptions {
+  signal?: AbortSignal | undefined;
+  /** Used in place of the client's, and of the operation's own server. */
+  baseUrl?: string | undefined;
+  /** Given to `fetch`, over the client's `init`. */
+  init?: Omit<RequestInit, "method" | "body"> | undefined;
+}
+
+/** May change the request or the response, answer by itself, or call `next` again to retry. */
+export type Middleware = (
+  request: globalThis.Request,
+  next: (request: globalThis.Request) => Promise<Response>,
+) => Response | Promise<Response>;
+
+interface EncodedBody {
+  body: unknown;
+  /** `null` says that the body has its own type, which no header may replace. */
+  type?: string | null;
+}
 
 interface ClientCall {
   method: string;
+  server?: string | false | undefined;
   path: string;
+  authorize?: Authorizer;
   headers: Record<string, string>;
-  body?: unknown;
-  signal: AbortSignal | undefined;
+  cookies?: string[];
+  content?: EncodedBody;
   read?: BodyReader;
 }
 
-async function send<Result>(options: ClientOptions, call: ClientCall): Promise<Result> {
+async function send<Result>(options: ClientOptions, request: CallOptions, call: ClientCall): Promise<Result> {
+  const { body, type } = call.content ?? {};
   const headers = new Headers(typeof options.headers === "function" ? await options.headers() : options.headers);
-  // The body decides its type: `fetch` adds that of a Blob, and the boundary of a FormData.
+  const baseUrl = request.baseUrl ?? (call.server || options.baseUrl);
+  const outgoing = { url: baseUrl.replace(/\/+$/, "") + call.path, headers };
+  await call.authorize?.(options.auth, outgoing);
   headers.delete("content-type");
-  for (const [name, value] of Object.entries(call.headers)) headers.set(name, value);
-  const response = await (options.fetch ?? fetch)(options.baseUrl.replace(/\/+$/, "") + call.path, {
-    method: call.method,
-    headers,
-    body: (call.body ?? null) as Exclude<RequestInit["body"], undefined>,
-    signal: call.signal ?? null,
-  });
-  const data = await (call.read ?? readData)(response);
-  return { status: response.status, data, headers: response.headers } as Result;
+  if (type && body !== undefined) headers.set("content-type", type);
+  for (const own of [request.init?.headers, call.headers]) {
+    new Headers(own).forEach((value, name) => headers.set(name, value));
+  }
+  if (type === null) headers.delete("content-type");
+  if (call.cookies?.length) headers.set("cookie", withCookies(headers.get("cookie"), call.cookies));
+
+  const given = { ...options.init, ...request.init };
+  const signal = request.signal ?? given.signal ?? null;
+  const init = { ...given, method: call.method, headers, body: body ?? null, signal } as RequestInit;
+  const response = await transmit(options, outgoing.url, init);
+  const data = await (call.read ?? readData)(response, signal);
+  return { ok: response.ok, status: response.status, data, headers: response.headers } as Result;
+}
+
+/** Passes the request through the middleware, and then to `fetch`. */
+function transmit(options: ClientOptions, url: string, init: RequestInit): Promise<Response> {
+  const { fetch: fetcher = fetch, middleware = [] } = options;
+  const step = (index: number) => async (request: globalThis.Request): Promise<Response> => {
+    const current = middleware[index];
+    if (current) return current(request, step(index + 1));
+    // The clone leaves the request readable, for a retry.
+    const body = await request.clone().blob();
+    const changed: Record<string, unknown> = { ...init, body: body.size ? body : null };
+    for (const key of ["method", "headers", "signal", "credentials", "mode", "cache", "redirect"]) {
+      changed[key] = request[key as "method"];
+    }
+    return fetcher(request.url, changed);
+  };
+  return middleware.length ? step(0)(new globalThis.Request(url, init)) : fetcher(url, init);
+}
+
+interface OutgoingRequest {
+  url: string;
+  headers: Headers;
+}
+
+type Authorizer = (auth: object | undefined, request: OutgoingRequest) => Promise<void>;
+
+type BodyReader = (response: Response, signal: AbortSignal | null) => unknown;
+
+/** Checks or converts a body or an item of a stream, after it is parsed. */
+type DataStep = (data: unknown, response: Response) => unknown;
+
+function mediaTypeOf(response: Response): string {
+  return response.headers.get("content-type")?.split(";")[0]?.trim().toLowerCase() ?? "";
 }
 
 /** Reads JSON, text or a Blob, as the response's `Content-Type` says. */
 async function readData(response: Response): Promise<unknown> {
-  const type = response.headers.get("content-type")?.split(";")[0]?.trim().toLowerCase() ?? "";
+  const type = mediaTypeOf(response);
   const isJson = /[/+]json$/.test(type);
   if (!isJson && !/^$|^text\/|[/+](?:xml|yaml)$|urlencoded$/.test(type)) {
     const blob = await response.blob();
@@ -178,15 +263,19 @@ async function readData(response: Response): Promise<unknown> {
   }
 }
 
-function byStatus(readers: Record<string, BodyReader>): BodyReader {
-  return (response) => {
-    const read = readers[response.status] ?? readers[`${Math.floor(response.status / 100)}XX`] ?? readers["default"];
-    return (read ?? readData)(response);
-  };
+function applySteps(steps: DataStep[], parsed: unknown, response: Response): unknown {
+  return steps.reduce((data, step) => step(data, response), parsed);
 }
 
-function withDates(revive: (data: unknown) => unknown, read: BodyReader = readData): BodyReader {
-  return async (response) => revive(await read(response));
+function readJson(...steps: DataStep[]): BodyReader {
+  return async (response) => applySteps(steps, await readData(response), response);
+}
+
+function byStatus(readers: Record<string, BodyReader>): BodyReader {
+  return (response, signal) => {
+    const read = readers[response.status] ?? readers[`${Math.floor(response.status / 100)}XX`] ?? readers["default"];
+    return (read ?? readData)(response, signal);
+  };
 }
 
 /** Writes one parameter as `name=value` pairs that are ready for a URL. */
@@ -232,17 +321,17 @@ function pathSegment(value: unknown, explode = false): string {
   return inPath(value, partsOf(value, explode, percentEncode).join(","));
 }
 
-/** `id=3&id=4` for an array, and `role=admin&name=Al` for an object. */
+/** `id=3&id=4` for an array, and `role=admin&name=Al` for an object, whose lists repeat their keys too. */
 function exploded(encode = percentEncode): QueryStyle {
-  return (name, value) => {
-    const parts = partsOf(value, true, encode);
-    return hasFields(value) ? parts : parts.map((part) => `${percentEncode(name)}=${part}`);
-  };
+  return (name, value) =>
+    fieldsOf(hasFields(value) ? value : { [name]: value }).flatMap(([key, field]) =>
+      itemsOf(field).map((item) => `${percentEncode(key)}=${encode(item)}`),
+    );
 }
 
-function pairsOf(values: object | undefined, styles: [string, QueryStyle][]): string[] {
+function pairsOf(values: object | undefined, styles: [string, QueryStyle][] = [], usual = exploded()): string[] {
   const styleOf = new Map(styles);
-  return fieldsOf(values).flatMap(([name, value]) => (styleOf.get(name) ?? exploded())(name, value));
+  return fieldsOf(values).flatMap(([name, value]) => (styleOf.get(name) ?? usual)(name, value));
 }
 
 function withQuery(path: string, values: object | undefined, ...styles: [string, QueryStyle][]): string {
@@ -259,8 +348,10 @@ function headerValues(
   return Object.fromEntries(fieldsOf(values).map(([name, value]) => [name.toLowerCase(), write(name, value)]));
 }
 
-function contentType(body: unknown, type: string): Record<string, string> {
-  return body === undefined ? {} : { "content-type": type };
+/** Adds `name=value` pairs to a `Cookie` header, in place of the cookies that have their names. */
+function withCookies(header: string | null | undefined, pairs: string[]): string {
+  const isKept = (old: string) => old && !pairs.some((pair) => pair.startsWith(`${old.split("=")[0]}=`));
+  return [...(header ?? "").split(/; */).filter(isKept), ...pairs].join("; ");
 }
 
 function reviveListBooks200(value: unknown): unknown {
@@ -271,7 +362,7 @@ function reviveBook(value: unknown): unknown {
   return copyAs(value, [BOOK_SHAPE]);
 }
 
-const BOOK_SHAPE: CopyShape = { keys: { addedAt: { revive: reviveDate } } };
+const BOOK_SHAPE: CopyShape = { keys: { addedAt: { revive: reviveAnyDate } } };
 const LIST_BOOKS200_SHAPE: CopyShape = { otherItems: BOOK_SHAPE };
 
 function isObject(value: unknown): value is { [key: string]: unknown } {
@@ -377,4 +468,10 @@ function reviveDate(text: unknown): unknown {
   const leap = text.startsWith("60", 17);
   const time = Date.parse((leap ? `${text.slice(0, 17)}59${text.slice(19)}` : text).toUpperCase());
   return new Date(leap ? time + 1000 : time);
+}
+
+/** For data that is not checked: every string becomes a `Date`, an invalid one if it names no time. */
+function reviveAnyDate(text: unknown): unknown {
+  const date = reviveDate(text);
+  return typeof date === "string" ? new Date(date) : date;
 }

@@ -134,17 +134,17 @@ function pathSegment(value: unknown, explode = false): string {
   return inPath(value, partsOf(value, explode, percentEncode).join(","));
 }
 
-/** `id=3&id=4` for an array, and `role=admin&name=Al` for an object. */
+/** `id=3&id=4` for an array, and `role=admin&name=Al` for an object, whose lists repeat their keys too. */
 function exploded(encode = percentEncode): QueryStyle {
-  return (name, value) => {
-    const parts = partsOf(value, true, encode);
-    return hasFields(value) ? parts : parts.map((part) => `${percentEncode(name)}=${part}`);
-  };
+  return (name, value) =>
+    fieldsOf(hasFields(value) ? value : { [name]: value }).flatMap(([key, field]) =>
+      itemsOf(field).map((item) => `${percentEncode(key)}=${encode(item)}`),
+    );
 }
 
-function pairsOf(values: object | undefined, styles: [string, QueryStyle][]): string[] {
+function pairsOf(values: object | undefined, styles: [string, QueryStyle][] = [], usual = exploded()): string[] {
   const styleOf = new Map(styles);
-  return fieldsOf(values).flatMap(([name, value]) => (styleOf.get(name) ?? exploded())(name, value));
+  return fieldsOf(values).flatMap(([name, value]) => (styleOf.get(name) ?? usual)(name, value));
 }
 
 function withQuery(path: string, values: object | undefined, ...styles: [string, QueryStyle][]): string {

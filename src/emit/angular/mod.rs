@@ -3,13 +3,15 @@
 use std::sync::LazyLock;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::ApiInput;
-use super::calls::{self, Calls, Data, ENCODE, Transport};
+use super::calls::{self, BodyType, Calls, Data, ENCODE, Transport};
+use super::layout::Layout;
 use super::names;
-use super::runtime::Runtime;
+use super::runtime::{Helpers, Runtime};
 use super::writer::Writer;
 use crate::diagnostic::Result;
 use crate::schema::analysis::possible_types;
@@ -18,8 +20,9 @@ use crate::schema::{Graph, Types};
 
 static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::parse(&[ENCODE]));
 
-/// What the file imports or declares beside gateways and helpers, and the platform's types that it relies on.
-const RESERVED: [&str; 10] = [
+/// What the file imports or declares beside gateways, and the platform's types that it relies on. Any other
+/// helper gives way to a type of the API.
+const RESERVED: [&str; 11] = [
     "API_HOST",
     "FormData",
     "HttpClient",
@@ -30,6 +33,7 @@ const RESERVED: [&str; 10] = [
     "ModuleWithProviders",
     "NgModule",
     "Observable",
+    "QueryStyle",
 ];
 
 /// How operations are written as Angular services.
@@ -60,7 +64,7 @@ impl Default for Options {
 
 fn class_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
     let name = String::deserialize(deserializer)?;
-    let is_taken = names::is_global(&name) || RUNTIME.names().chain(RESERVED).any(|taken| taken == name);
+    let is_taken = names::is_global(&name) || RESERVED.contains(&name.as_str());
     if is_taken || !names::is_identifier(&name) {
         return Err(serde::de::Error::custom(format!("`{name}` cannot be the name of a class")));
     }
@@ -77,14 +81,23 @@ pub fn emit(input: &ApiInput, options: &Options) -> Result<String> {
         gateways.entry(class).or_default().push(operation);
     }
     let classes = gateways.keys().chain([&options.module_name]).map(String::as_str);
-    let reserved: Vec<&str> =
-        classes.chain(RUNTIME.names().chain(RESERVED).map(|name| -> &str { name })).collect();
+    let reserved: Vec<&str> = classes.chain(RESERVED).collect();
     let type_options = calls::type_options(false);
     let responses =
         api.operations.iter().flat_map(|operation| emitted(operation, graph)).filter_map(Data::schema);
-    let types = calls::declare(graph, &type_options, &api.operations, responses, named, &reserved)?;
+    let types = calls::declare(
+        graph,
+        &type_options,
+        &api.operations,
+        Transport::Angular,
+        responses,
+        named,
+        &reserved,
+    )?;
     let style = &type_options.style;
-    let mut calls = Calls::new(graph, &types, style, Transport::Angular);
+    let declared: FxHashSet<&str> = types.names().chain([options.module_name.as_str()]).collect();
+    let helpers = Helpers::new(&RUNTIME, |name| names::numbered(name, |name| !declared.contains(name)));
+    let mut calls = Calls::new(input, &types, style, Transport::Angular, helpers);
 
     let mut writer = Writer::new(style, indent);
     writer.banner(&type_options.banner_comment);
@@ -98,7 +111,7 @@ pub fn emit(input: &ApiInput, options: &Options) -> Result<String> {
         write_gateway(&mut writer, &mut calls, class, operations, options.return_type);
     }
     write_module(&mut writer, &options.module_name, gateways.keys());
-    RUNTIME.write(&mut writer, calls.helpers, &[]);
+    calls.helpers.write(&mut writer, &[]);
     Ok(writer.finish())
 }
 
@@ -140,7 +153,8 @@ fn emitted(operation: &Operation, graph: &Graph) -> Vec<Data> {
     let mut all = Vec::new();
     for response in successes {
         // Servers send a bare string as text, unless they are told otherwise.
-        let is_bare = matches!(response.content[..], [Media { media_type: None, .. }]);
+        let is_bare = Media::preferred(&response.content, graph)
+            .is_some_and(|(media, _)| matches!(media.media_type.as_deref(), None | Some("*/*")));
         let data = match Data::of(operation, response, graph) {
             Data::Json(id) if is_bare && possible_types(graph, id) == Types::STRING => Data::Text,
             data => data,
@@ -206,9 +220,9 @@ fn write_gateway(
         }
         let argument = if response_type.is_some() { String::new() } else { format!("<{body}>") };
         writer.push(&format!("return this.http.request{argument}(\"{}\", this.host + ", operation.method));
-        calls.path(operation).write(writer, ", {".len());
+        calls.path(operation, false).write(writer, ", {".len());
         writer.open(", {");
-        calls.write_headers_and_body(writer, operation);
+        write_headers_and_body(writer, calls, operation);
         response_type.inspect(|name| writer.line(format_args!("responseType: \"{name}\",")));
         if returns == ReturnType::Response {
             writer.line("observe: \"response\",");
@@ -217,6 +231,27 @@ fn write_gateway(
         writer.close("}");
     }
     writer.close("}");
+}
+
+/// Writes the members `headers` and `body` of the options for `HttpClient`.
+fn write_headers_and_body(writer: &mut Writer, calls: &mut Calls, operation: &Operation) {
+    let body = calls::bodies_of(operation, calls.graph).into_iter().next();
+    let (body, body_type) = body.map(|body| calls.default_body(operation, body, "request.body")).unzip();
+    let accept = calls.accept(operation).map(|accept| format!("accept: {}", calls.style.string(&accept)));
+    let mut members: Vec<Layout> = accept.into_iter().map(Into::into).collect();
+    if let Some(BodyType::Stated(media_type)) = body_type {
+        let arguments = ["request.body".into(), calls.style.string(media_type).into()];
+        members.push(calls.call("contentType", arguments).after("..."));
+    }
+    let mut headers = calls.headers(operation, members);
+    if body_type == Some(BodyType::WithBoundary) {
+        headers = calls.call("withoutContentType", [headers]);
+    }
+    if let Some(cookies) = calls.cookies(operation) {
+        headers = calls.call("addCookies", [headers, cookies]);
+    }
+    headers.write_member(writer, "headers");
+    body.inspect(|body| body.write_member(writer, "body"));
 }
 
 fn write_module<'g>(writer: &mut Writer, name: &str, gateways: impl Iterator<Item = &'g String>) {

@@ -66,12 +66,12 @@ export function pathOptional(value: unknown): string {
   return value === undefined ? "" : "/" + pathSegment(value);
 }
 
-/** `id=3&id=4` for an array, and `role=admin&name=Al` for an object. */
+/** `id=3&id=4` for an array, and `role=admin&name=Al` for an object, whose lists repeat their keys too. */
 export function exploded(encode = percentEncode): QueryStyle {
-  return (name, value) => {
-    const parts = partsOf(value, true, encode);
-    return hasFields(value) ? parts : parts.map((part) => `${percentEncode(name)}=${part}`);
-  };
+  return (name, value) =>
+    fieldsOf(hasFields(value) ? value : { [name]: value }).flatMap(([key, field]) =>
+      itemsOf(field).map((item) => `${percentEncode(key)}=${encode(item)}`),
+    );
 }
 
 /** `id=3,4` for an array, and `id=role,admin,name,Al` for an object. */
@@ -95,9 +95,9 @@ export function asJson(name: string, value: unknown): string[] {
   return [`${percentEncode(name)}=${percentEncode(JSON.stringify(value))}`];
 }
 
-export function pairsOf(values: object | undefined, styles: [string, QueryStyle][]): string[] {
+export function pairsOf(values: object | undefined, styles: [string, QueryStyle][] = [], usual = exploded()): string[] {
   const styleOf = new Map(styles);
-  return fieldsOf(values).flatMap(([name, value]) => (styleOf.get(name) ?? exploded())(name, value));
+  return fieldsOf(values).flatMap(([name, value]) => (styleOf.get(name) ?? usual)(name, value));
 }
 
 export function withQuery(path: string, values: object | undefined, ...styles: [string, QueryStyle][]): string {
@@ -118,37 +118,94 @@ export function headerValues(
   return Object.fromEntries(fieldsOf(values).map(([name, value]) => [name.toLowerCase(), write(name, value)]));
 }
 
-export function cookieHeader(values: object | undefined, ...styles: [string, QueryStyle][]): Record<string, string> {
-  const pairs = pairsOf(values, styles);
-  return pairs.length === 0 ? {} : { cookie: pairs.join("; ") };
+/** Escapes only what would end the cookie. */
+export function cookieText(value: unknown): string {
+  return toText(value).replace(/;/g, "%3B");
+}
+
+/** Adds `name=value` pairs to a `Cookie` header, in place of the cookies that have their names. */
+export function withCookies(header: string | null | undefined, pairs: string[]): string {
+  const isKept = (old: string) => old && !pairs.some((pair) => pair.startsWith(`${old.split("=")[0]}=`));
+  return [...(header ?? "").split(/; */).filter(isKept), ...pairs].join("; ");
+}
+
+export function addCookies(headers: Record<string, string>, pairs: string[]): Record<string, string> {
+  return pairs.length === 0 ? headers : { ...headers, cookie: withCookies(headers["cookie"], pairs) };
 }
 
 export function contentType(body: unknown, type: string): Record<string, string> {
   return body === undefined ? {} : { "content-type": type };
 }
 
-export function formBody(body: unknown, ...styles: [string, QueryStyle][]): string | undefined {
-  if (body === undefined) return undefined;
-  return hasFields(body) ? pairsOf(body, styles).join("&") : toText(body);
+/** A multipart body has its own type, which names its boundary. */
+export function withoutContentType(headers: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => name !== "content-type"));
 }
 
-/** An array becomes one part per item, unless its part is JSON. */
-export function multipartBody(body: unknown, ...mediaTypes: [string, string][]): FormData | undefined {
+/** An object that has no style is JSON under its own name. */
+export function formBody(body: unknown, ...styles: [string, QueryStyle][]): string | undefined {
+  if (body === undefined) return undefined;
+  const usual: QueryStyle = (name, value) => (hasFields(value) ? asJson : exploded())(name, value);
+  return hasFields(body) ? pairsOf(body, styles, usual).join("&") : toText(body);
+}
+
+export type BodyPart = [name: string, content: string | Blob, type?: string | undefined];
+
+/** Makes the parts of one field of a multipart body. */
+export type PartStyle = (name: string, value: unknown) => BodyPart[];
+
+/** One part for each item of an array. An object is JSON, and a Blob keeps a type of its own. */
+export function partsAs(type?: string): PartStyle {
+  return (name, value) =>
+    itemsOf(value).map((item) => {
+      if (item instanceof Blob) return [name, item, item.type === "" ? type : undefined];
+      return [name, toText(item), type ?? (hasFields(item) || Array.isArray(item) ? "application/json" : undefined)];
+    });
+}
+
+/** The whole value as one file of JSON. */
+export function jsonPart(type: string): PartStyle {
+  return (name, value) => [[name, value instanceof Blob ? value : new Blob([JSON.stringify(value)], { type })]];
+}
+
+/** A part for each pair that the style would write in a query. */
+export function styledParts(style: QueryStyle): PartStyle {
+  return (name, value) => {
+    if (itemsOf(value).some((item) => item instanceof Blob)) return partsAs()(name, value);
+    return style(name, value).map((pair) => pair.split("=").map(decodeURIComponent) as BodyPart);
+  };
+}
+
+export function multipartBody(body: unknown, type: string, ...styles: [string, PartStyle][]): FormData | Blob | undefined {
   if (body instanceof FormData) return body;
   if (!hasFields(body)) return undefined;
-  const typeOf = new Map(mediaTypes);
+  const styleOf = new Map(styles);
+  const parts = fieldsOf(body).flatMap(([name, value]) => (styleOf.get(name) ?? partsAs())(name, value));
+  // A FormData can give a part a type only by making it a file, which servers treat differently.
+  const isTypedText = ([, content, stated = "text/plain"]: BodyPart) => typeof content === "string" && stated !== "text/plain";
+  if (type !== "multipart/form-data" || parts.some(isTypedText)) return writeParts(type, parts);
   const form = new FormData();
-  for (const [name, value] of fieldsOf(body)) {
-    const type = typeOf.get(name);
-    if (type !== undefined && /[/+]json\b/.test(type) && !(value instanceof Blob)) {
-      form.append(name, new Blob([JSON.stringify(value)], { type }));
-      continue;
-    }
-    for (const item of itemsOf(value)) {
-      if (!(item instanceof Blob)) form.append(name, toText(item));
-      else if (type === undefined || item.type !== "") form.append(name, item);
-      else form.append(name, new Blob([item], { type }), (item as Blob & { name?: string }).name ?? "blob");
-    }
+  for (const [name, content, stated] of parts) {
+    if (typeof content === "string" || !stated) form.append(name, content);
+    else form.append(name, new Blob([content], { type: stated }), fileName(content));
   }
   return form;
+}
+
+export function fileName(file: Blob): string {
+  return (file as { name?: string }).name ?? "blob";
+}
+
+export function writeParts(type: string, parts: BodyPart[]): Blob {
+  const boundary = [0, 0, 0].map(() => Math.random().toString(36).slice(2)).join("");
+  const quoted = (text: string) => `"${text.replace(/["\r\n]/g, encodeURIComponent)}"`;
+  const chunks = parts.flatMap(([name, content, stated]) => {
+    let head = `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(name)}`;
+    if (content instanceof Blob) {
+      head += `; filename=${quoted(fileName(content))}`;
+      stated ??= content.type || "application/octet-stream";
+    }
+    return [`${head}${stated ? `\r\nContent-Type: ${stated}` : ""}\r\n\r\n`, content, "\r\n"];
+  });
+  return new Blob([...chunks, `--${boundary}--\r\n`], { type: `${type}; boundary=${boundary}` });
 }

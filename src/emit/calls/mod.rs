@@ -1,16 +1,19 @@
 //! What the `client` and `angular` formats share: the types of an API, and the parts of a method.
 
+mod body;
 mod request;
 mod signature;
 
-use rustc_hash::FxHashSet;
+use serde_json::Value;
 
+pub use self::body::{BodyType, bodies_of};
 pub use self::signature::{method_names, needs_argument, write_comment};
 
 use super::layout::Layout;
+use super::runtime::Helpers;
 use super::types::{self, Declarations, Wanted};
 use super::writer::Style;
-use super::{Root, names};
+use super::{ApiInput, Root, names};
 use crate::diagnostic::Result;
 use crate::schema::api::{Media, Operation, Parameter, Payload, Response, Slot};
 use crate::schema::{Graph, SchemaId};
@@ -42,6 +45,7 @@ pub fn declare<'a>(
     graph: &'a Graph,
     options: &'a types::Options,
     operations: &[Operation],
+    transport: Transport,
     responses: impl Iterator<Item = SchemaId>,
     named: &[(SchemaId, String)],
     reserved: &[&str],
@@ -52,13 +56,14 @@ pub fn declare<'a>(
             |parameter: &&Parameter| parameter.slot != Slot::Query || operation.whole_query.is_none();
         used.extend(operation.parameters.iter().filter(is_listed).map(|parameter| parameter.schema));
         used.extend(operation.whole_query);
-        match body_of(operation, graph) {
-            Some((media, Payload::Json | Payload::Form)) => used.extend(media.schema),
-            Some((media, Payload::Multipart)) => uploads.extend(media.schema),
-            _ => {}
-        }
+        body_of(operation, graph).into_iter().for_each(|body| add_body(body, &mut used, &mut uploads));
     }
     used.extend(responses);
+    // These come last, so that a name that two schemas ask for goes to the one that is used by default.
+    if transport == Transport::Fetch {
+        let others = operations.iter().flat_map(|operation| bodies_of(operation, graph).into_iter().skip(1));
+        others.for_each(|body| add_body(body, &mut used, &mut uploads));
+    }
     let type_names = names::type_names(named.iter().map(|(_, name)| (name.as_str(), false)));
     let root = |((schema, name), type_name): (&(SchemaId, String), String)| Root {
         schema: *schema,
@@ -74,10 +79,17 @@ pub fn declare<'a>(
     )
 }
 
-/// `fetch` throws on a body for these methods, and a browser's `XMLHttpRequest` drops it.
+fn add_body((media, payload): (&Media, Payload), used: &mut Vec<SchemaId>, uploads: &mut Vec<SchemaId>) {
+    match payload {
+        Payload::Json | Payload::Form => used.extend(media.schema),
+        Payload::Multipart => uploads.extend(media.schema),
+        Payload::Text | Payload::Binary => {}
+    }
+}
+
+/// The body that is sent unless a call chooses another.
 fn body_of<'o>(operation: &'o Operation, graph: &Graph) -> Option<(&'o Media, Payload)> {
-    let body = operation.body.as_ref().filter(|_| !matches!(&*operation.method, "GET" | "HEAD"))?;
-    Media::preferred(&body.content, graph)
+    bodies_of(operation, graph).into_iter().next()
 }
 
 /// What a response holds, as a client reads it.
@@ -91,15 +103,18 @@ pub enum Data {
 }
 
 impl Data {
+    /// The content of a response in its preferred media type.
     pub fn of(operation: &Operation, response: &Response, graph: &Graph) -> Self {
-        match Media::preferred(&response.content, graph).filter(|_| operation.method != "HEAD") {
-            None => Self::Nothing,
-            Some((media, Payload::Json)) => media.schema.map_or(Self::Unknown, Self::Json),
-            Some((media, _)) if media.schema.is_none() && media.media_type.as_deref() == Some("*/*") => {
-                Self::Unknown
-            }
-            Some((_, Payload::Form | Payload::Text)) => Self::Text,
-            Some((_, Payload::Multipart | Payload::Binary)) => Self::Blob,
+        let preferred = Media::preferred(&response.content, graph).filter(|_| operation.method != "HEAD");
+        preferred.map_or(Self::Nothing, |(media, _)| Self::of_media(media, graph))
+    }
+
+    pub fn of_media(media: &Media, graph: &Graph) -> Self {
+        match media.payload(graph) {
+            Payload::Json => media.schema.map_or(Self::Unknown, Self::Json),
+            _ if media.schema.is_none() && media.media_type.as_deref() == Some("*/*") => Self::Unknown,
+            Payload::Form | Payload::Text => Self::Text,
+            Payload::Multipart | Payload::Binary => Self::Blob,
         }
     }
 
@@ -114,17 +129,22 @@ pub struct Calls<'a> {
     types: &'a Declarations<'a>,
     pub style: &'a Style,
     transport: Transport,
-    pub helpers: FxHashSet<&'static str>,
+    pub helpers: Helpers,
+    /// Whether the `style` of a multipart field counts. OpenAPI 3.0 ignores it.
+    styles_parts: bool,
 }
 
 impl<'a> Calls<'a> {
     pub fn new(
-        graph: &'a Graph,
+        input: &ApiInput<'a>,
         types: &'a Declarations<'a>,
         style: &'a Style,
         transport: Transport,
+        helpers: Helpers,
     ) -> Self {
-        Self { graph, types, style, transport, helpers: FxHashSet::default() }
+        let versions = input.api.documents.iter().filter_map(|document| document.value().get("openapi"));
+        let styles_parts = !versions.filter_map(Value::as_str).any(|version| version.starts_with("3.0"));
+        Self { graph: input.graph, types, style, transport, helpers, styles_parts }
     }
 
     /// `name(arguments)`, for a helper.
@@ -133,7 +153,6 @@ impl<'a> Calls<'a> {
     }
 
     pub fn helper(&mut self, name: &'static str) -> String {
-        self.helpers.insert(name);
-        name.to_owned()
+        self.helpers.name(name)
     }
 }

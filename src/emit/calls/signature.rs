@@ -7,7 +7,7 @@ use super::{Calls, Data, Transport, body_of};
 use crate::emit::names;
 use crate::emit::writer::Writer;
 use crate::schema::Graph;
-use crate::schema::api::{Fields, Operation, Parameter, Payload, Remarks, Slot};
+use crate::schema::api::{Fields, Media, Operation, Parameter, Payload, Remarks, Slot};
 
 /// A unique identifier for each name. One that is stated and is an identifier already stays as it is.
 pub fn method_names<'n>(
@@ -55,9 +55,16 @@ fn needs_group(operation: &Operation, slot: Slot, graph: &Graph) -> bool {
         || whole.and_then(|id| Fields::of(id, &|id| &graph[id])).is_some_and(|fields| fields.needs_a_key)
 }
 
-/// A browser sends cookies by itself, and lets no script set them.
+/// A browser sends cookies by itself, and lets no script set them. OpenAPI says to ignore three header
+/// parameters, since media types and security schemes describe those headers.
 fn is_required(parameter: &Parameter) -> bool {
-    parameter.required && parameter.slot != Slot::Cookie
+    let is_named = |name: &&str| parameter.name.eq_ignore_ascii_case(name);
+    parameter.required
+        && match parameter.slot {
+            Slot::Cookie => false,
+            Slot::Header => !["accept", "authorization", "content-type"].iter().any(is_named),
+            Slot::Path | Slot::Query => true,
+        }
 }
 
 impl Calls<'_> {
@@ -74,27 +81,38 @@ impl Calls<'_> {
     /// Writes the type of a method's argument, with no end of line.
     pub fn write_request_type(&self, writer: &mut Writer, operation: &Operation) {
         writer.open("{");
-        Slot::ALL.into_iter().for_each(|slot| self.write_parameters(writer, operation, slot));
-        if let (Some(body), Some((media, payload))) = (&operation.body, body_of(operation, self.graph)) {
-            writer.doc(body.remarks.get("description").and_then(Value::as_str).unwrap_or_default());
-            writer.push(if body.required { "body: " } else { "body?: " });
-            match (payload, media.schema) {
-                (Payload::Text, _) => writer.push("string"),
-                (Payload::Binary, _) if self.transport == Transport::Angular => {
-                    writer.push("Blob | ArrayBuffer")
-                }
-                (Payload::Binary, _) => writer.push("Blob | ArrayBuffer | Uint8Array"),
-                (_, Some(id)) => self.types.write_type(writer, id),
-                (Payload::Json, None) => writer.push("unknown"),
-                (_, None) => writer.push("Record<string, unknown>"),
-            }
-            writer.statement("");
-        }
-        if self.transport == Transport::Fetch {
-            writer.statement("signal?: AbortSignal | undefined");
+        self.write_parameter_members(writer, operation);
+        if let Some((media, payload)) = body_of(operation, self.graph) {
+            self.write_body_member(writer, operation, media, payload);
         }
         writer.dedent();
         writer.push("}");
+    }
+
+    /// Writes `params`, `query`, `headers` and `cookies`, as far as the operation has them.
+    pub fn write_parameter_members(&self, writer: &mut Writer, operation: &Operation) {
+        Slot::ALL.into_iter().for_each(|slot| self.write_parameters(writer, operation, slot));
+    }
+
+    pub fn write_body_member(
+        &self,
+        writer: &mut Writer,
+        operation: &Operation,
+        media: &Media,
+        payload: Payload,
+    ) {
+        let Some(body) = &operation.body else { return };
+        writer.doc(body.remarks.get("description").and_then(Value::as_str).unwrap_or_default());
+        writer.push(if body.required { "body: " } else { "body?: " });
+        match (payload, media.schema) {
+            (Payload::Text, _) => writer.push("string"),
+            (Payload::Binary, _) if self.transport == Transport::Angular => writer.push("Blob | ArrayBuffer"),
+            (Payload::Binary, _) => writer.push("Blob | ArrayBuffer | Uint8Array"),
+            (_, Some(id)) => self.types.write_type(writer, id),
+            (Payload::Json, None) => writer.push("unknown"),
+            (_, None) => writer.push("Record<string, unknown>"),
+        }
+        writer.statement("");
     }
 
     fn write_parameters(&self, writer: &mut Writer, operation: &Operation, slot: Slot) {

@@ -1,44 +1,69 @@
 //! The `client` format: one file that calls an API through `fetch`.
+//!
+//! Each operation becomes a call of the run-time helper `send`, with small functions that say how its
+//! parameters, credentials and responses are handled. A bundler can then drop all that a program does not call.
+
+mod operation;
+mod readers;
+mod responses;
+mod security;
+mod servers;
+mod streams;
 
 use std::sync::LazyLock;
 
+use rustc_hash::FxHashSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::ApiInput;
-use super::calls::{self, Calls, Data, ENCODE, Transport};
-use super::layout::Layout;
-use super::runtime::Runtime;
+use self::responses::Responses;
+use self::security::Security;
+use super::calls::{self, Calls, ENCODE, Transport};
+use super::runtime::{Helpers, Runtime};
 use super::validator::Checks;
 use super::writer::Writer;
+use super::{ApiInput, Emitted, names};
 use crate::diagnostic::Result;
-use crate::schema::SchemaId;
-use crate::schema::api::Operation;
+use crate::schema::api::{Api, Operation};
 
-static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::parse(&[include_str!("send.ts"), ENCODE]));
+static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| {
+    Runtime::parse(&[
+        include_str!("results.ts"),
+        include_str!("send.ts"),
+        include_str!("auth.ts"),
+        include_str!("read.ts"),
+        include_str!("streams.ts"),
+        ENCODE,
+    ])
+});
 
-const EXPORTED: [&str; 6] = [
+/// The helpers that a file exports, if it uses them.
+const EXPORTED: [&str; 13] = [
+    "ApiError",
+    "AuthValue",
+    "CallOptions",
     "ClientOptions",
     "ClientResponse",
-    "StatusRange",
+    "ClientResult",
+    "InvalidResponseError",
+    "Middleware",
     "OtherStatus",
     "ResponseIssue",
-    "InvalidResponseError",
+    "ServerEvent",
+    "StatusRange",
+    "unwrap",
 ];
 
-/// What the file declares beside the helpers, and the platform's types that it relies on.
-const RESERVED: [&str; 10] = [
-    "createClient",
-    "ApiClient",
-    "options",
-    "request",
-    "AbortSignal",
-    "FormData",
-    "Headers",
-    "RequestInit",
-    "Response",
-    "fetch",
-];
+/// The names that no type of the API gets. Adding one renames a type that programs import, so any other
+/// helper gives way instead: beside a schema named `ApiError`, the class is `ApiError2`.
+const RESERVED: &str = "AbortSignal ApiClient ApiClientAuth BodyReader ClientCall ClientOptions ClientResponse \
+    FormData Headers InvalidResponseError OtherStatus QueryStyle RequestInit Response ResponseIssue StatusDigit \
+    StatusNumber StatusRange createClient fetch options request unwrap";
+
+/// The names that no function of an operation gets: the file's own functions, the globals that its code
+/// calls, those of CommonJS, and `then`, with which `import()` would take the module for a promise.
+const RESERVED_FUNCTIONS: &str = "FormData Headers Response TextDecoder TextEncoder btoa createClient \
+    decodeURIComponent encodeURIComponent exports fetch globalThis module require then unwrap";
 
 /// How operations are written as a client.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -47,166 +72,125 @@ const RESERVED: [&str; 10] = [
 pub struct Options {
     /// Take and return `date-time` strings as `Date`.
     pub dates: bool,
-    /// Check each JSON response against its schema, and throw if it does not fit.
+    /// Check each JSON response, and each item of a stream, against its schema, and throw if it does not fit.
     pub validate: bool,
+    /// Whether an operation is a method of the client, or a function that takes the client.
+    pub shape: Shape,
+    /// The default of the client's `operationServers`. If it is not set, a warning names the operations that
+    /// have a server of their own.
+    pub operation_servers: Option<bool>,
 }
 
-pub fn emit(input: &ApiInput, options: &Options) -> Result<String> {
+/// `client.getUser(…)`, or `getUser(client, …)`, of which a bundle holds only those that are called.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(rename = "ClientShape")]
+pub enum Shape {
+    #[default]
+    Methods,
+    Functions,
+}
+
+/// An operation, with its name in code and the ways in which its responses are read.
+struct Endpoint<'a> {
+    operation: &'a Operation,
+    name: String,
+    responses: Responses<'a>,
+}
+
+struct ClientWriter<'a> {
+    api: &'a Api,
+    calls: Calls<'a>,
+    options: &'a Options,
+    security: Security<'a>,
+    checks: Option<Checks<'a>>,
+    /// The name of the type parameter for the media type that a call accepts.
+    accept: String,
+}
+
+pub fn emit(input: &ApiInput, options: &Options) -> Result<Emitted> {
     let ApiInput { api, graph, named, indent, .. } = *input;
+    let endpoints: Vec<_> = (api.operations.iter().zip(names_of(api, options.shape)))
+        .map(|(operation, name)| Endpoint { operation, name, responses: Responses::of(operation, graph) })
+        .collect();
     let type_options = calls::type_options(options.dates);
-    let reserved: Vec<&str> = RUNTIME.names().chain(RESERVED).collect();
-    let responses = api.operations.iter().flat_map(|operation| {
-        operation.responses.iter().filter_map(move |response| Data::of(operation, response, graph).schema())
+    let reserved: Vec<&str> = RESERVED.split(' ').collect();
+    let received = responses::schemas(endpoints.iter().map(|endpoint| &endpoint.responses));
+    let types =
+        calls::declare(graph, &type_options, &api.operations, Transport::Fetch, received, named, &reserved)?;
+
+    let functions = endpoints.iter().filter(|_| options.shape == Shape::Functions);
+    let declared: FxHashSet<&str> =
+        types.names().chain(functions.map(|endpoint| endpoint.name.as_str())).collect();
+    let free_name = |name: &str| names::numbered(name, |name| !declared.contains(name));
+    let helpers = Helpers::new(&RUNTIME, free_name);
+    let mut checks = (options.dates || options.validate).then(|| {
+        Checks::new(graph, options.dates, reserved.iter().chain(&declared).copied().chain(helpers.names()))
     });
-    let types = calls::declare(graph, &type_options, &api.operations, responses, named, &reserved)?;
+    checks.iter_mut().filter(|_| !options.validate).for_each(Checks::revive_any_date);
     let style = &type_options.style;
-    let calls = Calls::new(graph, &types, style, Transport::Fetch);
-    let checks = (options.dates || options.validate)
-        .then(|| Checks::new(graph, options.dates, reserved.iter().copied().chain(types.names())));
-    let mut client = ClientWriter { calls, options, checks };
-    let names = api.operations.iter().map(|operation| (operation.name.as_str(), operation.is_named));
-    // With a `then`, `await` would take the client for a promise.
-    let names = calls::method_names(names, &["then", "__proto__"]);
+    let calls = Calls::new(input, &types, style, Transport::Fetch, helpers);
+    let security = Security::of(api, input.spec);
+    let mut client = ClientWriter { api, calls, options, security, checks, accept: free_name("Accept") };
 
     let mut writer = Writer::new(style, indent);
     writer.banner(&type_options.banner_comment);
     types.write(&mut writer);
     writer.blank();
-    writer.open("export interface ApiClient {");
-    api.operations
-        .iter()
-        .zip(&names)
-        .for_each(|(operation, name)| client.write_signature(&mut writer, operation, name));
-    writer.close("}");
+    client.security.write_type(&mut writer, &mut client.calls);
     writer.blank();
-    writer.open(format_args!(
-        "export function createClient({}options: {}): ApiClient {{",
-        if api.operations.is_empty() { "_" } else { "" },
-        client.calls.helper("ClientOptions")
-    ));
-    writer.open("return {");
-    for (operation, name) in api.operations.iter().zip(&names) {
-        client.write_method(&mut writer, operation, name)?;
+    match options.shape {
+        Shape::Methods => client.write_methods(&mut writer, &endpoints)?,
+        Shape::Functions => client.write_functions(&mut writer, &endpoints)?,
     }
-    writer.close("};");
-    writer.close("}");
-    RUNTIME.write(&mut writer, client.calls.helpers, &EXPORTED);
+    client.calls.helper("unwrap");
+    client.calls.helpers.write(&mut writer, &EXPORTED);
     if let Some(checks) = client.checks {
         checks.finish(&mut writer);
     }
-    Ok(writer.finish())
+    let is_undecided = options.operation_servers.is_none();
+    let warnings = if is_undecided { servers::warnings(api, &endpoints) } else { Vec::new() };
+    Ok(Emitted { text: writer.finish(), warnings })
 }
 
-struct ClientWriter<'a> {
-    calls: Calls<'a>,
-    options: &'a Options,
-    checks: Option<Checks<'a>>,
+fn names_of(api: &Api, shape: Shape) -> Vec<String> {
+    let names = api.operations.iter().map(|operation| (operation.name.as_str(), operation.is_named));
+    if shape == Shape::Methods {
+        // With a `then`, `await` would take the client for a promise.
+        return calls::method_names(names, &["then", "__proto__"]);
+    }
+    // Unlike a method, a function cannot be named `delete` or `Object`.
+    let names =
+        names.map(|(name, stated)| (name, stated && !names::is_reserved(name) && !names::is_global(name)));
+    calls::method_names(names, &RESERVED_FUNCTIONS.split(' ').collect::<Vec<_>>())
 }
 
 impl ClientWriter<'_> {
-    fn write_signature(&mut self, writer: &mut Writer, operation: &Operation, name: &str) {
+    fn write_methods(&mut self, writer: &mut Writer, endpoints: &[Endpoint]) -> Result<()> {
+        writer.open("export interface ApiClient {");
+        endpoints.iter().for_each(|endpoint| self.write_method_signatures(writer, endpoint));
+        writer.close("}");
         writer.blank();
-        calls::write_comment(writer, operation);
-        // A bare `new(…)` would declare a constructor.
-        writer.push(if name == "new" { "\"new\"" } else { name });
-        writer.push(if calls::needs_argument(operation, self.calls.graph) {
-            "(request: "
-        } else {
-            "(request?: "
-        });
-        self.calls.write_request_type(writer, operation);
-        writer.open("): Promise<");
-        self.write_results(writer, operation);
-        writer.close(">;");
-    }
-
-    fn write_method(&mut self, writer: &mut Writer, operation: &Operation, name: &str) -> Result<()> {
-        let default = if calls::needs_argument(operation, self.calls.graph) { "" } else { " = {}" };
-        writer.open(format_args!("async {name}(request{default}) {{"));
-        writer.open(format_args!("return {}(options, {{", self.calls.helper("send")));
-        writer.line(format_args!("method: \"{}\",", operation.method));
-        self.calls.path(operation).write_member(writer, "path");
-        self.calls.write_headers_and_body(writer, operation);
-        writer.line("signal: request.signal,");
-        self.write_readers(writer, operation, name)?;
-        writer.close("});");
-        writer.close("},");
+        writer.open(format_args!(
+            "export function createClient({}options: {}): ApiClient {{",
+            if endpoints.is_empty() { "_" } else { "" },
+            self.calls.helper("ClientOptions")
+        ));
+        writer.open("return {");
+        endpoints.iter().try_for_each(|endpoint| self.write_method(writer, endpoint))?;
+        writer.close("};");
+        writer.close("}");
         Ok(())
     }
 
-    /// A member of the union for each response, and one for every status that none describes.
-    fn write_results(&mut self, writer: &mut Writer, operation: &Operation) {
-        let result = self.calls.helper("ClientResponse");
-        let (defaults, listed): (Vec<_>, Vec<_>) =
-            operation.responses.iter().partition(|response| response.status == "default");
-        let mut all = Vec::new();
-        for response in &listed {
-            let mut statuses = response.status.clone();
-            if let Some(first) = response.status.strip_suffix("XX") {
-                statuses = format!("{}<{first}>", self.calls.helper("StatusRange"));
-                let within = listed.iter().map(|other| other.status.as_str());
-                let within: Vec<_> =
-                    within.filter(|status| status.starts_with(first) && !status.ends_with('X')).collect();
-                if !within.is_empty() {
-                    statuses = format!("Exclude<{statuses}, {}>", within.join(" | "));
-                }
-            }
-            writer.push(&format!("| {result}<{statuses}, "));
-            self.calls.write_data(writer, Data::of(operation, response, self.calls.graph), "undefined");
-            writer.line(">");
-            all.push(statuses);
-        }
-        let all = if all.is_empty() { "never".to_owned() } else { all.join(" | ") };
-        writer.push(&format!("| {result}<{}<{all}>, ", self.calls.helper("OtherStatus")));
-        let data = defaults.first().map(|response| Data::of(operation, response, self.calls.graph));
-        self.calls.write_data(
-            writer,
-            data.filter(|data| *data != Data::Nothing).unwrap_or(Data::Unknown),
-            "undefined",
-        );
-        writer.line(">");
-    }
-
-    /// Says how each response is read, unless its `Content-Type` is enough for all of them.
-    fn write_readers(&mut self, writer: &mut Writer, operation: &Operation, name: &str) -> Result<()> {
-        let mut readers = Vec::new();
-        for response in &operation.responses {
-            let reader = match Data::of(operation, response, self.calls.graph) {
-                Data::Nothing | Data::Unknown => None,
-                Data::Text => Some(self.calls.helper("readText").into()),
-                Data::Blob => Some(self.calls.helper("readBlob").into()),
-                Data::Json(id) => self.json_reader(id, &format!("{name} {}", response.status))?,
-            };
-            readers.push((&response.status, reader));
-        }
-        if readers.iter().all(|(_, reader)| reader.is_none()) {
-            return Ok(());
-        }
-        let has_fallback =
-            readers.iter().any(|(status, reader)| reader.is_some() && status.parse::<u16>().is_err());
-        writer.open(format_args!("read: {}({{", self.calls.helper("byStatus")));
-        for (status, reader) in readers {
-            if let Some(reader) =
-                reader.or_else(|| has_fallback.then(|| self.calls.helper("readData").into()))
-            {
-                let key =
-                    if status.ends_with('X') { self.calls.style.string(status) } else { status.clone() };
-                reader.write_member(writer, &key);
-            }
-        }
-        writer.close("}),");
-        Ok(())
-    }
-
-    fn json_reader(&mut self, id: SchemaId, hint: &str) -> Result<Option<Layout>> {
-        let Some(checks) = &mut self.checks else { return Ok(None) };
-        let check = self.options.validate.then(|| checks.issues(id, hint)).transpose()?;
-        let reader = check.map(|check| self.calls.call("checked", [check.into()]));
-        Ok(match self.options.dates.then(|| checks.reviver(id, hint)).transpose()?.flatten() {
-            Some(reviver) => {
-                Some(self.calls.call("withDates", std::iter::once(reviver.into()).chain(reader)))
-            }
-            None => reader,
-        })
+    fn write_functions(&mut self, writer: &mut Writer, endpoints: &[Endpoint]) -> Result<()> {
+        let options = self.calls.helper("ClientOptions");
+        writer.doc("The first argument of every operation's function.");
+        writer.statement(format_args!("export type ApiClient = Readonly<{options}>"));
+        writer.blank();
+        writer.open(format_args!("export function createClient(options: {options}): ApiClient {{"));
+        writer.statement("return options");
+        writer.close("}");
+        endpoints.iter().try_for_each(|endpoint| self.write_function(writer, endpoint))
     }
 }

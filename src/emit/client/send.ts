@@ -1,4 +1,8 @@
-// Sends a request with `fetch` and reads its response.
+// Makes a request from a call, and sends it with `fetch`.
+
+import { withCookies } from "../calls/encode.js";
+import type { ApiClientAuth, Authorizer } from "./auth.js";
+import { type BodyReader, readData } from "./read.js";
 
 export interface ClientOptions {
   /** What every path is appended to, such as `https://example.com/v1`. */
@@ -7,112 +11,106 @@ export interface ClientOptions {
   fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
   /** Sent with every request. A function is asked again each time. */
   headers?: RequestInit["headers"] | (() => RequestInit["headers"] | Promise<RequestInit["headers"]>);
+  /** Given to `fetch` with every request, such as `{ credentials: "include" }`. */
+  init?: Omit<RequestInit, "method" | "headers" | "body"> | undefined;
+  /** Credentials by security scheme. Each is sent only to the operations that ask for it. */
+  auth?: ApiClientAuth | undefined;
+  /** Wrapped around every request. The first is the outermost. */
+  middleware?: readonly Middleware[] | undefined;
+  /** Whether an operation that states a server of its own is sent there, and not to `baseUrl`. */
+  operationServers?: boolean | undefined;
 }
 
-export interface ClientResponse<Status extends number, Data> {
-  status: Status;
-  data: Data;
-  headers: Headers;
+/** What any call may set beside its parameters and its body. */
+export interface CallOptions {
+  signal?: AbortSignal | undefined;
+  /** Used in place of the client's, and of the operation's own server. */
+  baseUrl?: string | undefined;
+  /** Given to `fetch`, over the client's `init`. */
+  init?: Omit<RequestInit, "method" | "body"> | undefined;
 }
 
-export type StatusDigit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
+/** May change the request or the response, answer by itself, or call `next` again to retry. */
+export type Middleware = (
+  request: globalThis.Request,
+  next: (request: globalThis.Request) => Promise<Response>,
+) => Response | Promise<Response>;
 
-export type StatusNumber<Text> = Text extends `${infer Status extends number}` ? Status : never;
+/** The argument of a method that has several signatures. */
+export interface AnyCall extends CallOptions {
+  params?: Record<string, unknown>;
+  query?: object;
+  headers?: object;
+  cookies?: object;
+  body?: unknown;
+  contentType?: string | undefined;
+  accept?: string | undefined;
+}
 
-/** The statuses that start with a digit: `StatusRange<4>` is 400 to 499. */
-export type StatusRange<First extends number> = StatusNumber<`${First}${StatusDigit}${StatusDigit}`>;
+export interface EncodedBody {
+  body: unknown;
+  /** `null` says that the body has its own type, which no header may replace. */
+  type?: string | null;
+}
 
-/** Any status but the listed ones, since a server or a proxy can always send another. */
-export type OtherStatus<Listed> = Exclude<StatusRange<1 | 2 | 3 | 4 | 5>, Listed>;
-
-export type BodyReader = (response: Response) => Promise<unknown>;
+export type BodyEncoder = (body: unknown) => EncodedBody;
 
 export interface ClientCall {
   method: string;
+  server?: string | false | undefined;
   path: string;
+  authorize?: Authorizer;
   headers: Record<string, string>;
-  body?: unknown;
-  signal: AbortSignal | undefined;
+  cookies?: string[];
+  content?: EncodedBody;
   read?: BodyReader;
 }
 
-export async function send<Result>(options: ClientOptions, call: ClientCall): Promise<Result> {
+export async function send<Result>(options: ClientOptions, request: CallOptions, call: ClientCall): Promise<Result> {
+  const { body, type } = call.content ?? {};
   const headers = new Headers(typeof options.headers === "function" ? await options.headers() : options.headers);
-  // The body decides its type: `fetch` adds that of a Blob, and the boundary of a FormData.
+  const baseUrl = request.baseUrl ?? (call.server || options.baseUrl);
+  const outgoing = { url: baseUrl.replace(/\/+$/, "") + call.path, headers };
+  await call.authorize?.(options.auth, outgoing);
   headers.delete("content-type");
-  for (const [name, value] of Object.entries(call.headers)) headers.set(name, value);
-  const response = await (options.fetch ?? fetch)(options.baseUrl.replace(/\/+$/, "") + call.path, {
-    method: call.method,
-    headers,
-    body: (call.body ?? null) as Exclude<RequestInit["body"], undefined>,
-    signal: call.signal ?? null,
-  });
-  const data = await (call.read ?? readData)(response);
-  return { status: response.status, data, headers: response.headers } as Result;
-}
-
-/** Reads JSON, text or a Blob, as the response's `Content-Type` says. */
-export async function readData(response: Response): Promise<unknown> {
-  const type = response.headers.get("content-type")?.split(";")[0]?.trim().toLowerCase() ?? "";
-  const isJson = /[/+]json$/.test(type);
-  if (!isJson && !/^$|^text\/|[/+](?:xml|yaml)$|urlencoded$/.test(type)) {
-    const blob = await response.blob();
-    return blob.size === 0 ? undefined : blob;
+  if (type && body !== undefined) headers.set("content-type", type);
+  for (const own of [request.init?.headers, call.headers]) {
+    new Headers(own).forEach((value, name) => headers.set(name, value));
   }
-  const text = await response.text();
-  if (!isJson) return text === "" && type === "" ? undefined : text;
-  if (text === "") return undefined;
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    if (response.ok) throw error;
-    return text;
-  }
+  if (type === null) headers.delete("content-type");
+  if (call.cookies?.length) headers.set("cookie", withCookies(headers.get("cookie"), call.cookies));
+
+  const given = { ...options.init, ...request.init };
+  const signal = request.signal ?? given.signal ?? null;
+  const init = { ...given, method: call.method, headers, body: body ?? null, signal } as RequestInit;
+  const response = await transmit(options, outgoing.url, init);
+  const data = await (call.read ?? readData)(response, signal);
+  return { ok: response.ok, status: response.status, data, headers: response.headers } as Result;
 }
 
-export function readText(response: Response): Promise<unknown> {
-  return response.text();
-}
-
-export function readBlob(response: Response): Promise<unknown> {
-  return response.blob();
-}
-
-export function byStatus(readers: Record<string, BodyReader>): BodyReader {
-  return (response) => {
-    const read = readers[response.status] ?? readers[`${Math.floor(response.status / 100)}XX`] ?? readers["default"];
-    return (read ?? readData)(response);
+/** Passes the request through the middleware, and then to `fetch`. */
+export function transmit(options: ClientOptions, url: string, init: RequestInit): Promise<Response> {
+  const { fetch: fetcher = fetch, middleware = [] } = options;
+  const step = (index: number) => async (request: globalThis.Request): Promise<Response> => {
+    const current = middleware[index];
+    if (current) return current(request, step(index + 1));
+    // The clone leaves the request readable, for a retry.
+    const body = await request.clone().blob();
+    const changed: Record<string, unknown> = { ...init, body: body.size ? body : null };
+    for (const key of ["method", "headers", "signal", "credentials", "mode", "cache", "redirect"]) {
+      changed[key] = request[key as "method"];
+    }
+    return fetcher(request.url, changed);
   };
+  return middleware.length ? step(0)(new globalThis.Request(url, init)) : fetcher(url, init);
 }
 
-export interface ResponseIssue {
-  readonly path: readonly (string | number)[];
-  readonly message: string;
+/** What belongs to the media type that a call chose, or else the `usual` one. */
+export function chosen<Choice>(mediaType: string | undefined, usual: Choice, others: Record<string, Choice>): Choice {
+  return others[mediaType ?? ""] ?? usual;
 }
 
-/** A response whose body is not what the API says of its status. */
-export class InvalidResponseError extends Error {
-  response: ClientResponse<number, unknown>;
-  issues: readonly ResponseIssue[];
-
-  constructor(response: ClientResponse<number, unknown>, issues: readonly ResponseIssue[]) {
-    const faults = issues.map((issue) => `${["data", ...issue.path].join(".")}: ${issue.message}`);
-    super(`the body of the ${response.status} response is not valid: ${faults.join("; ")}`);
-    this.name = "InvalidResponseError";
-    this.response = response;
-    this.issues = issues;
-  }
-}
-
-export function checked(check: (data: unknown) => readonly ResponseIssue[]): BodyReader {
-  return async (response) => {
-    const data = await readData(response);
-    const issues = check(data);
-    if (issues.length === 0) return data;
-    throw new InvalidResponseError({ status: response.status, data, headers: response.headers }, issues);
-  };
-}
-
-export function withDates(revive: (data: unknown) => unknown, read: BodyReader = readData): BodyReader {
-  return async (response) => revive(await read(response));
+/** The address of a server that the API states without a host, such as `/v2`. */
+export function relativeServer(url: string, baseUrl: string): string {
+  return /^\w+:/.test(baseUrl) ? new globalThis.URL(url, baseUrl).href : url;
 }

@@ -37,6 +37,15 @@ impl<'g> Checks<'g> {
         Self { lowering, settings, scope, runtime, names: FxHashMap::default(), wanted: Vec::new() }
     }
 
+    /// For data that is not checked: a string becomes a `Date` even if it does not follow RFC 3339.
+    pub fn revive_any_date(&mut self) {
+        self.runtime.substitutes = &[
+            ("reviveDate", "reviveAnyDate"),
+            ("reviveDay", "reviveAnyDate"),
+            ("isDateTimeText", "looksLikeDateTime"),
+        ];
+    }
+
     /// The name of a `(value: unknown) => ValidationIssue[]`. `name` is for a schema that has none.
     pub fn issues(&mut self, schema: SchemaId, name: &str) -> Result<String> {
         self.want(Job::FindIssues, "issuesOf", schema, name)

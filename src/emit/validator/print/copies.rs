@@ -205,7 +205,7 @@ impl<'p> Printer<'p> {
         });
         let keys: Vec<_> = keys.collect();
         let patterns = patterns.into_iter().filter_map(|(pattern, shape)| {
-            Some(Layout::brackets(vec![pattern.expression(self.style).into(), listed(shape)?]))
+            Some(Layout::brackets(vec![self.pure_pattern(pattern).into(), listed(shape)?]))
         });
         let patterns: Vec<_> = patterns.collect();
         members.extend((removes && object.strips).then(|| "strip: true".to_owned().into()));

@@ -248,8 +248,13 @@ impl<'p> Printer<'p> {
         self.scope.claim(&if is_word { name } else { format!("THE_{name}") })
     }
 
+    /// Without the comment, a bundler would keep the pattern of a check that nothing calls.
+    fn pure_pattern(&self, pattern: &Pattern) -> String {
+        format!("/* @__PURE__ */ {}", pattern.expression(self.style))
+    }
+
     fn pattern(&mut self, pattern: &Pattern, name: &str) -> String {
-        let expression = pattern.expression(self.style);
+        let expression = self.pure_pattern(pattern);
         self.constant(expression.clone(), &format!("{name} pattern"), "", || expression.into())
     }
 

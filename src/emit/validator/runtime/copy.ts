@@ -67,3 +67,14 @@ export function reviveDate(text: unknown): unknown {
   const time = Date.parse((leap ? `${text.slice(0, 17)}59${text.slice(19)}` : text).toUpperCase());
   return new Date(leap ? time + 1000 : time);
 }
+
+/** Also takes a time without seconds or an offset, a space for the `T`, and an offset without its colon. */
+export function looksLikeDateTime(text: string): boolean {
+  return /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d/i.test(text);
+}
+
+/** For data that is not checked: every string becomes a `Date`, an invalid one if it names no time. */
+export function reviveAnyDate(text: unknown): unknown {
+  const date = reviveDate(text);
+  return typeof date === "string" ? new Date(date) : date;
+}

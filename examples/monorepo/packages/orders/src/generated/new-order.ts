@@ -22,8 +22,8 @@ export function parseNewOrder(json: string): NewOrder {
 
 export const NewOrderSchema: StandardSchema<NewOrder> = /* @__PURE__ */ standardSchema(validateNewOrder);
 
-const ADDRESS_COUNTRY_PATTERN = new RegExp("^[A-Z]{2}$", "u");
-const LINE_SKU_PATTERN = new RegExp("^[A-Z0-9-]+$", "u");
+const ADDRESS_COUNTRY_PATTERN = /* @__PURE__ */ new RegExp("^[A-Z]{2}$", "u");
+const LINE_SKU_PATTERN = /* @__PURE__ */ new RegExp("^[A-Z0-9-]+$", "u");
 
 function matchesNewOrder(value: unknown): boolean {
   if (!isObject(value)) return false;
