@@ -21,6 +21,9 @@ use crate::files::Reader;
 /// Each combination of dynamic anchors loads its own copy of what it reaches.
 const MAX_SCOPES: usize = 1000;
 
+/// The schemas of one conversion. A validator needs about 5 kB of memory for each.
+const MAX_SCHEMAS: usize = 500_000;
+
 /// For each dynamic anchor, the outermost resource entered so far that has it. Sorted.
 type Scope = Vec<(String, ResourceId)>;
 
@@ -196,6 +199,10 @@ impl<'a> Loader<'a> {
     }
 
     fn read(&mut self, source: &Source, value: &Value, place: &Place, position: Position) -> Result<Schema> {
+        if self.graph.size() > MAX_SCHEMAS {
+            let error = self.error(place, format!("this output needs more than {MAX_SCHEMAS} subschemas"));
+            return Err(error.help("choose fewer symbols for one output"));
+        }
         match value {
             Value::Bool(true) => Ok(Schema::default()),
             Value::Bool(false) => Ok(Schema { types: Types::empty(), ..Schema::default() }),

@@ -1,6 +1,7 @@
 //! Pipes an output through the user's formatter or generator.
 
 mod formatters;
+mod program;
 
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
@@ -24,7 +25,7 @@ pub fn run(command: &[String], base: &Path, output: &Path, text: String, reader:
     let Some((name, arguments)) = command.split_first() else { return Ok(text) };
     let failure = |cause: String| Diagnostic::new(Kind::Generation, format!("`through`: `{name}` {cause}"));
 
-    let program = find_program(name, base, reader);
+    let program = program::find(name, base, reader);
     let named: Vec<_> = arguments.iter().flat_map(|argument| named_paths(argument, base)).collect();
     // Formatters take the output's name to choose a syntax; they do not read the file.
     for path in named.iter().filter(|path| *path != output) {
@@ -61,18 +62,6 @@ fn timeout() -> Result<Duration> {
     given.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or_else(|| {
         Diagnostic::new(Kind::Fatal, format!("{TIMEOUT_VARIABLE} must be a number of seconds, not `{given}`"))
     })
-}
-
-/// A path starts from `base`. A bare name is sought as npm scripts seek it, and then on the PATH.
-fn find_program(name: &str, base: &Path, reader: &Reader) -> PathBuf {
-    if name.contains(std::path::is_separator) {
-        let path = paths::join(base, name);
-        reader.digest(&path);
-        return path;
-    }
-    let file = if cfg!(windows) { format!("{name}.cmd") } else { name.to_owned() };
-    let mut installed = base.ancestors().map(|folder| folder.join("node_modules/.bin").join(&file));
-    installed.find(|path| reader.digest(path).is_some()).unwrap_or_else(|| name.into())
 }
 
 /// The files that an argument may name: itself, or the value of `--flag=value`.

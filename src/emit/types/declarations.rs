@@ -126,7 +126,14 @@ fn check_verbatim(graph: &Graph, id: SchemaId) -> Result<()> {
         parsed.diagnostics.is_empty()
             && matches!(&parsed.program.body[..], [Statement::TSTypeAliasDeclaration(alias)] if is_whole(&alias.type_annotation))
     };
-    if text.len() <= MAX_VERBATIM_BYTES && is_one_type() {
+    if text.len() > MAX_VERBATIM_BYTES {
+        return Err(graph.error(
+            id,
+            &["tsType"],
+            format!("`tsType` is longer than {MAX_VERBATIM_BYTES} bytes"),
+        ));
+    }
+    if is_one_type() {
         return Ok(());
     }
     Err(graph

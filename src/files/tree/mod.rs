@@ -196,7 +196,12 @@ impl Files {
         match entry.map(|entry| entry.kind) {
             Some(FileKind::File) => {}
             Some(FileKind::Folder) => return Err(unreadable(node, "it is a folder")),
-            Some(FileKind::Symlink) => return Err(unreadable(node, "its symlinks form a loop")),
+            Some(FileKind::Symlink) => {
+                return Err(unreadable(
+                    node,
+                    format!("its symlinks form a loop, or a chain of more than {MAX_SYMLINK_HOPS}"),
+                ));
+            }
             Some(FileKind::Special) => return Err(unreadable(node, "it is not a regular file")),
             None => return Err(unreadable(node, "there is no such file")),
         }

@@ -124,7 +124,7 @@ impl DocumentReader<'_, '_> {
     /// The object at `start`, or the one that its `$ref` leads to.
     fn object(&mut self, start: Place) -> Result<Object> {
         let (mut place, mut referrer) = (start.clone(), None);
-        for _ in 0..MAX_REFERENCES {
+        for _ in 0..=MAX_REFERENCES {
             let object = Object { source: self.loader.document(place.document), place, referrer };
             if object.members().is_none() {
                 let key = pointer::keys(&object.place.pointer).next_back().unwrap_or_default();
@@ -136,7 +136,10 @@ impl DocumentReader<'_, '_> {
             }
             referrer = Some(Box::new(object));
         }
-        Err(self.loader.error(&start.join("$ref"), "this `$ref` never leads to anything but another"))
+        let message = format!(
+            "this `$ref` never leads to anything but another, or only after more than {MAX_REFERENCES}"
+        );
+        Err(self.loader.error(&start.join("$ref"), message))
     }
 
     fn member(&mut self, parent: &Object, key: &str) -> Result<Option<Object>> {

@@ -33,6 +33,9 @@ impl Scopes<'_> {
                 let others = names.iter().filter(|other| *other != name).map(Name::as_str);
                 error(format!("`{container}` exports no {noun} `{name}`")).suggest(name, others)
             }
+            Missing::EndOfChain => {
+                error(format!("this leads through more than {} imports and re-exports", super::scopes::MAX_LINKS))
+            }
             Missing::Name(name) => {
                 let error = error(format!("cannot find the {noun} `{name}`"));
                 let scope = if miss.place.is_some() { Node { file, id: ScopeId::FILE } } else { scope };

@@ -10,7 +10,7 @@ use crate::typescript::program::{FileId, Globals, Node, Program};
 use crate::typescript::syntax::{DeclarationId, DeclarationKind, Name, ScopeId, ScopeKind, Span, Summary};
 
 /// The longest chain of re-exports and import aliases.
-const MAX_LINKS: u32 = 2_000;
+pub const MAX_LINKS: u32 = 2_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Meaning {
@@ -44,6 +44,8 @@ pub enum Missing {
         name: Name,
     },
     Name(Name),
+    /// The search gave up after [`MAX_LINKS`].
+    EndOfChain,
 }
 
 pub fn miss(missing: Missing) -> Box<Miss> {
@@ -274,7 +276,10 @@ impl<'p> Scopes<'p> {
         if let Some(found) = self.settled.borrow().get(&key) {
             return Ok(found.clone());
         }
-        if self.depth.get() >= MAX_LINKS || !self.visited.borrow_mut().insert(key.clone()) {
+        if self.depth.get() > MAX_LINKS {
+            return Err(miss(Missing::EndOfChain));
+        }
+        if !self.visited.borrow_mut().insert(key.clone()) {
             return Ok(Vec::new());
         }
         self.depth.update(|depth| depth + 1);

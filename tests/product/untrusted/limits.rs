@@ -150,3 +150,34 @@ fn a_chain_of_tsconfigs() {
         files
     });
 }
+
+#[test]
+fn a_chain_of_references_to_a_parameter() {
+    holds(64, API_FORMATS, "more than 64", |length| {
+        let link = |number: usize| match number <= length {
+            true => json!({"$ref": format!("#/components/parameters/m{number}")}),
+            false => json!({"in": "query", "name": "a", "schema": {}}),
+        };
+        api(
+            json!({"parameters": [link(1)]}),
+            json!({"parameters": members(length, |number| link(number + 1))}),
+        )
+    });
+}
+
+#[test]
+fn the_length_of_a_ts_type() {
+    holds(10_000, &["types", "validator"], "10000 bytes", |length| {
+        file("in.json", json!({"tsType": "A".repeat(length)}))
+    });
+}
+
+#[test]
+fn a_chain_of_re_exports() {
+    holds(2000, &["json"], "more than 2000", |length| {
+        let link = |number| (format!("{number}.ts"), format!("export {{ B }} from './{}'", number + 1));
+        let mut files = file("in.ts", "import { B } from './2'; export type A = B");
+        files.extend((2..=length).map(link).chain(file(&format!("{}.ts", length + 1), "export type B = 1")));
+        files
+    });
+}

@@ -18,6 +18,8 @@ use super::{Dialect, Name, Span, SyntaxError};
 
 /// Open brackets, plus the operators and keywords whose operand has not ended.
 const MAX_NESTING: u32 = 4_000;
+/// Parsing takes over 100 bytes of memory for each.
+const MAX_TOKENS: usize = 10_000_000;
 
 #[derive(Debug, Default)]
 pub struct Outline {
@@ -145,6 +147,7 @@ impl Scanner<'_> {
     fn run(&mut self) -> Result<(), SyntaxError> {
         let bytes = self.text.as_bytes();
         let comment_end = memmem::Finder::new("*/");
+        let mut tokens = 0;
         while let Some(&byte) = bytes.get(self.at) {
             let start = self.at;
             let token = match byte {
@@ -167,12 +170,13 @@ impl Scanner<'_> {
                 _ if is_word_byte(byte) => self.word(),
                 _ => self.mark(byte),
             };
-            if self.level.nesting() > MAX_NESTING {
-                let span = Span { start: start as u32, end: self.at as u32 };
-                return Err(SyntaxError {
-                    message: format!("this is nested more than {MAX_NESTING} levels deep"),
-                    span,
-                });
+            tokens += 1;
+            if tokens > MAX_TOKENS || self.level.nesting() > MAX_NESTING {
+                let message = match tokens > MAX_TOKENS {
+                    true => format!("this file has more than {} million tokens", MAX_TOKENS / 1_000_000),
+                    false => format!("this is nested more than {MAX_NESTING} levels deep"),
+                };
+                return Err(SyntaxError { message, span: Span { start: start as u32, end: self.at as u32 } });
             }
             self.recent = [token, self.recent[0]];
             self.after_newline = false;
