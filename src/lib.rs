@@ -9,6 +9,7 @@ mod config;
 mod convert;
 mod data;
 mod diagnostic;
+mod diff;
 mod emit;
 mod files;
 mod git;

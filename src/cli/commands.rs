@@ -7,7 +7,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use super::arguments::Flags;
 use super::terminal::Terminal;
-use super::{build, convert, explain, graph, hook, init, staged, validate, watch};
+use super::{build, changes, convert, explain, graph, hook, init, staged, validate, watch};
 use crate::build::Mode;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 
@@ -65,6 +65,8 @@ pub enum Command {
     Explain(explain::Arguments),
     /// Print which files each output is made from
     Graph(graph::Arguments),
+    /// Say which changes to the schemas and APIs break those who use them
+    Diff(changes::Arguments),
     /// Do one conversion, with no config and no store
     Convert(convert::Arguments),
     /// Check JSON and YAML files against their `$schema`
@@ -107,6 +109,7 @@ pub fn dispatch(mut command: Command, mut flags: Flags, terminal: &Terminal) -> 
         Command::Hook(arguments) => hook::run(arguments, flags, terminal),
         Command::Explain(arguments) => explain::run(arguments, flags, terminal),
         Command::Graph(arguments) => graph::run(arguments, flags, terminal),
+        Command::Diff(arguments) => changes::run(arguments, flags, terminal),
         Command::Convert(arguments) => convert::run(arguments, flags, terminal),
         Command::Validate(arguments) => validate::run(arguments, flags, terminal),
         Command::Init(arguments) => init::run(arguments, flags, terminal),

@@ -19,12 +19,17 @@ pub fn severity(diagnostic: &Diagnostic) -> &'static str {
 
 /// With styles, which the stream drops if it takes none.
 pub fn for_people(diagnostic: &Diagnostic, cwd: &Path) -> String {
+    headed(severity(diagnostic), diagnostic, cwd) + "\n"
+}
+
+/// The same under another first word, and with no empty line after it.
+pub fn headed(word: &str, diagnostic: &Diagnostic, cwd: &Path) -> String {
     let colour = if diagnostic.is_error() { FAILURE } else { AnsiColor::Yellow.on_default() }.bold();
     let prose = |text: &str| printable(&shorten(cwd, text)).into_owned();
     let show = |path: &Path| printable(&paths::relative(cwd, path)).into_owned();
     let message = prose(&diagnostic.message);
     let label = diagnostic.label.as_deref().map(|label| format!(" {}", prose(label))).unwrap_or_default();
-    let mut text = format!("{colour}{}{colour:#}{BOLD}: {message}{BOLD:#}\n", severity(diagnostic));
+    let mut text = format!("{colour}{word}{colour:#}{BOLD}: {message}{BOLD:#}\n");
     match &diagnostic.place {
         Place::Line(location) => {
             let (excerpt, line) = (&location.excerpt, location.line);
@@ -43,7 +48,7 @@ pub fn for_people(diagnostic: &Diagnostic, cwd: &Path) -> String {
         Place::File(_) | Place::Nowhere => {}
     }
     text.extend(diagnostic.help.as_deref().map(|advice| help(&prose(advice))));
-    text + "\n"
+    text
 }
 
 pub fn help(advice: &str) -> String {

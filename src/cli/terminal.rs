@@ -60,6 +60,11 @@ impl Terminal {
         drop(std::io::stdout().lock().write_all(text.as_bytes()));
     }
 
+    /// A result that holds styles, which even `--quiet` shows.
+    pub fn show_styled(&self, text: &str) {
+        drop(anstream::stdout().write_all(text.as_bytes()));
+    }
+
     /// A line for people, which may hold styles.
     pub fn status(&self, line: &str) {
         if self.shows_status() {
@@ -176,7 +181,7 @@ impl Terminal {
     }
 
     /// On stderr, which the runner reads too, so that stdout stays a command's result alone.
-    fn annotate(&self, diagnostic: &Diagnostic) {
+    pub fn annotate(&self, diagnostic: &Diagnostic) {
         if let Some(root) = &self.annotations_root {
             drop(
                 std::io::stderr().write_all(

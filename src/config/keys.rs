@@ -69,8 +69,24 @@ pub struct EntryKeys {
     pub symbol: Option<OneOrMany<String>>,
     /// Another name for a single symbol.
     pub name: Option<String>,
+    /// What the symbol's values are used as, which decides the changes that `diff` calls breaking.
+    #[serde(rename = "as")]
+    pub role: Option<Role>,
     /// Where to write: filenames from this file, or descriptors.
     pub output: OneOrMany<OutputKeys>,
+}
+
+/// What a symbol's values are used as, which decides the changes that break.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    /// Every old value must still be accepted.
+    Input,
+    /// Every new value must be acceptable to an old reader.
+    Output,
+    /// Both must hold.
+    #[default]
+    Both,
 }
 
 /// A filename, or a descriptor that also says how to write the file.

@@ -16,6 +16,7 @@ use serde_json::{Map, Value};
 pub use discover::{DEFAULT_IGNORED, DEFAULT_PATTERN, Discovery};
 pub use file::Origin;
 pub use filename::Filename;
+pub use keys::Role;
 pub use rule::Rule;
 pub use schema::{formats, json_schema};
 

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::file::{ConfigFile, Origin, accept};
 use super::filename::Filename;
-use super::keys::{Compare, DescriptorKeys, EntryKeys, IndentKeys, IndentWord, OutputKeys};
+use super::keys::{Compare, DescriptorKeys, EntryKeys, IndentKeys, IndentWord, OutputKeys, Role};
 use crate::convert::{Selector, Source, Symbol};
 use crate::data::{Indent, Shape, Syntax, settings};
 use crate::diagnostic::{Diagnostic, Kind, Result};
@@ -19,6 +19,8 @@ pub struct Rule {
     pub selectors: Vec<Selector>,
     /// Another name for the one symbol.
     pub name: Option<String>,
+    /// The `as` beside the symbol.
+    pub role: Option<Role>,
     /// Whether `symbol` may stand for any number of symbols.
     pub collection: bool,
     pub filename: Filename,
@@ -168,6 +170,7 @@ fn read_entry(
         Ok(Rule {
             selectors: selectors.clone(),
             name: entry.name.clone(),
+            role: entry.role,
             collection: !single,
             filename: Filename::parse(&keys.filename).map_err(|error| output_origin.place(error))?,
             digest: Digest::of(&(

@@ -40,6 +40,11 @@ impl Pattern {
         &self.source
     }
 
+    /// The source, if it is meant for the `u` flag and no other.
+    pub fn unicode_source(&self) -> Option<&str> {
+        (self.flags == "u").then_some(&self.source)
+    }
+
     pub fn regex(&self) -> Option<Regex> {
         Regex::with_flags(&self.source, self.flags).ok()
     }

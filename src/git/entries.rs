@@ -25,6 +25,25 @@ pub struct Printed {
     pub filtered: Vec<u8>,
 }
 
+impl Printed {
+    /// Puts the files of a commit in place of the staged ones. `tree` is from `ls-tree -r`, whose fields are
+    /// `MODE TYPE ID\tPATH`. The working tree can stand in only for a file that is also staged as it is in the commit.
+    pub fn with_tree(self, tree: &[u8]) -> Self {
+        let staged: FxHashSet<&[u8]> = fields(&self.entries).collect();
+        let entry = |field: &[u8]| {
+            let (head, path) = field.split_at(memchr::memchr(b'\t', field)?);
+            let mut words = head.split(|byte| *byte == b' ');
+            let mut line = [b"H ", words.next()?, b" ", words.nth(1)?, b" 0", path].concat();
+            if !staged.contains(&line[..]) {
+                line[0] = b'C';
+            }
+            Some(line.into_iter().chain([0]))
+        };
+        let entries = fields(tree).filter_map(entry).flatten().collect();
+        Self { entries, ..self }
+    }
+}
+
 #[derive(Default)]
 pub struct Entries {
     /// The staged names in each folder, by its absolute path.
@@ -82,7 +101,7 @@ impl Entries {
                 // Git compares a file after its clean filter, which may drop what no checkout brings back.
                 let may_differ = status.is_some() || filtered.contains(line.path);
                 // What `git add --intent-to-add` names is in no commit yet.
-                if status != Some(b"A") {
+                if status != Some(b"A") || line.tag == b"C" {
                     run.push((name.into_os_string(), line.tracked(may_differ)));
                 }
             }
@@ -119,7 +138,7 @@ impl Entries {
 }
 
 struct Line<'a> {
-    /// `H`, or `S` for skip-worktree. In lower case for assume-unchanged.
+    /// `H`, `S` for skip-worktree, or `C` for a commit's file that is not staged. In lower case for assume-unchanged.
     tag: &'a [u8],
     mode: &'a [u8],
     id: &'a [u8],

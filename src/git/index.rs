@@ -16,6 +16,8 @@ use crate::files::{Disk, Stamp, Volume, line_ends};
 
 pub struct Index {
     git: Git,
+    /// The commit whose files stand in for the staged ones, if any.
+    commit: Option<String>,
     /// From before git compared the working tree with the index.
     opened: SystemTime,
     /// Read on first use, so that the store can be read meanwhile.
@@ -41,12 +43,18 @@ impl Index {
     pub fn new(git: Git) -> Self {
         Self {
             git,
+            commit: None,
             opened: SystemTime::now(),
             entries: OnceLock::new(),
             settings: OnceLock::new(),
             deleted: OnceLock::new(),
             queries: Queries::default(),
         }
+    }
+
+    /// The index that a checkout of a commit would have.
+    pub fn at_commit(git: Git, commit: String) -> Self {
+        Self { commit: Some(commit), ..Self::new(git) }
     }
 
     /// An index that cannot be read answers as an empty one, so this must be checked.
@@ -192,7 +200,11 @@ impl Index {
                     others.map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
                 Result::<_>::Ok(Printed { entries: entries?, differences: differences?, filtered: filtered? })
             });
-            Entries::parse(&self.git.root, &printed?)
+            let printed = match &self.commit {
+                Some(commit) => printed?.with_tree(&run(&["ls-tree", "-r", "-z", commit])?),
+                None => printed?,
+            };
+            Entries::parse(&self.git.root, &printed)
         })
     }
 }

@@ -58,6 +58,25 @@ impl Git {
             && (folder.has_root() || !paths::join(&self.root, folder).starts_with(&self.root))
     }
 
+    /// The id of the commit that a branch, a tag or any other revision stands for.
+    pub fn commit_named(&self, revision: &str) -> Result<String> {
+        let is_shallow = self.run(&["rev-parse", "--is-shallow-repository"], &[])?.starts_with(b"true");
+        // `:/text` would take a suffix as part of the text, so the name is resolved first.
+        let resolve = |name: &str| {
+            let id = self.run(&["rev-parse", "--verify", "--quiet", "--end-of-options", name], &[]).ok()?;
+            Some(String::from_utf8_lossy(id.trim_ascii_end()).into_owned())
+        };
+        let commit = resolve(revision).and_then(|object| resolve(&format!("{object}^{{commit}}")));
+        commit.filter(|id| !id.starts_with('^')).ok_or_else(|| {
+            Diagnostic::new(Kind::Fatal, format!("git knows no commit `{revision}`")).help(match is_shallow {
+                true => {
+                    "this is a shallow clone: run `git fetch --unshallow`, or check out with `fetch-depth: 0`"
+                }
+                false => "name one branch, tag or commit; a branch that was only fetched is `origin/NAME`",
+            })
+        })
+    }
+
     /// Where git keeps one of its own files, such as `hooks`, by its settings and for this worktree.
     pub fn path_of(&self, name: &str) -> Result<PathBuf> {
         let answer = self.run(&["rev-parse", "--git-path", name], &[])?;

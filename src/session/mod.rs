@@ -7,7 +7,9 @@
 //! Only `Generate`, `Force` and `Clean` write, and they write to the disk. Over any other volume, build
 //! with [`Mode::Test`]: the report then holds the text that each outdated output should have.
 
+mod contracts;
 mod convert;
+mod diff;
 #[cfg(test)]
 mod tests;
 mod validate;
@@ -17,6 +19,7 @@ use std::path::Path;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub use self::convert::{ARGUMENTS, Conversion, STANDARD_INPUT};
+pub use self::diff::Unbuilt;
 pub use self::validate::Validation;
 use crate::build::{Mode, Options, Progress, Record, Report, Save, Workspace};
 use crate::convert::Caches;

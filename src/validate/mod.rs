@@ -1,7 +1,7 @@
 //! Checks JSON and YAML files against their `$schema`. A schema that many files name is compiled once.
 
 mod address;
-mod engine;
+pub mod engine;
 mod faults;
 mod schemas;
 

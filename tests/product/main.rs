@@ -8,6 +8,7 @@ mod config;
 mod config_schema;
 mod convert;
 mod daemon;
+mod diff;
 mod discovery;
 mod docs;
 mod examples;

@@ -8,19 +8,24 @@ use serde_json::{Map, Value, json};
 use crate::project::Project;
 use crate::validators::compile_and_test;
 
-const SCHEMAS: usize = 150;
+pub const SCHEMAS: usize = 150;
 const VALUES: usize = 120;
 const KEYS: [&str; 6] = ["a", "b", "kind", "value", "constructor", "x-y"];
 const TYPES: [&str; 7] = ["string", "number", "integer", "boolean", "null", "array", "object"];
 
-struct Dice {
-    rng: Rng,
+pub struct Dice {
+    pub rng: Rng,
     /// Also makes what the other implementation does not know: `nullable`, discriminators, dates, and cycles
     /// that consume no input.
     is_wild: bool,
 }
 
 impl Dice {
+    pub fn seeded() -> Self {
+        let seed = std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap());
+        Self { rng: Rng::with_seed(seed), is_wild: false }
+    }
+
     fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
         choices[self.rng.usize(..choices.len())].clone()
     }
@@ -33,7 +38,7 @@ impl Dice {
         Map::from_iter(self.some(3, |dice| (dice.pick(&KEYS).to_owned(), make(dice)))).into()
     }
 
-    fn value(&mut self, depth: usize) -> Value {
+    pub fn value(&mut self, depth: usize) -> Value {
         match self.rng.usize(..if depth == 0 { 3 } else { 7 }) {
             0 => self.pick(&["", "a", "b", "ab", "abc", "😀", "2024-01-31T08:30:06Z"]).into(),
             1 => self.pick(&[json!(0), json!(1), json!(2), json!(-3), json!(1.5), json!(0.25)]),
@@ -45,14 +50,14 @@ impl Dice {
 
     /// Refers to the definitions below `own` in place, and to any from within a value, so that every cycle
     /// consumes input.
-    fn schema(&mut self, depth: usize, own: usize) -> Value {
+    pub fn schema(&mut self, depth: usize, own: usize) -> Value {
         if self.rng.usize(..12) == 0 {
             return self.rng.bool().into();
         }
         Map::from_iter(self.some(3, |dice| dice.keywords(depth, own)).into_iter().flatten()).into()
     }
 
-    fn keywords(&mut self, depth: usize, own: usize) -> Map<String, Value> {
+    pub fn keywords(&mut self, depth: usize, own: usize) -> Map<String, Value> {
         let beside = |dice: &mut Self| dice.schema(depth - 1, own);
         let inside = |dice: &mut Self| dice.schema(depth - 1, SCHEMAS);
         let distinct = |mut words: Vec<&'static str>| {
@@ -126,8 +131,7 @@ impl Dice {
 
 #[test]
 fn random_schemas_get_the_verdicts_of_another_implementation() {
-    let seed = std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap());
-    let mut dice = Dice { rng: Rng::with_seed(seed), is_wild: false };
+    let mut dice = Dice::seeded();
     let definitions = Map::from_iter((0..SCHEMAS).map(|own| (format!("S{own}"), dice.schema(2, own))));
     let mut document =
         json!({ "$schema": "https://json-schema.org/draft/2020-12/schema", "$defs": definitions });

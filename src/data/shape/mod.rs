@@ -31,6 +31,11 @@ fn misfit(pointer: String, message: String) -> Misfit {
 }
 
 impl Shape {
+    /// The `patch` as the config states it.
+    pub fn patch_text(&self) -> Option<String> {
+        self.config.value.pointer(&self.descriptor)?.get("patch").map(Value::to_string)
+    }
+
     pub fn read(
         config: &Arc<Document>,
         descriptor: &str,

@@ -133,7 +133,7 @@ impl Route {
     }
 
     /// The same text for any two routes that match the same URLs.
-    pub(super) fn shape(&self) -> String {
+    pub fn shape(&self) -> String {
         let shapes = self.parts.iter().map(|part| match part {
             Part::Text(text) => text.as_str(),
             Part::Parameter(name) if name == WILDCARD => "{*}",

@@ -276,7 +276,7 @@ impl<'p> Scopes<'p> {
         if let Some(found) = self.settled.borrow().get(&key) {
             return Ok(found.clone());
         }
-        if self.depth.get() > MAX_LINKS {
+        if self.depth.get() >= MAX_LINKS {
             return Err(miss(Missing::EndOfChain));
         }
         if !self.visited.borrow_mut().insert(key.clone()) {

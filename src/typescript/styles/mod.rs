@@ -21,7 +21,7 @@ type Schema = Members;
 const DRAFT_7: &str = "http://json-schema.org/draft-07/schema#";
 
 /// What holds for `required` and `strict` where the config says nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Defaults {
     Lax,
     Sound,
