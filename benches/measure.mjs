@@ -20,15 +20,15 @@ export const typical = (costs) => ({
 });
 
 /**
- * Runs a command that must succeed.
+ * Runs a command that must end with the exit code `expected`.
  * @param {Command} command
  * @param {string} cwd
  */
-export function run([program, ...words], cwd) {
+export function run([program, ...words], cwd, expected = 0) {
   const start = performance.now();
   const { status, error, stdout, stderr } = spawnSync(program, words, { cwd, encoding: "utf8", maxBuffer: Infinity });
   const ms = performance.now() - start;
-  if (status !== 0) {
+  if (status !== expected) {
     const output = error?.message ?? `${stdout.slice(-2000)}${stderr.slice(-2000)}`;
     throw new Error(`\`${[program, ...words].join(" ").slice(0, 300)}\` failed in ${cwd}:\n${output}`);
   }
@@ -43,7 +43,7 @@ const startingMs = () => Math.min(...Array.from({ length: 5 }, () => run(["true"
  * @param {Command} command
  * @param {string} cwd
  */
-export const time = (command, cwd) => run(command, cwd).ms - startingMs();
+export const time = (command, cwd, expected = 0) => run(command, cwd, expected).ms - startingMs();
 
 /**
  * The same, with the peak of its resident memory as GNU or BSD `time` reports it.

@@ -100,11 +100,10 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
    * Times `test` and `git status` in turn, on committed outputs and a warm store.
    * @param {string} measure
    * @param {string[]} flags
-   * @param {[number, number]} goal
    * @param {() => void} [prepare]
    * @returns {Promise<import("./table.mjs").Row>}
    */
-  async function againstGit(measure, flags, goal, prepare) {
+  async function againstGit(measure, flags, prepare) {
     const { root } = small();
     run([binary, "generate"], root);
     small().commit();
@@ -117,7 +116,7 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
       git: time(["git", "status"], root),
     }));
     const [ours, other] = [median(pairs.map((pair) => pair.ours)), median(pairs.map((pair) => pair.git))];
-    return { measure, ours, other, against: "`git status`", ratio: "cost", goal };
+    return { measure, ours, other, against: "`git status`", ratio: "cost" };
   }
 
   const leafOf = (/** @type {Workload} */ workload) => ({ binary, workload, type: LEAF, outputs: 1 });
@@ -131,7 +130,6 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
         ours: smallCold().ms,
         other: fastest()?.ms,
         against: fastestName,
-        goal: [30, 50],
       },
     ],
     "drop-in": () => [
@@ -140,7 +138,6 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
         ours: smallCold().ms,
         other: peers ? tsSchemaAutogenMs() : undefined,
         against: "ts-schema-autogen",
-        goal: [300, 500],
       },
     ],
     memory: () => [
@@ -151,13 +148,12 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
         against: fastestName,
         unit: "memory",
         ratio: "cost",
-        goal: [0.25, 0.1],
       },
     ],
     "cold-large": () => {
       const [base, { ms, bytes }] = [smallCold(), cold(large())];
-      /** @type {Pick<import("./table.mjs").Row, "against" | "ratio" | "goal">} */
-      const scaling = { against: `itself, ${smallName}`, ratio: "cost", goal: [12, 10] };
+      /** @type {Pick<import("./table.mjs").Row, "against" | "ratio">} */
+      const scaling = { against: `itself, ${smallName}`, ratio: "cost" };
       return [
         { measure: `cold \`generate\`, ${largeName}`, ours: ms, other: base.ms, ...scaling },
         { measure: `peak memory, ${largeName}`, ours: bytes, other: base.bytes, unit: "memory", ...scaling },
@@ -179,9 +175,9 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
         },
       ];
     },
-    test: async () => [await againstGit("`test`, nothing changed", [], [3, 1.5])],
+    test: async () => [await againstGit("`test`, nothing changed", [])],
     staged: async () => [
-      await againstGit("`test --staged`, one file staged", ["--staged"], [5, 3], () => {
+      await againstGit("`test --staged`, one file staged", ["--staged"], () => {
         fs.appendFileSync(path.join(small().root, LEAF.source), "\nexport type Unreached = string;\n");
         small().git("add", LEAF.source);
       }),
@@ -192,7 +188,6 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
         ours: await smallSave(),
         other: fastest()?.ms,
         against: fastestName,
-        goal: [300, 600],
       },
     ],
     "watch-large": async () => [
@@ -202,7 +197,6 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
         ours: await timeSaves(leafOf(large()), runs * 4 + 1),
         against: `itself, ${smallName}`,
         ratio: "cost",
-        goal: [1.5, 1],
       },
     ],
     "watch-shared": async () => [

@@ -83,7 +83,6 @@ export function publishedMeasures({ binary, folder, runs, peers }) {
     "vega-lite": () => [
       {
         measure: "Vega-Lite's `TopLevelSpec`",
-        goal: [20, 40],
         // Only plain names are compared. The peer also keeps the name of a union that `Exclude` has cut down.
         ...importedType("TopLevelSpec", "vega-lite", (ours, theirs) => {
           const names = Object.keys(theirs.definitions).filter((name) => /^\w+$/.test(name));
@@ -118,7 +117,6 @@ export function publishedMeasures({ binary, folder, runs, peers }) {
           ours: total("ours"),
           other: peers ? total("other") : undefined,
           against: "json-schema-to-typescript",
-          goal: [30, 100],
         },
       ];
     },

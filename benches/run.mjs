@@ -4,6 +4,7 @@ import os from "node:os";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { changeMeasures } from "./changes.mjs";
 import { run } from "./measure.mjs";
 import { monorepoMeasures } from "./monorepo.mjs";
 import { publishedMeasures } from "./published.mjs";
@@ -45,7 +46,7 @@ const setup = {
   runs: Number(options.runs),
   peers: !options["no-peers"],
 };
-const measures = { ...monorepoMeasures(setup), ...publishedMeasures(setup) };
+const measures = { ...monorepoMeasures(setup), ...publishedMeasures(setup), ...changeMeasures(setup) };
 
 const isCount = (/** @type {number} */ value) => Number.isInteger(value) && value > 0;
 if (

@@ -8,7 +8,6 @@
  * @property {string} against
  * @property {"memory"} [unit] Bytes, in place of milliseconds.
  * @property {"cost"} [ratio] Ours over theirs, in place of how many times faster we are.
- * @property {[must: number, aim: number]} [goal]
  */
 
 /** @param {number} value */
@@ -24,20 +23,17 @@ function figure(value, unit) {
 }
 
 /** @param {Row} row */
-function cells({ measure, ours, other, against, unit, ratio, goal }) {
-  if (other === undefined) return [measure, figure(ours, unit), "", "", "", "", ""];
+function cells({ measure, ours, other, against, unit, ratio }) {
+  if (other === undefined) return [measure, figure(ours, unit), "", "", ""];
   const isCost = ratio === "cost";
   const value = isCost ? ours / other : other / ours;
-  /** @param {number} bound */
-  const verdict = (bound) =>
-    `${isCost ? "≤" : "≥"} ${bound}×: ${(isCost ? value <= bound : value >= bound) ? "met" : "missed"}`;
   const result = `${rounded(value)}× ${isCost ? `the ${unit ?? "time"}` : "as fast"}`;
-  return [measure, figure(ours, unit), against, figure(other, unit), result, ...(goal?.map(verdict) ?? ["", ""])];
+  return [measure, figure(ours, unit), against, figure(other, unit), result];
 }
 
 /** @param {Row[]} rows */
 export function table(rows) {
-  const head = ["measure", "schema-autogen", "against", "its figure", "ratio", "goal", "aim"];
-  const alignment = ["---", "--:", "---", "--:", "--:", "---", "---"];
+  const head = ["measure", "schema-autogen", "against", "its figure", "ratio"];
+  const alignment = ["---", "--:", "---", "--:", "--:"];
   return [head, alignment, ...rows.map(cells)].map((line) => `| ${line.join(" | ")} |`).join("\n");
 }
