@@ -30,6 +30,8 @@ export interface Instruction {
   symbol?: string | string[];
   /** Another name for a single symbol. */
   name?: string;
+  /** What the symbol's values are used as, which decides the changes that `diff` calls breaking. */
+  as?: Role;
   /** Where to write: filenames from this file, or descriptors. */
   output?: Output | Output[];
 }
@@ -99,9 +101,19 @@ export interface Entry {
   symbol?: string | string[];
   /** Another name for a single symbol. */
   name?: string;
+  /** What the symbol's values are used as, which decides the changes that `diff` calls breaking. */
+  as?: Role;
   /** Where to write: filenames from this file, or descriptors. */
   output?: Output | Output[];
 }
+
+/**
+ * What a symbol's values are used as, which decides the changes that break.
+ * - `"input"`: Every old value must still be accepted.
+ * - `"output"`: Every new value must be acceptable to an old reader.
+ * - `"both"`: Both must hold.
+ */
+export type Role = "input" | "output" | "both";
 
 /** A filename, or a descriptor that also says how to write the file. */
 export type Output =
