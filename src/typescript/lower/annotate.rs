@@ -21,6 +21,7 @@ impl<'p> Lowering<'p> {
             }
             (_, None) => return Ok(Annotations::default()),
             (_, Some(symbol)) => {
+                let symbol = self.rules.preset.and_then(|_| self.walker.documented(layer)).unwrap_or(symbol);
                 let is_last = index + 1 == layers.all.len();
                 let describes = is_last || (index == 0 || layers.key == Some(index));
                 let annotations = Annotations::clone(&*self.walker.symbol_annotations(symbol)?);

@@ -61,7 +61,7 @@ impl Program<'_> {
         let mut lowering = Lowering::new(&names, Rules::for_symbols(self, needs));
         let schemas = match &found[..] {
             [(name, root)] if !collection => lowering.only_root(name, root).map(|id| vec![id]),
-            all => lowering.roots(all),
+            all => lowering.roots(all, true),
         };
         let outcome = schemas.and_then(|schemas| Ok((schemas, lowering.neighbours(keep_neighbours)?)));
         let described =
@@ -113,7 +113,8 @@ impl<'p> Lowering<'p> {
     /// A root that refers to itself, or that `topRef` asks it for, is a reference to its definition.
     fn only_root(&mut self, name: &str, root: &Root) -> Result<SchemaId> {
         let name = if name == "default" { self.walker.names.name(root.symbol) } else { name };
-        let mut id = self.roots(&[(name, root.clone())])?[0];
+        let mut id = self.roots(&[(name, root.clone())], self.rules.refers_to_root)?[0];
+        self.schemas.definitions.entry(name.into()).or_insert(id);
         if self.rules.refers_to_root || self.definitions.is_referenced(id) {
             id = self.schemas.add(Schema { reference: Some(id), ..Schema::default() });
         }
@@ -126,13 +127,16 @@ impl<'p> Lowering<'p> {
         Ok(id)
     }
 
-    /// The roots take their names first, so that a namesake that one of them reaches gets the number.
-    fn roots(&mut self, roots: &[(&str, Root)]) -> Result<Vec<SchemaId>> {
+    /// Roots that `are_listed` among the definitions take their names first, so that a namesake gets the number.
+    fn roots(&mut self, roots: &[(&str, Root)], are_listed: bool) -> Result<Vec<SchemaId>> {
         let mut begun = Vec::with_capacity(roots.len());
         for (name, root) in roots {
             let ty = self.root_type(root)?;
             let earlier = self.definitions.get(ty);
             begun.push((ty, earlier, self.begin_definition(ty, name)));
+            if !are_listed {
+                self.schemas.definitions.remove(*name);
+            }
         }
         for ((_, root), (ty, earlier, definition)) in roots.iter().zip(&begun) {
             let schema = match earlier {

@@ -54,13 +54,14 @@ impl Lowering<'_> {
                     all.extend(
                         (unwrapped.is_none() || self.definitions.get(inner).is_some()).then_some(inner),
                     );
-                    unwrapped.map_or_else(|| self.walker.types.step(inner), |argument| Ok(Some(argument)))?
+                    unwrapped.map_or_else(|| self.walker.step(inner), |argument| Ok(Some(argument)))?
                 }
                 Type::Picked { ty, .. } => {
                     all.push(inner);
                     Some(ty)
                 }
                 Type::Deferred { .. } => self.walker.types.step(inner)?,
+                Type::Choice(_) | Type::Union(_) => self.walker.mapped_union(inner)?,
                 _ => None,
             };
             let Some(next) = next else { break };

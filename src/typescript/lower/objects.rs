@@ -57,7 +57,7 @@ impl<'p> Lowering<'p> {
         if docs.description.is_empty() {
             docs.description = self.walker.inherited_description(bases, &property.name).unwrap_or_default();
         }
-        let annotations = self.walker.annotations(docs)?;
+        let annotations = self.walker.property_annotations(property, docs)?;
         if annotations.is_left_out() {
             return Ok(None);
         }

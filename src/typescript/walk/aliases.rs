@@ -58,7 +58,7 @@ impl<'p> Walker<'p> {
         };
         let is_same = self.is_library(alias, "Readonly")
             || (self.types.is_assignable(alias, argument)? && self.types.is_assignable(argument, alias)?);
-        Ok(is_same.then_some(argument))
+        Ok((is_same && self.mapped_union(alias)?.is_none()).then_some(argument))
     }
 
     /// The one of `aliases`, outermost first, that the compiler remembers as the type's name. An instance of a
@@ -140,6 +140,13 @@ impl<'p> Walker<'p> {
             Type::StringLiteral(text) => Value::from(text.as_str()).to_string(),
             _ => self.types.display(ty).replace(' ', ""),
         }
+    }
+
+    /// Under the preset, `Exclude<T, U>` has the JSDoc of `T`.
+    pub fn documented(&self, ty: TypeId) -> Option<Symbol> {
+        let Type::Alias { arguments, .. } = self.types.get(ty) else { return None };
+        let of = *arguments.first().filter(|_| self.is_library(ty, "Exclude"))?;
+        self.symbol(of)
     }
 
     /// Whether the preset is in use and `ty` has `@hidden`, or is only another name for a type that has.

@@ -131,6 +131,7 @@ impl<'p> Walker<'p> {
                 self.read_classic_tag(tag, &mut annotations)?;
             }
         }
+        self.check_vocabulary(&docs, &annotations);
         Ok(annotations)
     }
 
@@ -141,6 +142,7 @@ impl<'p> Walker<'p> {
         }
         let annotations = Rc::new(self.annotations(self.symbol_docs(symbol))?);
         self.annotated.insert(symbol, annotations.clone());
+        self.check_declaration(symbol, &annotations);
         Ok(annotations)
     }
 }

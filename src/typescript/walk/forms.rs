@@ -152,7 +152,8 @@ impl Walker<'_> {
         }
         if let Some(json) = self.types.json_replacement(bare)? {
             let returned = self.types.resolve(json)?;
-            if returned != bare {
+            // `toJSON(): any` says nothing, and the fields are the best account of what it returns.
+            if ![bare, TypeId::ANY, TypeId::UNKNOWN].contains(&returned) {
                 return Ok(Form::Same(json));
             }
         }
@@ -171,6 +172,10 @@ impl Walker<'_> {
             "Number" => Form::Number,
             "Boolean" => Form::Boolean,
             "Object" => Form::EmptyObject,
+            // An array is the one JSON value that is iterable whatever its items are.
+            "Iterable" if let Type::Instance { arguments, .. } = self.types.get(bare) => {
+                Form::Array(arguments.first().copied().unwrap_or(TypeId::UNKNOWN))
+            }
             GLOBAL_SCOPE => Form::Nothing,
             "Function" | "CallableFunction" | "NewableFunction" => Form::Function(Rc::default()),
             _ => match self.object_form(bare)? {

@@ -9,6 +9,7 @@ mod classic_tags;
 mod docs;
 mod forms;
 mod functions;
+mod idle_tags;
 mod jsdoc;
 mod keywords;
 mod preset_tags;
@@ -66,6 +67,8 @@ pub struct Walker<'p> {
     pub vocabulary: Vocabulary<'p>,
     checks_null: bool,
     annotated: FxHashMap<Symbol, Rc<Annotations<'p>>>,
+    /// What [`Self::mapped_union`] has answered.
+    mapped_unions: FxHashMap<TypeId, Option<TypeId>>,
     warnings: Vec<Diagnostic>,
     /// How many subschemas have been written.
     written: usize,
@@ -185,6 +188,7 @@ impl<'p> Walker<'p> {
             vocabulary,
             checks_null,
             annotated: FxHashMap::default(),
+            mapped_unions: FxHashMap::default(),
             trail: Vec::new(),
             depth: 0,
             reentries: FxHashMap::default(),

@@ -9,6 +9,7 @@ use crate::data::format_number;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::typescript::error;
 use crate::typescript::settings::DiscriminatorType;
+use crate::typescript::syntax::TypeKind;
 use crate::typescript::types::{Property, Type, TypeId};
 
 /// A member of a union that has a `@discriminator`.
@@ -81,6 +82,53 @@ impl Walker<'_> {
             variants.push(Variant { ty: member, property, values });
         }
         Ok(variants)
+    }
+
+    /// What a type such as `Partial<A | B>` stands for under the preset, if that is not `Partial<A> | Partial<B>`.
+    /// ts-json-schema-generator gives it the properties of both, and the compiler takes a value that mixes them.
+    pub fn mapped_union(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
+        if self.vocabulary.preset.is_none_or(|preset| preset.additional_properties)
+            || !self.may_distribute(ty)
+        {
+            return Ok(None);
+        }
+        if let Some(&known) = self.mapped_unions.get(&ty) {
+            return Ok(known);
+        }
+        // What does not evaluate is reported where it is written out, unless a tag gives its schema.
+        let widened = self.types.alternatives(ty).and_then(|members| match members.len() {
+            0 | 1 => Ok(None),
+            _ => self.types.with_shared_properties(&members),
+        });
+        Ok(*self.mapped_unions.entry(ty).or_insert(widened.unwrap_or(None)))
+    }
+
+    /// Whether `ty` may be a union that a mapped type was spread over, rather than one that was written.
+    fn may_distribute(&mut self, ty: TypeId) -> bool {
+        match self.types.get(ty).clone() {
+            Type::Alias { arguments, .. } => {
+                let is_computed = match self.alias_body(ty) {
+                    Some((_, TypeKind::Mapped(_))) => true,
+                    // A schema library infers its unions with these.
+                    Some((_, TypeKind::Conditional(_) | TypeKind::Intersection(_))) => !self.is_installed_generic(ty),
+                    _ => false,
+                };
+                is_computed && arguments.iter().any(|&it| self.types.alternatives(it).is_ok_and(|all| all.len() > 1))
+            }
+            // `Partial<A | B> & C`. A mapped type that is written in an intersection has an alias around it.
+            Type::Union(members) | Type::Choice(members) => members.iter().all(|&member| {
+                let is_mapped = |&part: &TypeId| {
+                    matches!(*self.types.get(part), Type::Object { node, .. } if matches!(self.program.get(node).kind, TypeKind::Mapped(_)))
+                };
+                matches!(self.types.get(member), Type::Intersection(parts) if parts.iter().any(is_mapped))
+            }),
+            _ => false,
+        }
+    }
+
+    /// The type under one layer of sugar, as it is written out.
+    pub fn step(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
+        self.mapped_union(ty)?.map_or_else(|| self.types.step(ty), |widened| Ok(Some(widened)))
     }
 
     fn wrong_discriminator(&self, tag: &Tag, message: String) -> Diagnostic {

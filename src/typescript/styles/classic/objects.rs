@@ -45,7 +45,7 @@ impl Writer<'_> {
         if docs.description.is_empty() {
             docs.description = self.walker.inherited_description(bases, &property.name).unwrap_or_default();
         }
-        let mut notes = self.walker.annotations(docs)?;
+        let mut notes = self.walker.property_annotations(property, docs)?;
         if notes.is_ignored {
             return Ok(None);
         }

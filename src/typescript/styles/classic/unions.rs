@@ -1,5 +1,7 @@
 //! Unions, enums and `@nullable`.
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use serde_json::Value;
 
 use super::naming::View;
@@ -130,13 +132,14 @@ impl Writer<'_> {
         whole: &[TypeId],
         into: &mut Schema,
     ) -> Result<()> {
-        let (mut values, mut types, mut schemas) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut values, mut types, mut schemas) =
+            (Vec::new(), Vec::new(), IndexSet::<_, FxBuildHasher>::default());
         // Beside `anyOf` it would know of no property, so each object gets it.
         let extra = into.shift_remove_entry("additionalProperties");
         for (index, &member) in whole.iter().chain(members).enumerate() {
             if index >= whole.len() && !self.is_instance(member) {
                 match self.walker.form(member)? {
-                    Form::Nothing => continue,
+                    Form::Nothing | Form::Symbol => continue,
                     Form::Literal(value) => {
                         values.push(value);
                         continue;
@@ -149,10 +152,11 @@ impl Writer<'_> {
             let schema = self.with_optional(true, |this| this.lower(member, Position::Member, notes))?;
             match schema.get("type").and_then(|name| TYPE_ORDER.iter().position(|known| name == known)) {
                 Some(rank) if schema.len() == 1 => types.push(rank),
-                _ if schema == nothing() || schemas.contains(&schema) => {}
-                _ => schemas.push(schema),
+                _ if schema == nothing() => {}
+                _ => drop(schemas.insert(schema)),
             }
         }
+        let mut schemas = Vec::from_iter(schemas);
         values.sort_by_cached_key(javascript_order);
         values.dedup();
         match &values[..] {

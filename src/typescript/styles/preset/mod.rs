@@ -178,20 +178,17 @@ impl<'p> Writer<'p> {
     /// The schema of `ty` itself, with what its JSDoc says.
     fn body(&mut self, ty: TypeId) -> Result<Schema> {
         let Some(symbol) = self.walker.symbol(ty) else { return self.unannotated(ty) };
-        let notes =
-            Annotations::clone(&*self.walker.symbol_annotations(self.documented(ty).unwrap_or(symbol))?);
+        let notes = Annotations::clone(
+            &*self.walker.symbol_annotations(self.walker.documented(ty).unwrap_or(symbol))?,
+        );
         self.within_type(ty, |this| this.annotated(ty, notes, Self::unannotated))
-    }
-
-    /// `Exclude<T, U>` has the JSDoc of `T`.
-    fn documented(&self, ty: TypeId) -> Option<Symbol> {
-        let Type::Alias { arguments, .. } = self.walker.types.get(ty) else { return None };
-        let of = *arguments.first().filter(|_| self.walker.is_library(ty, "Exclude"))?;
-        self.walker.symbol(of)
     }
 
     fn unannotated(&mut self, ty: TypeId) -> Result<Schema> {
         match self.walker.types.get(ty).clone() {
+            Type::Choice(_) | Type::Union(_) if let Some(widened) = self.walker.mapped_union(ty)? => {
+                return self.lower(widened);
+            }
             Type::Choice(members) => return self.union(&members),
             Type::Picked { member, ty } => {
                 let notes = self.walker.annotations(self.walker.member_docs(&[member]))?;
@@ -200,7 +197,7 @@ impl<'p> Writer<'p> {
             Type::Enum(_) => return self.enumeration(ty),
             Type::Void => return Ok(typed("null")),
             Type::Alias { .. } | Type::Deferred { .. } => {
-                let next = self.walker.types.step(ty)?.unwrap_or(TypeId::NEVER);
+                let next = self.walker.step(ty)?.unwrap_or(TypeId::NEVER);
                 // Aliases in a circle would become references in a circle.
                 if let Err(error) = self.walker.types.resolve(ty)
                     && !self.avoids_evaluation(next, 0)

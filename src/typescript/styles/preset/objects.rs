@@ -79,7 +79,7 @@ impl Writer<'_> {
         if docs.description.is_empty() {
             docs.description = self.walker.inherited_description(bases, &property.name).unwrap_or_default();
         }
-        let notes = self.walker.annotations(docs)?;
+        let notes = self.walker.property_annotations(property, docs)?;
         let ty = match self.walker.types.force(property.ty) {
             Err(_) if notes.replace_type() => TypeId::UNKNOWN,
             ty => ty?,

@@ -2,6 +2,9 @@
 
 use std::rc::Rc;
 
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
 use crate::diagnostic::Result;
 use crate::typescript::types::budget::MAX_TUPLE_LENGTH;
 use crate::typescript::types::{Element, ElementKind, Evaluator, Property, Shape, Type, TypeId};
@@ -28,6 +31,79 @@ impl Evaluator<'_> {
             this.filter(allowed, |this, narrower| this.is_assignable(narrower, bare))
         })?;
         Ok(if self.bare(narrowed)? == TypeId::NEVER { ty } else { narrowed })
+    }
+
+    /// Whether `bare` is a mapped type, or an intersection with one.
+    fn has_mapped_part(&mut self, bare: TypeId) -> Result<bool> {
+        match self.get(bare).clone() {
+            Type::Object { node, .. } => Ok(self.mapped_syntax(node).is_some()),
+            Type::Intersection(parts) => {
+                let parts = parts.iter().map(|&part| self.bare(part)).collect::<Result<Vec<_>>>()?;
+                Ok(parts.iter().any(|&it| matches!(*self.get(it), Type::Object { node, .. } if self.mapped_syntax(node).is_some())))
+            }
+            _ => Ok(false),
+        }
+    }
+
+    /// Whether each of `properties` is required and has literals of its own, so that a value is of one member only.
+    fn is_discriminant_of_all(&mut self, properties: &[Property]) -> Result<bool> {
+        let mut taken = IndexSet::<_, FxBuildHasher>::default();
+        for property in properties {
+            let ty = self.force(property.ty)?;
+            let values = self.bare_members(ty)?;
+            if property.optional
+                || !values.into_iter().all(|value| self.get(value).is_unit() && taken.insert(value))
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The `members` of a union, with each mapped type also taking the properties that only the others have. The
+    /// compiler allows those in a literal, unless a discriminant tells the members apart: `{ a: 1, b: 2 }` is a
+    /// `{ a?: 1 } | { b?: 2 }`. None if no member gains a property.
+    pub fn with_shared_properties(&mut self, members: &[TypeId]) -> Result<Option<TypeId>> {
+        let mut declarers = IndexMap::<TypeId, Vec<Property>, FxBuildHasher>::default();
+        let mut shapes = Vec::with_capacity(members.len());
+        for &member in members {
+            let bare = self.bare(member)?;
+            let shape = self.has_mapped_part(bare)?.then(|| self.shape(bare)).transpose()?;
+            for property in shape.iter().flat_map(|shape| shape.properties()) {
+                declarers.entry(property.key).or_default().push(property.clone());
+            }
+            shapes.push(shape);
+        }
+        let objects = shapes.iter().flatten().count();
+        for properties in declarers.values().filter(|properties| properties.len() == objects) {
+            if self.is_discriminant_of_all(properties)? {
+                return Ok(None);
+            }
+        }
+        self.spend(declarers.len() * members.len())?;
+        let mut shared = Vec::with_capacity(declarers.len());
+        for properties in declarers.into_values() {
+            let first = properties[0].clone();
+            let rivals = properties[1..].iter().flat_map(|other| other.members.iter().copied()).collect();
+            let ty = self.lazy(move |this| {
+                let types = properties.iter().map(|property| this.force(property.ty));
+                let types: IndexSet<_, FxBuildHasher> = types.collect::<Result<_>>()?;
+                Ok(this.choice(types.into_iter().collect()))
+            });
+            shared.push(Property { ty, optional: true, rivals, ..first });
+        }
+        let mut widened = members.to_vec();
+        for (member, shape) in widened.iter_mut().zip(shapes) {
+            let is_short =
+                |shape: &Rc<Shape>| shape.indexes.is_empty() && shape.properties().count() < shared.len();
+            let Some(mut shape) = shape.filter(is_short).map(Rc::unwrap_or_clone) else { continue };
+            for property in &shared {
+                let name = self.intern(Type::StringLiteral(property.name.clone()));
+                shape.properties.entry(name).or_insert_with(|| property.clone());
+            }
+            *member = self.synthetic(shape);
+        }
+        Ok((widened != members).then(|| self.choice(widened)))
     }
 
     /// What a value of this type becomes in JSON, if it has a `toJSON` method.
