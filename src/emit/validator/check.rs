@@ -25,6 +25,8 @@ pub struct Plan<'g> {
 pub struct Function<'g> {
     /// What it checks, in PascalCase. Not unique.
     pub name: String,
+    /// The name that its source gives the type, for messages. `name` may be made up.
+    pub label: Option<String>,
     pub body: Check<'g>,
 }
 

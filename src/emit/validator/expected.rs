@@ -9,9 +9,30 @@ use super::check::{Check, NativeCheck, Part, Plan};
 /// How many alternatives are spelled out.
 const MOST_EXPECTED: usize = 12;
 
+/// How many keys describe an object that has no name.
+const MOST_KEYS: usize = 4;
+
 impl Plan<'_> {
     pub fn expected(&self, check: &Check) -> String {
         alternatives(self.expected_words(check))
+    }
+
+    /// Tells one branch of a union from others of its JSON type: by its name, or an object without one by its keys.
+    pub fn description(&self, check: &Check) -> String {
+        let function = check.as_call().map(|function| &self[function]);
+        if let Some(label) = function.and_then(|function| function.label.clone()) {
+            return label;
+        }
+        let body = function.map_or(check, |function| &function.body);
+        let Some(object) = body.object.as_deref().filter(|object| !object.fields.is_empty()) else {
+            return self.expected(check);
+        };
+        let keys = self
+            .fields(object)
+            .map(|field| format!("{}{}", field.key, if field.required { "" } else { "?" }));
+        let mut keys: Vec<_> = keys.take(MOST_KEYS + 1).collect();
+        keys.iter_mut().skip(MOST_KEYS).for_each(|key| *key = "...".to_owned());
+        format!("{{ {} }}", keys.join(", "))
     }
 
     pub fn expected_words(&self, check: &Check) -> Vec<String> {

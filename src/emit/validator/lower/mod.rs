@@ -226,9 +226,17 @@ impl<'g> Lowering<'g> {
             name.insert_str(0, "Revived");
         }
         let id = self.add(name, Check::default());
+        self.plan.functions[id.0].label = self.label(schema);
         self.known.insert(variant.clone(), id);
         self.waiting.push((id, variant));
         id
+    }
+
+    fn label(&self, schema: SchemaId) -> Option<String> {
+        match &self.graph[schema].origin {
+            Some(origin) => origin.declaration.as_ref().map(ToString::to_string),
+            None => self.own_name(schema, false).or_else(|| self.graph[schema].title().map(str::to_owned)),
+        }
     }
 
     fn own_name(&self, schema: SchemaId, is_referred_to: bool) -> Option<String> {
@@ -240,7 +248,7 @@ impl<'g> Lowering<'g> {
     }
 
     fn add(&mut self, name: String, body: Check<'g>) -> FunctionId {
-        self.plan.functions.push(Function { name, body });
+        self.plan.functions.push(Function { name, label: None, body });
         FunctionId(self.plan.functions.len() - 1)
     }
 

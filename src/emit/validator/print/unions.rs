@@ -121,10 +121,7 @@ impl<'p> Printer<'p> {
 
     /// Names the branches that a value's type does not tell apart.
     fn one_of(&self, exclusive: bool, branches: &[&'p Branch<'p>]) -> String {
-        let word = |branch: &&'p Branch<'p>| match branch.check.as_call() {
-            Some(function) => self.names[function.0][0].trim_start_matches("matches").to_owned(),
-            None => self.plan.expected(&branch.check),
-        };
+        let word = |branch: &&'p Branch<'p>| self.plan.description(&branch.check);
         format!(
             "{} of {}",
             if exclusive { "exactly one" } else { "one" },
