@@ -56,6 +56,8 @@ pub struct Details {
     /// Shown under the highlighted text.
     pub label: Option<String>,
     pub help: Option<String>,
+    /// More errors of the same target, which do not follow from this one.
+    pub others: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -75,6 +77,7 @@ impl Diagnostic {
             place: Place::Nowhere,
             label: None,
             help: None,
+            others: Vec::new(),
         }))
     }
 
@@ -112,6 +115,20 @@ impl Diagnostic {
             Some(nearest) => self.help(format!("did you mean `{nearest}`?")),
             None => self,
         }
+    }
+
+    /// One error that holds them all, if there are any.
+    pub fn join(errors: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let mut errors = errors.into_iter();
+        let mut first = errors.next()?;
+        first.0.others.extend(errors.flat_map(Self::split));
+        Some(first)
+    }
+
+    /// This one, and then each of its `others`.
+    pub fn split(mut self) -> impl Iterator<Item = Self> {
+        let (kind, others) = (self.kind, std::mem::take(&mut self.0.others));
+        std::iter::once(self).chain(others.into_iter().map(move |other| other.with_kind(kind)))
     }
 
     pub fn with_kind(mut self, kind: Kind) -> Self {

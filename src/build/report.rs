@@ -92,6 +92,7 @@ impl Report {
             let paths: FxHashSet<_> = outputs.into_iter().map(Node::path).collect();
             self.regenerated.retain(|output, _| paths.contains(output.as_path()));
         }
+        self.diagnostics = self.diagnostics.drain(..).flat_map(Diagnostic::split).collect();
         self.elapsed = elapsed;
     }
 }

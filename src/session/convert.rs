@@ -80,7 +80,7 @@ impl Session {
                 });
                 report.targets += 1;
                 report.failed += usize::from(delivered.is_err());
-                report.diagnostics.extend(delivered.err());
+                report.diagnostics.extend(delivered.err().into_iter().flat_map(Diagnostic::split));
             }
             report.elapsed = started.elapsed();
             Ok((report, texts))

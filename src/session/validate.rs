@@ -39,7 +39,7 @@ impl Session {
             targets: results.len(),
             failed: results.iter().filter(|found| found.iter().any(Diagnostic::is_error)).count(),
             // A fault in a schema is found once for each file that uses it, and is kept once.
-            diagnostics: results.into_iter().flatten().collect(),
+            diagnostics: results.into_iter().flatten().flat_map(Diagnostic::split).collect(),
             elapsed: started.elapsed(),
             ..Report::default()
         })

@@ -8,7 +8,20 @@ use super::program::Node;
 use super::settings::{Expose, JsDoc, Style};
 use super::syntax::{DeclarationId, DeclarationKind};
 use super::walk::mentions;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
+
+/// The declaration of each symbol, or an error for each that has none.
+pub(super) fn find_roots<'s>(names: &Names, symbols: &[&'s str]) -> Result<Vec<(&'s str, Root)>> {
+    let (mut found, mut errors) = (Vec::with_capacity(symbols.len()), Vec::new());
+    for &symbol in symbols {
+        match names.root(symbol) {
+            Ok(root) => found.push((symbol, root)),
+            Err(error) if errors.contains(&error) => {}
+            Err(error) => errors.push(error),
+        }
+    }
+    Diagnostic::join(errors).map_or(Ok(found), Err)
+}
 
 impl Program<'_> {
     /// The names that `*` and `/regex/` choose from, in the inputs' order.

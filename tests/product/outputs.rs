@@ -1,5 +1,7 @@
 //! From a config's symbols, inputs and filenames to files, and the bytes in them.
 
+mod lowering;
+
 use serde_json::json;
 
 use crate::project::{Project, Run};

@@ -22,6 +22,7 @@ pub(super) use rules::Rules;
 pub use rules::{Natives, Needs};
 
 use super::names::{Meaning, Names, Root};
+use super::symbols::find_roots;
 use super::types::{Type, TypeId};
 use super::walk::{Annotations, Form, Walk, Walker};
 use super::{Evaluated, Program};
@@ -56,8 +57,7 @@ impl Program<'_> {
         keep_neighbours: &mut dyn FnMut(&mut Vec<String>),
     ) -> Result<Evaluated<LoweredSymbols>> {
         let names = Names::new(self);
-        let found =
-            symbols.iter().map(|&symbol| Ok((symbol, names.root(symbol)?))).collect::<Result<Vec<_>>>()?;
+        let found = find_roots(&names, symbols)?;
         let mut lowering = Lowering::new(&names, Rules::for_symbols(self, needs));
         let schemas = match &found[..] {
             [(name, root)] if !collection => lowering.only_root(name, root).map(|id| vec![id]),

@@ -48,7 +48,10 @@ impl Program<'_> {
     ) -> Result<Evaluated<(Lowered, Vec<DeclaredOperation>)>> {
         let names = Names::new(self);
         let mut collector = Collector::new(&names, needs);
-        let read = symbols.iter().try_for_each(|(id, name)| collector.symbol(names.root(id)?.symbol, name));
+        let read = symbols.iter().try_for_each(|(id, name)| {
+            let read = names.root(id).and_then(|root| collector.symbol(root.symbol, name));
+            read.or_else(|error| collector.lowering.walker.record(error))
+        });
         let Collector { lowering: Lowering { walker, schemas, .. }, operations, .. } = collector;
         walker.finish(read.map(|()| (schemas, operations)))
     }

@@ -14,7 +14,10 @@ impl Collector<'_> {
             return Err(fault(paths.location, "`paths` holds no route")
                 .help("its keys are written like \"GET /users/:id\""));
         }
-        paths.properties.iter().try_for_each(|route| self.route(route, &paths))
+        paths.properties.iter().try_for_each(|route| {
+            let read = self.route(route, &paths).map_err(|error| error.or_at(|| location.clone()));
+            read.or_else(|error| self.lowering.walker.record(error))
+        })
     }
 
     fn route(&mut self, property: &Property, paths: &Members) -> Result<()> {

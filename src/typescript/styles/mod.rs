@@ -12,6 +12,7 @@ use serde_json::Value;
 
 use super::names::{Names, Root};
 use super::settings::Style;
+use super::symbols::find_roots;
 use super::{Evaluated, Program};
 use crate::data::Members;
 use crate::diagnostic::Result;
@@ -45,8 +46,7 @@ impl Program<'_> {
         defaults: Defaults,
     ) -> Result<Evaluated<Value>> {
         let names = Names::new(self);
-        let found =
-            symbols.iter().map(|&symbol| Ok((symbol, names.root(symbol)?))).collect::<Result<Vec<_>>>()?;
+        let found = find_roots(&names, symbols)?;
         let roots = match &found[..] {
             [(name, root)] if !collection => Roots::One(name, root),
             all => Roots::Many(all),

@@ -73,6 +73,11 @@ impl Evaluator<'_> {
         error(message)
     }
 
+    /// Whether the last error came from a limit.
+    pub fn has_passed_limit(&self) -> bool {
+        self.budget.cause == Cause::Runaway
+    }
+
     /// `what` is needed to work out itself.
     pub(super) fn cycle(&mut self, what: &str) -> Diagnostic {
         self.budget.cause = Cause::Cycle;

@@ -31,9 +31,10 @@ use super::error;
 use super::names::{Lookups, Names, Symbol};
 use super::program::{FileId, Node, Program};
 use super::resolve::is_in_node_modules;
+use super::settings::JsDoc;
 use super::syntax::{MemberId, Name, Span};
 use super::types::{Evaluator, Property, Type, TypeId};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Place, Result};
 use crate::schema::Site;
 
 /// The most subschemas that one conversion writes.
@@ -45,6 +46,8 @@ const MAX_COPIED_IN_LARGE_OUTPUT: usize = 8;
 const MAX_DEPTH: usize = 10_000;
 /// How often one generic type may nest in itself, with other arguments each time.
 const MAX_REENTRIES: u32 = 200;
+/// After this many errors a conversion stops looking for more.
+const MAX_FAULTS: usize = 100;
 /// How many steps of a long chain are shown at each end.
 const SHOWN_STEPS: usize = 3;
 
@@ -70,6 +73,10 @@ pub struct Walker<'p> {
     /// What [`Self::mapped_union`] has answered.
     mapped_unions: FxHashMap<TypeId, Option<TypeId>>,
     warnings: Vec<Diagnostic>,
+    /// The errors so far. The walk goes on past each, so that one run reports them all.
+    faults: Vec<Diagnostic>,
+    /// The message and the place of each warning so far.
+    reported: FxHashSet<(String, Place)>,
     /// How many subschemas have been written.
     written: usize,
     /// Whether the type being written is that of an optional property, or one member of a union.
@@ -91,7 +98,7 @@ pub struct Walker<'p> {
 pub trait Walk<'p>: Sized {
     fn walker(&mut self) -> &mut Walker<'p>;
 
-    /// Writes one subschema. An error gets its place and its chain here, or becomes a warning and `fallback`.
+    /// Writes one subschema. An error gets its place and its chain here, is recorded, and gives `fallback`.
     fn attempt<T>(
         &mut self,
         fallback: impl FnOnce() -> T,
@@ -184,6 +191,8 @@ impl<'p> Walker<'p> {
             program: names.program(),
             types: Evaluator::new(names, checks_null),
             warnings: Vec::new(),
+            faults: Vec::new(),
+            reported: FxHashSet::default(),
             written: 0,
             vocabulary,
             checks_null,
@@ -201,9 +210,13 @@ impl<'p> Walker<'p> {
     }
 
     /// Ends the walk that had this `outcome`.
-    pub fn finish<T>(self, outcome: Result<T>) -> Result<Evaluated<T>> {
+    pub fn finish<T>(mut self, outcome: Result<T>) -> Result<Evaluated<T>> {
         // A broken file is the cause of whatever else went wrong.
         self.names.check()?;
+        if let Err(error) = &outcome {
+            self.add_fault(error.clone());
+        }
+        Diagnostic::join(self.faults).map_or(Ok(()), Err)?;
         Ok(Evaluated { content: outcome?, warnings: self.warnings, lookups: self.names.lookups() })
     }
 
@@ -248,10 +261,25 @@ impl<'p> Walker<'p> {
     }
 
     pub fn warn(&mut self, warning: Diagnostic) {
-        let warning = warning.into_warning();
-        if !self.warnings.iter().any(|known| known.message == warning.message && known.place == warning.place)
-        {
-            self.warnings.push(warning);
+        if self.reported.insert((warning.message.clone(), warning.place.clone())) {
+            self.warnings.push(warning.into_warning());
+        }
+    }
+
+    /// Records an error that the walk can go on from. It is handed back if there is no use in going on.
+    pub fn record(&mut self, error: Diagnostic) -> Result<()> {
+        self.has_passed_limit |= self.types.has_passed_limit() || self.faults.len() + 1 >= MAX_FAULTS;
+        if self.has_passed_limit || self.names.check().is_err() {
+            return Err(error);
+        }
+        self.add_fault(error);
+        Ok(())
+    }
+
+    /// One fault is often reached in several ways.
+    fn add_fault(&mut self, error: Diagnostic) {
+        if self.faults.iter().all(|known| known.message != error.message || known.place != error.place) {
+            self.faults.push(error);
         }
     }
 
@@ -263,7 +291,7 @@ impl<'p> Walker<'p> {
     fn recover(&mut self, error: Diagnostic) -> Result<()> {
         let error = self.explain(error);
         if !self.program.settings.ignores_errors() || self.has_passed_limit {
-            return Err(error);
+            return self.record(error);
         }
         self.warn(error);
         Ok(())
@@ -280,13 +308,39 @@ impl<'p> Walker<'p> {
         if let Some(chain) = self.chain() {
             error = error.label(format!("reached through {chain}"));
         }
-        match (&error.help, self.vocabulary.preset) {
-            (Some(_), _) => error,
-            (None, None) => {
-                error.help("give it a schema with `@TJS-type`, or leave the property out with `@ignore`")
+        if error.help.is_some() {
+            return error;
+        }
+        let help = self.way_out(error.path().is_some_and(is_in_node_modules));
+        error.help(help)
+    }
+
+    /// How to get past a type that cannot be converted, with the tags that these settings read.
+    fn way_out(&self, is_installed: bool) -> String {
+        let (stating, hiding) = match self.vocabulary.preset.map(|preset| preset.js_doc) {
+            None => (Some("`@TJS-type`"), "`@ignore`"),
+            Some(JsDoc::Extended) => (Some("`@asType`"), "`@hidden`"),
+            Some(JsDoc::Basic | JsDoc::None) => (None, "`@hidden`"),
+        };
+        // Tags can only go into the user's own files.
+        let is_own = |member: &Node<MemberId>| {
+            !self.program.is_library(member.file) && !is_in_node_modules(self.program.path(member.file))
+        };
+        let property = self.trail.iter().rev().find_map(|step| match step {
+            Step::Property(name, member) => member.filter(is_own).map(|_| name),
+            Step::Type(_) => None,
+        });
+        match (stating, property, is_installed) {
+            (Some(stating), Some(_), false) => {
+                format!("give it a schema with {stating}, or leave the property out with {hiding}")
             }
-            (None, Some(_)) => {
-                error.help("give it a schema with `@asType`, or leave the property out with `@hidden`")
+            (Some(stating), Some(name), true) => {
+                format!("give your property `{name}` a schema with {stating}, or leave it out with {hiding}")
+            }
+            (None, Some(name), _) => format!("leave your property `{name}` out with {hiding}"),
+            (Some(stating), None, false) => format!("give the type a schema with {stating}"),
+            (_, None, _) => {
+                "set `ignoreErrors` in `schemaSettings`, so that this part takes any value".to_owned()
             }
         }
     }
