@@ -7,9 +7,10 @@ use super::rules::Naming;
 use super::{Lowering, Position};
 use crate::diagnostic::Result;
 use crate::schema::SchemaId;
+use crate::typescript::program::Node;
 use crate::typescript::resolve::is_in_node_modules;
 use crate::typescript::settings::JsDoc;
-use crate::typescript::syntax::TypeKind;
+use crate::typescript::syntax::{TypeKind, TypeNodeId};
 use crate::typescript::types::{Type, TypeId};
 use crate::typescript::walk::{Form, SHORT_CHAIN};
 
@@ -137,8 +138,8 @@ impl Lowering<'_> {
         let Some(symbol) = self.walker.symbol(layer) else { return false };
         let is_type = layers.is_shared && layers.key == Some(index);
         let is_alias = matches!(self.walker.types.get(layer), Type::Alias { .. });
-        // Under the user's own alias, a package's generic aliases are only how the type is computed.
-        let is_computation = index > 0 && self.walker.is_installed_generic(layer);
+        // Under another alias, a package's picking alias is only how the type is computed.
+        let is_computation = index > 0 && self.is_installed_picker(layer);
         let is_wanted = match self.rules.naming {
             Naming::Nothing => false,
             Naming::Types | Naming::Components => is_type && position == Position::Use,
@@ -183,16 +184,29 @@ impl Lowering<'_> {
         is_referenced.then(|| self.define(layer)).transpose()
     }
 
-    /// Whether it is a generic alias that a package applies within its own generic types, as a schema library does to
-    /// infer a type. The user has never seen its name.
+    /// Whether it is a package's generic alias that only picks a type, by a condition or a lookup, as a schema library
+    /// does to infer one. An alias that has members of its own names a model, as `FieldDef<F>` does.
+    fn is_installed_picker(&self, ty: TypeId) -> bool {
+        let picks =
+            |kind: &TypeKind| matches!(kind, TypeKind::Conditional(_) | TypeKind::IndexedAccess { .. });
+        self.walker.is_installed_generic(ty)
+            && self.walker.alias_body(ty).is_some_and(|(body, kind)| match kind {
+                // `T[keyof T] & {}`
+                TypeKind::Intersection(parts) if let [first, last] = parts[..] => {
+                    let program = self.walker.program;
+                    picks(&program.get(body.with(first)).kind)
+                        && program.source(body.file, program.get(body.with(last)).span) == "{}"
+                }
+                kind => picks(kind),
+            })
+    }
+
+    /// Whether a package applies such an alias within its own generic types. The user has never seen its name.
     fn is_machinery(&self, ty: TypeId) -> bool {
         let program = self.walker.program;
-        self.walker.is_installed_generic(ty)
-            && self
-                .walker
-                .types
-                .written_at(ty)
-                .is_some_and(|site| program.get(site).is_open && is_in_node_modules(program.path(site.file)))
+        let is_inside =
+            |site: Node<TypeNodeId>| program.get(site).is_open && is_in_node_modules(program.path(site.file));
+        self.is_installed_picker(ty) && self.walker.types.written_at(ty).is_some_and(is_inside)
     }
 
     /// The name of the definition of `ty`. None if it has no name that the user knows, or if that would spell out
