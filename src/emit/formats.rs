@@ -15,7 +15,7 @@ use super::input::ApiInput;
 use super::json::Draft;
 use super::mark::Mark;
 use super::needs::{ApiDocument, ApiNeeds, SchemaNeeds, Sharing};
-use super::{angular, client, constant, decoders, fastify, json, openapi, types, validator};
+use super::{angular, client, constant, decoders, fastify, json, openapi, types, validator, zod};
 use crate::data::settings::{self, Checked};
 use crate::data::{Indent, Members, Syntax, to_json, to_yaml};
 
@@ -34,6 +34,7 @@ pub enum Format {
     Fastify,
     Client,
     Angular,
+    Zod,
 }
 
 impl Format {
@@ -55,6 +56,7 @@ impl Format {
             Self::Fastify => Definition::new(FileKind::Json, fastify, |_| Mark::FastifyRoutes),
             Self::Client => Definition::new(FileKind::Module, client, |_| banner(&Default::default())),
             Self::Angular => Definition::new(FileKind::TypeScript, angular, |_| banner(&Default::default())),
+            Self::Zod => Definition::new(FileKind::TypeScript, zod, |it| banner(&it.types)),
         }
     }
 
@@ -201,6 +203,14 @@ fn decoders(options: decoders::Options) -> Takes {
         needs: needs_of_checks(false),
         verbatim: None,
         write: Box::new(move |input| decoders::emit(input, &options)),
+    })
+}
+
+fn zod(options: zod::Options) -> Takes {
+    Takes::Schemas(SchemaEmitter {
+        needs: needs_of_checks(true),
+        verbatim: None,
+        write: Box::new(move |input| zod::emit(input, &options)),
     })
 }
 

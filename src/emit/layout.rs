@@ -6,6 +6,8 @@ pub enum Layout {
     Text(String),
     Row(Vec<Layout>),
     List(char, Vec<Layout>, char),
+    /// The head of a function and what it returns. It never stays on one line.
+    Function(String, Box<Layout>),
 }
 
 impl From<String> for Layout {
@@ -50,6 +52,14 @@ impl Layout {
         }
         match self {
             Self::Text(text) => writer.push(text),
+            Self::Function(head, result) => {
+                writer.open(format_args!("{head} {{"));
+                writer.push("return ");
+                result.write(writer, 1);
+                writer.statement("");
+                writer.dedent();
+                writer.push("}");
+            }
             Self::Row(pieces) => pieces.iter().for_each(|piece| piece.write(writer, reserve)),
             Self::List(open, items, close) if items.is_empty() || *open == '(' && self.hugs() => {
                 writer.push(&open.to_string());
@@ -97,6 +107,7 @@ impl Layout {
     fn flatten(&self, style: &Style, out: &mut String, limit: usize) -> bool {
         match self {
             Self::Text(text) => out.push_str(text),
+            Self::Function(..) => return false,
             Self::Row(pieces) => return pieces.iter().all(|piece| piece.flatten(style, out, limit)),
             Self::List(open, items, close) => {
                 let padding = if *open == '{' && !items.is_empty() { style.padding() } else { "" };

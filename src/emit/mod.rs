@@ -26,6 +26,7 @@ pub mod subschemas;
 pub mod types;
 mod validator;
 pub mod writer;
+mod zod;
 
 pub use emitter::{ApiEmitter, Emitter, SchemaEmitter, Takes};
 pub use formats::Format;

@@ -57,6 +57,15 @@ impl Pattern {
         }
     }
 
+    /// A regex literal, if the pattern is one that TypeScript takes under every `target` since ES2015.
+    pub fn literal(&self) -> Option<String> {
+        let Self { source, flags } = self;
+        let is_plain = source.bytes().all(|byte| (b' '..=b'~').contains(&byte) && byte != b'/')
+            && source.split("(?").skip(1).all(|group| group.starts_with([':', '=', '!']))
+            && !["\\p", "\\P"].iter().any(|escape| source.contains(escape));
+        (is_plain && !source.is_empty() && flags.contains('u')).then(|| format!("/{source}/{flags}"))
+    }
+
     /// The source for an engine that sets the `u` flag and no other.
     pub fn for_ajv(self) -> String {
         if self.flags != "iu" {

@@ -114,10 +114,7 @@ impl<'p> Decoders<'p> {
     fn array(&mut self, array: &'p Array<'p>, name: &str) -> Layout {
         let size = array.prefix.len() as u64;
         let is_tuple = size > 0 && array.length == Bounds { min: size, max: Some(size) };
-        let each = array
-            .rest
-            .as_ref()
-            .filter(|rest| size == 0 && matches!(&rest.covers[..], [only] if only.prefix == 0));
+        let each = array.other_items().filter(|_| size == 0);
         self.is_exact &= array.contains.is_none();
         let base = match each {
             _ if is_tuple => {
@@ -126,7 +123,7 @@ impl<'p> Decoders<'p> {
                 return self.apply("tuple", items);
             }
             Some(rest) => {
-                let item = self.decoder(&rest.check, name);
+                let item = self.decoder(rest, name);
                 self.apply("array", vec![item])
             }
             None => {
@@ -139,17 +136,13 @@ impl<'p> Decoders<'p> {
     }
 
     fn object(&mut self, object: &'p Object<'p>, name: &str) -> Layout {
-        self.is_exact &= object.size == Bounds::default()
-            && object.patterns.is_empty()
-            && object.names.is_none()
-            && object.dependent_keys.is_empty()
-            && object.dependent_checks.is_empty();
+        self.is_exact &= object.has_only_fields_and_rest();
         let plan = self.printer.plan;
-        let (mut members, mut has_all_keys) = (Vec::new(), true);
+        let mut members = Vec::new();
         for field in plan.fields(object) {
             // The library reads such a key from the prototype, or refuses it.
             if is_inherited(field.key) {
-                (self.is_exact, has_all_keys) = (false, false);
+                self.is_exact = false;
                 continue;
             }
             self.is_exact &= !field.required || self.printer.refuses_undefined(&field.check);
@@ -157,24 +150,14 @@ impl<'p> Decoders<'p> {
             let decoder = if field.required { decoder } else { self.apply("optional", vec![decoder]) };
             members.push(decoder.after(format!("{}: ", self.printer.style.key(field.key))));
         }
-        let rest = object.rest.as_ref().filter(|rest| !rest.check.is_any());
-        let is_for_other_keys = rest.is_some_and(|rest| match &rest.covers[..] {
-            [cover] => {
-                let fields = plan.fields(object).map(|field| field.key);
-                has_all_keys && cover.patterns.is_empty() && fields.eq(cover.keys.iter().copied())
-            }
-            _ => false,
-        });
-        match rest {
-            Some(rest) if is_for_other_keys && rest.check.is_never() => {
-                self.apply("exact", vec![Layout::braces(members)])
-            }
-            Some(rest) if is_for_other_keys && members.is_empty() => {
-                let value = self.decoder(&rest.check, name);
+        match plan.other_keys(object) {
+            Some(rest) if rest.is_never() => self.apply("exact", vec![Layout::braces(members)]),
+            Some(rest) if members.is_empty() => {
+                let value = self.decoder(rest, name);
                 self.apply("record", vec![value])
             }
             _ => {
-                self.is_exact &= rest.is_none();
+                self.is_exact &= object.rest.as_ref().is_none_or(|rest| rest.check.is_any());
                 if members.is_empty() {
                     self.plain("pojo")
                 } else {

@@ -80,7 +80,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<Emitted> {
     let runtime = scope.runtime();
     let mut writer = Writer::new(&options.types.style, input.indent);
     let mut body = writer.fork();
-    let type_names = symbols::write_types(input, &options.types, false, &mut scope, &mut body)?;
+    let type_names = symbols::write_types(input, &options.types, false, &mut scope, &mut body)?.names;
 
     let printer = Printer::new(lowering.plan(), settings, &options.types.style, scope, runtime);
     let (imported, exported, states) = Default::default();

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use serde_json::Value;
 
 use super::runtime::StringFormat;
+use crate::emit::names::is_inherited;
 use crate::emit::pattern::Pattern;
 use crate::schema::analysis::{Case, Domain, Tag, shared_types};
 use crate::schema::{NumberRules, SchemaId, Types};
@@ -27,6 +28,8 @@ pub struct Function<'g> {
     pub name: String,
     /// The name that its source gives the type, for messages. `name` may be made up.
     pub label: Option<String>,
+    /// Set if it checks all of one schema, and not a part of it.
+    pub schema: Option<SchemaId>,
     pub body: Check<'g>,
 }
 
@@ -45,6 +48,17 @@ impl<'g> Plan<'g> {
         std::iter::once(object).chain(further).flat_map(|object| &object.fields)
     }
 
+    /// The check of an object's other keys, if there is one and a library can apply it to all but the fields. It
+    /// cannot if a field has a name such as `constructor`, which libraries read from the prototype.
+    pub fn other_keys<'p>(&self, object: &'p Object<'g>) -> Option<&'p Check<'g>> {
+        let rest = object.rest.as_ref().filter(|rest| !rest.check.is_any())?;
+        let [cover] = &rest.covers[..] else { return None };
+        let keys = self.fields(object).map(|field| field.key);
+        let has_inherited = cover.keys.iter().any(|key| is_inherited(key));
+        (!has_inherited && cover.patterns.is_empty() && keys.eq(cover.keys.iter().copied()))
+            .then_some(&rest.check)
+    }
+
     /// For each function, those that it calls.
     pub fn calls(&self) -> Vec<Vec<usize>> {
         let calls = |function: &Function| {
@@ -59,6 +73,8 @@ impl<'g> Plan<'g> {
 /// A value passes if it is `null` and the check is `nullable`, or if it meets every other field.
 #[derive(Default)]
 pub struct Check<'g> {
+    /// The schema that it was made from, for its notes and its origin.
+    pub schema: Option<SchemaId>,
     pub nullable: bool,
     /// With `values`, the types among them.
     pub types: Types,
@@ -178,6 +194,22 @@ pub struct Object<'g> {
     pub dependent_checks: Vec<(&'g str, FunctionId)>,
     /// Whether `removeAdditional` drops the keys that it does not declare.
     pub strips: bool,
+}
+
+impl<'g> Array<'g> {
+    /// The check of the items after the prefix, if one applies to all of them.
+    pub fn other_items(&self) -> Option<&Check<'g>> {
+        let rest = self.rest.as_ref()?;
+        let [cover] = &rest.covers[..] else { return None };
+        (cover.prefix == self.prefix.len() && cover.matching.is_none()).then_some(&rest.check)
+    }
+}
+
+impl Object<'_> {
+    pub fn has_only_fields_and_rest(&self) -> bool {
+        (self.size == Bounds::default() && self.patterns.is_empty() && self.names.is_none())
+            && (self.dependent_keys.is_empty() && self.dependent_checks.is_empty())
+    }
 }
 
 pub struct Field<'g> {
@@ -326,9 +358,9 @@ impl<'g> Check<'g> {
     }
 
     /// Visits this check and all that are written within the same function.
-    pub fn for_each_inline(&self, visit: &mut impl FnMut(&Self)) {
+    pub fn for_each_inline<'c>(&'c self, visit: &mut impl FnMut(&'c Self)) {
         visit(self);
-        let mut each = |check: &Self| check.for_each_inline(visit);
+        let mut each = |check: &'c Self| check.for_each_inline(visit);
         self.native.iter().flat_map(|native| native.contents()).for_each(&mut each);
         if let Some(array) = &self.array {
             array.prefix.iter().for_each(&mut each);
@@ -346,7 +378,8 @@ impl<'g> Check<'g> {
         }
     }
 
-    fn own_calls(&self) -> Vec<FunctionId> {
+    /// The functions that it calls itself, without those of the checks within it.
+    pub fn own_calls(&self) -> Vec<FunctionId> {
         let mut calls = Vec::new();
         for part in &self.parts {
             match *part {

@@ -88,7 +88,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<Emitted> {
     let mut writer = Writer::new(&options.types.style, input.indent);
     writer.banner(&options.types.banner_comment);
     let runtime = scope.runtime();
-    let type_names = symbols::write_types(input, &options.types, natives, &mut scope, &mut writer)?;
+    let type_names = symbols::write_types(input, &options.types, natives, &mut scope, &mut writer)?.names;
     let mut printer = Printer::new(lowering.plan(), settings, &options.types.style, scope, runtime);
     for (exports, name) in exports.iter().zip(&type_names) {
         exports.write(name, options, &mut printer, &mut writer);

@@ -20,14 +20,21 @@ fn claimed_names<'a>(roots: &'a [Root], input: &Input<'a>) -> impl Iterator<Item
     roots.iter().chain(input.extras).map(|root| root.type_name.as_str()).chain(neighbours)
 }
 
-/// Imports or declares each root's type and exports it. Returns their names within the file.
-pub fn write_types(
-    input: &Input,
-    options: &Options,
+pub struct SymbolTypes<'g> {
+    /// The name of each root's type within the file.
+    pub names: Vec<String>,
+    /// The types that the file declares, if it declares any.
+    pub declarations: Option<Declarations<'g>>,
+}
+
+/// Imports or declares each root's type and exports it.
+pub fn write_types<'g>(
+    input: &Input<'g>,
+    options: &'g Options,
     natives: bool,
     scope: &mut Scope,
     writer: &mut Writer,
-) -> Result<Vec<String>> {
+) -> Result<SymbolTypes<'g>> {
     let mut imports: IndexMap<String, IndexSet<String>> = IndexMap::new();
     let (mut exports, mut aliases, mut declared, mut locals) =
         (Vec::new(), Vec::new(), Vec::<Root>::new(), Vec::new());
@@ -61,6 +68,7 @@ pub fn write_types(
     for (module, names) in &imports {
         writer.import("import type", &Vec::from_iter(names), module);
     }
+    let mut written = None;
     if !declared.is_empty() {
         let own: IndexSet<&str> = claimed_names(&declared, input).collect();
         let reserved: Vec<&str> = scope.names().filter(|name| !own.contains(name)).collect();
@@ -75,6 +83,7 @@ pub fn write_types(
         let declarations = Declarations::new(input.graph, options, &wanted)?;
         declarations.write_imports(writer, input.path);
         declarations.write(writer);
+        written = Some(declarations);
     }
     writer.blank();
     aliases.iter().for_each(|alias| writer.statement(alias));
@@ -83,5 +92,5 @@ pub fn write_types(
         Layout::braces(exports.into_iter().map(Into::into).collect()).write(writer, 1);
         writer.statement("");
     }
-    Ok(locals)
+    Ok(SymbolTypes { names: locals, declarations: written })
 }

@@ -231,7 +231,10 @@ fn merge_values(branches: Vec<Branch>, exclusive: bool) -> Vec<Branch> {
     let listed = branches.iter().filter(|branch| is_list(&branch.check));
     let values: Vec<&Value> =
         listed.flat_map(|branch| branch.check.values.iter().flatten().copied()).collect();
-    let merged = only_values(values.iter().copied());
+    // One list that is taken over whole keeps its schema, which may say that the values are an enum's.
+    let mut lists = branches.iter().map(|branch| &branch.check).filter(|check| is_list(check));
+    let schema = lists.next().filter(|_| lists.next().is_none()).and_then(|only| only.schema);
+    let merged = Check { schema, ..only_values(values.iter().copied()) };
     let is_distinct = merged.values.as_ref().is_some_and(|distinct| distinct.len() == values.len());
     if values.is_empty() || exclusive && !(is_distinct && values.iter().all(|value| is_scalar(value))) {
         return branches;

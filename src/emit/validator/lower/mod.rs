@@ -227,6 +227,7 @@ impl<'g> Lowering<'g> {
         }
         let id = self.add(name, Check::default());
         self.plan.functions[id.0].label = self.label(schema);
+        self.plan.functions[id.0].schema = variant.assumed.is_empty().then_some(schema);
         self.known.insert(variant.clone(), id);
         self.waiting.push((id, variant));
         id
@@ -248,7 +249,7 @@ impl<'g> Lowering<'g> {
     }
 
     fn add(&mut self, name: String, body: Check<'g>) -> FunctionId {
-        self.plan.functions.push(Function { name, label: None, body });
+        self.plan.functions.push(Function { name, label: None, schema: None, body });
         FunctionId(self.plan.functions.len() - 1)
     }
 
@@ -271,7 +272,7 @@ impl<'g> Lowering<'g> {
     fn body(&mut self, id: SchemaId, mut site: Site) -> Result<Check<'g>> {
         let schema = &self.graph[id];
         if let Some(check) = self.native(id, &site)? {
-            return Ok(check);
+            return Ok(Check { schema: Some(id), ..check });
         }
         site.applying.push(id);
         let mut check = Check { types: schema.types, ..Check::default() };
@@ -315,7 +316,7 @@ impl<'g> Lowering<'g> {
         if check.nullable || !check.parts.is_empty() {
             check.domain = Some(self.analysis.domain(Term::Is(id)));
         }
-        Ok(check)
+        Ok(Check { schema: Some(id), ..check })
     }
 
     fn text(&self, id: SchemaId, is_date: bool) -> Result<Option<Box<Text>>> {

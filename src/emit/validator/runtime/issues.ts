@@ -70,6 +70,23 @@ export function firstComplaint(result: ValidationResult<unknown>): string | null
   return result.success ? null : new ValidationError(result.issues.slice(0, 1)).message;
 }
 
+/** The context of a Zod refinement. */
+export interface IssueContext {
+  issues: unknown[];
+  addIssue(issue: { code: "custom"; message: string; path: (string | number)[] }): void;
+}
+
+/** Hands the issues to Zod, unless it has found some itself, which these would repeat. */
+export function passIssues(context: IssueContext, result: ValidationResult<unknown>): void {
+  if (result.success || context.issues.length > 0) return;
+  for (const { message, path } of result.issues) context.addIssue({ code: "custom", message, path });
+}
+
+export function dataOrIssues(context: IssueContext, result: ValidationResult<unknown>): unknown {
+  passIssues(context, result);
+  return result.success ? result.data : undefined;
+}
+
 export function readJson(json: string): unknown {
   try {
     return JSON.parse(json);
