@@ -5,9 +5,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::json::{self, Draft};
+use super::profile::Profile;
 use super::writer::{Style, Writer};
 use super::{Input, names, types};
 use crate::data::Indent;
+use crate::diagnostic::Result;
 
 /// How a schema is written as a constant.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -18,6 +20,8 @@ pub struct Options {
     pub banner_comment: String,
     /// The draft of JSON Schema to write. The libraries that infer types read 07.
     pub draft: Draft,
+    /// Write the subset that this model vendor's strict mode takes. `draft` then has no effect.
+    pub profile: Option<Profile>,
     /// Quotes, semicolons and indentation.
     pub style: Style,
 }
@@ -25,19 +29,23 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         let types::Options { banner_comment, style, .. } = types::Options::default();
-        Self { banner_comment, draft: Draft::Draft7, style }
+        Self { banner_comment, draft: Draft::Draft7, profile: None, style }
     }
 }
 
 /// Each root becomes a constant of its own that needs no other.
-pub fn emit(input: &Input, options: &Options) -> String {
+pub fn emit(input: &Input, options: &Options) -> Result<String> {
     let mut writer = start(options, input.indent);
-    let draft = json::Options { draft: Some(options.draft) };
+    let draft = json::Options { draft: Some(options.draft), profile: None };
     for root in input.roots {
         let alone = Input { roots: std::slice::from_ref(root), collection: false, ..*input };
-        declare(&mut writer, &root.type_name, &json::bundle_with(&alone, &draft, plain_key));
+        let schema = match options.profile {
+            Some(profile) => profile.apply(input, root)?.schema(),
+            None => json::bundle_with(&alone, &draft, json::plain_key),
+        };
+        declare(&mut writer, &root.type_name, &schema);
     }
-    writer.finish()
+    Ok(writer.finish())
 }
 
 /// A document that is not a schema, such as an API's description, as it is.
@@ -61,9 +69,4 @@ fn declare(writer: &mut Writer, name: &str, value: &Value) {
     writer.statement(" as const");
     writer.blank();
     writer.statement(format_args!("export type {name} = typeof {name}"));
-}
-
-/// The libraries look a `$ref` up as it is spelled, so a key may hold nothing that a URL escapes.
-fn plain_key(text: &str) -> String {
-    text.replace(|character: char| !(character.is_ascii_alphanumeric() || "-_.".contains(character)), "_")
 }

@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use super::emitter::{ApiEmitter, Emitter, SchemaEmitter, Takes, Verbatim};
 use super::file_kind::FileKind;
-use super::input::ApiInput;
+use super::input::{ApiInput, Emitted, Input};
 use super::json::Draft;
 use super::mark::Mark;
 use super::needs::{ApiDocument, ApiNeeds, SchemaNeeds, Sharing};
@@ -114,6 +114,13 @@ fn banner(options: &types::Options) -> Mark {
 }
 
 fn json_schema(options: json::Options, print: fn(&Value, Indent) -> String) -> Takes {
+    if let Some(profile) = options.profile {
+        return Takes::Schemas(SchemaEmitter {
+            needs: needs_of_profiles(),
+            verbatim: None,
+            write: Box::new(move |input| Ok(print(&profile.document(input)?, input.indent).into())),
+        });
+    }
     Takes::Schemas(SchemaEmitter {
         needs: SchemaNeeds {
             is_json_schema: true,
@@ -156,6 +163,11 @@ fn types(options: types::Options) -> Takes {
 
 fn constant(options: constant::Options) -> Takes {
     let for_documents = options.clone();
+    let has_profile = options.profile.is_some();
+    let write = Box::new(move |input: &Input| constant::emit(input, &options).map(Emitted::from));
+    if has_profile {
+        return Takes::Schemas(SchemaEmitter { needs: needs_of_profiles(), verbatim: None, write });
+    }
     Takes::Schemas(SchemaEmitter {
         needs: SchemaNeeds {
             is_json_schema: false,
@@ -173,7 +185,7 @@ fn constant(options: constant::Options) -> Takes {
                 constant::document(value, name, &for_documents, indent)
             }),
         }),
-        write: Box::new(move |input| Ok(constant::emit(input, &options).into())),
+        write,
     })
 }
 
@@ -188,6 +200,11 @@ fn needs_of_checks(natives: bool) -> SchemaNeeds {
         closes_parameters: false,
         natives,
     }
+}
+
+/// A profile's schema stands alone, and says what a validator of the same source checks.
+fn needs_of_profiles() -> SchemaNeeds {
+    SchemaNeeds { sharing: Sharing::Nothing, ..needs_of_checks(false) }
 }
 
 fn validator(options: validator::Options) -> Takes {

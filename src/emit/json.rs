@@ -4,7 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Input, names};
+use super::profile::Profile;
+use super::{Input, Root, names};
 use crate::data::{pointer, pointer_to};
 use crate::schema::{Dialect, Exporter, Graph, SchemaId};
 
@@ -15,6 +16,8 @@ use crate::schema::{Dialect, Exporter, Graph, SchemaId};
 pub struct Options {
     /// The draft of JSON Schema to write. The default is the input's own, and 07 for TypeScript and OpenAPI 3.0.
     pub draft: Option<Draft>,
+    /// Write the subset that this model vendor's strict mode takes. `draft` then has no effect.
+    pub profile: Option<Profile>,
 }
 
 /// A draft of JSON Schema.
@@ -62,12 +65,37 @@ pub fn bundle(input: &Input, options: &Options) -> Value {
 
 /// `legalize` makes the key of a definition from any text.
 pub fn bundle_with(input: &Input, options: &Options, legalize: fn(&str) -> String) -> Value {
+    bundle_in(input, &|id| options.dialect(input.graph, id), legalize)
+}
+
+/// The schema of one root, which refers to no other file.
+pub fn standalone(input: &Input, root: &Root, dialect: Dialect) -> Value {
+    let roots = std::slice::from_ref(root);
+    let alone = Input { roots, extras: &[], neighbours: &[], collection: false, ..*input };
+    let mut schema = bundle_in(&alone, &|_| dialect, plain_key);
+    if let (Dialect::OpenApi30, Value::Object(keywords)) = (dialect, &mut schema) {
+        keywords.shift_remove("$schema");
+    }
+    schema
+}
+
+/// Some libraries look a `$ref` up as it is spelled, so a key may hold nothing that a URL escapes.
+pub fn plain_key(text: &str) -> String {
+    text.replace(|character: char| !(character.is_ascii_alphanumeric() || "-_.".contains(character)), "_")
+}
+
+/// `dialect_of` gives the dialect of a file from its first schema.
+fn bundle_in(
+    input: &Input,
+    dialect_of: &dyn Fn(Option<SchemaId>) -> Dialect,
+    legalize: fn(&str) -> String,
+) -> Value {
     let graph = input.graph;
-    let dialect = options.dialect(graph, input.roots.first().map(|root| root.schema));
+    let dialect = dialect_of(input.roots.first().map(|root| root.schema));
     let holder = dialect.definitions_keyword();
     let mut exporter = Exporter::new(graph, dialect, &format!("#/{holder}/"), legalize);
     for neighbour in input.neighbours {
-        let holder = options.dialect(graph, Some(neighbour.schema)).definitions_keyword();
+        let holder = dialect_of(Some(neighbour.schema)).definitions_keyword();
         let mut url = pointer::encode(&names::relative_path(input.path, &neighbour.path)).into_owned();
         if let Some(key) = &neighbour.definition {
             url = format!("{url}#{}", pointer::encode(&pointer_to(&format!("/{holder}"), key)));

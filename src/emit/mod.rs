@@ -21,6 +21,7 @@ pub mod names;
 mod needs;
 mod openapi;
 pub mod pattern;
+mod profile;
 mod runtime;
 pub mod subschemas;
 pub mod types;

@@ -50,7 +50,7 @@ pub fn compile(address: &Address, sources: &Sources) -> Result<Compiled> {
     let roots = [Root { schema, name: String::new(), type_name: String::new(), export: None }];
     let (extras, neighbours, path, indent) = (&[], &[], sources.root, Indent::default());
     let input = Input { graph: &graph, roots: &roots, extras, neighbours, collection: false, path, indent };
-    let bundle = json::bundle(&input, &json::Options { draft: Some(Draft::Draft2020) });
+    let bundle = json::bundle(&input, &json::Options { draft: Some(Draft::Draft2020), profile: None });
     let validator = engine::compile(bundle).map_err(|error| {
         graph.error(
             schema,

@@ -4,6 +4,7 @@
 //! adds what each symbol exports.
 
 pub(super) mod check;
+mod described;
 mod embedded;
 mod expected;
 pub(super) mod lower;
@@ -19,9 +20,11 @@ use serde::{Deserialize, Serialize};
 pub use embedded::Checks;
 
 use self::check::FunctionId;
+use self::described::Described;
 use self::lower::{Lowering, Settings, Stage};
 use self::print::Printer;
 use super::layout::Layout;
+use super::profile::Profile;
 use super::writer::Writer;
 use super::{Emitted, Input, types};
 use crate::diagnostic::Result;
@@ -35,9 +38,14 @@ pub struct Options {
     pub abort_early: bool,
     /// Check string formats such as `email`, `uuid` and `date-time`.
     pub formats: bool,
+    /// Make each `…Schema` a Standard JSON Schema too, from which SDKs describe a tool.
+    pub json_schema: bool,
     /// Check `Date`, `URL`, `bigint`, `Map`, `Set`, `RegExp` and typed arrays as what they are, and revive the first
     /// three from JSON.
     pub natives: bool,
+    /// The model vendor whose strict mode must take the JSON Schema. Under `openai`, a `null` that stands for an
+    /// absent property is removed before the data is checked.
+    pub profile: Option<Profile>,
     /// Return a copy without the keys that the schema does not declare, instead of refusing or keeping them.
     pub remove_additional: bool,
     #[serde(flatten)]
@@ -49,7 +57,9 @@ impl Default for Options {
         Self {
             abort_early: false,
             formats: true,
+            json_schema: false,
             natives: false,
+            profile: None,
             remove_additional: false,
             types: types::Options::default(),
         }
@@ -90,8 +100,9 @@ pub fn emit(input: &Input, options: &Options) -> Result<Emitted> {
     let runtime = scope.runtime();
     let type_names = symbols::write_types(input, &options.types, natives, &mut scope, &mut writer)?.names;
     let mut printer = Printer::new(lowering.plan(), settings, &options.types.style, scope, runtime);
-    for (exports, name) in exports.iter().zip(&type_names) {
-        exports.write(name, options, &mut printer, &mut writer);
+    for ((exports, name), root) in exports.iter().zip(&type_names).zip(input.roots) {
+        let described = described::write(input, root, options, &mut printer, &mut writer)?;
+        exports.write(name, &described, options, &mut printer, &mut writer);
     }
     if exports.is_empty() {
         writer.statement("export {}");
@@ -103,7 +114,14 @@ pub fn emit(input: &Input, options: &Options) -> Result<Emitted> {
 
 impl Exports {
     /// `name` is that of the symbol's type.
-    fn write(&self, name: &str, options: &Options, printer: &mut Printer, writer: &mut Writer) {
+    fn write(
+        &self,
+        name: &str,
+        described: &Described,
+        options: &Options,
+        printer: &mut Printer,
+        writer: &mut Writer,
+    ) {
         let Self { is, validate, assert, parse, schema, input, typed } = self;
         let abort_early = || options.abort_early.then(|| Layout::from("abortEarly: true".to_owned()));
         let copies = options.remove_additional || options.natives || options.types.dates;
@@ -114,13 +132,17 @@ impl Exports {
         write_function(writer, &format!("{is}(value: unknown): value is {name}"), verdict.after("return "));
 
         let checked = printer.result(*input, abort_early().into_iter().chain(copy).collect());
-        write_function(
-            writer,
-            &format!("{validate}(value: unknown): {result}<{name}>"),
-            checked.after("return "),
-        );
+        let (parameter, statement) = match &described.outline {
+            Some(outline) => {
+                let end = if writer.style.semi { ";" } else { "" };
+                let read = format!("const value = {}(reply, {outline}){end}", printer.helper("withoutNulls"));
+                ("reply", checked.after(format!("{read}\nreturn ")))
+            }
+            None => ("value", checked.after("return ")),
+        };
+        write_function(writer, &format!("{validate}({parameter}: unknown): {result}<{name}>"), statement);
 
-        let checked = match copies {
+        let checked = match copies || described.outline.is_some() {
             true => printer.result(*typed, abort_early().into_iter().collect()),
             false => format!("{validate}(value)").into(),
         };
@@ -130,10 +152,14 @@ impl Exports {
         let parsed = format!("return {or_throw}({validate}({}(json)))", printer.helper("readJson"));
         write_function(writer, &format!("{parse}(json: string): {name}"), parsed.into());
 
-        let (standard, make) = (printer.helper("StandardSchema"), printer.helper("standardSchema"));
+        let (standard, make, arguments) = match &described.schemas {
+            Some(schemas) => ("StandardJsonSchema", "standardJsonSchema", format!("{validate}, {schemas}")),
+            None => ("StandardSchema", "standardSchema", validate.clone()),
+        };
+        let (standard, make) = (printer.helper(standard), printer.helper(make));
         writer.blank();
         writer.statement(format_args!(
-            "export const {schema}: {standard}<{name}> = /* @__PURE__ */ {make}({validate})"
+            "export const {schema}: {standard}<{name}> = /* @__PURE__ */ {make}({arguments})"
         ));
     }
 }

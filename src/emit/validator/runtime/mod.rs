@@ -11,12 +11,19 @@ pub static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| {
         include_str!("copy.ts"),
         include_str!("issues.ts"),
         include_str!("natives.ts"),
+        include_str!("replies.ts"),
     ])
 });
 
 /// The helpers that a generated file exports, if it uses them.
-pub const EXPORTED: [&str; 5] =
-    ["StandardSchema", "ValidationCode", "ValidationError", "ValidationIssue", "ValidationResult"];
+pub const EXPORTED: [&str; 6] = [
+    "StandardJsonSchema",
+    "StandardSchema",
+    "ValidationCode",
+    "ValidationError",
+    "ValidationIssue",
+    "ValidationResult",
+];
 
 /// The string formats that are checked, each with its helper.
 const FORMATS: [(&str, &str); 17] = [
