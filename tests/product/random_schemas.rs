@@ -1,4 +1,4 @@
-//! Validators and decoders of random schemas compile, and give the verdicts of the `jsonschema` crate.
+//! Validators, decoders and Zod schemas of random schemas compile, and give the verdicts of the `jsonschema` crate.
 //!
 //! `SEED=2 cargo test random_schemas` tries other schemas.
 

@@ -15,7 +15,12 @@ const TSCONFIG: &str = r#"{
 
 /// Generates, compiles every TypeScript file in place, and runs the project's `*.test.mjs`.
 pub fn compile_and_test(project: &Project) {
-    let tools = tools("validators");
+    compile_and_test_with(project, "validators");
+}
+
+/// The same, with the packages of `tests/tools/<set>`.
+pub fn compile_and_test_with(project: &Project, set: &str) {
+    let tools = tools(set);
     project.write("package.json", r#"{ "type": "module" }"#);
     project.write("tsconfig.json", TSCONFIG);
     project.symlink("node_modules", &tools);

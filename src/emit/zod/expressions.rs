@@ -56,7 +56,7 @@ impl<'p> Zod<'p> {
     }
 
     pub(super) fn anything(&self) -> Layout {
-        self.call(if self.options.unknown_any { "unknown" } else { "any" }, Vec::new())
+        self.call(if self.options.types.unknown_any { "unknown" } else { "any" }, Vec::new())
     }
 
     fn any_of(&self, Choices { mut schemas, takes_null }: Choices) -> Layout {
@@ -116,7 +116,7 @@ impl<'p> Zod<'p> {
             None => {
                 let is_tuple = |array: &Array| array.length != Bounds::default() || !array.prefix.is_empty();
                 schema.notes.as_deref().is_some_and(is_stated)
-                    || check.values.is_some() && self.options.infer_string_enum_keys_from_values
+                    || check.values.is_some() && self.options.types.infer_string_enum_keys_from_values
                     || check.array.as_deref().is_some_and(is_tuple)
             }
         }

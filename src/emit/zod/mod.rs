@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use self::survey::{Effects, Survey};
 use super::layout::Layout;
-use super::names::type_name;
+use super::names::{is_identifier, type_name, value_name};
 use super::validator::check::{Check, FunctionId, Plan};
 use super::validator::lower::{Lowering, Settings, Stage};
 use super::validator::print::Printer;
@@ -33,6 +33,8 @@ use crate::schema::{Graph, Schema, Types};
 #[serde(default, rename_all = "camelCase")]
 #[schemars(rename = "ZodOptions")]
 pub struct Options {
+    /// Name the constants `userSchema`, as ts-to-zod does, instead of `UserSchema`.
+    pub camel_case: bool,
     /// Check string formats such as `email`, `uuid` and `date-time`.
     pub formats: bool,
     #[serde(flatten)]
@@ -41,7 +43,19 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { formats: true, types: types::Options::default() }
+        Self { camel_case: false, formats: true, types: types::Options::default() }
+    }
+}
+
+impl Options {
+    /// The name that the constant for the type `name` should have.
+    fn constant_name(&self, name: &str) -> String {
+        let name = format!("{name}Schema");
+        match self.camel_case {
+            true => value_name(&name).unwrap_or(name),
+            false if is_identifier(&name) => name,
+            false => type_name(&name).unwrap_or(name),
+        }
     }
 }
 
@@ -57,7 +71,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<Emitted> {
 
     let mut scope = symbols::scope(input);
     let exports: Vec<_> =
-        input.roots.iter().map(|root| scope.claim(&format!("{}Schema", root.type_name))).collect();
+        input.roots.iter().map(|root| scope.claim(&options.constant_name(&root.type_name))).collect();
     let z = scope.claim("z");
     let runtime = scope.runtime();
     let mut writer = Writer::new(&options.types.style, input.indent);
@@ -70,7 +84,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<Emitted> {
 
     let mut zod = Zod {
         graph: input.graph,
-        options: &options.types,
+        options,
         survey: Survey::new(input.graph, plan, options.types.additional_properties),
         printer: Printer::new(plan, settings, &options.types.style, scope, runtime),
         z,
@@ -133,7 +147,7 @@ struct Constant {
 
 struct Zod<'p> {
     graph: &'p Graph,
-    options: &'p types::Options,
+    options: &'p Options,
     survey: Survey<'p>,
     printer: Printer<'p>,
     /// The library's name in this file.
@@ -200,9 +214,11 @@ impl<'p> Zod<'p> {
             return known.clone();
         }
         let function = &self.printer.plan[id];
-        let name = self.symbols.get(&id).cloned().unwrap_or_else(|| {
-            self.printer.scope.claim(&format!("{}Schema", type_name(&function.name).unwrap_or_default()))
-        });
+        let name = self
+            .symbols
+            .get(&id)
+            .cloned()
+            .unwrap_or_else(|| self.printer.scope.claim(&self.options.constant_name(&function.name)));
         let unfinished = Traits { is_deferred: true, needs_cast: false };
         self.constants.insert(id, Constant { name: name.clone(), traits: unfinished });
         let (mut schema, traits) = self.apart(|this| this.definition(id));
@@ -214,7 +230,8 @@ impl<'p> Zod<'p> {
         if let Some(output) = self.types.get(&id).filter(|_| needs_cast) {
             (schema, needs_cast) = (self.cast(schema, output), false);
         }
-        let is_exported = self.symbols.contains_key(&id) || self.options.export_lifted && self.is_named(id);
+        let is_exported =
+            self.symbols.contains_key(&id) || self.options.types.export_lifted && self.is_named(id);
         self.write(&name, is_exported, &schema);
         let constant = Constant { name, traits: Traits { needs_cast, is_deferred: false } };
         self.constants.insert(id, constant.clone());
