@@ -102,6 +102,18 @@ fn json2ts_takes_folders_globs_and_its_standard_input() {
 }
 
 #[test]
+fn ts_to_zod_keeps_the_names_of_its_schemas() {
+    let scripts = json!({ "zod": "ts-to-zod -k src/user.ts src/user.zod.ts --skipValidation" });
+    let plain = project(scripts.clone());
+    assert_eq!(migrate(&plain).1, ["src/user.zod.ts"]);
+    assert!(plain.read("src/user.zod.ts").contains("export const userSchema = z.object("));
+
+    let configured = project(scripts);
+    configured.write("ts-to-zod.config.mjs", "export default {};");
+    configured.run(&["init"]).says("its settings are code, in `ts-to-zod.config.mjs`");
+}
+
+#[test]
 fn a_script_may_complete_another() {
     let project = project(json!({
         "schema": "typescript-json-schema src/user.ts --required",

@@ -17,6 +17,7 @@ use serde_json::Value;
 use super::{Input, Root, subschemas};
 use crate::data::Members;
 use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::schema::{Graph, SchemaId};
 
 /// In an object's schema, the required keys whose `null` stands for absence. Only [`Strict::outline`] keeps it.
 const OPTIONAL: &str = "optional";
@@ -55,10 +56,7 @@ impl Profile {
         let schema = write::document(input.graph, self, root.schema)?;
         if schema.get("type").is_none_or(|name| name != "object") && input.roots.len() == 1 {
             let message = format!("the profile `{}` needs one object at the root", self.name());
-            return Err(input
-                .graph
-                .error(root.schema, &[], message)
-                .help("make this a property of an object"));
+            return Err(error(input.graph, root.schema, message).help("make this a property of an object"));
         }
         Ok(Strict(schema))
     }
@@ -76,6 +74,11 @@ impl Profile {
         };
         Ok(self.apply(input, root)?.schema())
     }
+}
+
+/// An error at a schema's line. A recursive symbol is only a reference, so its line is that of its definition.
+fn error(graph: &Graph, id: SchemaId, message: String) -> Diagnostic {
+    graph.error(if graph.locate(id, &[]).is_some() { id } else { graph.unalias(id) }, &[], message)
 }
 
 /// A schema in a profile's subset.

@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde_json::{Value, json};
 
 use super::merge::Merged;
-use super::{OPTIONAL, Profile};
+use super::{OPTIONAL, Profile, error};
 use crate::data::{Members, format_number};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::emit::names::{numbered, type_name};
@@ -95,7 +95,7 @@ pub fn document(graph: &Graph, profile: Profile, root: SchemaId) -> Result<Membe
 impl<'g> Writer<'g> {
     fn refuse(&self, id: SchemaId, what: &str, help: &str) -> Diagnostic {
         let message = format!("the profile `{}` cannot express {what}", self.profile.name());
-        self.graph.error(id, &[], message).help(help)
+        error(self.graph, id, message).help(help)
     }
 
     /// The schema of a value that meets `merged` and all of `ids`. `at` is where errors are shown.
@@ -366,7 +366,7 @@ impl<'g> Writer<'g> {
         // In TypeScript even `[key: string]: unknown` is written on purpose, and `interface Empty {}` is too.
         let is_record = |rest: SchemaId| !graph[graph.unalias(rest)].is_any() || graph[rest].origin.is_some();
         let is_free_form = objects.iter().all(|rules| rules.properties.is_empty())
-            && (objects.is_empty() || graph[at].origin.is_none());
+            && (objects.is_empty() || graph[at].origin.is_none() || rests().next().is_some());
         if objects.iter().any(|rules| !rules.patterns.is_empty())
             || !is_closed && (is_free_form || rests().any(is_record))
         {

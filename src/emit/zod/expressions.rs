@@ -108,10 +108,12 @@ impl<'p> Zod<'p> {
         match &schema.origin {
             Some(origin) => {
                 let has_pattern = check.string.as_ref().is_some_and(|text| text.pattern.is_some());
+                let is_any_object = origin.keywords.contains_key("additionalProperties")
+                    && check.object.as_ref().is_some_and(|object| object.fields.is_empty());
                 origin.is_branded
                     || !origin.enum_members.is_empty()
                     || has_pattern && !origin.keywords.contains_key("pattern")
-                    || check.types == Types::OBJECT && check.object.is_none() && check.parts.is_empty()
+                    || is_any_object
             }
             None => {
                 let is_tuple = |array: &Array| array.length != Bounds::default() || !array.prefix.is_empty();

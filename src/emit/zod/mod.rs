@@ -251,21 +251,25 @@ impl<'p> Zod<'p> {
     /// A function's schema, with the generated check if Zod cannot say all of it.
     fn checked(&mut self, id: FunctionId, within: Types) -> Layout {
         let check = &self.printer.plan[id].body;
-        let schema = self.expression(check, within);
         if self.survey.is_exact(id) {
-            return schema;
+            return self.expression(check, within);
         }
-        self.traits.needs_cast = true;
+        let (schema, traits) = self.apart(|this| this.expression(check, within));
+        self.traits.is_deferred |= traits.is_deferred;
         // A refinement sees Zod's output, so it serves only if that equals the input.
         let sees_input = !self.survey.effects(check).intersects(Effects::CHANGES);
         let copy = self.printer.reshapes(id).then(|| format!("copy: (value) => {}", self.printer.copy(id)));
         let result = self.printer.result(id, copy.into_iter().map(Into::into).collect());
         let helper = self.printer.helper(if sees_input { "passIssues" } else { "dataOrIssues" });
         let function = Layout::call(helper, vec!["context".into(), result]).after("(value, context) => ");
-        match sees_input {
-            true => schema.method("superRefine", vec![function]),
-            false => self.call("preprocess", vec![function, schema]),
+        let output = self.types.get(&id).filter(|_| sees_input);
+        self.traits.needs_cast |= output.is_none();
+        if !sees_input {
+            return self.call("preprocess", vec![function, schema]);
         }
+        // The cast comes first. Otherwise TypeScript infers the type of `value`, and gives up on a large one.
+        let schema = self.cast(schema, output.map_or("unknown", String::as_str));
+        Layout::Row(vec!["(".into(), schema, ")".into()]).method("superRefine", vec![function])
     }
 
     fn write(&mut self, name: &str, is_exported: bool, schema: &Layout) {

@@ -2,6 +2,7 @@
 
 mod json2ts;
 mod ts_json_schema_generator;
+mod ts_to_zod;
 mod typescript_json_schema;
 
 use std::path::Path;
@@ -11,7 +12,8 @@ use super::flags::Grammar;
 use crate::data::Members;
 use crate::typescript::Settings;
 
-static TOOLS: [Tool; 3] = [json2ts::TOOL, ts_json_schema_generator::TOOL, typescript_json_schema::TOOL];
+static TOOLS: [Tool; 4] =
+    [json2ts::TOOL, ts_json_schema_generator::TOOL, ts_to_zod::TOOL, typescript_json_schema::TOOL];
 
 pub struct Tool {
     pub command: &'static str,
