@@ -213,7 +213,9 @@ impl<'g> Writer<'g> {
             lists.entry(name).or_default().push(value);
         }
         let list = |(name, values): (&str, Vec<Value>)| {
-            let mut schema = keyword("type", name);
+            // Anthropic's SDK sends no `type` beside a list.
+            let mut schema =
+                if self.profile == Profile::Openai { keyword("type", name) } else { Members::new() };
             schema.insert("enum".into(), values.into());
             schema
         };

@@ -134,6 +134,11 @@ impl<'p> Zod<'p> {
         let types = check.types & within;
         // For a declared type, `properties` without a `type` describe an object.
         self.traits.needs_cast |= types.is_all();
+        // `z.looseObject` would turn a `Date` into `{}`, so this comes first. Under `dates`, a string that another
+        // schema has revived may get here too.
+        if check.takes_date || self.options.types.dates && types.contains(Types::STRING | Types::OBJECT) {
+            choices.schemas.push(self.call("date", Vec::new()));
+        }
         for kind in types.names().filter_map(Types::named) {
             let schema = match (kind, &check.array, &check.object) {
                 (Types::NULL, ..) => {
@@ -149,9 +154,6 @@ impl<'p> Zod<'p> {
                 _ => self.number(check, kind),
             };
             choices.schemas.push(schema);
-        }
-        if check.takes_date {
-            choices.schemas.push(self.call("date", Vec::new()));
         }
     }
 
@@ -174,12 +176,11 @@ impl<'p> Zod<'p> {
             let options = others.into_iter().map(|other| branch(self, other)).collect();
             return choices.schemas.push(self.call("xor", vec![Layout::brackets(options)]));
         }
-        // The first branch that fits wins. In `number | bigint` a number has its type already.
-        others.sort_by_key(|other| {
-            matches!(
-                other.check.native.as_deref(),
-                Some(NativeCheck::BigInt { .. } | NativeCheck::Url { .. })
-            )
+        // The first branch that fits wins. An instance must not be taken for a plain object, and in
+        // `number | bigint` a number has its type already.
+        others.sort_by_key(|other| match other.check.native.as_deref() {
+            Some(NativeCheck::BigInt { .. } | NativeCheck::Url { .. }) => 2,
+            _ => u8::from(other.schema.is_some()),
         });
         for other in others {
             match self.notes(&other.check) {
