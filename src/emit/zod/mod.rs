@@ -254,7 +254,12 @@ impl<'p> Zod<'p> {
         if self.survey.is_exact(id) {
             return self.expression(check, within);
         }
-        let (schema, traits) = self.apart(|this| this.expression(check, within));
+        // The check's copy revives a document's dates, which its other schemas for the same value would refuse.
+        let is_from_document = self.schema(check).is_none_or(|schema| schema.origin.is_none());
+        let (schema, traits) = match is_from_document && self.printer.reshapes(id) {
+            true => (self.anything(), Traits::default()),
+            false => self.apart(|this| this.expression(check, within)),
+        };
         self.traits.is_deferred |= traits.is_deferred;
         // A refinement sees Zod's output, so it serves only if that equals the input.
         let sees_input = !self.survey.effects(check).intersects(Effects::CHANGES);
