@@ -140,11 +140,11 @@ impl ClientWriter<'_> {
             Reading::Whole(Data::Text) => Some(self.calls.helper("readText").into()),
             Reading::Whole(Data::Blob) => Some(self.calls.helper("readBlob").into()),
             Reading::Whole(Data::Json(id)) => {
-                let steps = self.steps(Some(*id), hint)?;
+                let steps = self.steps(Some(*id), hint, self.options.validate)?;
                 (!steps.is_empty()).then(|| self.calls.call("readJson", steps))
             }
             Reading::Stream(Stream::Lines(item)) => {
-                let steps = self.steps(*item, hint)?;
+                let steps = self.steps(*item, hint, self.options.validate)?;
                 Some(self.calls.call("readLines", steps))
             }
             Reading::Stream(Stream::Events(kinds)) => Some(self.events_reader(kinds, hint)?),
@@ -153,13 +153,15 @@ impl ClientWriter<'_> {
 
     fn events_reader(&mut self, kinds: &[EventKind], hint: &str) -> Result<Layout> {
         let mut literals = Vec::new();
-        for kind in kinds {
+        for (index, kind) in kinds.iter().enumerate() {
             let mut members: Vec<Layout> = Vec::new();
             members
                 .extend(self.event_names(kind).map(|names| format!("names: [{}]", names.join(", ")).into()));
             members.extend(kind.is_named.then(|| "isNamed: true".into()));
             members.extend(kind.is_json.then(|| "isJson: true".into()));
-            let steps = self.steps(kind.data, hint)?;
+            // Where events of one name have several schemas, only a check tells whose dates to revive.
+            let has_rival = kinds[index + 1..].iter().any(|other| other.is_json && other.shares_a_name(kind));
+            let steps = self.steps(kind.data, hint, self.options.validate || has_rival)?;
             members.extend((!steps.is_empty()).then(|| Layout::brackets(steps).after("steps: ")));
             literals.push(Layout::braces(members));
         }
@@ -171,10 +173,10 @@ impl ClientWriter<'_> {
         Ok(self.calls.call("readEvents", arguments))
     }
 
-    /// What is done with parsed data: the check under `validate`, and then the revival under `dates`.
-    fn steps(&mut self, schema: Option<SchemaId>, hint: &str) -> Result<Vec<Layout>> {
+    /// What is done with parsed data: the check, and then the revival under `dates`.
+    fn steps(&mut self, schema: Option<SchemaId>, hint: &str, is_checked: bool) -> Result<Vec<Layout>> {
         let (Some(checks), Some(id)) = (&mut self.checks, schema) else { return Ok(Vec::new()) };
-        let check = self.options.validate.then(|| checks.issues(id, hint)).transpose()?;
+        let check = is_checked.then(|| checks.issues(id, hint)).transpose()?;
         let reviver = self.options.dates.then(|| checks.reviver(id, hint)).transpose()?.flatten();
         let check = check.map(|check| self.calls.call("checked", [check.into()]));
         Ok(check.into_iter().chain(reviver.map(Into::into)).collect())

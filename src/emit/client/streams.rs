@@ -34,6 +34,14 @@ pub struct EventKind {
     pub data: Option<SchemaId>,
 }
 
+impl EventKind {
+    /// Whether the name of an event may fit both kinds.
+    pub fn shares_a_name(&self, other: &Self) -> bool {
+        let lists = self.names.as_ref().zip(other.names.as_ref());
+        lists.is_none_or(|(own, others)| own.iter().any(|name| others.contains(name)))
+    }
+}
+
 impl Stream {
     /// `None` if the media type is not a stream, or if its schema says that it is a file of lines.
     pub fn of(media: &Media, graph: &Graph) -> Option<Self> {
