@@ -39,7 +39,7 @@ const STATEMENTS: &[&str] = &[
     "export as namespace A§",
     "interface A§ { }",
 ];
-const GAPS: &[&str] = &[" ", " ", " ", " ", "\t", " /* ' { */ ", "/**/"];
+const GAPS: &[&str] = &[" ", " ", " ", " ", "\t", " /* ' { */ ", " /**/"];
 const ENDS: &[&str] =
     &[";", "\n", ";\r\n", " // ' ` {\n", " // \"\r", " // \u{e9}\u{2028}", "; /* \n export * */"];
 
