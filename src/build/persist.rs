@@ -75,7 +75,7 @@ impl Persistence {
 }
 
 impl Workspace {
-    /// Fills the graph and the ledger from the store's pairs, and gives the configs that need a look.
+    /// Fills the graph and the ledger from the store's pairs, and gives the stale configs.
     pub(super) fn restore(
         &mut self,
         configs: Vec<Node>,

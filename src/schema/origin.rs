@@ -30,6 +30,8 @@ pub struct Origin {
     pub property: Option<CompactString>,
     /// Set if it is a definition: its unique name, such as `Page<User>`, or `User_1` for a second `User`.
     pub definition: Option<CompactString>,
+    /// For a definition such as `type Draft = Partial<User>`, the name that the compiler prints: `Partial<User>`.
+    pub mapped_name: Option<CompactString>,
     /// The interface, class, enum or alias that it is the body of. `None` for a type that has no name.
     pub declaration: Option<Box<Declaration>>,
     /// The alias that is written here, if the type is a definition under another name or has none: `Email`.

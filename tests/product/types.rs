@@ -118,3 +118,11 @@ fn schemas_that_multiply_give_types_of_a_sensible_size() {
         }
     }
 }
+
+#[test]
+fn an_alias_of_a_mapped_type_is_exported_under_both_its_names() {
+    let source =
+        "interface User { id: string }\ntype Draft = Partial<User>;\nexport interface Form { draft: Draft }";
+    let run = Project::new(&[("form.ts", source)]).run(&["convert", "form.ts", "--format", "types"]);
+    run.exits(0).says("export interface Draft {").says("export type PartialUser = Draft;");
+}

@@ -19,12 +19,14 @@ mod shapes;
 mod survey;
 mod wanted;
 
+use rustc_hash::FxHashSet;
+
 pub use self::declarations::Declarations;
 pub use self::options::Options;
 pub use self::wanted::Wanted;
 
-use super::Input;
 use super::writer::Writer;
+use super::{Input, names};
 use crate::diagnostic::Result;
 
 pub fn emit(input: &Input, options: &Options) -> Result<String> {
@@ -35,6 +37,7 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
     writer.banner(&options.banner_comment);
     declarations.write_imports(&mut writer, input.path);
     declarations.write(&mut writer);
+    write_mapped_names(&mut writer, &declarations);
     // Without this a `.d.ts` that exports anything exports everything, and an empty file is no module.
     let any_is =
         |exported| declarations.listed().any(|listed| declarations.is_exported(listed) == Some(exported));
@@ -43,4 +46,17 @@ pub fn emit(input: &Input, options: &Options) -> Result<String> {
         writer.statement("export {}");
     }
     Ok(writer.finish())
+}
+
+/// `type Draft = Partial<User>` is declared as `Draft`. Users' code may import it as `PartialUser`, so that is kept.
+fn write_mapped_names(writer: &mut Writer, declarations: &Declarations) {
+    let mut taken: FxHashSet<_> = declarations.names().map(str::to_owned).collect();
+    for declaration in declarations.listed().filter(|listed| declarations.is_exported(listed) == Some(true)) {
+        let origin = declaration.schema.and_then(|id| declarations.graph[id].origin.as_ref());
+        let name = origin.and_then(|origin| names::type_name(origin.mapped_name.as_ref()?));
+        if let Some(name) = name.filter(|name| taken.insert(name.clone())) {
+            writer.blank();
+            writer.statement(format_args!("export type {name} = {}", declaration.name));
+        }
+    }
 }

@@ -60,7 +60,8 @@ impl<'p> Lowering<'p> {
         }
         let wanted = self.name(ty).unwrap_or_else(|| self.substitute_name(ty));
         let begun = self.begin_definition(ty, &wanted);
-        let schema = self.attempt(Schema::default, |this| this.definition_body(ty))?;
+        let mut schema = self.attempt(Schema::default, |this| this.definition_body(ty))?;
+        schema.origin_mut().mapped_name = self.mapped_name(ty).map(Into::into);
         let symbol = self.walker.symbol(ty);
         // Two ways of writing one type's arguments are two types to the evaluator. They share a definition if they
         // come out the same.
@@ -76,6 +77,13 @@ impl<'p> Lowering<'p> {
         }
         self.end_definition(&begun, symbol, schema);
         Ok(begun.id)
+    }
+
+    /// The compiler knows an alias of a homomorphic mapped type by that type: `Partial<User>`, not `Draft`.
+    fn mapped_name(&mut self, ty: TypeId) -> Option<String> {
+        let layers = self.layers(ty).ok()?.all;
+        let mapped = layers.into_iter().skip(1).find(|&layer| self.walker.is_homomorphic(layer))?;
+        self.name(mapped).filter(|_| self.walker.has_arguments(mapped))
     }
 
     /// The name is `wanted`, with `_1` or the next number if that is taken.

@@ -89,6 +89,13 @@ impl<'p> Walker<'p> {
         (!is_picked || !self.has_arguments(aliases[owner])).then_some(owner)
     }
 
+    /// Whether an alias is `{ [K in keyof T]: … }` for one of its parameters.
+    pub fn is_homomorphic(&self, alias: TypeId) -> bool {
+        let program = self.program;
+        let Some((node, TypeKind::Mapped(mapped))) = self.alias_body(alias) else { return false };
+        matches!(program.get(node.with(mapped.keys)).kind, TypeKind::KeyOf(of) if matches!(program.get(node.with(of)).kind, TypeKind::Parameter(_)))
+    }
+
     /// The name as the compiler prints it, without spaces: `Page<string>`, even where `Page<Email>` is written.
     pub fn printed_name(&mut self, ty: TypeId) -> String {
         match self.symbol(ty) {

@@ -133,19 +133,12 @@ impl Writer<'_> {
             _ => return Ok(()),
         };
         view.is_composite = true;
-        let keeps_its_name = |alias| !is_union && self.is_homomorphic(alias);
+        let keeps_its_name = |alias| !is_union && self.walker.is_homomorphic(alias);
         if let Some(owner) = self.walker.remembered_alias(&view.aliases, is_union, keeps_its_name) {
             (view.outer, view.key, view.has_definition) = (owner, view.aliases[owner], has_definition);
             view.is_named_alias = is_union || is_object;
         }
         Ok(())
-    }
-
-    /// Whether an alias is `{ [K in keyof T]: … }` for one of its parameters.
-    fn is_homomorphic(&self, alias: TypeId) -> bool {
-        let program = self.walker.program;
-        let Some((node, TypeKind::Mapped(mapped))) = self.walker.alias_body(alias) else { return false };
-        matches!(program.get(node.with(mapped.keys)).kind, TypeKind::KeyOf(of) if matches!(program.get(node.with(of)).kind, TypeKind::Parameter(_)))
     }
 
     /// The alias that gets a definition here only because of `aliasRef`.
