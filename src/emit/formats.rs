@@ -271,7 +271,7 @@ const NEEDS_OF_CALLS: ApiNeeds = ApiNeeds {
 fn client(options: client::Options) -> Takes {
     Takes::Api(ApiEmitter {
         needs: NEEDS_OF_CALLS,
-        write: Box::new(move |input| client::emit(input, &options).map(Into::into)),
+        write: Box::new(move |input| client::emit(input, &options)),
     })
 }
 

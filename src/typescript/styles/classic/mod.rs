@@ -93,7 +93,7 @@ impl<'p> Writer<'p> {
         }
         document.insert("$schema".into(), DRAFT_7.into());
         document.extend(id);
-        Ok(finish::finish(document, &self.settings))
+        Ok(finish::finish(document, self.settings))
     }
 
     /// The type whose definition is the root's own, if there is one.
