@@ -19,6 +19,13 @@ pub struct Cache {
     units: Memo<(OsString, Digest, bool, Parsing), Arc<Unit>>,
 }
 
+impl Cache {
+    pub(super) fn source(&self, reader: &Reader, path: &Path, parsing: Parsing) -> Arc<SourceFile> {
+        let read = |reader: &Reader| Arc::new(SourceFile::read(reader, path, parsing));
+        self.sources.get(reader, &(path.into(), parsing), read)
+    }
+}
+
 /// A file with its imports resolved.
 pub struct Unit {
     pub source: Arc<SourceFile>,
@@ -52,8 +59,7 @@ impl Units<'_> {
         let Self { cache, rules, .. } = self;
         let key = (path.into(), rules.digest, rules.is_foreign(path), parsing);
         cache.units.get(self.reader, &key, |reader| {
-            let read = |reader: &Reader| Arc::new(SourceFile::read(reader, path, parsing));
-            let source = cache.sources.get(reader, &(path.into(), parsing), read);
+            let source = cache.source(reader, path, parsing);
             let outline = &source.outline;
             let resolver = Resolver::new(&cache.resolution, reader, rules, path);
             let referenced = |reference: &Reference| match reference {
