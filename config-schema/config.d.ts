@@ -247,6 +247,11 @@ export interface TsJsonSchemaGeneratorSettings {
    * @default false
    */
   ignoreErrors?: boolean;
+  /**
+   * Reads the checks of the Zod schema behind `z.infer`, `z.input` or `z.output`, and class-validator's decorators.
+   * @default false
+   */
+  constraints?: boolean;
   [k: string]: unknown;
 }
 
@@ -339,6 +344,11 @@ export interface TypescriptJsonSchemaSettings {
    * @default false
    */
   ignoreErrors?: boolean;
+  /**
+   * Reads the checks of the Zod schema behind `z.infer`, `z.input` or `z.output`, and class-validator's decorators.
+   * @default false
+   */
+  constraints?: boolean;
   [k: string]: unknown;
 }
 

@@ -1,9 +1,11 @@
 //! TypeScript as a source: from the text of declarations to schemas.
 //!
 //! `syntax` summarises a file, `resolve` and `program` find the files, `names` finds the declarations, and `types`
-//! evaluates them. `walk` goes through evaluated types and reads their JSDoc. On top of it, `lower` and `operations`
+//! evaluates them. `constraints` reads the checks that code states, and `walk` goes through evaluated types and
+//! reads their JSDoc. On top of it, `lower` and `operations`
 //! build the schema graph, and `styles` writes the `json` and `yaml` outputs.
 
+mod constraints;
 mod declares;
 mod library;
 mod lower;

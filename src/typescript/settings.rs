@@ -74,6 +74,13 @@ impl Settings {
         }
     }
 
+    pub(super) fn reads_constraints(&self) -> bool {
+        match &self.style {
+            Style::Classic(settings) => settings.constraints,
+            Style::Preset(settings) => settings.constraints,
+        }
+    }
+
     /// Whether JSON is printed on one line unless an output has an `indent` of its own.
     pub fn minifies(&self) -> bool {
         matches!(&self.style, Style::Preset(preset) if preset.minify)
@@ -139,6 +146,8 @@ pub struct Classic {
     pub markdown_description: bool,
     /// Turns a type that cannot be resolved or expressed into a warning and `{}`.
     pub ignore_errors: bool,
+    /// Reads the checks of the Zod schema behind `z.infer`, `z.input` or `z.output`, and class-validator's decorators.
+    pub constraints: bool,
 }
 
 impl Default for Classic {
@@ -164,6 +173,7 @@ impl Default for Classic {
             sort_props: false,
             markdown_description: false,
             ignore_errors: false,
+            constraints: false,
         }
     }
 }
@@ -212,6 +222,8 @@ pub struct Preset {
     pub minify: bool,
     /// Turns a type that cannot be resolved or expressed into a warning and `{}`.
     pub ignore_errors: bool,
+    /// Reads the checks of the Zod schema behind `z.infer`, `z.input` or `z.output`, and class-validator's decorators.
+    pub constraints: bool,
 }
 
 impl Default for Preset {
@@ -233,6 +245,7 @@ impl Default for Preset {
             full_description: false,
             minify: false,
             ignore_errors: false,
+            constraints: false,
         }
     }
 }

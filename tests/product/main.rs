@@ -6,6 +6,7 @@ mod cases;
 mod commands;
 mod config;
 mod config_schema;
+mod constraints;
 mod convert;
 mod daemon;
 mod diff;

@@ -3,6 +3,7 @@
 //! Each schema gets an [`Origin`](crate::schema::Origin): its line, its name, and what it is at run time.
 
 mod annotate;
+mod checked;
 mod definitions;
 mod forms;
 mod functions;
@@ -21,7 +22,7 @@ pub(super) use objects::Field;
 pub(super) use rules::Rules;
 pub use rules::{Natives, Needs};
 
-use super::names::{Meaning, Names, Root};
+use super::names::{Names, Root};
 use super::symbols::find_roots;
 use super::types::{Type, TypeId};
 use super::walk::{Annotations, Form, Walk, Walker};
@@ -103,13 +104,6 @@ impl<'p> Lowering<'p> {
         Self { walker, schemas: Lowered::default(), rules, definitions: Definitions::default() }
     }
 
-    fn root_type(&mut self, root: &Root) -> Result<TypeId> {
-        match root.meaning {
-            Meaning::Value if self.rules.preset.is_some() => self.walker.types.type_of_value(root.symbol),
-            _ => self.walker.types.declared(root.symbol),
-        }
-    }
-
     /// A root that refers to itself, or that `topRef` asks it for, is a reference to its definition.
     fn only_root(&mut self, name: &str, root: &Root) -> Result<SchemaId> {
         let name = if name == "default" { self.walker.names.name(root.symbol) } else { name };
@@ -131,7 +125,7 @@ impl<'p> Lowering<'p> {
     fn roots(&mut self, roots: &[(&str, Root)], are_listed: bool) -> Result<Vec<SchemaId>> {
         let mut begun = Vec::with_capacity(roots.len());
         for (name, root) in roots {
-            let ty = self.root_type(root)?;
+            let ty = self.walker.root_type(root)?;
             let earlier = self.definitions.get(ty);
             begun.push((ty, earlier, self.begin_definition(ty, name)));
             if !are_listed {
@@ -171,7 +165,7 @@ impl<'p> Lowering<'p> {
         keep_neighbours(&mut names);
         for name in names {
             let root = self.walker.names.root(&name)?;
-            let ty = self.root_type(&root)?;
+            let ty = self.walker.root_type(&root)?;
             found.extend(self.definitions.get(ty).map(|id| (name, id)));
         }
         Ok(found)
@@ -254,6 +248,10 @@ impl<'p> Lowering<'p> {
         let inner = layers.inner();
         if let Some(tag) = annotations.discriminator.take() {
             return self.discriminated(inner, &tag, annotations);
+        }
+        if let Some(mut checked) = self.walker.checked(inner)? {
+            checked.annotations.add(annotations);
+            return self.checked(checked);
         }
         if let Some(schema) = self.native(inner)? {
             return Ok(self.annotated(schema, annotations));

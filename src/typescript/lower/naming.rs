@@ -105,6 +105,9 @@ impl Lowering<'_> {
             }
             Type::Choice(_) | Type::Union(_) if inner != TypeId::BOOLEAN => (true, true),
             Type::Intersection(_) => (false, true),
+            Type::Inferred { .. } => {
+                (false, plain_alias(self).is_some() && self.walker.is_shared_schema(inner))
+            }
             Type::Object { node, .. }
                 if matches!(self.walker.program.get(node).kind, TypeKind::Mapped(_)) =>
             {

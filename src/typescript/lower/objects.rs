@@ -57,7 +57,9 @@ impl<'p> Lowering<'p> {
         if docs.description.is_empty() {
             docs.description = self.walker.inherited_description(bases, &property.name).unwrap_or_default();
         }
-        let annotations = self.walker.property_annotations(property, docs)?;
+        let mut annotations = self.walker.property_annotations(property, docs)?;
+        self.walker.add_checks(property, &mut annotations)?;
+        let is_optional = property.optional || annotations.is_optional;
         if annotations.is_left_out() {
             return Ok(None);
         }
@@ -70,7 +72,7 @@ impl<'p> Lowering<'p> {
             Ok(ty) => self.lower(ty, annotations)?,
             Err(error) => return Err(error),
         };
-        let is_required = !property.optional && !ty.is_ok_and(|ty| self.admits_undefined(ty));
+        let is_required = !is_optional && !ty.is_ok_and(|ty| self.admits_undefined(ty));
         Ok(Some(Field { schema, is_required }))
     }
 

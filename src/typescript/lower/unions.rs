@@ -130,6 +130,7 @@ impl<'p> Lowering<'p> {
             match self.walker.types.get(inner).clone() {
                 Type::Choice(inner) | Type::Union(inner) => pending.extend(inner.iter().rev()),
                 Type::Enum(_) => pending.extend(self.walker.types.alternatives(inner)?.iter().rev()),
+                Type::Inferred { .. } => members.push(Member::Other(member)),
                 _ => match self.walker.form(inner) {
                     Ok(Form::Nothing) if inner != TypeId::VOID || self.rules.preset.is_none() => {}
                     Ok(Form::Symbol) => {}

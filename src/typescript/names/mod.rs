@@ -25,8 +25,8 @@ pub use scopes::Meaning;
 use scopes::{Declarations, Found, Miss, Missing, Scopes};
 
 use super::program::{FileId, Node, Program};
-use super::syntax::{Body, DeclarationId, DeclarationKind, Name, ScopeId, SignatureId, Span};
-use crate::diagnostic::Result;
+use super::syntax::{Body, DeclarationId, DeclarationKind, ExpressionId, Name, ScopeId, SignatureId, Span};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::files::Digest;
 use crate::typescript::error;
 
@@ -37,11 +37,11 @@ const USUAL_QUERIES: usize = 28;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(u32);
 
-/// A type or a function that a config names.
+/// A type, a function or a Zod schema that a config names.
 #[derive(Clone)]
 pub struct Root {
     pub symbol: Symbol,
-    /// `Value` for a function.
+    /// `Value` for a function or a constant.
     pub meaning: Meaning,
     /// The file that exports it, and the name that it has there.
     pub export: Option<(FileId, Name)>,
@@ -159,10 +159,17 @@ impl<'p> Names<'p> {
         if let Answer::Root(root) = self.ask(Query::Root(name.into())) {
             return Ok(*root);
         }
+        Err(self.missing_root(name))
+    }
+
+    /// Why `name` is no symbol.
+    pub fn missing_root(&self, name: &str) -> Diagnostic {
         let known = self.list(true);
-        self.check()?;
+        if let Err(fault) = self.check() {
+            return fault;
+        }
         if let Some((miss, scope)) = self.scopes.broken_export(name) {
-            return Err(self.scopes.explain(&miss, scope, Span::default(), Meaning::Type));
+            return self.scopes.explain(&miss, scope, Span::default(), Meaning::Type);
         }
         let error = error(match expression::is_expression(name) {
             true => format!("`{name}` is neither a type of the inputs nor a valid type expression"),
@@ -172,7 +179,7 @@ impl<'p> Names<'p> {
             &[input] => error.in_file(self.program().path(input)),
             _ => error,
         };
-        Err(error.suggest(name, known.iter().map(|(name, _)| name.as_str())))
+        error.suggest(name, known.iter().map(|(name, _)| name.as_str()))
     }
 
     /// Resolves `A.B.C` as written at `span`. `meaning` is that of the last name.
@@ -266,6 +273,15 @@ impl<'p> Names<'p> {
 
     /// What a function without a written return type returns, if it has a body.
     pub fn returned(&self, signature: Node<SignatureId>) -> Option<&'p Body> {
+        self.program().get(signature).returns.is_none().then(|| self.body(signature))?
+    }
+
+    /// The one expression that a function returns, if it does nothing else but declare things.
+    pub fn plain_body(&self, signature: Node<SignatureId>) -> Option<ExpressionId> {
+        self.body(signature).filter(|body| body.is_plain)?.values.first().copied()
+    }
+
+    fn body(&self, signature: Node<SignatureId>) -> Option<&'p Body> {
         let written = self.program().get(signature);
         let body = written.body.as_ref()?;
         self.ask(Query::Bodies(self.anchor(signature.with(written.owner))));

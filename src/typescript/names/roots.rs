@@ -44,7 +44,11 @@ impl Scopes<'_> {
 
     /// The type that a config means by `name`.
     pub fn root(&self, name: &Name) -> Option<Entry> {
-        (self.candidates(name, 1).pop())
+        let found = self.candidates(name, 1).pop();
+        let is_installed = |entry: &Entry| is_in_node_modules(self.program.path(entry.declarations[0].file));
+        // The user's own constant comes before a package's type of the same name.
+        let constant = found.as_ref().is_none_or(is_installed).then(|| self.constant(name)).flatten();
+        (constant.filter(|constant| found.is_none() || !is_installed(constant)).or(found))
             .or_else(|| self.list(true).into_iter().find(|entry| entry.name == name))
             .or_else(|| {
                 let path: Vec<Name> = name.split('.').map(Name::from).collect();
@@ -53,6 +57,22 @@ impl Scopes<'_> {
                 let declarations = self.convertible(global);
                 (!declarations.is_empty()).then(|| Entry { name: name.clone(), declarations, export: None })
             })
+    }
+
+    /// A constant that an input exports or declares. It is a symbol if it turns out to hold a Zod schema.
+    fn constant(&self, name: &Name) -> Option<Entry> {
+        let path: Vec<Name> = name.split('.').map(Name::from).collect();
+        let in_file = |&file: &FileId| {
+            let source = self.program.file(file);
+            (source.may_export(&path[0]) || source.text.content.contains(path[0].as_str()))
+                .then(|| self.consult(file))?;
+            let exported = self.descend(module_of(file), name, &path, Some(Meaning::Value)).ok();
+            let mut declarations =
+                exported.unwrap_or_else(|| self.declared(Node { file, id: ScopeId::FILE }, name));
+            declarations.retain(|&it| matches!(self.program.get(it).kind, DeclarationKind::Variable(_)));
+            (!declarations.is_empty()).then(|| Entry { name: name.clone(), declarations, export: None })
+        };
+        self.program.inputs().iter().find_map(in_file)
     }
 
     /// Up to `most` different types called `name`, from the first of these places that has any: the inputs' exports,

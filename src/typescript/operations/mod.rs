@@ -49,7 +49,10 @@ impl Program<'_> {
         let names = Names::new(self);
         let mut collector = Collector::new(&names, needs);
         let read = symbols.iter().try_for_each(|(id, name)| {
-            let read = names.root(id).and_then(|root| collector.symbol(root.symbol, name));
+            let read = names.root(id).and_then(|root| match root.meaning {
+                Meaning::Type => collector.symbol(root.symbol, name),
+                _ => Err(names.missing_root(id)),
+            });
             read.or_else(|error| collector.lowering.walker.record(error))
         });
         let Collector { lowering: Lowering { walker, schemas, .. }, operations, .. } = collector;

@@ -7,6 +7,7 @@ mod exporters;
 mod expression;
 mod globals;
 mod ids;
+mod packages;
 mod setup;
 mod source;
 mod unimported;

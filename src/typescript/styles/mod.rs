@@ -4,6 +4,7 @@
 //! Users commit these files and compare them with their old tool's, so their bytes are frozen: the order of keys
 //! and each habit of the two tools is kept. No other format passes through here; those read the graph.
 
+mod checked;
 mod classic;
 mod definitions;
 mod preset;

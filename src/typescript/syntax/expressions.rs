@@ -107,6 +107,7 @@ pub enum ExpressionKind {
         right: ExpressionId,
     },
     Conditional {
+        test: ExpressionId,
         when_true: ExpressionId,
         when_false: ExpressionId,
     },

@@ -47,6 +47,8 @@ pub struct Summary {
     members: Vec<Member>,
     signatures: Vec<Signature>,
     expressions: Vec<Expression>,
+    /// The decorators of the fields of classes, sorted by field.
+    decorators: Vec<(MemberId, ExpressionId)>,
     /// The outermost function bodies, in source order.
     bodies: Vec<Span>,
     /// Whether it has a top-level import or export. The declarations of any other file are global.
@@ -84,6 +86,11 @@ impl Summary {
     /// Whether `scope` is a `declare module "…"` block that adds to a module declared elsewhere.
     pub fn is_augmentation(&self, scope: ScopeId) -> bool {
         self[scope].kind == ScopeKind::Module && (self.is_module || self[scope].parent != Some(ScopeId::FILE))
+    }
+
+    pub fn decorators(&self, field: MemberId) -> impl Iterator<Item = ExpressionId> {
+        let rest = &self.decorators[self.decorators.partition_point(|&(other, _)| other < field)..];
+        rest.iter().take_while(move |&&(other, _)| other == field).map(|&(_, decorator)| decorator)
     }
 
     /// The parts of `span` that lie outside function bodies.

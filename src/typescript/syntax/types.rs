@@ -232,7 +232,7 @@ pub struct Signature {
     pub is_generator: bool,
     /// Whether it has a `this` of its own, unlike an arrow function, and what it returns mentions that.
     pub uses_this: bool,
-    /// Kept only for a body without a written return type. It is read through `Names::returned`, which records
+    /// Kept only if the return type is not written, or is one of Zod's. It is read through `Names`, which records
     /// that the result depends on the body.
     pub(in crate::typescript) body: Option<Body>,
 }
@@ -246,6 +246,8 @@ pub struct Body {
     pub may_return_nothing: bool,
     /// It also returns nothing if one of these has no case for its subject.
     pub switches: Box<[Switch]>,
+    /// Whether it only declares things and then returns, so that no statement can change what it returns.
+    pub is_plain: bool,
 }
 
 /// A `switch` without a `default`.

@@ -11,6 +11,7 @@ mod budget;
 mod environment;
 mod generics;
 mod inference;
+mod inferred;
 mod model;
 mod nodes;
 mod objects;
@@ -25,8 +26,10 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+pub use self::inferred::Side;
 pub use self::model::*;
 pub use self::objects::signatures::Signature;
+pub use self::values::constants::arithmetic;
 pub use self::values::named::GLOBAL_SCOPE;
 use super::names::{Names, Symbol};
 use super::program::{Node, Program};

@@ -9,11 +9,12 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::environment::Env;
+use super::inferred::Side;
 use super::objects::signatures::Signature;
 use crate::data::format_number;
 use crate::typescript::names::Symbol;
 use crate::typescript::program::{FileId, Node};
-use crate::typescript::syntax::{Doc, MemberId, Name, TypeNodeId, TypeParameterId, Visibility};
+use crate::typescript::syntax::{Doc, ExpressionId, MemberId, Name, TypeNodeId, TypeParameterId, Visibility};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TypeId(pub(super) u32);
@@ -71,6 +72,11 @@ pub enum Type {
     Deferred {
         node: Node<TypeNodeId>,
         env: Env,
+    },
+    /// Sugar: what the Zod schema that an expression makes takes, or gives back.
+    Inferred {
+        schema: Node<ExpressionId>,
+        side: Side,
     },
 
     Any,
@@ -160,6 +166,7 @@ impl Type {
                 | Self::Choice(_)
                 | Self::Picked { .. }
                 | Self::Deferred { .. }
+                | Self::Inferred { .. }
         )
     }
 

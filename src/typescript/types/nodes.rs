@@ -36,6 +36,7 @@ impl<'p> Evaluator<'p> {
         match self.facts(ty).site.map(|site| &self.program.get(site).kind) {
             Some(TypeKind::Reference { arguments, .. }) => arguments.len(),
             Some(TypeKind::Import(import)) => import.arguments.len(),
+            _ if self.is_constant_alias(ty) => 0,
             _ => usize::MAX,
         }
     }
@@ -204,6 +205,9 @@ impl<'p> Evaluator<'p> {
 
     fn reference(&mut self, node: Node<TypeNodeId>, written: &[TypeNodeId], env: Env) -> Result<TypeId> {
         let symbol = self.referent(node)?;
+        if let Some(inferred) = self.inferred(symbol, node, written) {
+            return Ok(inferred);
+        }
         let mut arguments = Vec::with_capacity(written.len());
         if !written.is_empty() {
             let is_alias = self.alias_syntax(symbol).is_some();

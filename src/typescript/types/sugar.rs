@@ -111,6 +111,7 @@ impl Evaluator<'_> {
             Type::Choice(members) => self.union(&members),
             Type::Picked { ty, .. } => Ok(ty),
             Type::Deferred { node, env } => self.eval(node, env),
+            Type::Inferred { schema, side } => self.side_of_expression(schema, side),
             _ => Ok(ty),
         };
         let step = step.map_err(|error| self.place_at_site(error, ty))?;
@@ -130,7 +131,11 @@ impl Evaluator<'_> {
                 return self.eval(body, env);
             }
         }
-        Ok(TypeId::UNKNOWN)
+        let first = self.names.declarations(symbol)[0];
+        match self.program.get(first).kind {
+            DeclarationKind::Variable(variable) => self.constant_body(first.with(variable), arguments),
+            _ => Ok(TypeId::UNKNOWN),
+        }
     }
 
     pub(super) fn sugar_depth(&self, ty: &Type) -> u8 {

@@ -21,6 +21,7 @@ const MAX_NAME_DEPTH: usize = 6;
 impl<'p> Walker<'p> {
     pub fn has_arguments(&self, ty: TypeId) -> bool {
         matches!(self.types.get(ty), Type::Alias { arguments, .. } | Type::Instance { arguments, .. } if !arguments.is_empty())
+            && !self.types.is_constant_alias(ty)
     }
 
     /// Whether it is a package's generic alias, whose name and description are about the alias and not the data.

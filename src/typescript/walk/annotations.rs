@@ -48,6 +48,8 @@ pub struct Annotations<'p> {
     pub tags: Vec<(&'p str, FileId, Span)>,
     /// `@nullable`
     pub is_nullable: bool,
+    /// class-validator's `@IsOptional()`: the property may be absent, whatever its type says.
+    pub is_optional: bool,
     /// `@ignore`: a property that has it, or whose type has, is left out.
     pub is_ignored: bool,
     /// `@hidden`: the same, and a type that has it is also left out of unions and tuples.

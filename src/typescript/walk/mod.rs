@@ -5,7 +5,9 @@
 
 mod aliases;
 mod annotations;
+mod checked;
 mod classic_tags;
+mod decorators;
 mod docs;
 mod forms;
 mod functions;
@@ -15,6 +17,7 @@ mod keywords;
 mod preset_tags;
 mod properties;
 mod unions;
+mod zod;
 
 use std::rc::Rc;
 
@@ -22,18 +25,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::aliases::SHORT_CHAIN;
 pub use self::annotations::{Annotations, Vocabulary, is_whole_schema, merge, only_describes};
+pub use self::checked::{Checked, Layout};
 pub use self::classic_tags::{is_classic_keyword, is_type_tag};
 pub use self::docs::{Docs, Tag, mentions};
 pub use self::forms::{Form, date_refused};
 pub use self::functions::{Call, function_refused};
 pub use self::unions::javascript_order;
+use super::constraints::Interpreter;
 use super::error;
 use super::names::{Lookups, Names, Symbol};
 use super::program::{FileId, Node, Program};
 use super::resolve::is_in_node_modules;
 use super::settings::JsDoc;
 use super::syntax::{MemberId, Name, Span};
-use super::types::{Evaluator, Property, Type, TypeId};
+use super::types::{Evaluator, Property, Side, Type, TypeId};
 use crate::diagnostic::{Diagnostic, Place, Result};
 use crate::schema::Site;
 
@@ -68,6 +73,9 @@ pub struct Walker<'p> {
     pub program: &'p Program<'p>,
     pub types: Evaluator<'p>,
     pub vocabulary: Vocabulary<'p>,
+    interpreter: Interpreter<'p>,
+    /// The type that stands for each side of a Zod constant, wherever another schema mentions that constant.
+    schema_names: FxHashMap<(Symbol, Side), TypeId>,
     checks_null: bool,
     annotated: FxHashMap<Symbol, Rc<Annotations<'p>>>,
     /// What [`Self::mapped_union`] has answered.
@@ -190,6 +198,8 @@ impl<'p> Walker<'p> {
             names,
             program: names.program(),
             types: Evaluator::new(names, checks_null),
+            interpreter: Interpreter::new(names),
+            schema_names: FxHashMap::default(),
             warnings: Vec::new(),
             faults: Vec::new(),
             reported: FxHashSet::default(),

@@ -10,7 +10,7 @@ use naming::View;
 use serde_json::Value;
 
 use super::definitions::Definitions;
-use super::{DRAFT_7, Defaults, Roots, Schema, count_parts, nothing, schema, tail, type_name};
+use super::{DRAFT_7, Defaults, Roots, Schema, checked, count_parts, nothing, schema, tail, type_name};
 use crate::diagnostic::Result;
 use crate::typescript::names::{Names, Root};
 use crate::typescript::settings::{Classic, NumberType};
@@ -98,14 +98,14 @@ impl<'p> Writer<'p> {
 
     /// The type whose definition is the root's own, if there is one.
     fn root_key(&mut self, root: &Root) -> Option<TypeId> {
-        let ty = self.walker.types.declared(root.symbol).ok()?;
+        let ty = self.walker.root_type(root).ok()?;
         let view = self.view(ty).ok()?;
         let key = self.named_alias(&view, Position::Property).unwrap_or(view.key);
         (self.walker.symbol(key) == Some(root.symbol)).then_some(key)
     }
 
     fn root(&mut self, root: &Root, as_reference: bool) -> Result<Schema> {
-        let ty = self.walker.types.declared(root.symbol)?;
+        let ty = self.walker.root_type(root)?;
         self.within_type(ty, |this| {
             this.lower(
                 ty,
@@ -239,6 +239,11 @@ impl<'p> Writer<'p> {
     }
 
     fn fill(&mut self, view: &View, into: &mut Schema) -> Result<()> {
+        if let Some(mut checked) = self.walker.checked(view.inner)? {
+            checked.annotations.add(Annotations::of(std::mem::take(into)));
+            *into = checked::write(checked, &mut |ty| self.schema(ty))?;
+            return Ok(());
+        }
         if self.fill_written_union(view, into)? {
             return Ok(());
         }

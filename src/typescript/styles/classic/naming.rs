@@ -130,6 +130,9 @@ impl Writer<'_> {
             }
             Type::Object { .. } | Type::Synthetic(_) | Type::Statics { .. } => (false, true, false),
             Type::Array { .. } | Type::Tuple { .. } => (false, false, false),
+            Type::Inferred { .. } => {
+                (false, true, !view.aliases.is_empty() && self.walker.is_shared_schema(view.inner))
+            }
             _ => return Ok(()),
         };
         view.is_composite = true;

@@ -46,12 +46,14 @@ impl Writer<'_> {
             docs.description = self.walker.inherited_description(bases, &property.name).unwrap_or_default();
         }
         let mut notes = self.walker.property_annotations(property, docs)?;
+        self.walker.add_checks(property, &mut notes)?;
+        let is_optional = property.optional || notes.is_optional;
         if notes.is_ignored {
             return Ok(None);
         }
         if notes.keywords.contains_key("type") {
             let ty = self.walker.types.force(property.ty);
-            let is_required = !property.optional && !ty.is_ok_and(|ty| self.admits_undefined(ty));
+            let is_required = !is_optional && !ty.is_ok_and(|ty| self.admits_undefined(ty));
             let mut schema = notes.keywords;
             if notes.is_nullable
                 || (self.checks_null
@@ -70,7 +72,7 @@ impl Writer<'_> {
         if self.is_ignored(&view)? {
             return Ok(None);
         }
-        let is_required = !property.optional && !self.admits_undefined(view.inner);
+        let is_required = !is_optional && !self.admits_undefined(view.inner);
         // With null checks the compiler adds `undefined`, and the union that makes has no name.
         let is_widened = property.optional && self.checks_null && !self.settings.alias_ref;
         let loses_name = is_widened

@@ -34,6 +34,7 @@ impl Writer<'_> {
             let docs = match *self.walker.types.get(ty) {
                 Type::Alias { symbol, .. } | Type::Enum(symbol) => self.walker.symbol_docs(symbol),
                 Type::Picked { member, .. } => self.walker.member_docs(&[member]),
+                Type::Inferred { .. } => return Ok(None),
                 _ => break,
             };
             if self.constrains(&docs) || self.walker.is_integer(ty) {

@@ -8,9 +8,11 @@ mod unions;
 use serde_json::Value;
 
 use super::definitions::Definitions;
-use super::{DRAFT_7, Defaults, Roots, Schema, count_parts, nothing, schema, tail, type_list, type_name};
+use super::{
+    DRAFT_7, Defaults, Roots, Schema, checked, count_parts, nothing, schema, tail, type_list, type_name,
+};
 use crate::diagnostic::Result;
-use crate::typescript::names::{Meaning, Names, Root, Symbol};
+use crate::typescript::names::{Names, Root, Symbol};
 use crate::typescript::settings::{Expose, JsDoc, Preset};
 use crate::typescript::syntax::{DeclarationKind, TupleElement, TypeKind};
 use crate::typescript::types::{Element, ElementKind, Type, TypeId};
@@ -62,7 +64,7 @@ impl<'p> Writer<'p> {
         document.insert("$schema".into(), DRAFT_7.into());
         match roots {
             Roots::One(_, root) if !self.settings.top_ref => {
-                let ty = self.root_type(root)?;
+                let ty = self.walker.root_type(root)?;
                 document.extend(self.attempt(Schema::new, |this| this.root_body(root, ty))?);
             }
             Roots::One(name, root) => {
@@ -81,7 +83,7 @@ impl<'p> Writer<'p> {
 
     /// Gives each root a definition. If there is only one, the document refers to it.
     fn define_roots(&mut self, roots: &[(&str, Root)]) -> Result<Schema> {
-        let types = roots.iter().map(|(_, root)| self.root_type(root)).collect::<Result<Vec<_>>>()?;
+        let types = roots.iter().map(|(_, root)| self.walker.root_type(root)).collect::<Result<Vec<_>>>()?;
         for ((name, _), &ty) in roots.iter().zip(&types) {
             self.definitions.reserve(name, Some(ty));
         }
@@ -94,13 +96,6 @@ impl<'p> Writer<'p> {
         } else {
             Schema::new()
         })
-    }
-
-    fn root_type(&mut self, root: &Root) -> Result<TypeId> {
-        match root.meaning {
-            Meaning::Value => self.walker.types.type_of_value(root.symbol),
-            _ => self.walker.types.declared(root.symbol),
-        }
     }
 
     fn root_body(&mut self, root: &Root, ty: TypeId) -> Result<Schema> {
@@ -185,6 +180,9 @@ impl<'p> Writer<'p> {
     }
 
     fn unannotated(&mut self, ty: TypeId) -> Result<Schema> {
+        if let Some(checked) = self.walker.checked(ty)? {
+            return checked::write(checked, &mut |ty| self.lower(ty));
+        }
         match self.walker.types.get(ty).clone() {
             Type::Choice(_) | Type::Union(_) if let Some(widened) = self.walker.mapped_union(ty)? => {
                 return self.lower(widened);
@@ -199,7 +197,8 @@ impl<'p> Writer<'p> {
             Type::Alias { .. } | Type::Deferred { .. } => {
                 let next = self.walker.step(ty)?.unwrap_or(TypeId::NEVER);
                 // Aliases in a circle would become references in a circle.
-                if let Err(error) = self.walker.types.resolve(ty)
+                if !matches!(self.walker.types.get(next), Type::Inferred { .. })
+                    && let Err(error) = self.walker.types.resolve(ty)
                     && !self.avoids_evaluation(next, 0)
                 {
                     return Err(error);
@@ -336,6 +335,7 @@ impl<'p> Writer<'p> {
         const MAX_DEPTH: usize = 6;
         match self.walker.types.get(ty).clone() {
             _ if depth > MAX_DEPTH => false,
+            Type::Inferred { .. } => true,
             Type::Choice(members) => members.iter().any(|&member| self.avoids_evaluation(member, depth + 1)),
             Type::Alias { symbol, .. } => {
                 ["asType", "ref", "hidden"].iter().any(|tag| self.walker.symbol_mentions(symbol, tag))

@@ -79,7 +79,9 @@ impl Writer<'_> {
         if docs.description.is_empty() {
             docs.description = self.walker.inherited_description(bases, &property.name).unwrap_or_default();
         }
-        let notes = self.walker.property_annotations(property, docs)?;
+        let mut notes = self.walker.property_annotations(property, docs)?;
+        self.walker.add_checks(property, &mut notes)?;
+        let is_optional = property.optional || notes.is_optional;
         let ty = match self.walker.types.force(property.ty) {
             Err(_) if notes.replace_type() => TypeId::UNKNOWN,
             ty => ty?,
@@ -94,7 +96,7 @@ impl Writer<'_> {
             return Ok(None);
         }
         let schema = if is_never { nothing() } else { schema };
-        Ok(Some((schema, !property.optional && !self.admits_undefined(ty))))
+        Ok(Some((schema, !is_optional && !self.admits_undefined(ty))))
     }
 
     pub(super) fn admits_undefined(&mut self, ty: TypeId) -> bool {

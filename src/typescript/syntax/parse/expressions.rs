@@ -186,6 +186,7 @@ impl<'a> Builder<'a> {
             Ast::ConditionalExpression(it) => {
                 let test = self.expression(&it.test);
                 Kind::Conditional {
+                    test,
                     when_true: self.guarded(&it.consequent, test, true),
                     when_false: self.guarded(&it.alternate, test, false),
                 }

@@ -74,6 +74,10 @@ impl<'a> Builder<'a> {
             switches: switches.collect(),
             may_return_nothing: ends.contains(&Way::Plain),
             values: flow.values.into(),
+            is_plain: matches!(
+                &block.statements[..],
+                [before @ .., Statement::ReturnStatement(_)] if before.iter().all(Statement::is_declaration)
+            ),
         }
     }
 

@@ -74,6 +74,8 @@ impl<'a> Builder<'a> {
     pub(super) fn signature(&mut self, parts: Parts<'a>) -> SignatureId {
         let id = self.summary.push(Signature::default());
         let outer = self.in_scope();
+        // The checks of a Zod schema are in the body, and not in its type.
+        let is_needed = parts.returns.is_none_or(|it| it.span.source_text(self.text).contains("Zod"));
         let signature = Signature {
             owner: self.owner,
             type_parameters: self.type_parameters(parts.type_parameters),
@@ -83,7 +85,7 @@ impl<'a> Builder<'a> {
             is_async: parts.is_async,
             is_generator: parts.is_generator,
             uses_this: false,
-            body: parts.code.and_then(|code| self.body(code, parts.returns.is_none())),
+            body: parts.code.and_then(|code| self.body(code, is_needed)),
         };
         self.leave(outer);
         self.summary.signatures[id.0 as usize] = signature;
@@ -167,6 +169,7 @@ impl<'a> Builder<'a> {
                 values: [self.expression(value)].into(),
                 may_return_nothing: false,
                 switches: [].into(),
+                is_plain: true,
             },
             Code::Block(block) => self.block_body(block),
         };

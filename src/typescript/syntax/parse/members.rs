@@ -196,7 +196,14 @@ impl<'a> Builder<'a> {
                 return self.method(it, extent(&it.decorators), previous, members);
             }
         };
-        members.push(self.summary.push(Member { is_field: true, ..member }));
+        let decorators = match element {
+            ClassElement::PropertyDefinition(it) => &it.decorators[..],
+            _ => &[],
+        };
+        let decorators: Vec<_> = decorators.iter().map(|it| self.expression(&it.expression)).collect();
+        let field = self.summary.push(Member { is_field: true, ..member });
+        self.summary.decorators.extend(decorators.into_iter().map(|decorator| (field, decorator)));
+        members.push(field);
     }
 
     fn field(

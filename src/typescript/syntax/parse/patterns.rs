@@ -100,7 +100,7 @@ impl<'a> Builder<'a> {
         let kind = match (&self.summary[value].kind, pattern) {
             (_, BindingPattern::AssignmentPattern(it)) => return self.suit_to_pattern(value, &it.left),
             (
-                &ExpressionKind::Conditional { when_true: left, when_false: right }
+                &ExpressionKind::Conditional { when_true: left, when_false: right, .. }
                 | &ExpressionKind::Logical { left, right, .. },
                 _,
             ) => return [left, right].into_iter().for_each(|value| self.suit_to_pattern(value, pattern)),

@@ -337,7 +337,7 @@ impl Evaluator<'_> {
             ExpressionKind::Array(elements) => {
                 elements.iter().any(|it| self.needs_context(value.with(it.value)))
             }
-            &ExpressionKind::Conditional { when_true, when_false } => {
+            &ExpressionKind::Conditional { when_true, when_false, .. } => {
                 [when_true, when_false].iter().any(|&id| self.needs_context(value.with(id)))
             }
             _ => false,

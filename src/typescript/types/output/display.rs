@@ -86,7 +86,11 @@ impl Printer<'_, '_> {
             }
             Type::Enum(symbol) | Type::EnumMember { symbol, .. } => self.named(symbol, &[]),
             Type::Instance { symbol, arguments, .. } => self.named(symbol, &arguments),
-            Type::Alias { .. } | Type::Choice(_) | Type::Picked { .. } | Type::Deferred { .. } => {
+            Type::Alias { .. }
+            | Type::Choice(_)
+            | Type::Picked { .. }
+            | Type::Deferred { .. }
+            | Type::Inferred { .. } => {
                 let next = self.evaluator.step(ty)?.unwrap_or(TypeId::UNKNOWN);
                 self.ty(next);
             }

@@ -85,7 +85,7 @@ impl Evaluator<'_> {
                         this.text_of(left).zip(this.text_of(right)),
                     ) {
                         (Some((left, right)), _) => {
-                            binary(*operator, left, right).map(|value| this.number(value))
+                            arithmetic(*operator, left, right).map(|value| this.number(value))
                         }
                         (_, Some((left, right))) if *operator == BinaryOperator::Addition => {
                             this.spend((left.len() + right.len()) / 16)?;
@@ -184,7 +184,7 @@ fn unary(operator: UnaryOperator, operand: f64) -> Option<f64> {
     }
 }
 
-fn binary(operator: BinaryOperator, left: f64, right: f64) -> Option<f64> {
+pub fn arithmetic(operator: BinaryOperator, left: f64, right: f64) -> Option<f64> {
     let shift = int32(right) as u32;
     Some(match operator {
         BinaryOperator::Addition => left + right,

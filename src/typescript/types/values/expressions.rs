@@ -190,7 +190,7 @@ impl Evaluator<'_> {
             ExpressionKind::Logical { operator, left, right } => {
                 return self.logical(*operator, node.with([*left, *right]), env, context);
             }
-            ExpressionKind::Conditional { when_true, when_false } => {
+            ExpressionKind::Conditional { when_true, when_false, .. } => {
                 let one = self.alternative(node.with(*when_true), env, context)?;
                 let other = self.alternative(node.with(*when_false), env, context)?;
                 return self.either(one, other);

@@ -1,7 +1,7 @@
 //! The types of values, for `typeof` and for declarations without an annotation: names, expressions and calls.
 
 pub(super) mod calls;
-mod constants;
+pub(super) mod constants;
 pub(super) mod contextual;
 pub(super) mod expressions;
 mod literals;

@@ -83,7 +83,7 @@ impl Evaluator<'_> {
         self.names.declarations(symbol).iter().filter_map(signature).collect()
     }
 
-    pub(super) fn variable(&mut self, variable: Node<Variable>, env: Env) -> Result<Typed> {
+    pub(crate) fn variable(&mut self, variable: Node<Variable>, env: Env) -> Result<Typed> {
         let typed = match (variable.id.annotation, variable.id.initializer) {
             (Some(annotation), _) => self.eval(variable.with(annotation), env)?.into(),
             (None, Some(value)) if variable.id.is_const => {
