@@ -163,6 +163,10 @@ export type Output =
       options?: ZodOptions;
     })
   | (OutputDescriptor & {
+      format: "paths";
+      options?: PathsOptions;
+    })
+  | (OutputDescriptor & {
       format?: never;
       options?: TypesOptions;
     })
@@ -877,6 +881,25 @@ export interface ZodOptions {
   style?: Style;
 }
 
+/** How an API is written as openapi-typescript's types. */
+export interface PathsOptions {
+  /**
+   * Whether an object whose schema does not state `additionalProperties` takes other keys.
+   * @default false
+   */
+  additionalProperties?: boolean;
+  /**
+   * Whether a property with a `default` is required, unless it is written within a parameter or a request body.
+   * @default true
+   */
+  defaultNonNullable?: boolean;
+  /**
+   * Quotes, semicolons and indentation.
+   * @default { singleQuote: false, semi: true, tabWidth: null, useTabs: false, printWidth: 100, bracketSpacing: true, trailingComma: "all" }
+   */
+  style?: Style;
+}
+
 /**
  * - `"all"`: Every named type.
  * - `"none"`: Only the root, and types that refer to themselves.
@@ -918,7 +941,8 @@ export type Format =
   | "fastify"
   | "client"
   | "angular"
-  | "zod";
+  | "zod"
+  | "paths";
 
 /** One level of indentation. */
 export type Indent = "tab" | "none" | number;
@@ -966,7 +990,7 @@ export interface Style {
 }
 
 /** A version of OpenAPI. */
-export type OpenapiVersion = "3.0" | "3.1";
+export type OpenapiVersion = "3.0" | "3.1" | "3.2";
 
 /** `client.getUser(…)`, or `getUser(client, …)`, of which a bundle holds only those that are called. */
 export type ClientShape = "methods" | "functions";

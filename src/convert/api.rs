@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use super::{Loaded, Selector, Source, Symbol};
+use super::{Loaded, Selector, Source, Symbol, without_repeated};
 use crate::data::{pointer, pointer_to};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::ApiNeeds;
@@ -114,7 +114,9 @@ fn chosen_operations(source: &Source, loader: &mut Loader, symbols: &[Symbol]) -
     api.operations.retain(|_| is_chosen.next() == Some(true));
     if wholes.is_empty() {
         api.components.clear();
+        api.shared = Default::default();
         api.webhooks.clear();
+        api.problems.clear();
     }
     Ok(api)
 }
@@ -130,7 +132,7 @@ impl Source<'_> {
     ) -> Result<Loaded<ApiWithSchemas>> {
         let mut loader = self.loader(reader);
         let input = self.first_input(base);
-        let (mut api, warnings, lookups) = match &self.program {
+        let (mut api, mut warnings, lookups) = match &self.program {
             Some(program) => {
                 let symbols: Vec<_> = symbols.iter().map(|symbol| (&*symbol.id, &*symbol.name)).collect();
                 let needs = Needs {
@@ -145,8 +147,10 @@ impl Source<'_> {
             }
             None => (chosen_operations(self, &mut loader, symbols)?, Vec::new(), Lookups::default()),
         };
+        warnings
+            .extend(api.settle(self.program.is_none() && self.settings.schema_settings.ignores_errors())?);
         // An OpenAPI document may well have only components or webhooks.
-        if api.operations.is_empty() && api.remarks.is_empty() {
+        if api.operations.is_empty() && api.documents.is_empty() {
             return Err(Diagnostic::new(Kind::Generation, "the symbols hold no operation").in_file(input).help(
                 "this format is made from OpenAPI's `paths`, Hyper-Schema's `links`, or a TypeScript type with \
                  `path`, `method` and `responses`, or with `paths`",
@@ -155,9 +159,17 @@ impl Source<'_> {
         if needs.declares_fixed_queries {
             api::hyper::declare_fixed_queries(&mut api.operations, &mut loader);
         }
-        api.check()?;
+        if needs.separates_directions {
+            loader.apply_discriminators()?;
+        }
+        warnings.append(&mut loader.warnings);
         let mut graph = loader.finish();
-        let named = if needs.separates_directions { api.separate_directions(&mut graph) } else { Vec::new() };
+        let named = match (needs.separates_directions, needs.keeps_components) {
+            (true, true) => api.copy_for_directions(&mut graph),
+            (true, false) => api.separate_directions(&mut graph),
+            (false, _) => Vec::new(),
+        };
+        let warnings = without_repeated(warnings);
         Ok(Loaded { content: ApiWithSchemas { api, graph, named }, warnings, lookups })
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::select::Address;
-use super::{Schemas, Selection, Source, Symbol};
+use super::{Loaded, Schemas, Selection, Source, Symbol, parts, without_repeated};
 use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{ApiDocument, Neighbour, Root, SchemaNeeds, Sharing, names};
@@ -44,13 +44,13 @@ pub(super) fn schemas(
     selection: &Selection,
     needs: &SchemaNeeds,
     reader: &Reader,
-) -> Result<Schemas> {
+) -> Result<Loaded<Schemas>> {
     // Such a consumer gets a whole OpenAPI document as its symbol only if that has no schemas.
     if let ([only], ApiDocument::SchemasOrEmptyOutput) = (selection.symbols, needs.api_document)
         && only.is_whole_document()
         && source.caches.documents.get(reader, only.document())?.is_api()
     {
-        return Ok(Schemas::default());
+        return Ok(Loaded::from_documents(Schemas::default()));
     }
     Plan { source, selection, needs, reader }.load()
 }
@@ -93,7 +93,7 @@ fn names_a_file(root: &Value) -> bool {
 }
 
 impl<'p> Plan<'p> {
-    fn load(&self) -> Result<Schemas> {
+    fn load(&self) -> Result<Loaded<Schemas>> {
         let (source, selection) = (self.source, self.selection);
         let mut loader = source.loader(self.reader);
         loader.know_inputs(|| {
@@ -104,30 +104,47 @@ impl<'p> Plan<'p> {
                 .flat_map(|s| s.inputs.clone())
                 .collect()
         });
-        let mut roots = Vec::new();
-        let mut parts = FxHashMap::default();
+        let (mut roots, mut directions, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let mut by_document = FxHashMap::default();
         for Member { document, address, name, type_name, .. } in self.members(selection.symbols)? {
-            let schema = match address {
+            let (schema, direction) = match address {
                 Address::Pointer(pointer) => {
                     let document = loader.open(document)?;
-                    loader.schema(&Place { document, pointer })?
+                    (loader.schema(&Place { document, pointer })?, None)
                 }
                 Address::Operation(part) => {
-                    let parts = match parts.entry(document) {
+                    let parts = match by_document.entry(document) {
                         Entry::Occupied(known) => known.into_mut(),
                         Entry::Vacant(new) => new.insert(source.parts(self.reader, document)?),
                     };
                     let gone =
                         || Diagnostic::new(Kind::Generation, format!("no operation has the part `{part}`"));
-                    parts.get(&part).ok_or_else(gone)?.load(&mut loader, self.needs.closes_parameters)?
+                    let part = parts.by_name.get(&part).ok_or_else(gone)?;
+                    warnings.extend(part.warnings.iter().cloned());
+                    (part.load(&mut loader, self.needs.closes_parameters)?, Some(part.direction))
                 }
             };
+            directions.push(direction);
             roots.push(Root { schema, name, type_name, export: None });
         }
-        let extras = roots.split_off(selection.symbols.len());
-        let graph = loader.finish();
+        // A format that writes schemas keeps `discriminator` and `readOnly` for its readers to apply.
+        let applies_openapi = self.needs.api_document != ApiDocument::Whole;
+        if applies_openapi {
+            loader.apply_discriminators()?;
+        }
+        warnings.append(&mut loader.warnings);
+        if selection.collection {
+            warnings.extend(by_document.values().flat_map(|parts| parts.skipped.iter().cloned()));
+        }
+        let mut graph = loader.finish();
+        // A copy has the place of its original, and would pass for a neighbour.
         let neighbours = self.neighbours(&graph)?;
-        Ok(Schemas { graph, roots, extras, neighbours, collection: selection.collection })
+        let copies =
+            if applies_openapi { parts::direct(&mut graph, &mut roots, &directions) } else { Vec::new() };
+        let mut extras = roots.split_off(selection.symbols.len());
+        extras.extend(copies);
+        let schemas = Schemas { graph, roots, extras, neighbours, collection: selection.collection };
+        Ok(Loaded { warnings: without_repeated(warnings), ..Loaded::from_documents(schemas) })
     }
 
     /// Whether this file refers to what its siblings hold, rather than holding a copy.

@@ -216,7 +216,7 @@ impl<'a> Source<'a> {
     ) -> Result<Loaded<Schemas>> {
         match &self.program {
             Some(program) => lowered::schemas(self, program, selection, needs, reader),
-            None => documents::schemas(self, selection, needs, reader).map(Loaded::from_documents),
+            None => documents::schemas(self, selection, needs, reader),
         }
     }
 
@@ -247,4 +247,11 @@ fn without_repeats(mut symbols: Vec<Symbol>) -> Vec<Symbol> {
         symbols.retain(|symbol| seen.insert(symbol.id.clone()));
     }
     symbols
+}
+
+/// A slip in a shared part of a document is found once for each use of that part.
+fn without_repeated(mut warnings: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut seen = FxHashSet::default();
+    warnings.retain(|warning| seen.insert(warning.clone()));
+    warnings
 }

@@ -77,8 +77,9 @@ fn all(source: &Source) -> Result<Vec<Symbol>> {
 
 fn all_in(source: &Source, path: &Path) -> Result<Vec<Symbol>> {
     let mut symbols = schemas_in(source, path)?;
-    symbols
-        .extend(source.parts(source.reader, path)?.keys().map(|name| Symbol::at(path, name, name.clone())));
+    symbols.extend(
+        source.parts(source.reader, path)?.by_name.keys().map(|name| Symbol::at(path, name, name.clone())),
+    );
     Ok(symbols)
 }
 
@@ -160,6 +161,9 @@ fn by_name(source: &Source, name: &str) -> Result<Symbol> {
         && definition.document() == root.document()
     {
         found.remove(0);
+    }
+    for path in source.inputs.iter().filter(|_| found.is_empty()) {
+        source.parts(source.reader, path)?.check_operation_of(name)?;
     }
     let fault = |message| Diagnostic::new(Kind::Generation, message);
     match found[..] {

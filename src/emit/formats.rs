@@ -15,7 +15,7 @@ use super::input::{ApiInput, Emitted, Input};
 use super::json::Draft;
 use super::mark::Mark;
 use super::needs::{ApiDocument, ApiNeeds, SchemaNeeds, Sharing};
-use super::{angular, client, constant, decoders, fastify, json, openapi, types, validator, zod};
+use super::{angular, client, constant, decoders, fastify, json, openapi, paths, types, validator, zod};
 use crate::data::settings::{self, Checked};
 use crate::data::{Indent, Members, Syntax, to_json, to_yaml};
 
@@ -35,6 +35,7 @@ pub enum Format {
     Client,
     Angular,
     Zod,
+    Paths,
 }
 
 impl Format {
@@ -55,6 +56,7 @@ impl Format {
             Self::Openapi => Definition::new(FileKind::Json, openapi, |_| Mark::OpenApi),
             Self::Fastify => Definition::new(FileKind::Json, fastify, |_| Mark::FastifyRoutes),
             Self::Client => Definition::new(FileKind::Module, client, |_| banner(&Default::default())),
+            Self::Paths => Definition::new(FileKind::Types, paths, |_| banner(&Default::default())),
             Self::Angular => Definition::new(FileKind::TypeScript, angular, |_| banner(&Default::default())),
             Self::Zod => Definition::new(FileKind::TypeScript, zod, |it| banner(&it.types)),
         }
@@ -238,6 +240,7 @@ fn openapi(options: openapi::Options) -> Takes {
             closes_objects: false,
             declares_fixed_queries: true,
             separates_directions: false,
+            keeps_components: false,
             spec: options.spec.clone(),
         },
         write: Box::new(move |input| {
@@ -253,6 +256,7 @@ fn fastify(options: fastify::Options) -> Takes {
             closes_objects: true,
             declares_fixed_queries: true,
             separates_directions: true,
+            keeps_components: false,
             spec: None,
         },
         write: Box::new(move |input| Ok(json_or_yaml(&fastify::emit(input, &options), input).into())),
@@ -265,6 +269,7 @@ const NEEDS_OF_CALLS: ApiNeeds = ApiNeeds {
     closes_objects: false,
     declares_fixed_queries: false,
     separates_directions: true,
+    keeps_components: false,
     spec: None,
 };
 
@@ -279,6 +284,13 @@ fn angular(options: angular::Options) -> Takes {
     Takes::Api(ApiEmitter {
         needs: NEEDS_OF_CALLS,
         write: Box::new(move |input| angular::emit(input, &options).map(Into::into)),
+    })
+}
+
+fn paths(options: paths::Options) -> Takes {
+    Takes::Api(ApiEmitter {
+        needs: ApiNeeds { declares_fixed_queries: true, keeps_components: true, ..NEEDS_OF_CALLS },
+        write: Box::new(move |input| paths::emit(input, &options).map(Into::into)),
     })
 }
 

@@ -20,6 +20,7 @@ mod mark;
 pub mod names;
 mod needs;
 mod openapi;
+mod paths;
 pub mod pattern;
 mod profile;
 mod runtime;

@@ -54,7 +54,10 @@ pub struct ApiNeeds {
     /// Whether the fixed query of a Hyper-Schema link, as in `/items?kind=book`, becomes parameters.
     pub declares_fixed_queries: bool,
     /// Whether requests and responses get their own schemas where `readOnly` or `writeOnly` makes them differ.
+    /// Such a consumer gives OpenAPI's keywords their effect, so discriminators are applied for it too.
     pub separates_directions: bool,
+    /// With `separates_directions`, whether both get copies, so that every named schema stays as it is written.
+    pub keeps_components: bool,
     /// A JSON or YAML file to read along with the API, from the config's folder.
     pub spec: Option<String>,
 }

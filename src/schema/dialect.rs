@@ -21,7 +21,7 @@ impl Dialect {
     /// The dialect that a `$schema` names, if it is a standard one.
     pub fn named(url: &str) -> Option<Self> {
         let address = without_scheme(url)?;
-        if address.starts_with("spec.openapis.org/oas/3.1/dialect/") {
+        if address.starts_with("spec.openapis.org/oas/3.") && address.contains("/dialect/") {
             return Some(Self::OpenApi31);
         }
         let (draft, file) = address.strip_prefix("json-schema.org/")?.rsplit_once('/')?;

@@ -254,6 +254,7 @@ impl<'g> Exporter<'g> {
                 .map(|(tag, id)| (tag.to_string(), self.url(*id).into()))
                 .collect();
             put(&mut written, "mapping", Some(mapping).filter(|mapping| !mapping.is_empty()));
+            put(&mut written, "defaultMapping", discriminator.default.map(|id| self.url(id)));
             put(&mut out, "discriminator", Some(written));
         }
         out

@@ -33,6 +33,14 @@ impl Graph {
         self.schemas.len()
     }
 
+    pub(super) fn add(&mut self, schema: Schema, place: Option<Place>) -> SchemaId {
+        // Memory runs out long before the ids do.
+        let id = SchemaId(self.size() as u32);
+        self.schemas.push(schema);
+        self.places.push(place);
+        id
+    }
+
     /// Where a schema was read.
     pub fn place(&self, id: SchemaId) -> Option<&Place> {
         self.places[id.index()].as_ref()

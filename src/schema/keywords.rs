@@ -108,7 +108,12 @@ impl<'k, 'a> Keywords<'k, 'a> {
     fn assertion(&mut self, key: &str, value: &Value, members: &Members) -> Result<bool> {
         let is_on = |key: &str| members.get(key) == Some(&Value::Bool(true));
         match key {
-            "type" => self.schema.types &= self.types(value)?,
+            "type" => {
+                self.schema.types &= self.types(value)?;
+                if value == "file" {
+                    self.schema.format = Some("binary".into());
+                }
+            }
             "enum" => self.allow(self.list(key, value)?),
             "const" => self.allow(std::slice::from_ref(value)),
             "format" => self.schema.format = value.as_str().map(CompactString::from),
@@ -241,6 +246,12 @@ impl<'k, 'a> Keywords<'k, 'a> {
         self.objects().properties.reserve(properties.len());
         let mut required = Vec::new();
         for (name, value) in properties {
+            if let ("$ref", Value::String(reference)) = (name.as_str(), value)
+                && matches!(self.reading.dialect, Dialect::OpenApi30 | Dialect::OpenApi31)
+            {
+                self.borrowed_properties(reference)?;
+                continue;
+            }
             let schema = self.child(&["properties", name], value)?;
             self.objects().properties.insert(name.into(), schema);
             if value
@@ -251,6 +262,32 @@ impl<'k, 'a> Keywords<'k, 'a> {
             }
         }
         self.require(required);
+        Ok(())
+    }
+
+    /// `properties: {$ref: …}`, which no version allows, and which bundlers resolve all the same.
+    fn borrowed_properties(&mut self, reference: &str) -> Result<()> {
+        let (source, at) = (self.source, self.at(&["properties", "$ref"]).pointer);
+        let map = self.loader.resolve(&self.at(&["properties"]), reference)?;
+        let document = self.loader.document(map.document);
+        let Some(Value::Object(properties)) = pointer::find(document.value(), &map.pointer) else {
+            return Err(source.error(&at, format!("`{reference}` must lead to an object of properties")));
+        };
+        let hash = if reference.contains('#') { "" } else { "#" };
+        for (name, value) in properties {
+            let url = format!("{reference}{hash}/{}", pointer::encode(&pointer::escape(name)));
+            let mut id =
+                self.loader.refer(&url, None, self.position).map_err(|fault| fault.at(source, &at))?;
+            // One that holds other schemas may hold itself, which only a reference can express.
+            let holds_schemas = |rule: &Value| rule.is_object() || rule.get(0).is_some_and(Value::is_object);
+            if value.as_object().is_some_and(|rules| rules.values().any(holds_schemas)) {
+                id = self.loader.add(Schema { reference: Some(id), ..Schema::default() });
+            }
+            self.objects().properties.entry(name.into()).or_insert(id);
+        }
+        let slip =
+            source.error(&at, "`properties` cannot be a `$ref`; the properties that it leads to are used");
+        self.loader.warnings.push(slip.help("refer to a whole schema under `allOf` instead").into_warning());
         Ok(())
     }
 
@@ -292,17 +329,23 @@ impl<'k, 'a> Keywords<'k, 'a> {
         let Some(property) = value.get("propertyName").unwrap_or(value).as_str() else { return Ok(()) };
         let mut mapping = Vec::new();
         for (tag, target) in value.get("mapping").and_then(Value::as_object).into_iter().flatten() {
-            let Some(target) = target.as_str() else { continue };
-            let component = pointer_to("#/components/schemas", target);
-            let by_name = self.loader.refer(&component, None, self.position);
-            match by_name.or_else(|_| self.loader.refer(target, None, self.position)) {
-                Ok(schema) => mapping.push((tag.into(), schema)),
-                Err(Dangling::File(fault)) => return Err(fault),
-                Err(Dangling::Target(..)) => {}
-            }
+            mapping.extend(self.mapped(target)?.map(|schema| (tag.into(), schema)));
         }
-        self.schema.discriminator = Some(Box::new(Discriminator { property: property.into(), mapping }));
+        let default = self.mapped(&value["defaultMapping"])?;
+        self.schema.discriminator =
+            Some(Box::new(Discriminator { property: property.into(), mapping, default }));
         Ok(())
+    }
+
+    /// The schema that a discriminator names: a component's key, or a reference.
+    fn mapped(&mut self, target: &Value) -> Result<Option<SchemaId>> {
+        let Some(target) = target.as_str() else { return Ok(None) };
+        let by_name = self.loader.refer(&pointer_to("#/components/schemas", target), None, self.position);
+        match by_name.or_else(|_| self.loader.refer(target, None, self.position)) {
+            Ok(schema) => Ok(Some(schema)),
+            Err(Dangling::File(fault)) => Err(fault),
+            Err(Dangling::Target(..)) => Ok(None),
+        }
     }
 
     fn child(&mut self, keys: &[&str], value: &Value) -> Result<SchemaId> {

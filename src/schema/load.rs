@@ -38,7 +38,9 @@ pub struct Loader<'a> {
     pub(super) resolver: Resolver<'a>,
     /// Whether a reference that leads nowhere is passed over, for the exporter to copy.
     pub keeps_dangling: bool,
-    graph: Graph,
+    /// The slips in the schemas that have been loaded.
+    pub warnings: Vec<Diagnostic>,
+    pub(super) graph: Graph,
     /// By the address of the value and the dynamic scope.
     ids: FxHashMap<(usize, usize), SchemaId>,
     scopes: IndexSet<Scope, FxBuildHasher>,
@@ -52,6 +54,7 @@ impl<'a> Loader<'a> {
         Self {
             resolver: Resolver::new(reader, files, references),
             keeps_dangling: false,
+            warnings: Vec::new(),
             graph: Graph::default(),
             ids: FxHashMap::default(),
             scopes: IndexSet::from_iter([Scope::new()]),
@@ -104,8 +107,18 @@ impl<'a> Loader<'a> {
     }
 
     /// Loads the schema at `place` and all that it reaches. The same place gives the same id.
+    /// After an error nothing of it is left, since a schema that was half read would accept too much.
     pub fn schema(&mut self, place: &Place) -> Result<SchemaId> {
         let first_new = self.graph.size();
+        self.load(place, first_new).inspect_err(|_| {
+            self.graph.schemas.truncate(first_new);
+            self.graph.places.truncate(first_new);
+            self.ids.retain(|_, id| id.index() < first_new);
+            self.waiting.clear();
+        })
+    }
+
+    fn load(&mut self, place: &Place, first_new: usize) -> Result<SchemaId> {
         let root = Position { resource: self.resolver.root(place.document), scope: 0 };
         let outer = self.enter(root, root.resource, place)?;
         let id = self.target(place.clone(), outer)?;
@@ -138,7 +151,7 @@ impl<'a> Loader<'a> {
 
     /// Adds a schema that no document holds, such as the object of an operation's parameters.
     pub fn add(&mut self, schema: Schema) -> SchemaId {
-        self.push(schema, None)
+        self.graph.add(schema, None)
     }
 
     /// A schema that has been loaded.
@@ -146,18 +159,17 @@ impl<'a> Loader<'a> {
         &self.graph[id]
     }
 
-    pub fn finish(self) -> Graph {
-        let Resolver { documents, resources, .. } = self.resolver;
-        let documents = documents.into_iter().map(|(source, root)| (source, resources[root].reading.dialect));
-        Graph { documents: documents.collect(), ..self.graph }
+    pub fn finish(mut self) -> Graph {
+        self.list_documents();
+        self.graph
     }
 
-    fn push(&mut self, schema: Schema, place: Option<Place>) -> SchemaId {
-        // Memory runs out long before the ids do.
-        let id = SchemaId(self.graph.size() as u32);
-        self.graph.schemas.push(schema);
-        self.graph.places.push(place);
-        id
+    /// Lets the graph find the documents that are open now.
+    pub(super) fn list_documents(&mut self) {
+        let Resolver { documents, resources, .. } = &self.resolver;
+        let with_dialect =
+            |(source, root): &(Source, ResourceId)| (source.clone(), resources[*root].reading.dialect);
+        self.graph.documents = documents.iter().map(with_dialect).collect();
     }
 
     /// Reads a schema that stands inside another. The recursion is as deep as the document.
@@ -175,7 +187,7 @@ impl<'a> Loader<'a> {
         let next = SchemaId(self.graph.size() as u32);
         let id = *self.ids.entry((address(value), position.scope)).or_insert(next);
         if id == next {
-            self.push(Schema::default(), None);
+            self.graph.add(Schema::default(), None);
             self.graph.schemas[id.index()] = self.read(source, value, &place, position)?;
             self.graph.places[id.index()] = Some(place);
         }
@@ -253,7 +265,7 @@ impl<'a> Loader<'a> {
         if let Some(&id) = self.ids.get(&(address, position.scope)) {
             return Ok(id);
         }
-        let id = self.push(Schema::default(), Some(place.clone()));
+        let id = self.graph.add(Schema::default(), Some(place.clone()));
         self.ids.insert((address, position.scope), id);
         self.waiting.push_back((id, place, position));
         Ok(id)

@@ -195,6 +195,8 @@ pub struct Discriminator {
     pub property: CompactString,
     /// The stated `mapping`, without the entries that lead nowhere.
     pub mapping: Vec<(CompactString, SchemaId)>,
+    /// `defaultMapping`: the schema of a value whose tag is missing or unknown.
+    pub default: Option<SchemaId>,
 }
 
 /// The keywords that do not bear on validity. Others are in [`Graph::source`](super::Graph::source).

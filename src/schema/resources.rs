@@ -86,9 +86,9 @@ impl Resources {
     }
 }
 
-/// The identifier of a whole document, under either keyword whatever its draft.
+/// The identifier of a whole document, under any keyword whatever its draft. `$self` is OpenAPI 3.2's.
 pub(super) fn root_id(root: &Value) -> Option<&str> {
-    root.get("$id").or_else(|| root.get("id"))?.as_str()
+    root.get("$id").or_else(|| root.get("$self")).or_else(|| root.get("id"))?.as_str()
 }
 
 /// `reference` resolved against `base`, without its fragment.

@@ -151,6 +151,7 @@ fn api(
         closes_objects,
         declares_fixed_queries: true,
         separates_directions: true,
+        keeps_components: false,
         spec: None,
     };
     let loaded = source.api(symbols, base, &needs, reader)?.content;

@@ -67,7 +67,7 @@ impl Settings {
         ))
     }
 
-    pub(super) fn ignores_errors(&self) -> bool {
+    pub fn ignores_errors(&self) -> bool {
         match &self.style {
             Style::Classic(settings) => settings.ignore_errors,
             Style::Preset(settings) => settings.ignore_errors,

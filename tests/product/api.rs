@@ -1,6 +1,7 @@
 //! One API definition: every source in every format, judged by real tools and by servers on loopback.
 
 mod client;
+mod documents;
 
 use std::fs;
 

@@ -1,7 +1,7 @@
 //! Reads the JSON that is being adapted for Fastify, following references into the shared schema's definitions.
 
 use rustc_hash::FxHashSet;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::data::Members;
 use crate::schema::Types;
@@ -60,4 +60,14 @@ pub fn entries<'s>(
 
 pub fn is_scalar(schema: &Members) -> bool {
     !stated_types(schema).intersects(Types::ARRAY | Types::OBJECT) || schema.contains_key("const")
+}
+
+/// The `type` keyword for these types, or nothing if they are all or none.
+pub fn of_types(types: Types) -> Members {
+    let names = match types.names().collect::<Vec<_>>()[..] {
+        _ if types.is_all() || types.is_empty() => None,
+        [name] => Some(json!(name)),
+        ref names => Some(json!(names)),
+    };
+    names.map(|names| ("type".to_owned(), names)).into_iter().collect()
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use serde_json::{Value, json};
 
-use super::shared::{Shared, entries, stated_types};
+use super::shared::{Shared, entries, of_types, stated_types};
 use crate::data::Members;
 use crate::schema::analysis::{Analysis, Domain, ListedProperties, Term};
 use crate::schema::{Graph, SchemaId, Types};
@@ -114,15 +114,6 @@ fn listing(domain: &Domain) -> Value {
     let mut schema = of_types(if is_coerced { types } else { Types::all() });
     schema.insert("enum".into(), domain.listed().collect());
     schema.into()
-}
-
-fn of_types(types: Types) -> Members {
-    let names = match types.names().collect::<Vec<_>>()[..] {
-        _ if types.is_all() || types.is_empty() => None,
-        [name] => Some(json!(name)),
-        ref names => Some(json!(names)),
-    };
-    names.map(|names| ("type".to_owned(), names)).into_iter().collect()
 }
 
 /// Ajv coerces nothing for an `enum` with no `type`, nor a value that has one of several listed types. So the

@@ -1,5 +1,6 @@
-//! The `openapi` format: operations as an OpenAPI 3.1 or 3.0 document.
+//! The `openapi` format: operations as an OpenAPI 3.0, 3.1 or 3.2 document.
 
+mod older;
 mod schemas;
 
 use schemars::JsonSchema;
@@ -10,7 +11,7 @@ use self::schemas::Schemas;
 pub use self::schemas::component_name;
 use crate::data::{Members, merge};
 use crate::schema::Graph;
-use crate::schema::api::{Api, Callback, Fields, Media, Operation, Parameter, Remarks, Slot};
+use crate::schema::api::{Api, Callback, Fields, METHODS, Media, Operation, Parameter, Remarks, Slot};
 
 /// How operations are written as an OpenAPI document.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -31,13 +32,15 @@ pub struct Options {
 }
 
 /// A version of OpenAPI.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[schemars(rename = "OpenapiVersion")]
 pub enum Version {
     #[serde(rename = "3.0")]
     V30,
     #[serde(rename = "3.1")]
     V31,
+    #[serde(rename = "3.2")]
+    V32,
 }
 
 /// YAML reads a bare `3.1` as a number.
@@ -87,7 +90,7 @@ pub fn emit(api: &Api, graph: &Graph, options: &Options, spec: Option<&Members>)
     document.shift_remove("paths");
     let mut components = document.shift_remove("components").filter(Value::is_object).unwrap_or(json!({}));
     document.insert("paths".into(), writer.paths(&api.operations));
-    if !api.webhooks.is_empty() && options.version == Version::V31 {
+    if !api.webhooks.is_empty() && options.version >= Version::V31 {
         document.insert("webhooks".into(), writer.callbacks(&api.webhooks));
     }
     let definitions = writer.schemas.finish();
@@ -98,25 +101,19 @@ pub fn emit(api: &Api, graph: &Graph, options: &Options, spec: Option<&Members>)
         document.insert("components".into(), components);
     }
     spec.inspect(|spec| merge(&mut document, spec));
-    document.insert("openapi".into(), if options.version == Version::V31 { "3.1.0" } else { "3.0.3" }.into());
+    let version = match options.version {
+        Version::V30 => "3.0.3",
+        Version::V31 => "3.1.0",
+        Version::V32 => "3.2.0",
+    };
+    document.insert("openapi".into(), version.into());
+    if options.version < Version::V32 {
+        older::drop_what_came_with_32(&mut document);
+    }
     if options.version == Version::V30 {
-        drop_what_came_with_31(&mut document);
+        older::drop_what_came_with_31(&mut document);
     }
     document.into()
-}
-
-fn drop_what_came_with_31(document: &mut Members) {
-    document.shift_remove("jsonSchemaDialect");
-    if let Some(Value::Object(info)) = document.get_mut("info") {
-        info.shift_remove("summary");
-        info.get_mut("license")
-            .and_then(Value::as_object_mut)
-            .map(|license| license.shift_remove("identifier"));
-    }
-    let schemes = document.get_mut("components").and_then(|components| components.get_mut("securitySchemes"));
-    if let Some(Value::Object(schemes)) = schemes {
-        schemes.retain(|_, scheme| scheme["type"] != "mutualTLS");
-    }
 }
 
 struct DocumentWriter<'a> {
@@ -129,14 +126,14 @@ impl DocumentWriter<'_> {
     fn paths(&mut self, operations: &[Operation]) -> Value {
         let mut paths = json!({});
         for operation in operations {
-            let method = operation.method.to_ascii_lowercase();
             // A path parameter cannot be optional here, so the path is written with and without it.
             if let Some(short) = operation.route.without_optional_end() {
                 let mut written = self.operation(operation, operation.route.optional_parameter());
                 written.shift_remove("operationId");
-                paths[short.to_string()][&method] = written.into();
+                *self.place_of(operation, &mut paths[short.to_string()]) = written.into();
             }
-            paths[operation.route.to_string()][method] = self.operation(operation, None).into();
+            let written = self.operation(operation, None);
+            *self.place_of(operation, &mut paths[operation.route.to_string()]) = written.into();
         }
         paths
     }
@@ -145,10 +142,47 @@ impl DocumentWriter<'_> {
         let mut items = json!({});
         for Callback { key, operations } in callbacks {
             for operation in operations {
-                items[key][operation.method.to_ascii_lowercase()] = self.operation(operation, None).into();
+                let written = self.operation(operation, None);
+                *self.place_of(operation, &mut items[key]) = written.into();
             }
         }
         items
+    }
+
+    /// Where an operation stands in its path item.
+    fn place_of<'i>(&self, operation: &Operation, item: &'i mut Value) -> &'i mut Value {
+        let method = operation.method.as_str();
+        if METHODS.contains(&method) || method == "QUERY" && self.options.version == Version::V32 {
+            &mut item[method.to_ascii_lowercase()]
+        } else {
+            &mut item[self.since_32("additionalOperations")][method]
+        }
+    }
+
+    /// A key that came with 3.2. Older versions can hold it only as an extension.
+    fn since_32(&self, key: &str) -> String {
+        if self.options.version == Version::V32 { key.to_owned() } else { format!("x-oai-{key}") }
+    }
+
+    /// `remarks`, of which `keys` came with 3.2.
+    fn with_32(&self, remarks: Remarks, keys: &[&str]) -> Members {
+        let mut members: Members = remarks
+            .into_iter()
+            .map(|(key, it)| (if keys.contains(&key.as_str()) { self.since_32(&key) } else { key }, it))
+            .collect();
+        let examples = members
+            .get_mut("examples")
+            .and_then(Value::as_object_mut)
+            .filter(|_| self.options.version < Version::V32);
+        for example in examples.into_iter().flat_map(Members::values_mut).filter_map(Value::as_object_mut) {
+            let [data, text] = ["dataValue", "serializedValue"].map(|key| example.shift_remove(key));
+            example.extend(
+                data.or(text)
+                    .filter(|_| !example.contains_key("externalValue"))
+                    .map(|it| ("value".to_owned(), it)),
+            );
+        }
+        members
     }
 
     fn operation(&mut self, operation: &Operation, left_out: Option<&str>) -> Members {
@@ -169,6 +203,14 @@ impl DocumentWriter<'_> {
                 json!({ "name": name, "in": "query", "style": "form", "explode": true, "schema": schema }),
             );
         }
+        if let Some(whole) = &operation.query_string {
+            let mut written = self.parameter(whole);
+            written["in"] = "querystring".into();
+            match self.options.version {
+                Version::V32 => parameters.push(written),
+                _ => drop(out.insert(self.since_32("querystring"), written)),
+            }
+        }
         put_unless_empty(&mut out, "parameters", parameters.into());
         if let Some(body) = &operation.body {
             let mut written = self.remarks(&body.remarks);
@@ -179,7 +221,7 @@ impl DocumentWriter<'_> {
         let mut responses = Members::new();
         for response in &operation.responses {
             let mut written = Members::from_iter([("description".into(), "".into())]);
-            written.extend(self.remarks(&response.remarks));
+            written.extend(self.with_32(self.remarks(&response.remarks), &["summary"]));
             put_unless_empty(&mut written, "headers", self.headers(&response.headers));
             put_unless_empty(&mut written, "content", self.content(&response.content));
             responses.insert(response.status.clone(), written.into());
@@ -209,7 +251,10 @@ impl DocumentWriter<'_> {
 
     /// A header is a parameter without its name and place.
     fn header(&mut self, parameter: &Parameter) -> Members {
-        let mut out = parameter.remarks.clone();
+        let mut out = self.with_32(parameter.remarks.clone(), &[]);
+        if self.options.version < Version::V32 && parameter.style().name == "cookie" {
+            out.shift_remove("style");
+        }
         out.insert("required".into(), (parameter.required || parameter.slot == Slot::Path).into());
         let schema = self.schemas.write(parameter.schema);
         match &parameter.media_type {
@@ -228,7 +273,10 @@ impl DocumentWriter<'_> {
         for media in content {
             let mut written = Members::new();
             written.extend(media.schema.map(|id| ("schema".into(), self.schemas.write(id))));
-            written.extend(media.remarks.clone());
+            written.extend(media.item_schema.map(|id| (self.since_32("itemSchema"), self.schemas.write(id))));
+            written.extend(
+                self.with_32(media.remarks.clone(), &["description", "itemEncoding", "prefixEncoding"]),
+            );
             let encodings = media.encodings.iter().map(|encoding| {
                 let mut members = encoding.remarks.clone();
                 put_unless_empty(&mut members, "headers", self.headers(&encoding.headers));

@@ -65,6 +65,16 @@ fn tidy(schema: &mut Value, options: &Options, documents: &[Source]) {
         documents.iter().find_map(|document| pointer::find(document.value(), place)?.get("value"))
     });
     members.extend(shared.map(|value| ("example".to_owned(), value.clone())));
+    // A Swagger parameter is its own schema.
+    if documents.iter().any(|document| document.value().get("swagger").is_some()) {
+        members
+            .retain(|key, _| !matches!(key.as_str(), "name" | "in" | "collectionFormat" | "allowEmptyValue"));
+    }
+    if let Some(Value::Object(discriminator)) =
+        members.get_mut("discriminator").filter(|_| options.version < Version::V32)
+    {
+        discriminator.shift_remove("defaultMapping");
+    }
     if members.get("links").is_some_and(Value::is_array) {
         members.shift_remove("links");
     }

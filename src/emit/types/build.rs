@@ -12,6 +12,7 @@ use super::model::{
     Declaration, DeclarationId, Interner, Member, Object, Placement, Type, TypeId, Uncompared, Usage,
 };
 use super::shapes::{Base, List};
+use super::survey::enum_extension;
 use crate::emit::names::numbered;
 use crate::schema::analysis::{Literal, Term};
 use crate::schema::{DocumentId, Native, SchemaId, Types};
@@ -285,30 +286,28 @@ impl<'g> Builder<'g> {
     /// The members of an enum, if `tsEnumNames` or the options ask for one.
     fn enumeration(&self, branch: &Branch<'g>) -> Option<Vec<(Cow<'g, str>, Literal<'g>)>> {
         let (graph, values) = (self.solver.graph, &branch.domain.values);
-        let listing = branch.atoms.iter().map(|&id| &graph[id]).filter(|schema| schema.values.is_some());
-        let named = listing.clone().find_map(|schema| {
-            let names = Some(&schema.notes.as_ref()?.ts_enum_names).filter(|names| !names.is_empty())?;
-            Some(
-                schema
-                    .values
-                    .iter()
-                    .flatten()
-                    .map(Literal::of)
-                    .zip(names)
-                    .filter_map(|(value, name)| Some((value?, name))),
-            )
+        let infers = self.solver.options.infer_string_enum_keys_from_values && values.len() > 1;
+        let named = branch.atoms.iter().find_map(|&id| {
+            let (listed, notes) = (graph[id].values.as_ref()?, graph[id].notes.as_ref());
+            let mut names: Vec<_> =
+                notes.iter().flat_map(|notes| &notes.ts_enum_names).map(String::as_str).collect();
+            // These names are meant for other languages too, so they alone do not turn a union into an enum.
+            if names.is_empty() && infers {
+                names = (0..listed.len())
+                    .map(|at| enum_extension(graph, id, "x-enum-varnames", at))
+                    .collect::<Option<_>>()?;
+            }
+            let pairs = listed.iter().map(Literal::of).zip(Some(names).filter(|names| !names.is_empty())?);
+            Some(pairs.filter_map(|(value, name)| Some((value?, name))))
         });
         let names: Option<FxHashMap<_, _>> = named.map(Iterator::collect);
-        let infers = self.solver.options.infer_string_enum_keys_from_values && values.len() > 1;
         if values.is_empty() || names.is_none() && !infers {
             return None;
         }
         let mut taken = FxHashSet::default();
         let member = |value: &Literal<'g>| {
             let name = match (&names, value) {
-                (Some(names), Literal::String(_) | Literal::Number(_)) => {
-                    Cow::Borrowed(names.get(value)?.as_str())
-                }
+                (Some(names), Literal::String(_) | Literal::Number(_)) => Cow::Borrowed(*names.get(value)?),
                 (None, Literal::String(text)) => text.clone(),
                 _ => return None,
             };

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::branches::{Branch, Solver};
 use super::choices::Fact;
 use super::patterns::Keys;
-use super::survey::described_values;
+use super::survey::{described_values, is_filled_in};
 use crate::schema::analysis::{Literal, Term};
 use crate::schema::{ObjectRules, Schema, SchemaId, Types};
 
@@ -132,7 +132,11 @@ impl<'g> Solver<'g> {
             }
         }
         for rules in layers {
-            for key in &rules.required {
+            let filled = rules
+                .properties
+                .iter()
+                .filter(|(_, id)| self.survey.requires_defaults && is_filled_in(self.graph, **id));
+            for key in rules.required.iter().chain(filled.map(|(key, _)| key)) {
                 fields.entry(Cow::Borrowed(key.as_str())).or_default().is_required = true;
             }
             if let Some(names) = rules.names.filter(|_| !self.allows_unnamed_keys(rules)) {
@@ -294,8 +298,10 @@ impl<'g> Solver<'g> {
         while let Some(&(_, schema)) = found.get(next) {
             next += 1;
             let mut ruled_out: FxHashSet<_> = schema.not.into_iter().collect();
-            if schema.one_of.iter().any(is_taken) {
-                ruled_out.extend(schema.one_of.iter().filter(|id| !is_taken(id)));
+            // A child that includes its parent has entered that parent's list of children without passing it.
+            let is_entered = |id: &SchemaId| is_taken(id) || is_taken(&graph.unalias(*id));
+            if schema.one_of.iter().any(is_entered) {
+                ruled_out.extend(schema.one_of.iter().filter(|id| !is_entered(id)));
             }
             match schema.condition {
                 Some(test) if is_taken(&test.when) => ruled_out.extend(test.otherwise),

@@ -16,6 +16,8 @@ pub struct Survey {
     pub files: FxHashMap<SchemaId, bool>,
     /// See [`Wanted::natives`].
     pub natives: bool,
+    /// See [`Wanted::requires_defaults`].
+    pub requires_defaults: bool,
 }
 
 impl Survey {
@@ -35,6 +37,7 @@ impl Survey {
             reached,
             files: files(graph, wanted),
             natives: wanted.natives,
+            requires_defaults: wanted.requires_defaults,
         }
     }
 
@@ -94,12 +97,37 @@ fn is_named_by_title(graph: &Graph, schema: &Schema) -> bool {
         && (has_structure(schema) || parts().count() > 1 || parts().any(|&id| has_structure(&graph[id])))
 }
 
-/// The branches of a union that are one value each and say what it means.
-pub fn described_values(graph: &Graph, id: SchemaId) -> impl Iterator<Item = (&Value, &str)> {
-    graph[id].one_of.iter().chain(&graph[id].any_of).filter_map(|&branch| {
+/// Whether a property has a `default` and is written outside the parameters and request bodies of a document.
+pub fn is_filled_in(graph: &Graph, property: SchemaId) -> bool {
+    let is_sent = |pointer: &str| {
+        !pointer.starts_with("/components/schemas/")
+            && pointer.split('/').any(|key| matches!(key, "parameters" | "requestBody" | "requestBodies"))
+    };
+    graph[property].notes.as_ref().is_some_and(|notes| notes.default.is_some())
+        && graph.place(property).is_some_and(|place| !is_sent(&place.pointer))
+}
+
+/// The text that an extension such as `x-enum-varnames` lists for the value at `index` of an `enum`.
+pub fn enum_extension<'g>(graph: &'g Graph, id: SchemaId, extension: &str, index: usize) -> Option<&'g str> {
+    graph[id].values.as_ref()?;
+    graph.keywords(id)?.get(extension)?.get(index)?.as_str().filter(|text| !text.is_empty())
+}
+
+/// The values that a schema explains: in the branches of a union that are one value each, or in extensions.
+pub fn described_values(graph: &Graph, id: SchemaId) -> impl Iterator<Item = (&Value, String)> {
+    let branches = graph[id].one_of.iter().chain(&graph[id].any_of).filter_map(|&branch| {
         match graph[branch].values.as_deref()? {
-            [value] => Some((value, graph[branch].description().or(graph[branch].title())?)),
+            [value] => Some((value, graph[branch].description().or(graph[branch].title())?.to_owned())),
             _ => None,
         }
-    })
+    });
+    let has_extensions = graph[id].values.is_some()
+        && graph.keywords(id).is_some_and(|keywords| keywords.keys().any(|key| key.starts_with("x-enum-")));
+    let listed = graph[id].values.iter().flatten().enumerate().take_while(move |_| has_extensions);
+    branches.chain(listed.filter_map(move |(index, value)| {
+        let texts =
+            ["x-enum-varnames", "x-enum-descriptions"].map(|key| enum_extension(graph, id, key, index));
+        Some((value, texts.into_iter().flatten().collect::<Vec<_>>().join(": ")))
+            .filter(|(_, text)| !text.is_empty())
+    }))
 }

@@ -20,4 +20,6 @@ pub struct Wanted<'a> {
     pub reserved: &'a [&'a str],
     /// Whether TypeScript's `URL`, `bigint`, `Map` and the like are written as themselves, not as their JSON.
     pub natives: bool,
+    /// Whether a property with a `default` is required, as in openapi-typescript's types.
+    pub requires_defaults: bool,
 }

@@ -6,6 +6,7 @@
 //! |---|---|
 //! | Which JSON types, and which single values, can be valid? | [`Analysis::types`], [`Analysis::domain`] |
 //! | Which tags does a `discriminator` send to a branch? | [`Analysis::selected`] |
+//! | Which children can a parent with a `discriminator` be? | [`Loader::apply_discriminators`](super::Loader::apply_discriminators) |
 //! | Which property tells the branches of a union apart? | [`Analysis::tag`] |
 //! | Can a value match two branches? | [`Analysis::are_exclusive`] |
 //! | Which keys does a request or a response leave out? | [`omitted_keys`] |
@@ -15,6 +16,8 @@
 mod admitted;
 mod directions;
 mod domain;
+mod heirs;
+mod inheritance;
 #[cfg(test)]
 mod tests;
 mod unions;

@@ -37,9 +37,21 @@ pub struct Api {
     pub webhooks: Vec<Callback>,
     /// The named schemas of an OpenAPI source, whether or not an operation reaches them.
     pub components: Vec<(String, SchemaId)>,
+    pub shared: Shared,
     pub remarks: Remarks,
     /// The OpenAPI documents that it was read from.
     pub documents: Vec<Source>,
+    /// The errors and warnings that belong to no operation, until [`Api::settle`] takes them.
+    pub problems: Vec<Diagnostic>,
+}
+
+/// The other components of an OpenAPI source, by name. An operation holds its own copy of those that it uses.
+#[derive(Default)]
+pub struct Shared {
+    pub parameters: Vec<(String, Parameter)>,
+    pub headers: Vec<(String, Parameter)>,
+    pub bodies: Vec<(String, Body)>,
+    pub responses: Vec<(String, Response)>,
 }
 
 pub struct Operation {
@@ -55,6 +67,8 @@ pub struct Operation {
     pub parameters: Vec<Parameter>,
     /// The query as one object, where its parameters do not say all: it is a union, or takes any key.
     pub whole_query: Option<SchemaId>,
+    /// The whole query as one document that is not a form, such as JSON: OpenAPI 3.2's `in: querystring`.
+    pub query_string: Option<Parameter>,
     /// Whether the query is stated to have no keys but its parameters.
     pub is_query_closed: bool,
     pub body: Option<Body>,
@@ -62,6 +76,8 @@ pub struct Operation {
     pub callbacks: Vec<(String, Vec<Callback>)>,
     pub remarks: Remarks,
     pub origin: Origin,
+    /// Its errors and warnings, until [`Api::settle`] takes them. After an error, the rest was not read.
+    pub problems: Vec<Diagnostic>,
 }
 
 pub struct Link {
@@ -172,7 +188,12 @@ impl Api {
         self.operations.extend(other.operations);
         self.webhooks.extend(other.webhooks);
         self.components.extend(other.components);
+        self.shared.parameters.extend(other.shared.parameters);
+        self.shared.headers.extend(other.shared.headers);
+        self.shared.bodies.extend(other.shared.bodies);
+        self.shared.responses.extend(other.shared.responses);
         self.documents.extend(other.documents);
+        self.problems.extend(other.problems);
         merge(&mut other.remarks, &self.remarks);
         self.remarks = other.remarks;
     }
@@ -188,12 +209,14 @@ impl Operation {
             route,
             parameters: Vec::new(),
             whole_query: None,
+            query_string: None,
             is_query_closed: false,
             body: None,
             responses: Vec::new(),
             callbacks: Vec::new(),
             remarks: Remarks::new(),
             origin,
+            problems: Vec::new(),
         }
     }
 
@@ -227,6 +250,11 @@ impl<'r> Style<'r> {
 }
 
 impl Media {
+    /// Its schema, and that of its items.
+    pub fn schemas(&self) -> impl Iterator<Item = SchemaId> + use<> {
+        self.schema.into_iter().chain(self.item_schema)
+    }
+
     fn of(schema: Option<SchemaId>, media_type: Option<String>) -> Self {
         Self { media_type, schema, ..Self::default() }
     }

@@ -185,7 +185,7 @@ impl<'p> Lowering<'p> {
         schema.object.get_or_insert_default().required.push(tag.text.as_str().into());
         if self.rules.states_discriminators {
             schema.discriminator =
-                Some(Box::new(Discriminator { property: tag.text.as_str().into(), mapping }));
+                Some(Box::new(Discriminator { property: tag.text.as_str().into(), mapping, default: None }));
             schema.one_of = branches;
         } else {
             schema.any_of = branches;

@@ -1,6 +1,7 @@
 //! The generators that `init` migrates from. Each has a file here, and a place in `TOOLS`.
 
 mod json2ts;
+mod openapi_typescript;
 mod ts_json_schema_generator;
 mod ts_to_zod;
 mod typescript_json_schema;
@@ -12,8 +13,13 @@ use super::flags::Grammar;
 use crate::data::Members;
 use crate::typescript::Settings;
 
-static TOOLS: [Tool; 4] =
-    [json2ts::TOOL, ts_json_schema_generator::TOOL, ts_to_zod::TOOL, typescript_json_schema::TOOL];
+static TOOLS: [Tool; 5] = [
+    json2ts::TOOL,
+    openapi_typescript::TOOL,
+    ts_json_schema_generator::TOOL,
+    ts_to_zod::TOOL,
+    typescript_json_schema::TOOL,
+];
 
 pub struct Tool {
     pub command: &'static str,
