@@ -101,3 +101,13 @@ fn an_output_without_a_symbol_gets_a_warning() {
         project.run(&["generate"]).exits(0).says("without a `symbol`, nothing is written");
     }
 }
+
+#[test]
+fn finding_a_target_stale_reads_no_more_of_the_project() {
+    let project = workspace();
+    project.write("shop/src/price.ts", "type Old = 1; export interface Price { a: Old }");
+    project.generate();
+    project.write("shop/src/price.ts", "export interface Price { a: 2 }");
+    let graph = project.run(&["graph", "--inputs"]).exits(0).stdout;
+    assert!(graph.contains("price.ts") && !graph.contains("other.ts"), "{graph}");
+}

@@ -19,11 +19,7 @@ impl Scopes<'_> {
     /// A global that a file mentions or declares, and that must therefore be somewhere.
     pub fn expected_global(&self, name: &str, meaning: Option<Meaning>) -> Declarations {
         let found = self.global(name, meaning);
-        if found.is_empty() {
-            self.declared_in(&[self.program.distant_globals()], name, meaning)
-        } else {
-            found
-        }
+        if found.is_empty() { self.declared_in(&[self.distant_globals()], name, meaning) } else { found }
     }
 
     pub fn global(&self, name: &str, meaning: Option<Meaning>) -> Declarations {

@@ -20,6 +20,8 @@ use crate::typescript::syntax::{DeclarationId, DeclarationKind, Name, ScopeId};
 pub struct Lookups {
     pub(super) queries: Vec<Query>,
     pub(super) answers: Digest,
+    /// Whether an answer needed the globals of packages that the inputs do not import.
+    pub(super) needs_distant: bool,
     /// The declarations that the answers held. They mean something only to the program that gave them.
     #[serde(skip)]
     pub(super) reached: Vec<Node<DeclarationId>>,

@@ -79,9 +79,10 @@ impl Program<'_> {
     /// Asks a conversion's queries again. If each has the answer that it had, the conversion would give the same
     /// result, and this gives the user's declarations that it reached, as (file, name).
     pub fn confirm(&self, lookups: &Lookups) -> Option<Vec<(&Path, String)>> {
-        let names = Names::new(self);
+        let mut names = Names::new(self);
+        names.scopes.may_read_distant = lookups.needs_distant;
         for query in &lookups.queries {
-            names.answer(query)?;
+            names.answer(query).filter(|_| lookups.needs_distant || !names.scopes.needs_distant.get())?;
         }
         let log = names.log.borrow();
         let holds = names.check().is_ok() && log.digest() == lookups.answers;
@@ -132,6 +133,7 @@ impl<'p> Names<'p> {
             queries: self.answers.borrow().keys().cloned().collect(),
             // No replay gives the default digest.
             answers: if self.is_whole.get() { log.digest() } else { Digest::default() },
+            needs_distant: self.scopes.needs_distant.get(),
             reached: log.anchors.iter().copied().collect(),
         }
     }

@@ -55,7 +55,7 @@ impl<'p> Scopes<'p> {
         let found = (ambient(self.globals()).or_else(in_file).or_else(|| matched(self.globals())))
             .or_else(|| declared_in(self.program.automatic_globals()))
             .or_else(|| self.globals().augmenting_blocks.get(written).cloned())
-            .or_else(|| may_be_distant.then(|| declared_in(self.program.distant_globals()))?);
+            .or_else(|| may_be_distant.then(|| declared_in(self.distant_globals()))?);
         found.ok_or_else(|| miss(Missing::Module(written.into())))
     }
 

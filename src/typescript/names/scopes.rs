@@ -72,6 +72,10 @@ pub struct Scopes<'p> {
     depth: Cell<u32>,
     /// Whether the config's own outputs count as empty modules.
     pub hides_own_outputs: bool,
+    /// Whether a lookup has come to [`Self::distant_globals`].
+    pub needs_distant: Cell<bool>,
+    /// False while the lookups of a conversion that did not are asked again.
+    pub may_read_distant: bool,
     /// The fault of the first broken file that an answer depended on.
     pub fault: RefCell<Option<Diagnostic>>,
 }
@@ -84,6 +88,8 @@ impl<'p> Scopes<'p> {
             visited: RefCell::default(),
             depth: Cell::new(0),
             hides_own_outputs: false,
+            needs_distant: Cell::new(false),
+            may_read_distant: true,
             fault: RefCell::default(),
         }
     }
@@ -103,6 +109,12 @@ impl<'p> Scopes<'p> {
     pub fn globals(&self) -> &'p Globals {
         self.note(self.program.globals().fault.as_ref());
         self.program.globals()
+    }
+
+    /// They cost a look at every file of the project, which is not needed to tell that an answer has changed.
+    pub fn distant_globals(&self) -> &'p Globals {
+        self.needs_distant.set(true);
+        if self.may_read_distant { self.program.distant_globals() } else { self.program.globals() }
     }
 
     /// The scope inside a module, a namespace or an enum.
@@ -261,7 +273,7 @@ impl<'p> Scopes<'p> {
                 };
                 holding(self.globals())
                     .or_else(|| holding(self.program.automatic_globals()))
-                    .or_else(|| holding(self.program.distant_globals()))
+                    .or_else(|| holding(self.distant_globals()))
                     .unwrap_or_default()
             }
             ScopeKind::Namespace | ScopeKind::Enum => {
