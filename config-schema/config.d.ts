@@ -764,6 +764,8 @@ export interface ClientOptions {
    * @default "methods"
    */
   shape?: ClientShape;
+  /** A JSON or YAML file with the `components.securitySchemes` that a TypeScript source cannot state. */
+  spec?: string;
   /** The default of the client's `operationServers`. If it is not set, a warning names the operations that have a server of their own. */
   operationServers?: boolean;
 }

@@ -275,7 +275,7 @@ const NEEDS_OF_CALLS: ApiNeeds = ApiNeeds {
 
 fn client(options: client::Options) -> Takes {
     Takes::Api(ApiEmitter {
-        needs: NEEDS_OF_CALLS,
+        needs: ApiNeeds { spec: options.spec.clone(), ..NEEDS_OF_CALLS },
         write: Box::new(move |input| client::emit(input, &options)),
     })
 }

@@ -182,7 +182,7 @@ mod tests {
         let default = types::Options::default().banner_comment;
         for old in [
             &default,
-            &format!("/**\n * {PREDECESSOR_BANNER}.\n */"),
+            &format!("/**\n * {}.\n */", PREDECESSOR_BANNERS[0]),
             "/* eslint-disable */\n\n// Made by\n// our build\nlet a",
         ] {
             assert!(replaces(&mark, old, new), "{old}");

@@ -6,7 +6,7 @@ mod dialect;
 pub mod digraph;
 mod export;
 mod graph;
-mod keywords;
+mod id;
 mod load;
 mod lowered;
 mod model;
@@ -18,11 +18,12 @@ mod source;
 pub use dialect::Dialect;
 pub use export::Exporter;
 pub use graph::Graph;
+pub use id::SchemaId;
 pub use load::Loader;
 pub use lowered::Lowered;
 pub use model::{
-    ArrayRules, Condition, Contains, Discriminator, Notes, NumberRules, ObjectRules, Schema, SchemaId,
-    StringRules, Types, same_value,
+    ArrayRules, Condition, Contains, Discriminator, Notes, NumberRules, ObjectRules, Schema, StringRules,
+    Types, same_value,
 };
 pub use origin::{ANY_KEYWORD, Declaration, Native, Origin, Site};
 pub use resolve::Reference;

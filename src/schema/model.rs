@@ -6,18 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use serde_json::Value;
 
-use super::{Native, Origin};
-
-/// A schema's place in its [`Graph`](super::Graph).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct SchemaId(pub(super) u32);
-
-impl SchemaId {
-    /// For tables as long as the graph.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
+use super::{Native, Origin, SchemaId};
 
 bitflags! {
     /// A set of JSON types.

@@ -105,6 +105,10 @@ export function withQuery(path: string, values: object | undefined, ...styles: [
   return pairs.length === 0 ? path : path + (path.includes("?") ? "&" : "?") + pairs.join("&");
 }
 
+export function withWholeQuery(path: string, value: unknown, encode: (value: unknown) => string): string {
+  return value === undefined ? path : `${path}?${encode(value)}`;
+}
+
 export function explodedHeader(value: unknown): string {
   return partsOf(value, true, toText).join(",");
 }

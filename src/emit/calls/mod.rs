@@ -56,6 +56,7 @@ pub fn declare<'a>(
             |parameter: &&Parameter| parameter.slot != Slot::Query || operation.whole_query.is_none();
         used.extend(operation.parameters.iter().filter(is_listed).map(|parameter| parameter.schema));
         used.extend(operation.whole_query);
+        used.extend(operation.query_string.as_ref().map(|whole| whole.schema));
         body_of(operation, graph).into_iter().for_each(|body| add_body(body, &mut used, &mut uploads));
     }
     used.extend(responses);

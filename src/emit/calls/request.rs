@@ -15,11 +15,21 @@ impl Calls<'_> {
     /// The expression for the path with its query. If `is_untyped`, the argument's `params` are an optional record.
     pub fn path(&mut self, operation: &Operation, is_untyped: bool) -> Layout {
         let path = self.route(operation, is_untyped).into();
+        if let Some(whole) = &operation.query_string {
+            let media_type = whole.media_type.as_deref();
+            let value =
+                if self.is_json(media_type) { "JSON.stringify(request.query)" } else { "request.query" };
+            // A form that is no object is a string, which is encoded already.
+            let is_form = media_type.is_none_or(|name| name.contains("x-www-form-urlencoded"));
+            let encode = self.helper(if is_form { "toText" } else { "percentEncode" });
+            return self.call("withWholeQuery", [path, value.into(), encode.into()]);
+        }
         if operation.whole_query.is_none() && operation.parameters_in(Slot::Query).next().is_none() {
             return path;
         }
         let styles = self.styles(operation, Slot::Query);
-        self.call("withQuery", [path, "request.query".into()].into_iter().chain(styles))
+        let query = if is_untyped { "request.query as object | undefined" } else { "request.query" };
+        self.call("withQuery", [path, query.into()].into_iter().chain(styles))
     }
 
     fn route(&mut self, operation: &Operation, is_untyped: bool) -> String {

@@ -51,7 +51,10 @@ pub fn needs_argument(operation: &Operation, graph: &Graph) -> bool {
 
 fn needs_group(operation: &Operation, slot: Slot, graph: &Graph) -> bool {
     let whole = operation.whole_query.filter(|_| slot == Slot::Query);
-    operation.parameters_in(slot).any(is_required)
+    operation
+        .parameters_in(slot)
+        .chain(operation.query_string.iter().filter(|_| slot == Slot::Query))
+        .any(is_required)
         || whole.and_then(|id| Fields::of(id, &|id| &graph[id])).is_some_and(|fields| fields.needs_a_key)
 }
 
@@ -118,7 +121,8 @@ impl Calls<'_> {
     fn write_parameters(&self, writer: &mut Writer, operation: &Operation, slot: Slot) {
         let any_required = needs_group(operation, slot, self.graph);
         let head = format!("{}{}: ", group(slot), if any_required { "" } else { "?" });
-        if let (Slot::Query, Some(whole)) = (slot, operation.whole_query) {
+        let whole = operation.whole_query.or(operation.query_string.as_ref().map(|whole| whole.schema));
+        if let (Slot::Query, Some(whole)) = (slot, whole) {
             writer.push(&head);
             self.types.write_type(writer, whole);
             writer.statement("");

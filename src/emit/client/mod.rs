@@ -76,6 +76,8 @@ pub struct Options {
     pub validate: bool,
     /// Whether an operation is a method of the client, or a function that takes the client.
     pub shape: Shape,
+    /// A JSON or YAML file with the `components.securitySchemes` that a TypeScript source cannot state.
+    pub spec: Option<String>,
     /// The default of the client's `operationServers`. If it is not set, a warning names the operations that
     /// have a server of their own.
     pub operation_servers: Option<bool>,

@@ -39,7 +39,7 @@ export type Middleware = (
 /** The argument of a method that has several signatures. */
 export interface AnyCall extends CallOptions {
   params?: Record<string, unknown>;
-  query?: object;
+  query?: unknown;
   headers?: object;
   cookies?: object;
   body?: unknown;

@@ -5,15 +5,15 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use serde_json::Value;
 
-use super::dialect::Reading;
-use super::load::Position;
-use super::resolve::Dangling;
-use super::{
+use super::Position;
+use crate::data::{Members, pointer, pointer_to};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::schema::dialect::Reading;
+use crate::schema::resolve::Dangling;
+use crate::schema::{
     ArrayRules, Condition, Contains, Dialect, Discriminator, Loader, Notes, NumberRules, ObjectRules, Place,
     Schema, SchemaId, Source, StringRules, Types, same_value,
 };
-use crate::data::{Members, pointer, pointer_to};
-use crate::diagnostic::{Diagnostic, Result};
 
 pub(super) struct Keywords<'k, 'a> {
     loader: &'k mut Loader<'a>,

@@ -1,5 +1,7 @@
 //! Loads the schemas that a conversion reaches, and no others, into one graph.
 
+mod keywords;
+
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,8 +11,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde_json::Value;
 use url::Url;
 
+use self::keywords::{Keywords, describe};
 use super::dialect::Reading;
-use super::keywords::{Keywords, describe};
 use super::resolve::{Dangling, Resolver};
 use super::resources::{ResourceId, address};
 use super::{DocumentId, Documents, Graph, Place, Reference, Schema, SchemaId, Source, Types};
