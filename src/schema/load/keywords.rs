@@ -247,7 +247,8 @@ impl<'k, 'a> Keywords<'k, 'a> {
         let mut required = Vec::new();
         for (name, value) in properties {
             if let ("$ref", Value::String(reference)) = (name.as_str(), value)
-                && matches!(self.reading.dialect, Dialect::OpenApi30 | Dialect::OpenApi31)
+                && (!self.reading.is_stated
+                    || matches!(self.reading.dialect, Dialect::OpenApi30 | Dialect::OpenApi31))
             {
                 self.borrowed_properties(reference)?;
                 continue;
