@@ -21,7 +21,6 @@ pub mod names;
 mod needs;
 mod openapi;
 mod paths;
-pub mod pattern;
 mod profile;
 mod runtime;
 pub mod subschemas;

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::data::{Indent, format_number};
+use crate::schema::pattern::Pattern;
 
 /// How generated code looks. The keys are Prettier's.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -53,6 +54,14 @@ impl Default for Style {
 }
 
 impl Style {
+    /// A call of `RegExp`, since TypeScript would refuse a literal whose syntax is newer than the user's `target`.
+    pub fn regex(&self, pattern: &Pattern) -> String {
+        match pattern.flags() {
+            "" => format!("new RegExp({})", self.string(pattern.source())),
+            flags => format!("new RegExp({}, {})", self.string(pattern.source()), self.string(flags)),
+        }
+    }
+
     /// `text` as a string literal.
     pub fn string(&self, text: &str) -> String {
         let mut literal = String::with_capacity(text.len() + 2);

@@ -11,6 +11,7 @@ mod load;
 mod lowered;
 mod model;
 mod origin;
+pub mod pattern;
 mod resolve;
 mod resources;
 mod source;

@@ -5,8 +5,8 @@ use jsonschema::{Keyword, ValidationError, Validator};
 use serde_json::{Value, json};
 
 use super::faults::preview;
-use crate::emit::pattern::Pattern;
 use crate::emit::subschemas;
+use crate::schema::pattern::Pattern;
 
 /// These are dropped: they do not affect validation, and 2020-12 refuses forms of them that other drafts allow.
 const ANNOTATIONS: &str = "$comment $id contentEncoding contentMediaType contentSchema default deprecated \

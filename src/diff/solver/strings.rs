@@ -13,7 +13,7 @@ use super::automaton::{Automaton, States, alphabet};
 use super::evaluate::Truth;
 use super::{Best, Doubt, Example, LARGEST, Solver, formats};
 use crate::diff::logic::{Lit, Scalar, Term};
-use crate::emit::pattern::Pattern;
+use crate::schema::pattern::Pattern;
 
 /// The engine backtracks, so on a longer string it could run for ever.
 const LONGEST_FOR_ENGINE: usize = 24;

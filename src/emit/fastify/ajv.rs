@@ -13,10 +13,10 @@ use super::shared::{Shared, entries, is_scalar};
 use super::unions::Unions;
 use crate::data::Members;
 use crate::emit::names;
-use crate::emit::pattern::Pattern;
 use crate::emit::subschemas;
 use crate::schema::Graph;
 use crate::schema::api::FROM_TO_JSON;
+use crate::schema::pattern::Pattern;
 
 const KEYWORDS: &str = "$comment $ref additionalItems additionalProperties allOf anyOf const contains default \
     dependencies description else enum examples exclusiveMaximum exclusiveMinimum format if items maxItems maxLength \

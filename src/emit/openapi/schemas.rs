@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 
 use super::{Options, Version};
 use crate::data::{Members, pointer};
-use crate::emit::pattern::Pattern;
 use crate::emit::subschemas;
 use crate::schema::api::Api;
+use crate::schema::pattern::Pattern;
 use crate::schema::{Dialect, Exporter, Graph, SchemaId, Source};
 
 const KEYWORDS_30: &str = "$ref additionalProperties allOf anyOf default deprecated description discriminator enum \

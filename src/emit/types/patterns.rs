@@ -8,7 +8,7 @@ use regex_automata::util::syntax;
 use regress::Regex;
 use rustc_hash::FxHashMap;
 
-use crate::emit::pattern::{Pattern, SPECIAL};
+use crate::schema::pattern::{Pattern, SPECIAL};
 
 /// A pattern that spells out more keys or prefixes than this is left as a regex.
 const MAX_SPELLINGS: usize = 32;

@@ -10,8 +10,8 @@ use serde_json::Value;
 
 use super::runtime::StringFormat;
 use crate::emit::names::is_inherited;
-use crate::emit::pattern::Pattern;
 use crate::schema::analysis::{Case, Domain, Tag, shared_types};
+use crate::schema::pattern::Pattern;
 use crate::schema::{NumberRules, SchemaId, Types};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

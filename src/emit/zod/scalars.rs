@@ -30,7 +30,7 @@ impl<'p> Zod<'p> {
             }
             schema = bounded(schema, text.length);
             if let Some(pattern) = &text.pattern {
-                let regex = pattern.literal().unwrap_or_else(|| pattern.expression(self.printer.style));
+                let regex = pattern.literal().unwrap_or_else(|| self.printer.style.regex(pattern));
                 schema = schema.method("regex", vec![regex.into()]);
             }
             if let Some(format) = text.format.filter(|_| known.is_none()) {

@@ -1,6 +1,6 @@
 //! From JavaScript's regular expressions to JSON Schema's `pattern`, which has the flag `u` and no other.
 
-use crate::emit::pattern::{Pattern, SPECIAL};
+use crate::schema::pattern::{Pattern, SPECIAL};
 
 /// None if a flag changes its meaning in a way that no pattern can say.
 pub fn pattern_of(source: &str, flags: &str) -> Option<String> {

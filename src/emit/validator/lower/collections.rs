@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use super::dates::Step;
 use super::{FUNCTION_SIZE, Lowering, Site};
 use crate::diagnostic::Result;
-use crate::emit::pattern::Pattern;
 use crate::emit::validator::check::{Array, Bounds, Check, Cover, Field, Object, Rest};
+use crate::schema::pattern::Pattern;
 use crate::schema::{ArrayRules, ObjectRules, SchemaId, Types};
 
 impl<'g> Lowering<'g> {

@@ -13,8 +13,8 @@ use super::check::{Bounds, Check, Function, FunctionId, Part, Plan, Revival, Tex
 use super::runtime::StringFormat;
 use crate::diagnostic::Result;
 use crate::emit::names::pascal_case;
-use crate::emit::pattern::Pattern;
 use crate::schema::analysis::{Analysis, Term};
+use crate::schema::pattern::Pattern;
 use crate::schema::{Graph, Schema, SchemaId, Types};
 
 /// The most fields or parts in one function. TypeScript refuses to analyse much longer ones (error TS2563).

@@ -22,11 +22,11 @@ use super::lower::Settings;
 use super::runtime::EXPORTED;
 use super::scope::Scope;
 use crate::emit::layout::Layout;
-use crate::emit::pattern::Pattern;
 use crate::emit::runtime::Helpers;
 use crate::emit::writer::{Style, Writer};
 use crate::schema::Types;
 use crate::schema::digraph::{cycles, leading_to};
+use crate::schema::pattern::Pattern;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
@@ -250,7 +250,7 @@ impl<'p> Printer<'p> {
 
     /// Without the comment, a bundler would keep the pattern of a check that nothing calls.
     fn pure_pattern(&self, pattern: &Pattern) -> String {
-        format!("/* @__PURE__ */ {}", pattern.expression(self.style))
+        format!("/* @__PURE__ */ {}", self.style.regex(pattern))
     }
 
     fn pattern(&mut self, pattern: &Pattern, name: &str) -> String {

@@ -4,8 +4,6 @@ use std::iter::from_fn;
 
 use regress::Regex;
 
-use super::writer::Style;
-
 /// The characters that do not stand for themselves.
 pub const SPECIAL: &str = r"^$\.*+?()[]{}|";
 
@@ -49,12 +47,8 @@ impl Pattern {
         Regex::with_flags(&self.source, self.flags).ok()
     }
 
-    /// A call of `RegExp`, since TypeScript would refuse a literal whose syntax is newer than the user's `target`.
-    pub fn expression(&self, style: &Style) -> String {
-        match self.flags {
-            "" => format!("new RegExp({})", style.string(&self.source)),
-            flags => format!("new RegExp({}, {})", style.string(&self.source), style.string(flags)),
-        }
+    pub fn flags(&self) -> &str {
+        self.flags
     }
 
     /// A regex literal, if the pattern is one that TypeScript takes under every `target` since ES2015.
