@@ -174,7 +174,7 @@ impl Pairing<'_> {
                 Slot::Header => it.name.to_lowercase(),
                 _ => it.name.clone(),
             };
-            operation.parameters.iter().map(|it| (key(it), it)).collect()
+            operation.parameters.iter().chain(&operation.query_string).map(|it| (key(it), it)).collect()
         });
         let is_closed = operations[sender.other() as usize].is_query_closed;
         self.parameters(parameters, sender, "/parameters", is_closed);
@@ -293,6 +293,11 @@ impl Pairing<'_> {
                     Some(other) if side == caller => {
                         let pair = if side == Side::Old { [media, other] } else { [other, media] };
                         self.schemas(&spot, pair.map(|it| it.schema));
+                        self.schemas(&spot, pair.map(|it| it.item_schema));
+                        if encodings(pair[0]) != encodings(pair[1]) {
+                            let message = format!("`encoding` of {} changed", spot.subject);
+                            self.tell(Verdict::Unknown, &spot.pointer, message);
+                        }
                     }
                     Some(_) => {}
                 }
@@ -333,6 +338,15 @@ fn covers(wide: &str, narrow: &str) -> bool {
     wide == narrow
         || wide == "default"
         || wide.strip_suffix("XX").is_some_and(|class| narrow.starts_with(class))
+}
+
+/// How the properties of a form or a multipart body are written, in no particular order.
+fn encodings(media: &Media) -> BTreeSet<(&str, &str, String)> {
+    let each = media.encodings.iter().flat_map(|encoding| {
+        let stated = move |key| Some((&*encoding.property, key, encoding.remarks.get(key)?.to_string()));
+        ["contentType", "style", "explode"].into_iter().filter_map(stated)
+    });
+    each.collect()
 }
 
 /// A media type without its parameters. A source that states none means JSON.

@@ -102,3 +102,24 @@ fn parameters_statuses_media_types_and_security_are_compared() {
         assert_eq!(after(pointer, patch), [expected]);
     }
 }
+
+#[test]
+fn stream_items_query_strings_and_encodings_are_compared() {
+    let api = |item: u8, query: u8, part: &str| {
+        let json = json!({ "application/json": { "schema": { "const": query } } });
+        let form =
+            json!({ "schema": { "properties": { "a": {} } }, "encoding": { "a": { "contentType": part } } });
+        let lines = json!({ "application/jsonl": { "itemSchema": { "const": item } } });
+        let operation = json!({
+            "parameters": [{ "name": "filter", "in": "querystring", "content": json }],
+            "requestBody": { "content": { "multipart/form-data": form } },
+            "responses": { "200": { "description": "", "content": lines } },
+        });
+        json!({ "openapi": "3.2.0", "info": { "title": "", "version": "" }, "paths": { "/": { "post": operation } } })
+    };
+    let old = api(1, 1, "text/plain");
+    between(&old, &old, &[]).exits(0);
+    between(&old, &api(2, 1, "text/plain"), &[]).exits(13);
+    between(&old, &api(1, 2, "text/plain"), &[]).exits(13);
+    between(&old, &api(1, 1, "text/csv"), &[]).exits(14);
+}
