@@ -121,7 +121,7 @@ impl Scopes<'_> {
                 entries.into_iter().find(|entry| entry.name == name)
             })
         };
-        let (inputs, closure) = (self.program.inputs(), self.program.closure());
+        let inputs = self.program.inputs();
         let among = |files: &[FileId], find: &dyn Fn(&FileId) -> Option<Entry>| {
             let mut seen = FxHashSet::default();
             let different = files.iter().filter_map(find).filter(|entry| seen.insert(entry.declarations[0]));
@@ -129,7 +129,7 @@ impl Scopes<'_> {
         };
         let reached = |installed: bool| {
             let is_wanted = |file: &FileId| is_in_node_modules(self.program.path(*file)) == installed;
-            let files: Vec<_> = closure.iter().copied().filter(is_wanted).collect();
+            let files: Vec<_> = self.program.closure().iter().copied().filter(is_wanted).collect();
             among(&files, &exported).or_else(|| among(&files, &declared))
         };
         among(&self.program.inputs_for(&path[0]), &exported)

@@ -11,7 +11,7 @@ impl Program<'_> {
     /// The module that exports `expression` as its only declaration.
     pub(in crate::typescript) fn expression(&self, expression: &str) -> FileId {
         // No path holds a NUL, so this key is no file's.
-        self.load(Path::new(&format!("\0{expression}")), || {
+        self.compilation.load(Path::new(&format!("\0{expression}")), || {
             let text = Text::new(PathBuf::new(), format!("export type Symbol_ = (\n{expression}\n);"));
             let source = SourceFile::of(Ok(Arc::new(text)), Path::new(""), Parsing::AsWritten);
             Arc::new(Unit { source: Arc::new(source), ..Unit::library() })

@@ -31,6 +31,17 @@ pub struct Globals {
     pub broken_augmentations: FxHashMap<Name, Diagnostic>,
 }
 
+/// Whether [`Globals::add`] has anything to take from a file.
+pub fn declares_globals(source: &SourceFile) -> bool {
+    source.outline.needs_parser() && {
+        let summary = source.summary();
+        source.fault().is_some()
+            || !summary.is_module
+            || summary.global_name.is_some()
+            || !summary.blocks.is_empty()
+    }
+}
+
 impl Globals {
     /// Adds a file that is only in the tsconfig. If it is broken, as a test's sample or a file being typed may be, that
     /// stops only the targets which use a name that it seems to declare.

@@ -3,6 +3,7 @@
 //! All of them are read and outlined, since any may declare a global. Only those that do, and those in which a
 //! name is looked up, are parsed.
 
+mod compilation;
 mod exporters;
 mod expression;
 mod globals;
@@ -14,80 +15,50 @@ mod unimported;
 mod units;
 mod warnings;
 
-use std::ffi::OsString;
 use std::ops::Index;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use compilation::{Ambient, Compilation, Follow};
 use exporters::Exporters;
 pub use globals::Globals;
 pub use ids::{FileId, Node};
-use parking_lot::Mutex;
+use indexmap::IndexMap;
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
-use setup::Setup;
+use rustc_hash::FxBuildHasher;
+use setup::{Search, Setup};
 use source::Parsing;
 pub use source::SourceFile;
 pub use units::Cache;
 use units::{Unit, Units};
 
 use super::options::CompilerOptions;
-use super::resolve::{self, Project};
+use super::resolve;
 use super::settings::Settings;
-use super::syntax::{Dialect, ScopeId, Span, Summary};
+use super::syntax::{ScopeId, Span, Summary};
 use crate::diagnostic::{Location, Result};
 use crate::files::Reader;
-
-/// Fewer files than this are not worth sharing among threads, which mostly have other configs to work on.
-const PARALLEL_BATCH: usize = 24;
 
 /// Fewer files than this are asked one by one whether they export a name.
 const INDEXED_LIST: usize = 32;
 
-struct File {
-    unit: Arc<Unit>,
-    /// One for each of the unit's, set once that file is loaded.
-    dependencies: Box<[OnceLock<FileId>]>,
-    /// Over its `export *`.
-    exporters: OnceLock<Exporters>,
-}
-
-impl File {
-    fn new(unit: Arc<Unit>) -> Self {
-        let dependencies = unit.dependencies.iter().map(|_| OnceLock::new()).collect();
-        Self { unit, dependencies, exporters: OnceLock::new() }
-    }
-}
-
-/// Which of a file's dependencies come with it. The others are loaded when a name is looked up in them.
-#[derive(Clone, Copy)]
-enum Follow {
-    All,
-    /// Not the imports of a `.ts` file: an entry point that declares one global would bring the whole application.
-    Declarations,
-}
-
 /// A set of inputs and all that they import. Sync: its targets are converted in parallel.
 pub struct Program<'a> {
-    units: Units<'a>,
-    /// The tsconfigs that the inputs belong to.
-    projects: Vec<Arc<Project>>,
+    compilation: Arc<Compilation<'a>>,
     pub(super) settings: &'a Settings,
     /// `strictNullChecks`, if the config or the tsconfig that it names has a say.
     pub(super) checks_null: Option<bool>,
     /// `exactOptionalPropertyTypes`, from the same two.
     pub(super) has_exact_optionals: bool,
-    files: boxcar::Vec<File>,
-    /// Held while files are added.
-    ids: Mutex<FxHashMap<OsString, FileId>>,
     inputs: Vec<FileId>,
     /// Over the inputs.
     exporters: OnceLock<Exporters>,
     /// The inputs and what they reach, each after its dependencies.
-    closure: Vec<FileId>,
-    /// The files outside `closure` that `globals` covers.
-    ambient: Vec<FileId>,
-    globals: Globals,
+    closure: OnceLock<Vec<FileId>>,
+    /// Those of `closure` that declare globals.
+    declaring: Vec<FileId>,
+    /// What they and the ambient files declare.
+    globals: Arc<Globals>,
     unimported: unimported::Layers,
 }
 
@@ -101,107 +72,63 @@ impl<'a> Program<'a> {
         tsconfig: Option<&Path>,
         settings: &'a Settings,
     ) -> Result<Self> {
-        let Setup { rules, projects } = Setup::find(cache, reader, inputs, options, tsconfig)?;
-        let mut program = Self {
-            projects,
-            settings,
-            checks_null: rules.stated.checks_null(),
-            has_exact_optionals: rules.stated.exact_optional_property_types == Some(true),
-            units: Units { cache, reader, rules },
-            files: boxcar::vec![File::new(Arc::new(Unit::library()))],
-            ids: Mutex::default(),
-            inputs: Vec::new(),
-            exporters: OnceLock::new(),
-            closure: Vec::new(),
-            ambient: Vec::new(),
-            globals: Globals::default(),
-            unimported: Default::default(),
+        Self::open_each(cache, reader, &[inputs], options, tsconfig, settings).remove(0)
+    }
+
+    /// A program for each set of inputs. Each is as if it were opened alone, but they share their files.
+    pub fn open_each(
+        cache: &'a Cache,
+        reader: &'a Reader<'a>,
+        sets: &[&[PathBuf]],
+        options: &CompilerOptions,
+        tsconfig: Option<&Path>,
+        settings: &'a Settings,
+    ) -> Vec<Result<Self>> {
+        let search = Search { cache, reader, options, tsconfig };
+        let setups: Vec<_> = sets.par_iter().map(|inputs| search.setup(inputs)).collect();
+        let (mut alike, mut programs) = (IndexMap::<_, _, FxBuildHasher>::default(), Vec::new());
+        for (place, setup) in setups.into_iter().enumerate() {
+            match setup {
+                Ok(setup) => alike.entry(setup.identity()).or_insert((setup, Vec::new())).1.push(place),
+                Err(error) => programs.push((place, Err(error))),
+            }
+        }
+        let open_alike = |(setup, places): (Setup, Vec<usize>)| -> Vec<_> {
+            let inputs: Vec<_> = places.iter().flat_map(|&place| sets[place]).collect();
+            let shared = Arc::new(Compilation::open(cache, reader, setup, &inputs));
+            let open = |inputs| match shared.has_ambiguous_script && places.len() > 1 {
+                true => Self::open(cache, reader, inputs, options, tsconfig, settings),
+                false => Self::within(Arc::clone(&shared), inputs, settings),
+            };
+            places.par_iter().map(|&place| (place, open(sets[place]))).collect()
         };
-        program.inputs = program.load_in_parallel(inputs, |_| Parsing::AsWritten, Follow::All);
-        if let Some(fault) = program.inputs.iter().find_map(|&input| program.file(input).read_fault()) {
+        programs.par_extend(Vec::from_iter(alike.into_values()).into_par_iter().flat_map_iter(open_alike));
+        programs.sort_unstable_by_key(|(place, _)| *place);
+        programs.into_iter().map(|(_, program)| program).collect()
+    }
+
+    fn within(compilation: Arc<Compilation<'a>>, inputs: &[PathBuf], settings: &'a Settings) -> Result<Self> {
+        let inputs = compilation.ids_of(inputs);
+        if let Some(fault) = inputs.iter().find_map(|&input| compilation.source(input).read_fault()) {
             return Err(fault.clone());
         }
-        program.closure = program.reached(&program.inputs, Follow::All);
-        let ambient = program.ambient_files();
-        let roots = program.load_in_parallel(&ambient, |path| program.parsing_of(path), Follow::Declarations);
-        program.ambient = program.reached(&roots, Follow::Declarations);
-        let mut globals = Globals::default();
-        program.closure.iter().for_each(|&file| globals.add(file, program.file(file)));
-        program.ambient.iter().for_each(|&file| globals.add_unimported(file, program.file(file)));
-        program.globals = globals;
-        Ok(program)
-    }
-
-    fn entry(&self, file: FileId) -> &File {
-        &self.files[file.0 as usize]
-    }
-
-    /// Adds one file, unless the program has it.
-    fn load(&self, path: &Path, unit: impl FnOnce() -> Arc<Unit>) -> FileId {
-        let mut ids = self.ids.lock();
-        ids.get(path.as_os_str()).copied().unwrap_or_else(|| {
-            let id = FileId(self.files.push(File::new(unit())) as u32);
-            ids.insert(path.into(), id);
-            id
+        let (declaring, stated) = (compilation.declaring_files(&inputs), &compilation.units.rules.stated);
+        Ok(Self {
+            settings,
+            checks_null: stated.checks_null(),
+            has_exact_optionals: stated.exact_optional_property_types == Some(true),
+            inputs,
+            exporters: OnceLock::new(),
+            closure: OnceLock::new(),
+            globals: compilation.globals(declaring.clone(), Ambient::With),
+            declaring,
+            unimported: Default::default(),
+            compilation,
         })
     }
 
-    /// Adds `roots` and what they reach. A thread that waits for others takes on other work, which may want a lock
-    /// that it holds, so this is only for a program that is not yet shared.
-    fn load_in_parallel(
-        &self,
-        roots: &[PathBuf],
-        parsing: impl Fn(&Path) -> Parsing + Sync,
-        follow: Follow,
-    ) -> Vec<FileId> {
-        let mut level: Vec<_> = roots.iter().map(|path| (path, parsing(path))).collect();
-        while !level.is_empty() {
-            let (ids, mut seen) = (self.ids.lock(), FxHashSet::default());
-            level.retain(|(path, _)| !ids.contains_key(path.as_os_str()) && seen.insert(path.as_os_str()));
-            drop(ids);
-            let read = |&(path, parsing): &(&PathBuf, Parsing)| self.units.get(path, parsing);
-            let units: Vec<_> = match level.len() {
-                ..PARALLEL_BATCH => level.iter().map(read).collect(),
-                _ => level.par_iter().map(read).collect(),
-            };
-            let files = level.iter().zip(units).map(|((path, _), unit)| self.load(path, || unit));
-            let next =
-                files.flat_map(|file| &self.entry(file).unit.dependencies[..self.followed(file, follow)]);
-            level = next.map(|path| (path, Parsing::AsWritten)).collect();
-        }
-        let ids = self.ids.lock();
-        roots.iter().map(|root| ids[root.as_os_str()]).collect()
-    }
-
-    /// How many of a file's dependencies to follow.
-    fn followed(&self, file: FileId, follow: Follow) -> usize {
-        let unit = &self.entry(file).unit;
-        match follow {
-            Follow::Declarations if unit.source.dialect != Dialect::Declarations => unit.references,
-            Follow::Declarations | Follow::All => unit.dependencies.len(),
-        }
-    }
-
-    fn dependency(&self, file: FileId, place: usize) -> FileId {
-        let File { unit, dependencies, .. } = self.entry(file);
-        let path = &unit.dependencies[place];
-        *dependencies[place].get_or_init(|| self.load(path, || self.units.get(path, Parsing::AsWritten)))
-    }
-
-    /// What `roots` reach outside `closure` and `ambient`, in the compiler's order: each file after its dependencies.
-    fn reached(&self, roots: &[FileId], follow: Follow) -> Vec<FileId> {
-        let mut seen: FxHashSet<_> = self.closure.iter().chain(&self.ambient).copied().collect();
-        let (mut order, mut stack) = (Vec::new(), Vec::new());
-        for &root in roots {
-            stack.extend(seen.insert(root).then(|| (root, 0..self.followed(root, follow))));
-            while let Some((file, places)) = stack.last_mut() {
-                match places.map(|place| self.dependency(*file, place)).find(|&next| seen.insert(next)) {
-                    Some(next) => stack.push((next, 0..self.followed(next, follow))),
-                    None => order.extend(stack.pop().map(|(file, _)| file)),
-                }
-            }
-        }
-        order
+    fn units(&self) -> &Units<'a> {
+        &self.compilation.units
     }
 
     pub(super) fn inputs(&self) -> &[FileId] {
@@ -221,7 +148,7 @@ impl<'a> Program<'a> {
         let target = |place: usize| {
             Some(&stars[place].0).filter(|it| resolve::is_relative(it)).and_then(|it| self.imported(file, it))
         };
-        self.narrow(&self.entry(file).exporters, stars.len(), target, name)
+        self.narrow(&self.compilation.file(file).exporters, stars.len(), target, name)
     }
 
     fn narrow(
@@ -241,7 +168,7 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn closure(&self) -> &[FileId] {
-        &self.closure
+        self.closure.get_or_init(|| self.compilation.reached(&self.inputs, Follow::All, |_| true).collect())
     }
 
     pub(super) fn globals(&self) -> &Globals {
@@ -249,23 +176,23 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn has_web_library(&self) -> bool {
-        self.units.rules.options.has_web_library()
+        self.units().rules.options.has_web_library()
     }
 
     /// The file that `specifier` names in `importer`. One that only JSDoc mentions is resolved now.
     pub(super) fn imported(&self, importer: FileId, specifier: &str) -> Option<FileId> {
-        match self.entry(importer).unit.imports.get(specifier) {
-            Some(&place) => Some(self.dependency(importer, place?)),
+        match self.compilation.file(importer).unit.imports.get(specifier) {
+            Some(&place) => Some(self.compilation.dependency(importer, place?)),
             None if self.is_expression(importer) => self.imported(*self.inputs.first()?, specifier),
             None => {
-                let path = self.units.resolver(self.path(importer)).import(specifier)?;
-                Some(self.load(&path, || self.units.get(&path, Parsing::AsWritten)))
+                let path = self.units().resolver(self.path(importer)).import(specifier)?;
+                Some(self.compilation.load(&path, || self.units().get(&path, Parsing::AsWritten)))
             }
         }
     }
 
     pub(super) fn file(&self, file: FileId) -> &SourceFile {
-        &self.entry(file).unit.source
+        self.compilation.source(file)
     }
 
     pub(super) fn path(&self, file: FileId) -> &Path {

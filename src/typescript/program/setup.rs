@@ -1,5 +1,6 @@
 //! Decides which tsconfig a set of inputs is compiled under, and which files that adds to the program.
 
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -11,32 +12,44 @@ use super::units::{Cache, Units};
 use crate::diagnostic::Result;
 use crate::files::{Reader, paths};
 use crate::typescript::options::CompilerOptions;
-use crate::typescript::resolve::{Project, Rules, is_in_node_modules};
+use crate::typescript::resolve::{Project, Resolver, Rules, is_in_node_modules};
 
 pub struct Setup {
     /// Those of the first input.
     pub rules: Rules,
+    /// The tsconfig that the rules come from.
+    project: Option<Arc<Project>>,
     /// The tsconfigs that the inputs belong to.
     pub projects: Vec<Arc<Project>>,
-}
-
-struct Search<'a> {
-    cache: &'a Cache,
-    reader: &'a Reader<'a>,
-    options: &'a CompilerOptions,
-    is_named: bool,
+    /// What `types` or `typeRoots` name outside `@types`, whose packages are large and wait until they are needed.
+    pub named_types: Vec<PathBuf>,
 }
 
 impl Setup {
-    /// `options` and `tsconfig` are what the config states.
-    pub fn find(
-        cache: &Cache,
-        reader: &Reader,
-        inputs: &[PathBuf],
-        options: &CompilerOptions,
-        tsconfig: Option<&Path>,
-    ) -> Result<Self> {
-        let search = Search { cache, reader, options, is_named: tsconfig.is_some() };
+    /// Equal for the setups of one search that are alike in everything.
+    pub fn identity(&self) -> impl Hash + Eq + use<> {
+        let address = |project: &Arc<Project>| Arc::as_ptr(project).addr();
+        let projects: Vec<_> = self.projects.iter().map(address).collect();
+        (
+            self.project.as_ref().map(address),
+            projects,
+            self.rules.home_package().cloned(),
+            self.named_types.clone(),
+        )
+    }
+}
+
+/// `options` and `tsconfig` are what the config states.
+pub struct Search<'a> {
+    pub cache: &'a Cache,
+    pub reader: &'a Reader<'a>,
+    pub options: &'a CompilerOptions,
+    pub tsconfig: Option<&'a Path>,
+}
+
+impl Search<'_> {
+    pub fn setup(&self, inputs: &[PathBuf]) -> Result<Setup> {
+        let Self { cache, reader, tsconfig, .. } = *self;
         let known = &cache.resolution.projects;
         let in_folder =
             |path: &Path| if reader.is_folder(path) { path.join("tsconfig.json") } else { path.to_owned() };
@@ -46,7 +59,7 @@ impl Setup {
             None if !inputs.is_empty() => known.nearest(reader, paths::folder(first))?,
             _ => named.clone(),
         };
-        let owner = start.clone().and_then(|start| search.owner(start, first));
+        let owner = start.clone().and_then(|start| self.owner(start, first));
         let project = owner.clone().or_else(|| Some(known.or_first_part(reader, start?)));
         // A named tsconfig decides strictness, so a part of it that is missing is an error.
         let mut deciding = named.iter().flat_map(|named| [named].into_iter().chain(&project));
@@ -57,22 +70,32 @@ impl Setup {
         let own = if named.is_some() { project.clone() } else { owner };
         let others = inputs.iter().skip(1).filter_map(|input| {
             let start = named.clone().or_else(|| known.nearest(reader, paths::folder(input)).ok()?)?;
-            known.including(reader, search.candidates(start), input)
+            known.including(reader, self.candidates(start), input)
         });
         let projects: IndexMap<_, _> =
             own.into_iter().chain(others).map(|it| (Arc::as_ptr(&it), it)).collect();
-        Ok(Self { rules: search.rules(project.as_ref(), first), projects: projects.into_values().collect() })
+        let rules = self.rules(project.as_ref(), first);
+        let named_types = inputs.first().map_or_else(Vec::new, |input| self.named_types(&rules, input));
+        Ok(Setup { rules, project: project.clone(), projects: projects.into_values().collect(), named_types })
     }
-}
 
-impl Search<'_> {
+    fn named_types(&self, rules: &Rules, input: &Path) -> Vec<PathBuf> {
+        if rules.options.types.is_none() && rules.options.type_roots.is_none() {
+            return Vec::new();
+        }
+        let resolver = Resolver::new(&self.cache.resolution, self.reader, rules, input);
+        let mut named = resolver.automatic_types(rules.options.types.as_deref());
+        named.retain(|path| !(is_in_node_modules(path) && path.iter().any(|it| it == "@types")));
+        named
+    }
+
     fn rules(&self, project: Option<&Arc<Project>>, input: &Path) -> Rules {
-        Rules::new(&self.cache.resolution, self.reader, self.options, project, self.is_named, input)
+        Rules::new(&self.cache.resolution, self.reader, self.options, project, self.tsconfig.is_some(), input)
     }
 
     fn candidates(&self, start: Arc<Project>) -> Box<dyn Iterator<Item = Arc<Project>> + '_> {
         let known = &self.cache.resolution.projects;
-        match self.is_named {
+        match self.tsconfig.is_some() {
             true if start.files.is_empty() => Box::new(known.with_references(self.reader, start)),
             true => Box::new(std::iter::once(start)),
             false => Box::new(known.around(self.reader, start)),
@@ -81,7 +104,7 @@ impl Search<'_> {
 
     /// The tsconfig that includes `input`, or else the first above it whose files import it.
     fn owner(&self, start: Arc<Project>, input: &Path) -> Option<Arc<Project>> {
-        if self.is_named && !start.files.is_empty() {
+        if self.tsconfig.is_some() && !start.files.is_empty() {
             return Some(start);
         }
         let known = &self.cache.resolution.projects;

@@ -1,59 +1,39 @@
 //! The files that no input imports, and that declare globals all the same.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::globals::Globals;
+use super::globals::{Globals, declares_globals};
 use super::source::Parsing;
 use super::units::Units;
-use super::{Follow, Program};
+use super::{Ambient, Follow, Program};
 use crate::files::paths;
-use crate::typescript::resolve::{LibraryFile, Project, declared_stem, is_in_node_modules, is_relative};
+use crate::typescript::resolve::{LibraryFile, Project, is_relative};
 
 /// Each is read when it is first asked for.
 #[derive(Default)]
 pub struct Layers {
-    automatic: OnceLock<Globals>,
-    dom: OnceLock<Globals>,
-    temporal: OnceLock<Globals>,
-    distant: OnceLock<Globals>,
+    automatic: OnceLock<Arc<Globals>>,
+    dom: OnceLock<Arc<Globals>>,
+    temporal: OnceLock<Arc<Globals>>,
+    distant: OnceLock<Arc<Globals>>,
 }
 
 impl Program<'_> {
-    /// Those of the tsconfigs, and what `types` or `typeRoots` name outside `@types`, whose packages are large.
-    pub(super) fn ambient_files(&self) -> Vec<PathBuf> {
-        let Self { units, projects, .. } = self;
-        let mut files: Vec<_> = projects.iter().flat_map(|it| it.files.ambient(units.reader)).collect();
-        let options = &units.rules.options;
-        if options.types.is_some() || options.type_roots.is_some() {
-            let named = self.automatic_types(options.types.as_deref());
-            let is_typings =
-                |path: &PathBuf| is_in_node_modules(path) && path.iter().any(|it| it == "@types");
-            files.extend(named.into_iter().filter(|path| !is_typings(path)));
-        }
-        files
-    }
-
-    /// An input, and a file that something imports or references, is taken as written.
-    pub(super) fn parsing_of(&self, path: &Path) -> Parsing {
-        let is_forced = self.units.rules.options.forces_module(path) && declared_stem(path).is_none();
-        if is_forced { Parsing::AsModule } else { Parsing::AsWritten }
-    }
-
     fn first_input(&self) -> Option<&Path> {
         self.inputs.first().map(|&input| self.path(input))
     }
 
     fn automatic_types(&self, types: Option<&[String]>) -> Vec<PathBuf> {
-        self.first_input().map_or_else(Vec::new, |input| self.units.resolver(input).automatic_types(types))
+        self.first_input().map_or_else(Vec::new, |input| self.units().resolver(input).automatic_types(types))
     }
 
     /// What the `@types` packages declare.
     pub(in crate::typescript) fn automatic_globals(&self) -> &Globals {
-        let types = self.units.rules.options.types.as_deref();
+        let types = self.units().rules.options.types.as_deref();
         self.unimported.automatic.get_or_init(|| self.index(self.automatic_types(types)))
     }
 
@@ -63,7 +43,7 @@ impl Program<'_> {
             LibraryFile::Dom => &self.unimported.dom,
             LibraryFile::Temporal => &self.unimported.temporal,
         };
-        let find = |input| file.find(self.units.reader, paths::folder(input));
+        let find = |input| file.find(self.units().reader, paths::folder(input));
         layer.get_or_init(|| self.index(Vec::from_iter(self.first_input().and_then(find))))
     }
 
@@ -71,15 +51,16 @@ impl Program<'_> {
     /// workspace package that the inputs reach, or an `@types` package that version 6 leaves out by default.
     pub(in crate::typescript) fn distant_globals(&self) -> &Globals {
         self.unimported.distant.get_or_init(|| {
-            let (reader, known) = (self.units.reader, &self.units.cache.resolution.projects);
-            let mut files: Vec<_> = self.projects.iter().flat_map(|it| self.imported_packages(it)).collect();
-            let reached = self.closure.iter().filter_map(|&file| {
+            let (reader, known) = (self.units().reader, &self.units().cache.resolution.projects);
+            let mut files: Vec<_> =
+                self.compilation.projects.iter().flat_map(|it| self.imported_packages(it)).collect();
+            let reached = self.closure().iter().filter_map(|&file| {
                 let project = known.of(reader, self.path(file))?;
                 project.files.contains(self.path(file)).then(|| (project.path.clone(), project))
             });
             let reached: IndexMap<_, _> = reached.collect();
             files.extend(reached.values().flat_map(|project| project.files.ambient(reader)));
-            if self.units.rules.has_default_types {
+            if self.units().rules.has_default_types {
                 files.extend(self.automatic_types(None));
             }
             self.index(files)
@@ -88,24 +69,26 @@ impl Program<'_> {
 
     /// What a tsconfig's files import from outside it. They are only outlined: those with globals are loaded already.
     fn imported_packages(&self, project: &Project) -> Vec<PathBuf> {
-        let Units { cache, reader, .. } = self.units;
+        let Units { cache, reader, .. } = *self.units();
         let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
         for file in project.files.all(reader) {
             let source = cache.source(reader, &file, Parsing::AsWritten);
             let new =
                 source.outline.specifiers.iter().filter(|&it| !is_relative(it) && seen.insert(it.clone()));
-            let resolver = self.units.resolver(&file);
+            let resolver = self.units().resolver(&file);
             found.extend(new.filter_map(|it| resolver.import(it)).filter(|it| !project.files.contains(it)));
         }
         found
     }
 
-    fn index(&self, roots: Vec<PathBuf>) -> Globals {
-        let load = |path: &PathBuf| self.load(path, || self.units.get(path, self.parsing_of(path)));
-        let mut globals = Globals::default();
-        for file in self.reached(&roots.iter().map(load).collect::<Vec<_>>(), Follow::All) {
-            globals.add(file, self.file(file));
-        }
-        globals
+    /// What `roots` and their imports declare, but for the files that the program's own globals cover.
+    fn index(&self, roots: Vec<PathBuf>) -> Arc<Globals> {
+        let all = &self.compilation;
+        let load = |path: &PathBuf| all.load(path, || all.units.get(path, all.parsing_of(path)));
+        let (roots, covered): (Vec<_>, FxHashSet<_>) =
+            (roots.iter().map(load).collect(), self.declaring.iter().copied().collect());
+        let reached =
+            all.reached(&roots, Follow::All, |file| !all.is_ambient(file) && !covered.contains(&file));
+        all.globals(reached.filter(|&file| declares_globals(self.file(file))).collect(), Ambient::Without)
     }
 }

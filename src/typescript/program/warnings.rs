@@ -14,7 +14,7 @@ use crate::typescript::resolve::{declared_stem, is_in_node_modules};
 impl Program<'_> {
     /// One warning for each other workspace package whose git-ignored declarations are among `files`.
     pub fn build_product_warnings<'f>(&self, files: impl Iterator<Item = &'f Path>) -> Vec<Diagnostic> {
-        let (cache, reader) = (&self.units.cache.resolution, self.units.reader);
+        let (cache, reader) = (&self.units().cache.resolution, self.units().reader);
         let (mut seen, mut warned) = (FxHashSet::default(), FxHashSet::default());
         let warning = |file: &Path| {
             let manifests =

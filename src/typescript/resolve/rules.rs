@@ -46,6 +46,10 @@ impl Rules {
         Self { has_default_types, digest, stated, options, home }
     }
 
+    pub fn home_package(&self) -> Option<&PathBuf> {
+        self.home.as_ref().map(|(package, _)| package)
+    }
+
     /// Whether a file is a source of another workspace package. Its own aliases then win over the named tsconfig's,
     /// since both packages may well map `@/*`.
     pub fn is_foreign(&self, file: &Path) -> bool {
