@@ -1,11 +1,11 @@
 //! Rebuilds one config: its rules are expanded to targets, and the stale ones are regenerated.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use indexmap::{IndexMap, IndexSet};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::bundles::Bundles;
 use super::caller::{Caller, as_generation_failure};
@@ -14,7 +14,7 @@ use super::record::{Outcome, Record, Target};
 use super::target::{Job, unless_it_panics};
 use super::{Options, Reason};
 use crate::config::{self, Config, Rule};
-use crate::convert::{Caches, Sibling, Source, Symbol};
+use crate::convert::{Caches, Inputs, Sibling, Siblings, Source, Symbol};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Digest, Files, Node, Reader, paths};
 
@@ -31,7 +31,7 @@ pub struct Planner<'a> {
 
 /// Some inputs, opened once for all the rules that read them.
 pub struct Group<'a> {
-    pub inputs: Vec<PathBuf>,
+    pub inputs: Inputs,
     /// The inputs by real path.
     pub nodes: Arc<[Node]>,
     pub source: Result<Source<'a>>,
@@ -132,13 +132,12 @@ impl Planner<'_> {
         diagnostics: &mut Vec<Diagnostic>,
         work: impl FnOnce(&[Job]) -> T,
     ) -> T {
-        let mut sets = IndexMap::<Vec<PathBuf>, ()>::new();
+        let mut sets = IndexMap::<Digest, Inputs, FxBuildHasher>::default();
+        let mut place_of = |set: Inputs| sets.insert_full(set.digest, set).0;
         let sets_of_rules: Vec<Vec<usize>> = (config.rules.iter())
-            .map(|rule| rule.input_sets(inputs).into_iter().map(|set| sets.insert_full(set, ()).0).collect())
+            .map(|rule| rule.input_sets(inputs).into_iter().map(|set| place_of(set.into())).collect())
             .collect();
-        let sets: Vec<_> = sets.into_keys().collect();
-        let groups: Vec<Group> =
-            sets.into_par_iter().map(|inputs| open(self, config, reader, inputs)).collect();
+        let groups = self.open(config, reader, sets.into_values().collect());
 
         let expansions: Vec<_> = (config.rules.iter().zip(sets_of_rules))
             .map(|(rule, sets)| {
@@ -153,22 +152,20 @@ impl Planner<'_> {
             .collect();
         work(&expansions.iter().flat_map(|expansion| expansion.jobs(config)).collect::<Vec<_>>())
     }
-}
 
-fn open<'a>(
-    planner: &Planner<'a>,
-    config: &'a Config,
-    reader: &'a Reader<'a>,
-    inputs: Vec<PathBuf>,
-) -> Group<'a> {
-    let source = match inputs[..] {
-        [] => Err(no_input()),
-        _ => Source::open(planner.caches, reader, &inputs, &config.settings),
-    };
-    Group {
-        nodes: inputs.iter().map(|input| planner.files.node(&reader.real_path(input))).collect(),
-        source: source.map_err(|error| planner.caller.blame(&config.input_origin(), error)),
-        inputs,
+    fn open<'g>(&'g self, config: &'g Config, reader: &'g Reader<'g>, sets: Vec<Inputs>) -> Vec<Group<'g>> {
+        let filled: Vec<_> = sets.iter().filter(|set| !set.is_empty()).cloned().collect();
+        let mut sources = Source::open_each(self.caches, reader, &filled, &config.settings).into_iter();
+        let group = |inputs: Inputs| {
+            let source = (!inputs.is_empty()).then(|| sources.next()).flatten();
+            let source = source.unwrap_or_else(|| Err(no_input()));
+            Group {
+                nodes: inputs.iter().map(|input| self.files.node(&reader.real_path(input))).collect(),
+                source: source.map_err(|error| self.caller.blame(&config.input_origin(), error)),
+                inputs,
+            }
+        };
+        sets.into_iter().map(group).collect()
     }
 }
 
@@ -179,7 +176,7 @@ fn no_input() -> Diagnostic {
 /// The files that one rule stands for.
 struct Expansion<'a> {
     rule: &'a Rule,
-    siblings: Vec<Sibling>,
+    siblings: Siblings,
     /// For each sibling: its inputs, and why it cannot be built, if that is known already.
     details: Vec<(&'a Group<'a>, Option<Diagnostic>)>,
 }
@@ -193,11 +190,14 @@ impl<'a> Expansion<'a> {
         groups: impl Iterator<Item = &'a Group<'a>>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
-        let mut expansion = Self { rule, siblings: Vec::new(), details: Vec::new() };
+        let (mut files, mut details) = (Vec::new(), Vec::new());
         let (filename, mut has_inputs, faults_before) = (&rule.filename, false, diagnostics.len());
         let mut rivals = Vec::new();
         let nothing_chosen = || caller.no_symbol_matches(rule);
-        for group in groups.filter(|group| !group.inputs.is_empty() || !filename.has_placeholder()) {
+        let groups: Vec<_> =
+            groups.filter(|group| !group.inputs.is_empty() || !filename.has_placeholder()).collect();
+        let choices: Vec<_> = groups.par_iter().map(|group| choose(caller, rule, group)).collect();
+        for (&group, (selected, warnings)) in groups.iter().zip(choices) {
             has_inputs = true;
             let mut add = |symbols: Vec<Symbol>, fault| {
                 let input = group.inputs.first().map_or(config.folder(), PathBuf::as_path);
@@ -206,13 +206,10 @@ impl<'a> Expansion<'a> {
                     &caller.namesake(filename, input),
                     symbols.first().map_or("", |symbol| &symbol.name),
                 );
-                expansion.siblings.push(Sibling { path, inputs: group.inputs.clone(), symbols });
-                expansion.details.push((group, fault));
+                files.push(Sibling { path, inputs: group.inputs.clone(), symbols });
+                details.push((group, fault));
             };
-            let selected = select(caller, rule, group);
-            if let (Ok(source), Ok(symbols)) = (&group.source, &selected) {
-                rivals.extend(source.rival_warnings(symbols));
-            }
+            rivals.extend(warnings);
             match selected {
                 Ok(symbols) if filename.per_symbol() => {
                     symbols.into_iter().for_each(|symbol| add(vec![symbol], None))
@@ -224,18 +221,20 @@ impl<'a> Expansion<'a> {
                 Err(error) => add(Vec::new(), Some(error)),
             }
         }
-        if expansion.siblings.is_empty() && diagnostics.len() == faults_before {
+        if files.is_empty() && diagnostics.len() == faults_before {
             let empty = if has_inputs { nothing_chosen() } else { config.input_origin().place(no_input()) };
             diagnostics.push(caller.no_targets(empty));
         }
         diagnostics.append(&mut rivals);
+        let siblings = Siblings::new(files, groups.iter().flat_map(|group| &group.source));
+        let expansion = Self { rule, siblings, details };
         diagnostics.extend(expansion.case_clashes(caller));
         expansion
     }
 
     fn case_clashes(&self, caller: Caller) -> impl Iterator<Item = Diagnostic> {
         let mut folded = FxHashMap::default();
-        self.siblings.iter().filter_map(move |Sibling { path, .. }| {
+        self.siblings.files.iter().filter_map(move |Sibling { path, .. }| {
             let other =
                 folded.insert(path.as_os_str().to_ascii_lowercase(), path).filter(|other| *other != path)?;
             let message = format!("{} and {} differ only in case", other.display(), path.display());
@@ -249,9 +248,10 @@ impl<'a> Expansion<'a> {
     }
 
     fn jobs(&'a self, config: &'a Config) -> impl Iterator<Item = Job<'a>> {
-        let siblings = if self.rule.filename.has_placeholder() { &self.siblings[..] } else { &[] };
-        let surroundings = Digest::of(siblings);
-        self.siblings.iter().zip(&self.details).map(move |(own, (group, fault))| Job {
+        static NONE: LazyLock<Siblings> = LazyLock::new(Siblings::default);
+        let siblings = if self.rule.filename.has_placeholder() { &self.siblings } else { &*NONE };
+        let surroundings = siblings.digest();
+        self.siblings.files.iter().zip(&self.details).map(move |(own, (group, fault))| Job {
             config,
             rule: self.rule,
             group,
@@ -263,7 +263,11 @@ impl<'a> Expansion<'a> {
     }
 }
 
-fn select(caller: Caller, rule: &Rule, group: &Group) -> Result<Vec<Symbol>> {
-    let source = group.source.as_ref().map_err(Clone::clone)?;
-    rule.select(source).map_err(|error| caller.blame(&rule.symbol_origin, error))
+/// The symbols that a rule asks for in a group's source, and the warnings about that choice.
+fn choose(caller: Caller, rule: &Rule, group: &Group) -> (Result<Vec<Symbol>>, Vec<Diagnostic>) {
+    let chosen = group.source.as_ref().map_err(Clone::clone).and_then(|source| {
+        let symbols = rule.select(source).map_err(|error| caller.blame(&rule.symbol_origin, error))?;
+        Ok((source.rival_warnings(&symbols), symbols))
+    });
+    chosen.map_or_else(|error| (Err(error), Vec::new()), |(warnings, symbols)| (Ok(symbols), warnings))
 }

@@ -10,7 +10,7 @@ use super::plan::{Group, Planner};
 use super::record::{Evidence, Outcome, Output, Target};
 use super::{Caller, Reason, by_value, guard};
 use crate::config::{Config, Rule};
-use crate::convert::{Converted, Request, Sibling, Source};
+use crate::convert::{Converted, Request, Sibling, Siblings, Source};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Digest, Files, Node, Reader, Reads, Text};
 use crate::typescript::Defaults;
@@ -20,7 +20,7 @@ pub struct Job<'a> {
     pub rule: &'a Rule,
     pub group: &'a Group<'a>,
     pub own: &'a Sibling,
-    pub siblings: &'a [Sibling],
+    pub siblings: &'a Siblings,
     /// The digest of `siblings`.
     pub surroundings: Digest,
     /// Why the target cannot be built, if that is known already.
@@ -43,7 +43,7 @@ impl Job<'_> {
 
         let stands_alone =
             self.group.source.as_ref().is_ok_and(|source| source.stands_alone(&self.rule.emitter));
-        let surroundings = (!stands_alone).then_some((&self.group.inputs, self.surroundings));
+        let surroundings = (!stands_alone).then_some((self.group.inputs.digest, self.surroundings));
         let request = Digest::of(&(
             self.config.settings_digest,
             self.rule.digest,

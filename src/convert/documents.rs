@@ -1,11 +1,9 @@
 //! Loads the schemas of JSON and YAML documents, and decides which file of an output holds which schema.
 
 use std::collections::hash_map::Entry;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 
-use dashmap::DashMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::select::Address;
@@ -15,11 +13,6 @@ use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{ApiDocument, Neighbour, Root, SchemaNeeds, Sharing, names};
 use crate::files::Reader;
 use crate::schema::{self, Graph, Place};
-
-/// For an output with placeholders, known by its first file, and for one document: the index of the
-/// sibling that holds each pointer. The output's targets share this.
-#[derive(Default)]
-pub(super) struct Holders(DashMap<(PathBuf, PathBuf), Arc<FxHashMap<String, usize>>, FxBuildHasher>);
 
 /// A schema that one file holds by name.
 struct Member<'s> {
@@ -96,14 +89,7 @@ impl<'p> Plan<'p> {
     fn load(&self) -> Result<Loaded<Schemas>> {
         let (source, selection) = (self.source, self.selection);
         let mut loader = source.loader(self.reader);
-        loader.know_inputs(|| {
-            selection
-                .siblings
-                .iter()
-                .filter(|s| s.inputs != source.inputs)
-                .flat_map(|s| s.inputs.clone())
-                .collect()
-        });
+        selection.siblings.catalog.iter().for_each(|catalog| loader.use_catalog(catalog));
         let (mut roots, mut directions, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         let mut by_document = FxHashMap::default();
         for Member { document, address, name, type_name, .. } in self.members(selection.symbols)? {
@@ -149,32 +135,16 @@ impl<'p> Plan<'p> {
 
     /// Whether this file refers to what its siblings hold, rather than holding a copy.
     fn shares(&self) -> bool {
-        self.selection.siblings.len() > 1 && self.needs.sharing != Sharing::Nothing
+        self.selection.siblings.files.len() > 1 && self.needs.sharing != Sharing::Nothing
     }
 
     fn shares_definitions(&self) -> bool {
         self.shares() && self.needs.sharing == Sharing::SymbolsAndDefinitions
     }
 
-    fn holders(&self, document: &Path) -> Arc<FxHashMap<String, usize>> {
-        let siblings = self.selection.siblings;
-        let Some(first) = siblings.first().filter(|_| self.shares()) else { return Arc::default() };
-        let find = || {
-            let mut holders = FxHashMap::default();
-            for (index, sibling) in siblings.iter().enumerate() {
-                for symbol in
-                    sibling.symbols.iter().filter(|symbol| symbol.document().as_os_str() == document)
-                {
-                    if let (_, Address::Pointer(pointer)) = symbol.address() {
-                        holders.entry(pointer).or_insert(index);
-                    }
-                }
-            }
-            Arc::new(holders)
-        };
-        Arc::clone(
-            &self.source.holders.0.entry((first.path.clone(), document.to_owned())).or_insert_with(find),
-        )
+    /// The place of the sibling that holds a schema.
+    fn holder(&self, document: &Path, pointer: &str) -> Option<usize> {
+        self.shares().then(|| self.selection.siblings.holder_of_pointer(document, pointer))?
     }
 
     /// What the file of these symbols holds: the symbols first, in order.
@@ -196,9 +166,8 @@ impl<'p> Plan<'p> {
         {
             let chosen: FxHashSet<_> = symbols.iter().map(Symbol::address).collect();
             for (path, _) in symbols.iter().filter(|symbol| symbol.is_whole_document()).map(Symbol::address) {
-                let (document, holders) =
-                    (self.source.caches.documents.get(self.reader, path)?, self.holders(path));
-                let free = document.definitions().filter(|(_, pointer)| !holders.contains_key(pointer));
+                let document = self.source.caches.documents.get(self.reader, path)?;
+                let free = document.definitions().filter(|(_, pointer)| self.holder(path, pointer).is_none());
                 let mut titles = FxHashSet::default();
                 for (key, pointer) in free {
                     let title = document.naming_title(&pointer).filter(|title| titles.insert(*title));
@@ -229,18 +198,15 @@ impl<'p> Plan<'p> {
     }
 
     fn neighbours(&self, graph: &Graph) -> Result<Vec<Neighbour>> {
-        let (mut neighbours, mut holders, mut held) =
-            (Vec::new(), FxHashMap::default(), FxHashMap::default());
+        let (mut neighbours, mut held) = (Vec::new(), FxHashMap::default());
         for (schema, place) in graph.placed().take_while(|_| self.shares()) {
             let Some(path) = graph.document(place.document).path() else { continue };
-            let holders = holders.entry(place.document).or_insert_with(|| self.holders(path));
             let of_whole = || {
-                holders
-                    .get("")
-                    .filter(|_| self.shares_definitions() && graph.definition_key(schema).is_some())
+                (self.shares_definitions() && graph.definition_key(schema).is_some())
+                    .then(|| self.holder(path, ""))?
             };
-            let Some(&index) = holders.get(&place.pointer).or_else(of_whole) else { continue };
-            let sibling = &self.selection.siblings[index];
+            let Some(index) = self.holder(path, &place.pointer).or_else(of_whole) else { continue };
+            let sibling = &self.selection.siblings.files[index];
             let members: &mut FxHashMap<_, _> = match held.entry(index) {
                 _ if self.selection.path == Some(&sibling.path) => continue,
                 Entry::Occupied(known) => known.into_mut(),

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::{Loaded, Schemas, Selection, Selector, Sibling, Source, Symbol};
+use super::{Loaded, Schemas, Selection, Selector, Source, Symbol};
 use crate::diagnostic::Result;
 use crate::emit::{Neighbour, Root, SchemaNeeds, names};
 use crate::files::Reader;
@@ -48,13 +48,12 @@ pub(super) fn schemas(
         return document(program, selection)?
             .try_map(|document| for_another_draft(source, document, selection, reader));
     }
-    let mut holders = FxHashMap::default();
-    let mut keep_neighbours = |names: &mut Vec<String>| {
-        if needs.shares_typescript_symbols {
-            holders = holders_of(names, source, selection);
-        }
-        names.retain(|name| holders.contains_key(name.as_str()));
+    let own: FxHashSet<_> = ids(selection).into_iter().collect();
+    let holder = |id: &str| {
+        let is_shared = needs.shares_typescript_symbols && !own.contains(id);
+        is_shared.then(|| selection.siblings.holder_of_type(&source.inputs, id))?
     };
+    let mut keep_neighbours = |names: &mut Vec<String>| names.retain(|name| holder(name).is_some());
     let natives = if needs.natives { Natives::All } else { Natives::Json };
     let lowered = program.lower(
         &ids(selection),
@@ -75,7 +74,7 @@ pub(super) fn schemas(
         );
         let mut names = FxHashMap::default();
         let neighbours = neighbours.into_iter().filter_map(|(id, schema)| {
-            let &(sibling, index) = holders.get(id.as_str())?;
+            let (sibling, index) = holder(&id)?;
             let type_name =
                 names.entry(&sibling.path).or_insert_with(|| type_names(&sibling.symbols))[index].clone();
             Some(Neighbour { schema, type_name, definition: None, path: sibling.path.clone() })
@@ -107,19 +106,4 @@ fn for_another_draft(
 
 fn type_names(symbols: &[Symbol]) -> Vec<String> {
     names::type_names(symbols.iter().map(|symbol| (symbol.name.as_str(), true)))
-}
-
-/// For each of `names` that is a symbol of the output's other files, the first such file and its place there.
-fn holders_of<'s>(
-    names: &[String],
-    source: &Source,
-    selection: &Selection<'s>,
-) -> FxHashMap<&'s str, (&'s Sibling, usize)> {
-    let own: FxHashSet<_> = ids(selection).into_iter().collect();
-    let wanted: FxHashSet<_> = names.iter().map(String::as_str).filter(|name| !own.contains(name)).collect();
-    let siblings = selection.siblings.iter().rev().take_while(|_| !wanted.is_empty());
-    let held = siblings.flat_map(|sibling| {
-        sibling.symbols.iter().enumerate().map(move |(index, symbol)| (symbol.id.as_str(), (sibling, index)))
-    });
-    held.filter(|(id, (sibling, _))| wanted.contains(id) && sibling.inputs == source.inputs).collect()
 }

@@ -10,6 +10,7 @@ mod lowered;
 mod output;
 mod parts;
 mod select;
+mod siblings;
 mod through;
 
 use std::path::{Path, PathBuf};
@@ -17,6 +18,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 pub use self::output::{Converted, Request};
+pub use self::siblings::{Inputs, Sibling, Siblings};
 
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::emit::{Emitter, Neighbour, Root, SchemaNeeds, Takes};
@@ -100,17 +102,9 @@ pub struct Selection<'a> {
     pub base: &'a Path,
     pub defaults: Defaults,
     /// The files of an output with placeholders, which may refer to each other. Otherwise empty.
-    pub siblings: &'a [Sibling],
+    pub siblings: &'a Siblings,
     /// The file that the schemas are loaded for, if there is one.
     pub path: Option<&'a Path>,
-}
-
-/// One of the files that an output's placeholders stand for.
-#[derive(Clone, Debug, Hash)]
-pub struct Sibling {
-    pub path: PathBuf,
-    pub inputs: Vec<PathBuf>,
-    pub symbols: Vec<Symbol>,
 }
 
 /// Something that was made from a source.
@@ -145,11 +139,10 @@ pub struct Schemas {
 pub struct Source<'a> {
     caches: &'a Caches,
     reader: &'a Reader<'a>,
-    inputs: Vec<PathBuf>,
+    inputs: Inputs,
     settings: &'a SourceSettings,
     /// `None` if the inputs are JSON or YAML documents.
     program: Option<Program<'a>>,
-    holders: documents::Holders,
 }
 
 impl<'a> Source<'a> {
@@ -161,28 +154,29 @@ impl<'a> Source<'a> {
         inputs: &[PathBuf],
         settings: &'a SourceSettings,
     ) -> Result<Self> {
-        let script = inputs.iter().find(|path| is_typescript(path));
-        let program = match (script, inputs.iter().find(|path| !is_typescript(path))) {
-            (None, Some(_)) => None,
-            (Some(script), Some(document)) => {
-                let (script, document) = (script.display(), document.display());
-                let message = format!("the inputs mix TypeScript ({script}) with schemas ({document})");
-                return Err(Diagnostic::new(Kind::Generation, message).help("give each kind its own config"));
-            }
-            (_, None) => {
-                let SourceSettings { compiler_options, tsconfig, schema_settings, .. } = settings;
-                let tsconfig = tsconfig.as_deref();
-                Some(Program::open(
-                    &caches.typescript,
-                    reader,
-                    inputs,
-                    compiler_options,
-                    tsconfig,
-                    schema_settings,
-                )?)
-            }
+        Self::open_each(caches, reader, &[inputs.to_vec().into()], settings).remove(0)
+    }
+
+    /// A source for each set of inputs. That is faster than opening them one by one.
+    pub fn open_each(
+        caches: &'a Caches,
+        reader: &'a Reader<'a>,
+        sets: &[Inputs],
+        settings: &'a SourceSettings,
+    ) -> Vec<Result<Self>> {
+        let SourceSettings { compiler_options, tsconfig, schema_settings, .. } = settings;
+        let kinds: Vec<_> = sets.iter().map(|inputs| are_typescript(&inputs)).collect();
+        let scripts = sets.iter().zip(&kinds).filter(|(_, kind)| matches!(kind, Ok(true)));
+        let scripts: Vec<_> = scripts.map(|(inputs, _)| &**inputs).collect();
+        let (cache, tsconfig) = (&caches.typescript, tsconfig.as_deref());
+        let mut programs =
+            Program::open_each(cache, reader, &scripts, compiler_options, tsconfig, schema_settings)
+                .into_iter();
+        let open = |(inputs, is_typescript): (&Inputs, Result<bool>)| {
+            let program = is_typescript?.then(|| programs.next()).flatten().transpose()?;
+            Ok(Self { caches, reader, inputs: inputs.clone(), settings, program })
         };
-        Ok(Self { caches, reader, inputs: inputs.to_vec(), settings, program, holders: Default::default() })
+        sets.iter().zip(kinds).map(open).collect()
     }
 
     /// What the selectors choose for an emitter, each once. `*` and a regex may choose nothing.
@@ -229,7 +223,7 @@ impl<'a> Source<'a> {
     fn loader<'l>(&'l self, reader: &'l Reader<'l>) -> Loader<'l> {
         let mut loader = Loader::new(reader, &self.caches.documents, &self.settings.references);
         if self.program.is_none() {
-            loader.know_inputs(|| self.inputs.clone());
+            loader.know_inputs(&self.inputs);
         }
         loader
     }
@@ -239,6 +233,17 @@ impl<'a> Source<'a> {
 pub fn is_typescript(path: &Path) -> bool {
     let extension = path.extension().and_then(|extension| extension.to_str());
     matches!(extension, Some("ts" | "tsx" | "mts" | "cts" | "js" | "jsx" | "mjs" | "cjs"))
+}
+
+fn are_typescript(inputs: &[PathBuf]) -> Result<bool> {
+    match (inputs.iter().find(|path| is_typescript(path)), inputs.iter().find(|path| !is_typescript(path))) {
+        (Some(script), Some(document)) => {
+            let (script, document) = (script.display(), document.display());
+            let message = format!("the inputs mix TypeScript ({script}) with schemas ({document})");
+            Err(Diagnostic::new(Kind::Generation, message).help("give each kind its own config"))
+        }
+        (_, document) => Ok(document.is_none()),
+    }
 }
 
 fn without_repeats(mut symbols: Vec<Symbol>) -> Vec<Symbol> {

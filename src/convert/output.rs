@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Loaded, Schemas, Selection, Sibling, Source, Symbol, documents, lowered, through};
+use super::{Loaded, Schemas, Selection, Siblings, Source, Symbol, documents, lowered, through};
 use crate::data::{Indent, Members, Shape};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::emit::{ApiEmitter, ApiInput, Emitted, Emitter, Input, SchemaEmitter, Takes};
@@ -27,7 +27,7 @@ pub struct Request<'a> {
     /// `Lax` only for a config's output that is a JSON Schema.
     pub defaults: Defaults,
     /// All the files that this output's placeholders stand for, this one included. Empty without placeholders.
-    pub siblings: &'a [Sibling],
+    pub siblings: &'a Siblings,
 }
 
 pub struct Converted {
@@ -57,7 +57,7 @@ impl Source<'_> {
         warnings.extend(emitted.warnings);
         let (text, companion) = emitter.split(path, emitted.text)?;
         let (text, unused_renames) = match request.shape.zip(emitter.syntax(path)) {
-            Some((shape, syntax)) => shape.apply(text, syntax, request.indent, !siblings.is_empty())?,
+            Some((shape, syntax)) => shape.apply(text, syntax, request.indent, !siblings.files.is_empty())?,
             None => (text, Vec::new()),
         };
         let text = through::run(request.through, base, path, text, reader)?;
@@ -87,7 +87,7 @@ impl Source<'_> {
         self.schemas(selection, &emitter.needs, reader)?.try_map(|schemas| {
             let Schemas { graph, roots, extras, neighbours, collection } = &schemas;
             if let (Some(verbatim), Some(document), []) =
-                (&emitter.verbatim, &whole_document, selection.siblings)
+                (&emitter.verbatim, &whole_document, &selection.siblings.files[..])
                 && verbatim.self_contained_files
                 && documents::is_self_contained(document, graph)
             {

@@ -62,7 +62,8 @@ impl Source<'_> {
         // A Swagger document has always given its definitions, whatever its operations hold.
         let skips_faulty =
             self.settings.schema_settings.ignores_errors() || source.value().get("openapi").is_none();
-        let key = (path.to_owned(), Digest::of(&(&self.settings.references, &self.inputs, skips_faulty)));
+        let key =
+            (path.to_owned(), Digest::of(&(&self.settings.references, self.inputs.digest, skips_faulty)));
         self.caches.parts.0.get(reader, &key, |reader| {
             let mut loader = self.loader(reader);
             let document = loader.open(path)?;

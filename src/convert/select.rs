@@ -121,7 +121,7 @@ fn root_name(path: &Path, root: &Value) -> String {
 fn by_pointer(source: &Source, fragment: &str, api_document: ApiDocument) -> Result<Vec<Symbol>> {
     let mut loader = source.loader(source.reader);
     let (mut symbols, mut fault) = (Vec::new(), None);
-    for path in &source.inputs {
+    for path in source.inputs.iter() {
         let document = loader.open(path)?;
         let place = match loader.find(document, fragment) {
             Ok(place) => place,

@@ -65,7 +65,7 @@ impl Dialect {
 }
 
 /// How the keywords of one resource are read.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Reading {
     pub dialect: Dialect,
     /// A schema that names no draft may use the keywords of any.

@@ -2,6 +2,7 @@
 
 pub mod analysis;
 pub mod api;
+mod catalog;
 mod dialect;
 pub mod digraph;
 mod export;
@@ -16,6 +17,7 @@ mod resolve;
 mod resources;
 mod source;
 
+pub use catalog::Catalog;
 pub use dialect::Dialect;
 pub use export::Exporter;
 pub use graph::Graph;

@@ -1,5 +1,6 @@
 //! Finds what a `$ref` leads to, opening files as it needs them.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
@@ -8,10 +9,10 @@ use url::Url;
 
 use super::dialect::{self, Reading};
 use super::resources::{self, ResourceId, Resources};
-use super::{Dialect, DocumentId, Documents, Place, Source};
+use super::{Catalog, Dialect, DocumentId, Documents, Place, Source};
 use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::files::{Glob, Reader};
+use crate::files::Reader;
 
 /// A way from URLs to local files.
 #[derive(Clone, Debug, Hash)]
@@ -60,14 +61,14 @@ pub(super) struct Resolver<'a> {
     files: &'a Documents,
     references: &'a [Reference],
     /// Files that may be found by their `$id` without being listed in `references`.
-    pub inputs: Vec<Box<dyn Fn() -> Vec<PathBuf> + 'a>>,
+    pub inputs: &'a [PathBuf],
     /// What the user can do to map a URL to a file.
     pub advice: fn(&Url) -> String,
-    pub documents: Vec<(Source, ResourceId)>,
+    pub documents: Vec<Source>,
     pub resources: Resources,
     by_path: FxHashMap<PathBuf, DocumentId>,
-    /// The files that are known by their `$id`, listed when the first is needed.
-    by_id: Option<Vec<(String, PathBuf)>>,
+    /// Unless one is given, it is read when the first `$id` is looked up.
+    pub catalog: Option<Cow<'a, Catalog>>,
 }
 
 impl<'a> Resolver<'a> {
@@ -82,29 +83,25 @@ impl<'a> Resolver<'a> {
             documents,
             resources,
             by_path,
-            by_id: None,
+            catalog: None,
         }
     }
 
     pub fn source(&self, document: DocumentId) -> &Source {
-        &self.documents[document.0].0
-    }
-
-    pub fn root(&self, document: DocumentId) -> ResourceId {
-        self.documents[document.0].1
+        &self.documents[document.0]
     }
 
     /// Opens a file. If it names no draft it is read as `inherited`; if it has no `$id` its base is `url`.
     pub fn open(&mut self, path: &Path, url: Option<&Url>, inherited: Reading) -> Result<DocumentId> {
         if let Some(&id) = self.by_path.get(path) {
-            url.inspect(|url| self.resources.alias(url, self.root(id)));
+            url.inspect(|url| self.resources.alias(url, id));
             return Ok(id);
         }
         let source = self.files.get(self.reader, path)?;
         let own_url = file_url(path)?;
         let reading = self.reading_of(source.value(), &own_url).unwrap_or(inherited);
         let id = self.add(source, url.unwrap_or(&own_url), reading);
-        self.resources.alias(&own_url, self.root(id));
+        self.resources.alias(&own_url, id);
         self.by_path.insert(path.to_owned(), id);
         Ok(id)
     }
@@ -115,9 +112,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn add(&mut self, source: Source, url: &Url, reading: Reading) -> DocumentId {
-        let id = DocumentId(self.documents.len());
-        let root = self.resources.add_document(&source, Place::root(id), url, reading);
-        self.documents.push((source, root));
+        let id = self.resources.add_document(&source, url, reading);
+        self.documents.push(source);
         id
     }
 
@@ -136,17 +132,20 @@ impl<'a> Resolver<'a> {
 
     /// The value at `place`, and the innermost resource that holds it. `root` is the document's value.
     pub fn enter<'v>(&self, root: &'v Value, place: &Place) -> Option<(&'v Value, ResourceId)> {
-        pointer::keys(&place.pointer).try_fold((root, self.root(place.document)), |(value, resource), key| {
-            let value = pointer::step(value, &key)?;
-            Some((value, self.resources.rooted_at(value).unwrap_or(resource)))
-        })
+        pointer::keys(&place.pointer).try_fold(
+            (root, ResourceId::root(place.document)),
+            |(value, resource), key| {
+                let value = pointer::step(value, &key)?;
+                Some((value, self.resources.rooted_at(place.document, value).unwrap_or(resource)))
+            },
+        )
     }
 
     /// The place, which exists, that `reference` names when it stands in the resource `base`.
     pub fn resolve(&mut self, base: ResourceId, reference: &str) -> Result<Place, Dangling> {
         let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
         let resource = if address.is_empty() { base } else { self.resource_at(base, address)? };
-        let outermost = self.root(self.resources[resource].place.document);
+        let outermost = ResourceId::root(resource.document);
         // Some generators give each subschema an `$id` and still write pointers from the file's root.
         self.within(resource, fragment).or_else(|| self.within(outermost, fragment)).ok_or_else(|| {
             let help =
@@ -156,25 +155,24 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn within(&self, resource: ResourceId, fragment: &str) -> Option<Place> {
-        let resource = &self.resources[resource];
-        let document = resource.place.document;
+        let (document, resource) = (resource.document, &self.resources[resource]);
         let exact = |fragment: &str| {
             if !fragment.is_empty() && !fragment.starts_with('/') {
                 return None;
             }
-            let pointer = [&resource.place.pointer, fragment].concat();
+            let pointer = [&resource.pointer, fragment].concat();
             pointer::find(self.source(document).value(), &pointer).map(|_| pointer)
         };
         let decoded = pointer::decode(fragment);
         let found = exact(&decoded).or_else(|| resource.anchors.get(decoded.as_ref()).cloned());
-        let is_root = || (fragment == "/").then(|| resource.place.pointer.clone());
+        let is_root = || (fragment == "/").then(|| resource.pointer.clone());
         Some(Place { document, pointer: found.or_else(|| exact(fragment)).or_else(is_root)? })
     }
 
     /// The pointer that exists and is spelled most like `fragment`.
     pub fn nearest(&self, resource: ResourceId, fragment: &str) -> Option<String> {
-        let place = &self.resources[resource].place;
-        let mut value = pointer::find(self.source(place.document).value(), &place.pointer)?;
+        let mut value =
+            pointer::find(self.source(resource.document).value(), &self.resources[resource].pointer)?;
         let mut near = String::new();
         for key in pointer::keys(&pointer::decode(fragment)) {
             let likeness = |known: &str| match (known, key.as_ref()) {
@@ -191,7 +189,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn resource_at(&mut self, base: ResourceId, address: &str) -> Result<ResourceId, Dangling> {
-        let (reading, document) = (self.resources[base].reading, self.resources[base].place.document);
+        let (reading, document) = (self.resources[base].reading, base.document);
         let reading = Reading { validates: true, applies: true, ..reading };
         let url = resources::join(&self.resources[base].url, address);
         if let Some(url) = &url {
@@ -201,11 +199,11 @@ impl<'a> Resolver<'a> {
             if let Some(value) = dialect::metaschema(url.as_str()) {
                 let reading = Reading::under(&value);
                 let added = self.add(Source::Builtin(value), url, Reading::stated(reading.dialect));
-                return Ok(self.root(added));
+                return Ok(ResourceId::root(added));
             }
             if let Some(path) = self.path_of(url)? {
                 let opened = self.open(&path, Some(url), reading)?;
-                return Ok(self.root(opened));
+                return Ok(ResourceId::root(opened));
             }
         }
         // A schema with a public `$id` still means the file beside it, or the one whose `$id` is just that.
@@ -216,7 +214,7 @@ impl<'a> Resolver<'a> {
             .filter(|path| is_relative && self.reader.is_file(path));
         if let Some(path) = beside.map_or_else(|| self.path_with_id(address), |path| Ok(Some(path)))? {
             let opened = self.open(&path, None, reading)?;
-            return Ok(self.root(opened));
+            return Ok(ResourceId::root(opened));
         }
         Err(match url {
             Some(url) if url.scheme() != "file" => self.unmapped(url),
@@ -271,26 +269,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn path_with_id(&mut self, id: &str) -> Result<Option<PathBuf>> {
-        if self.by_id.is_none() {
-            // A broken input is reported by its own target.
-            let inputs = self.inputs.iter().flat_map(|list| list());
-            let mut paths: Vec<_> = inputs.filter(|path| self.files.get(self.reader, path).is_ok()).collect();
-            for reference in self.references {
-                if let Reference::Glob { base, pattern } = reference {
-                    paths.extend(Glob::new(base, pattern)?.expand(self.reader, &[])?);
-                }
-            }
-            let mut by_id = Vec::new();
-            for path in paths {
-                let document = self.files.get(self.reader, &path)?;
-                let Some(id) = resources::root_id(document.value()).map(|id| id.trim_end_matches('#')) else {
-                    continue;
-                };
-                by_id.push((Url::parse(id).map_or_else(|_| id.to_owned(), String::from), path));
-            }
-            self.by_id = Some(by_id);
-        }
-        Ok(self.by_id.iter().flatten().find(|(known, _)| known == id).map(|(_, path)| path.clone()))
+        let read = || Cow::Owned(Catalog::read(self.files, self.reader, self.inputs, self.references));
+        Ok(self.catalog.get_or_insert_with(read).find(id, self.inputs)?.map(Path::to_owned))
     }
 }
 

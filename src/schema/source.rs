@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::Dialect;
 use super::lowered::Tags;
+use super::resources::Indexes;
 use crate::data::{Document, pointer, pointer_to};
 use crate::diagnostic::{Diagnostic, Kind, Location, Result};
 use crate::files::{Memo, Reader, paths};
@@ -45,6 +46,7 @@ pub enum Source {
         document: Arc<Document>,
         /// Whether its text holds a keyword that names a schema, apart from draft 4's `id`.
         has_identifiers: bool,
+        indexes: Arc<Indexes>,
     },
     Builtin(Arc<Value>),
     /// A `json` or `yaml` output of TypeScript, on its way to another draft.
@@ -108,7 +110,7 @@ impl Source {
         })
     }
 
-    /// Lets the many targets of one large API description skip the search for identifiers.
+    /// Lets a large API description skip the search for identifiers.
     pub(super) fn may_have_identifiers(&self) -> bool {
         !matches!(self, Self::File { has_identifiers: false, .. }) || !self.is_api()
     }
@@ -144,7 +146,7 @@ impl Documents {
             let has_identifiers = memchr::memchr_iter(b'$', text.content.as_bytes())
                 .any(|at| keywords.iter().any(|keyword| text.content[at..].starts_with(keyword)));
             let document = Document::parse(text).map_err(|fault| fault.with_kind(Kind::Generation))?;
-            Ok(Source::File { document: Arc::new(document), has_identifiers })
+            Ok(Source::File { document: Arc::new(document), has_identifiers, indexes: Arc::default() })
         })
     }
 }

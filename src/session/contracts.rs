@@ -43,7 +43,10 @@ pub fn of_config(workspace: &Workspace, path: &Path) -> Result<Vec<Contract>> {
         let mut batches = IndexMap::<_, Vec<&Job>>::new();
         for job in jobs {
             job.fault.map_or(Ok(()), |fault| Err(fault.clone()))?;
-            batches.entry((&job.group.inputs, reading(job, planner.caches, reader))).or_default().push(job);
+            batches
+                .entry((&job.group.inputs[..], reading(job, planner.caches, reader)))
+                .or_default()
+                .push(job);
         }
         let mut contracts = IndexMap::new();
         for ((_, reading), jobs) in batches {
@@ -89,7 +92,7 @@ fn load(
     let (inputs, base) = (&jobs[0].group.inputs, paths::folder(home));
     let source = jobs[0].group.source.as_ref().map_err(Clone::clone)?;
     let mut add = |job: &Job, id: &str, name: &str, subject: &Subject| {
-        let id = (id.to_owned(), inputs.clone());
+        let id = (id.to_owned(), inputs.to_vec());
         let contract = contracts.entry(id.clone()).or_insert_with(|| Contract::new(home, id, name));
         contract.role = contract.role.or(job.rule.role);
         contract.patches.extend(job.rule.shape.as_ref().and_then(|shape| shape.patch_text()));
@@ -133,7 +136,8 @@ fn schemas(
     natives: bool,
     reader: &Reader,
 ) -> Result<Vec<Subject>> {
-    let selection = Selection { symbols, collection: true, base, defaults, siblings: &[], path: None };
+    let siblings = &Default::default();
+    let selection = Selection { symbols, collection: true, base, defaults, siblings, path: None };
     let loaded = source.schemas(&selection, &SchemaNeeds { natives, ..SCHEMAS }, reader)?.content;
     let graph = Arc::new(loaded.graph);
     Ok(loaded.roots.iter().map(|root| Subject::Schema(Arc::clone(&graph), root.schema)).collect())

@@ -37,6 +37,7 @@ mod schemas;
 mod semantics;
 mod sequences;
 mod shaping;
+mod siblings;
 mod staged;
 mod staleness;
 mod store;

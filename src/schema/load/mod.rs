@@ -2,6 +2,7 @@
 
 mod keywords;
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,7 +16,7 @@ use self::keywords::{Keywords, describe};
 use super::dialect::Reading;
 use super::resolve::{Dangling, Resolver};
 use super::resources::{ResourceId, address};
-use super::{DocumentId, Documents, Graph, Place, Reference, Schema, SchemaId, Source, Types};
+use super::{Catalog, DocumentId, Documents, Graph, Place, Reference, Schema, SchemaId, Source, Types};
 use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::files::Reader;
@@ -64,10 +65,16 @@ impl<'a> Loader<'a> {
         }
     }
 
-    /// Lets files be referred to by their `$id`, like those of a glob in `references`. They are listed only
+    /// Lets files be referred to by their `$id`, like those of a glob in `references`. They are read only
     /// if a reference needs them.
-    pub fn know_inputs(&mut self, list: impl Fn() -> Vec<PathBuf> + 'a) {
-        self.resolver.inputs.push(Box::new(list));
+    pub fn know_inputs(&mut self, inputs: &'a [PathBuf]) {
+        self.resolver.inputs = inputs;
+    }
+
+    /// Looks each `$id` up in a catalog that covers the inputs and the references. What made it is not recorded
+    /// as read.
+    pub fn use_catalog(&mut self, catalog: &'a Catalog) {
+        self.resolver.catalog = Some(Cow::Borrowed(catalog));
     }
 
     /// Says how a URL is mapped to a file, for a command that reads no config.
@@ -98,13 +105,13 @@ impl<'a> Loader<'a> {
     pub fn resolve(&mut self, from: &Place, reference: &str) -> Result<Place> {
         let source = self.document(from.document);
         let entered = self.resolver.enter(source.value(), from);
-        let base = entered.map_or(self.resolver.root(from.document), |(_, resource)| resource);
+        let base = entered.map_or(ResourceId::root(from.document), |(_, resource)| resource);
         self.resolver.resolve(base, reference).map_err(|fault| fault.at(&source, &from.join("$ref").pointer))
     }
 
     /// The place that a symbol such as `#/$defs/User` or `#anchor` names.
     pub fn find(&mut self, document: DocumentId, fragment: &str) -> Result<Place> {
-        let root = self.resolver.root(document);
+        let root = ResourceId::root(document);
         self.resolver.resolve(root, fragment).map_err(|fault| fault.at(self.resolver.source(document), ""))
     }
 
@@ -121,7 +128,7 @@ impl<'a> Loader<'a> {
     }
 
     fn load(&mut self, place: &Place, first_new: usize) -> Result<SchemaId> {
-        let root = Position { resource: self.resolver.root(place.document), scope: 0 };
+        let root = Position { resource: ResourceId::root(place.document), scope: 0 };
         let outer = self.enter(root, root.resource, place)?;
         let id = self.target(place.clone(), outer)?;
         self.read_waiting()?;
@@ -132,7 +139,7 @@ impl<'a> Loader<'a> {
     /// Reads the keywords at `place` into a schema that has been added, and loads all that they reach.
     pub(super) fn add_keywords(&mut self, id: SchemaId, place: &Place) -> Result<()> {
         let source = self.document(place.document);
-        let position = Position { resource: self.resolver.root(place.document), scope: 0 };
+        let position = Position { resource: ResourceId::root(place.document), scope: 0 };
         if let Some(Value::Object(members)) = pointer::find(source.value(), &place.pointer) {
             let schema = std::mem::take(&mut self.graph.schemas[id.index()]);
             self.graph.schemas[id.index()] =
@@ -169,9 +176,10 @@ impl<'a> Loader<'a> {
     /// Lets the graph find the documents that are open now.
     pub(super) fn list_documents(&mut self) {
         let Resolver { documents, resources, .. } = &self.resolver;
-        let with_dialect =
-            |(source, root): &(Source, ResourceId)| (source.clone(), resources[*root].reading.dialect);
-        self.graph.documents = documents.iter().map(with_dialect).collect();
+        let with_dialect = |(number, source): (usize, &Source)| {
+            (source.clone(), resources[ResourceId::root(DocumentId(number))].reading.dialect)
+        };
+        self.graph.documents = documents.iter().enumerate().map(with_dialect).collect();
     }
 
     /// Reads a schema that stands inside another. The recursion is as deep as the document.
@@ -182,7 +190,7 @@ impl<'a> Loader<'a> {
         place: Place,
         outer: Position,
     ) -> Result<SchemaId> {
-        let position = match self.resolver.resources.rooted_at(value) {
+        let position = match self.resolver.resources.rooted_at(place.document, value) {
             Some(resource) => self.enter(outer, resource, &place)?,
             None => outer,
         };
@@ -234,8 +242,7 @@ impl<'a> Loader<'a> {
         anchor: Option<&str>,
         from: Position,
     ) -> Result<SchemaId, Dangling> {
-        if let Source::Tags(tags) =
-            self.resolver.source(self.resolver.resources[from.resource].place.document)
+        if let Source::Tags(tags) = self.resolver.source(from.resource.document)
             && reference.starts_with('#')
         {
             let help = "refer to a type that the symbol reaches, as `#/definitions/Name`".to_owned();
