@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Digest;
 use crate::diagnostic::{Diagnostic, Kind, Location, Result};
 
 /// How many bytes of a long line are shown on each side of a fault.
 const EXCERPT_REACH: usize = 160;
+
+/// How far apart the known positions in a text are, in bytes.
+const MILESTONE_BYTES: usize = 2048;
 
 /// A file's text. Text that was read has no byte-order mark, and LF for every line end. Generated text is
 /// kept exactly as it will be written.
@@ -18,13 +21,37 @@ pub struct Text {
     pub content: String,
     /// Of the bytes that `content` was decoded from.
     pub digest: Digest,
+    /// So that each of many messages about a long text does not count its lines from the start.
+    milestones: OnceLock<Box<[Position]>>,
+}
+
+/// An offset in a text, with how many lines lie before it, and how many characters on its line.
+#[derive(Clone, Copy, Debug, Default)]
+struct Position {
+    offset: usize,
+    line: usize,
+    column: usize,
+}
+
+impl Position {
+    fn advanced(self, content: &str, offset: usize) -> Self {
+        let between = &content[self.offset..offset];
+        let line = self.line + memchr::memchr_iter(b'\n', between.as_bytes()).count();
+        let (before, rest) = between.rsplit_once('\n').map_or((self.column, between), |(_, rest)| (0, rest));
+        Self { offset, line, column: before + rest.chars().count() }
+    }
 }
 
 impl Text {
     /// Text that was made in memory.
     pub fn new(path: PathBuf, mut content: String) -> Self {
         content.shrink_to_fit();
-        Self { path, digest: Digest::of_file(content.as_bytes()), content }
+        let digest = Digest::of_file(content.as_bytes());
+        Self::with_digest(path, content, digest)
+    }
+
+    fn with_digest(path: PathBuf, content: String, digest: Digest) -> Self {
+        Self { path, content, digest, milestones: OnceLock::new() }
     }
 
     /// Reads UTF-8, or UTF-16 of either byte order.
@@ -45,13 +72,13 @@ impl Text {
                 .at(Self::new(path.clone(), valid + "\u{FFFD}").locate(end..end + 3))
                 .help("save the file as UTF-8")
         })?;
-        Ok(Self { content: cleaned(&content).unwrap_or(content), path, digest })
+        Ok(Self::with_digest(path, cleaned(&content).unwrap_or(content), digest))
     }
 
     /// The text that writing this to a file and reading it again would give.
     pub(super) fn read_back(self: Arc<Self>) -> Arc<Self> {
         match cleaned(&self.content) {
-            Some(content) => Arc::new(Self { path: self.path.clone(), content, digest: self.digest }),
+            Some(content) => Arc::new(Self::with_digest(self.path.clone(), content, self.digest)),
             None => self,
         }
     }
@@ -60,17 +87,30 @@ impl Text {
     pub fn locate(&self, range: Range<usize>) -> Location {
         let content = &self.content;
         let start = content.floor_char_boundary(range.start);
-        let line_start = content[..start].rfind('\n').map_or(0, |at| at + 1);
-        let line_end = content[start..].find('\n').map_or(content.len(), |at| start + at);
-        let from = content.floor_char_boundary(line_start.max(start.saturating_sub(EXCERPT_REACH)));
-        let to = content.floor_char_boundary(line_end.min(start + EXCERPT_REACH));
+        let from = content.floor_char_boundary(start.saturating_sub(EXCERPT_REACH));
+        let from = content[from..start].rfind('\n').map_or(from, |at| from + at + 1);
+        let to = content.floor_char_boundary(start + EXCERPT_REACH);
+        let to = content[start..to].find('\n').map_or(to, |at| start + at);
+        let Position { line, column, .. } = self.milestone_before(start).advanced(content, start);
         Location {
             path: self.path.clone(),
-            line: memchr::memchr_iter(b'\n', &content.as_bytes()[..start]).count() + 1,
-            column: content[line_start..start].chars().count() + 1,
+            line: line + 1,
+            column: column + 1,
             excerpt: content[from..to].to_owned(),
             highlight: start - from..content.floor_char_boundary(range.end.clamp(start, to)) - from,
         }
+    }
+
+    fn milestone_before(&self, offset: usize) -> Position {
+        let all = || {
+            let (content, mut last) = (&self.content, Position::default());
+            let next = |offset| {
+                last = last.advanced(content, content.floor_char_boundary(offset));
+                last
+            };
+            (0..=content.len()).step_by(MILESTONE_BYTES).map(next).collect()
+        };
+        self.milestones.get_or_init(all)[offset / MILESTONE_BYTES]
     }
 }
 
@@ -120,6 +160,18 @@ mod tests {
     fn bytes_that_are_no_text_are_refused() {
         for bytes in [&b"a\n\xE9"[..], b"\xFF\xFEa\0b", b"\xFF\xFE\0\xD8a\0"] {
             assert!(decode(bytes.iter().copied()).unwrap_err().message.contains("not valid UTF-8"));
+        }
+    }
+
+    #[test]
+    fn every_offset_of_a_long_text_has_its_line_and_column() {
+        let content = format!("{}{}\n", "é🚀\n\nab".repeat(500), "ü€".repeat(1500));
+        let text = Text::new("a".into(), content.clone());
+        let (mut line, mut column) = (1, 1);
+        for (offset, character) in content.char_indices() {
+            let found = text.locate(offset..offset);
+            assert_eq!((found.line, found.column), (line, column), "at {offset}");
+            (line, column) = if character == '\n' { (line + 1, 1) } else { (line, column + 1) };
         }
     }
 
