@@ -89,35 +89,10 @@ function matchesRevivedSignup(value: unknown): boolean {
 
 function checkSignup(value: unknown, place: IssuePlace): void {
   if (!isObject(value)) return wrongType(place, "object", value);
-  const { email, name, plan, trialEnds } = value;
-  if (email === undefined) {
-    missingKey(place, "email", "string");
-  } else if (typeof email !== "string") {
-    wrongType(enter(place, "email"), "string", email);
-  } else if (!isEmailText(email)) {
-    wrongValue(enter(place, "email"), "invalid_string", "a valid email", email);
-  }
-  if (name === undefined) {
-    missingKey(place, "name", "string");
-  } else if (typeof name !== "string") {
-    wrongType(enter(place, "name"), "string", name);
-  } else if (!hasMinLength(name, 2)) {
-    wrongValue(enter(place, "name"), "too_small", "at least 2 characters", countCharacters(name));
-  }
-  if (plan === undefined) {
-    missingKey(place, "plan", "object");
-  } else {
-    checkPlan(plan, enter(place, "plan"));
-  }
-  if (trialEnds !== undefined) {
-    if (typeof trialEnds !== "string" && !isDate(trialEnds)) {
-      wrongType(enter(place, "trialEnds"), "Date | string", trialEnds);
-    } else if (typeof trialEnds === "string") {
-      if (!isDateTimeText(trialEnds)) {
-        wrongValue(enter(place, "trialEnds"), "invalid_string", "a valid date-time", trialEnds);
-      }
-    }
-  }
+  checkKey(value, place, "email", checkEmail, "string");
+  checkKey(value, place, "name", checkSignupName, "string");
+  checkKey(value, place, "plan", checkPlan, "object");
+  checkOptionalKey(value, place, "trialEnds", checkSignupTrialEnds);
 }
 
 function checkPlan(value: unknown, place: IssuePlace): void {
@@ -140,56 +115,57 @@ function checkPlan(value: unknown, place: IssuePlace): void {
 
 function checkPlanFree(value: unknown, place: IssuePlace): void {
   if (!isObject(value)) return wrongType(place, "object", value);
-  const { kind } = value;
-  if (kind === undefined) {
-    missingKey(place, "kind", '"free"');
-  } else if (kind !== "free") {
-    wrongValue(enter(place, "kind"), "invalid_value", '"free"', kind);
-  }
+  checkKey(value, place, "kind", checkPlanFreeKind, '"free"');
 }
 
 function checkPlanTeam(value: unknown, place: IssuePlace): void {
   if (!isObject(value)) return wrongType(place, "object", value);
-  const { kind, seats } = value;
-  if (kind === undefined) {
-    missingKey(place, "kind", '"team"');
-  } else if (kind !== "team") {
-    wrongValue(enter(place, "kind"), "invalid_value", '"team"', kind);
-  }
-  if (seats === undefined) {
-    missingKey(place, "seats", "integer");
-  } else if (!isInteger(seats)) {
-    wrongType(enter(place, "seats"), "integer", seats);
-  } else if (seats < 2) {
-    wrongValue(enter(place, "seats"), "too_small", "at least 2", seats);
-  }
+  checkKey(value, place, "kind", checkPlanTeamKind, '"team"');
+  checkKey(value, place, "seats", checkPlanTeamSeats, "integer");
 }
 
 function checkRevivedSignup(value: unknown, place: IssuePlace): void {
   if (!isObject(value)) return wrongType(place, "object", value);
-  const { email, name, plan, trialEnds } = value;
-  if (email === undefined) {
-    missingKey(place, "email", "string");
-  } else if (typeof email !== "string") {
-    wrongType(enter(place, "email"), "string", email);
-  } else if (!isEmailText(email)) {
-    wrongValue(enter(place, "email"), "invalid_string", "a valid email", email);
+  checkKey(value, place, "email", checkEmail, "string");
+  checkKey(value, place, "name", checkSignupName, "string");
+  checkKey(value, place, "plan", checkPlan, "object");
+  checkOptionalKey(value, place, "trialEnds", checkRevivedSignupTrialEnds);
+}
+
+function checkEmail(value: unknown, place: IssuePlace): void {
+  if (typeof value !== "string") return wrongType(place, "string", value);
+  if (!isEmailText(value)) wrongValue(place, "invalid_string", "a valid email", value);
+}
+
+function checkSignupName(value: unknown, place: IssuePlace): void {
+  if (typeof value !== "string") return wrongType(place, "string", value);
+  if (!hasMinLength(value, 2)) {
+    wrongValue(place, "too_small", "at least 2 characters", countCharacters(value));
   }
-  if (name === undefined) {
-    missingKey(place, "name", "string");
-  } else if (typeof name !== "string") {
-    wrongType(enter(place, "name"), "string", name);
-  } else if (!hasMinLength(name, 2)) {
-    wrongValue(enter(place, "name"), "too_small", "at least 2 characters", countCharacters(name));
+}
+
+function checkPlanFreeKind(value: unknown, place: IssuePlace): void {
+  if (value !== "free") wrongValue(place, "invalid_value", '"free"', value);
+}
+
+function checkPlanTeamKind(value: unknown, place: IssuePlace): void {
+  if (value !== "team") wrongValue(place, "invalid_value", '"team"', value);
+}
+
+function checkPlanTeamSeats(value: unknown, place: IssuePlace): void {
+  if (!isInteger(value)) return wrongType(place, "integer", value);
+  if (value < 2) wrongValue(place, "too_small", "at least 2", value);
+}
+
+function checkSignupTrialEnds(value: unknown, place: IssuePlace): void {
+  if (typeof value !== "string" && !isDate(value)) return wrongType(place, "Date | string", value);
+  if (typeof value === "string") {
+    if (!isDateTimeText(value)) wrongValue(place, "invalid_string", "a valid date-time", value);
   }
-  if (plan === undefined) {
-    missingKey(place, "plan", "object");
-  } else {
-    checkPlan(plan, enter(place, "plan"));
-  }
-  if (trialEnds !== undefined) {
-    if (!isDate(trialEnds)) wrongType(enter(place, "trialEnds"), "Date", trialEnds);
-  }
+}
+
+function checkRevivedSignupTrialEnds(value: unknown, place: IssuePlace): void {
+  if (!isDate(value)) wrongType(place, "Date", value);
 }
 
 function isObject(value: unknown): value is { [key: string]: unknown } {
@@ -511,6 +487,33 @@ function wrongType(place: IssuePlace, expected: string, value: unknown): void {
 
 function missingKey(place: IssuePlace, key: string, expected: string): void {
   addIssue(enter(place, key), "missing_key", expected, "undefined", `Missing key ${preview(key)}`);
+}
+
+/** One property of an object, unless it is one that every object inherits. */
+function readKey(object: { [key: string]: unknown }, key: string): unknown {
+  return key in Object.prototype ? ownValue(object, key) : object[key];
+}
+
+function checkKey(
+  object: { [key: string]: unknown },
+  place: IssuePlace,
+  key: string,
+  check: (value: unknown, place: IssuePlace) => void,
+  expected: string,
+): void {
+  const value = readKey(object, key);
+  if (value === undefined) missingKey(place, key, expected);
+  else check(value, enter(place, key));
+}
+
+function checkOptionalKey(
+  object: { [key: string]: unknown },
+  place: IssuePlace,
+  key: string,
+  check: (value: unknown, place: IssuePlace) => void,
+): void {
+  const value = readKey(object, key);
+  if (value !== undefined) check(value, enter(place, key));
 }
 
 function typeName(value: unknown): string {

@@ -5,7 +5,7 @@ use std::ops::Not;
 use crate::emit::writer::Writer;
 
 /// A boolean expression, kept as a tree so that its negation reads as plainly as it does.
-#[derive(Clone)]
+#[derive(Clone, Hash)]
 pub enum Test {
     /// Its text, and that of its negation.
     Atom(String, String),
@@ -107,6 +107,7 @@ impl Not for Test {
 
 pub type Block = Vec<Statement>;
 
+#[derive(Hash)]
 pub enum Statement {
     /// In a predicate: return false unless this holds.
     Require(Test),

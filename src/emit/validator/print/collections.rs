@@ -73,7 +73,11 @@ impl<'p> Printer<'p> {
 
     pub(super) fn object(&mut self, object: &'p Object<'p>, subject: &Subject) -> Block {
         let code = &subject.code;
-        let mut block = self.fields(&object.fields, subject);
+        let fields = object.fields.iter().filter(|field| field.required || !field.check.is_vacuous());
+        let mut block = match &subject.place {
+            Some(place) => fields.map(|field| self.report_field(field, subject, place)).collect(),
+            None => self.test_fields(fields, subject),
+        };
         block.extend(object.more_fields.iter().map(|&function| self.call(function, subject)));
         let size =
             Rule::counting(object.size, "key", (Some("countKeys"), code.clone()), |operator, limit| {
@@ -102,11 +106,24 @@ impl<'p> Printer<'p> {
         block
     }
 
-    fn fields(&mut self, fields: &'p [Field<'p>], subject: &Subject) -> Block {
-        let (mut unpacked, mut block, mut locals) = (Vec::new(), Vec::new(), FxHashSet::default());
-        for field in fields.iter().filter(|field| field.required || !field.check.is_vacuous()) {
-            let local = self.local(field.key, &locals);
+    /// A reporter runs only after its predicate has failed, so it is written to be short rather than fast.
+    fn report_field(&mut self, field: &'p Field<'p>, owner: &Subject, place: &str) -> Statement {
+        let (object, key, check) = (&owner.code, self.style.string(field.key), &field.check);
+        if check.is_never() {
+            return Statement::Do(format!("{}({object}, {place}, {key})", self.helper("refuseKey")));
+        }
+        let reporter = self.reporter(check, &format!("{} {}", owner.name, field.key));
+        let (helper, expected) = match field.required {
+            true => ("checkKey", format!(", {}", self.words(&self.plan.expected(check)))),
+            false => ("checkOptionalKey", String::new()),
+        };
+        Statement::Do(format!("{}({object}, {place}, {key}, {reporter}{expected})", self.helper(helper)))
+    }
 
+    fn test_fields(&mut self, fields: impl Iterator<Item = &'p Field<'p>>, subject: &Subject) -> Block {
+        let (mut unpacked, mut block, mut locals) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for field in fields {
+            let local = self.local(field.key, &locals);
             if is_inherited(field.key) {
                 block.push(Statement::Do(format!("const {local} = {}", self.read(&subject.code, field.key))));
             } else if local == field.key {
@@ -114,7 +131,7 @@ impl<'p> Printer<'p> {
             } else {
                 unpacked.push(format!("{}: {local}", self.style.key(field.key)));
             }
-            block.extend(self.field(field, &local, subject));
+            block.extend(self.test_field(field, &local, subject));
             locals.insert(local);
         }
         if !unpacked.is_empty() {
@@ -123,26 +140,20 @@ impl<'p> Printer<'p> {
         block
     }
 
-    fn field(&mut self, field: &'p Field<'p>, local: &str, owner: &Subject) -> Block {
-        let (key, check) = (self.style.string(field.key), &field.check);
-        let present = !Test::compare(local, "===", "undefined");
+    fn test_field(&mut self, field: &'p Field<'p>, local: &str, owner: &Subject) -> Block {
+        let (present, check) = (!Test::compare(local, "===", "undefined"), &field.check);
         if check.is_never() {
-            let report = |this: &mut Self, place: &str| {
-                format!("{}({place}, {key}, {local})", this.helper("unknownKey"))
-            };
-            return self.require(owner, !present, report, Vec::new());
+            return vec![Statement::Require(!present)];
         }
-        let subject = self.enter(owner, local.to_owned(), &key, field.key, check);
-        let body = self.check(check, &subject);
+        let subject = self.enter(owner, local.to_owned(), "", field.key, check);
+        let mut body = self.check(check, &subject);
         if !field.required {
-            Statement::when(present, body)
-        } else if owner.place.is_none() && self.refuses_undefined(check) {
-            body
-        } else {
-            let report =
-                |this: &mut Self, place: &str| this.missing_key(place, field.key, &this.plan.expected(check));
-            self.require(owner, present, report, body)
+            return Statement::when(present, body);
         }
+        if !self.refuses_undefined(check) {
+            body.insert(0, Statement::Require(present));
+        }
+        body
     }
 
     /// Whether the code of a check tests a type, so that a missing key fails it without a test of its own.

@@ -4,11 +4,10 @@
 mod code;
 mod collections;
 mod copies;
+mod functions;
 mod natives;
 mod scalars;
 mod unions;
-
-use std::collections::BTreeMap;
 
 use heck::ToShoutySnakeCase;
 use rustc_hash::FxHashMap;
@@ -17,6 +16,7 @@ pub use code::Test;
 pub use scalars::Rule;
 
 use self::code::{Block, Statement, as_test};
+use self::functions::{Functions, Role};
 use super::check::{Check, FunctionId, Part, Plan, is_scalar};
 use super::lower::Settings;
 use super::runtime::EXPORTED;
@@ -27,12 +27,6 @@ use crate::emit::writer::{Style, Writer};
 use crate::schema::Types;
 use crate::schema::digraph::{cycles, leading_to};
 use crate::schema::pattern::Pattern;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Role {
-    Predicate,
-    Reporter,
-}
 
 /// The value that a check is about.
 #[derive(Clone)]
@@ -90,8 +84,7 @@ pub struct Printer<'p> {
     refuses_undefined: FxHashMap<FunctionId, bool>,
     /// The cycle that the predicate being printed is on.
     current_cycle: Option<usize>,
-    bodies: BTreeMap<(Role, FunctionId), Block>,
-    waiting: Vec<(Role, FunctionId)>,
+    functions: Functions,
     /// Each with its name and type, in an order in which they can be evaluated.
     constants: Vec<(String, Layout)>,
     constant_names: FxHashMap<String, String>,
@@ -139,8 +132,7 @@ impl<'p> Printer<'p> {
             cycles,
             refuses_undefined: FxHashMap::default(),
             current_cycle: None,
-            bodies: BTreeMap::new(),
-            waiting: Vec::new(),
+            functions: Functions::default(),
             constants: Vec::new(),
             constant_names: FxHashMap::default(),
             shapes: FxHashMap::default(),
@@ -172,57 +164,14 @@ impl<'p> Printer<'p> {
 
     /// Writes the constants, functions and helpers that have been asked for, and all that they use.
     pub fn write(mut self, writer: &mut Writer) {
-        while let Some((role, id)) = self.waiting.pop() {
-            let function = &self.plan[id];
-            self.current_cycle = self.cycles[id.0].filter(|_| role == Role::Predicate);
-            let place = (role == Role::Reporter).then(|| "place".to_owned());
-            let body = self.check(&function.body, &Subject::root(&function.name, place));
-            self.bodies.insert((role, id), body);
-        }
         writer.blank();
         for (head, value) in &self.constants {
             writer.push(&format!("const {head} = "));
             value.write(writer, 1);
             writer.statement("");
         }
-        for ((role, id), body) in std::mem::take(&mut self.bodies) {
-            writer.blank();
-            self.write_function(writer, role, id, body);
-        }
+        self.write_functions(writer);
         self.runtime.write(writer, &EXPORTED);
-    }
-
-    fn write_function(&mut self, writer: &mut Writer, role: Role, id: FunctionId, body: Block) {
-        let is_constant = match &body[..] {
-            [Statement::Require(test)] => test.is_false(),
-            body => body.is_empty(),
-        };
-        // `noUnusedParameters` allows a name that starts with an underscore.
-        let unused = if is_constant { "_" } else { "" };
-        let name = self.names[id.0][role as usize].clone();
-        if role == Role::Reporter {
-            let place = self.helper("IssuePlace");
-            writer.open(format_args!(
-                "function {name}({unused}value: unknown, {unused}place: {place}): void {{"
-            ));
-            code::write_report(writer, body);
-        } else if self.cycles[id.0].is_some() {
-            writer.open(format_args!("function {name}({unused}value: unknown, depth = 0): boolean {{"));
-            writer.statement(format_args!("{}(depth)", self.helper("limitDepth")));
-            code::write_verdict(writer, body);
-        } else {
-            writer.open(format_args!("function {name}({unused}value: unknown): boolean {{"));
-            code::write_verdict(writer, body);
-        }
-        writer.close("}");
-    }
-
-    fn function(&mut self, role: Role, id: FunctionId) -> String {
-        if let std::collections::btree_map::Entry::Vacant(entry) = self.bodies.entry((role, id)) {
-            entry.insert(Vec::new());
-            self.waiting.push((role, id));
-        }
-        self.names[id.0][role as usize].clone()
     }
 
     /// The name of a top-level constant. Those with the same `identity` are one.

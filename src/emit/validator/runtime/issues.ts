@@ -1,6 +1,6 @@
 // Collects issues, and hands them over as a result, an error or a Standard Schema.
 
-import { MAX_DEPTH, limitDepth } from "./values.js";
+import { MAX_DEPTH, limitDepth, ownValue } from "./values.js";
 
 export type ValidationCode =
   | "invalid_type"
@@ -189,6 +189,42 @@ export function unknownKey(place: IssuePlace, key: string, value: unknown): void
     typeName(value),
     `Unrecognized key ${preview(key)}`,
   );
+}
+
+/** One property of an object, unless it is one that every object inherits. */
+export function readKey(object: { [key: string]: unknown }, key: string): unknown {
+  return key in Object.prototype ? ownValue(object, key) : object[key];
+}
+
+export function checkKey(
+  object: { [key: string]: unknown },
+  place: IssuePlace,
+  key: string,
+  check: (value: unknown, place: IssuePlace) => void,
+  expected: string,
+): void {
+  const value = readKey(object, key);
+  if (value === undefined) missingKey(place, key, expected);
+  else check(value, enter(place, key));
+}
+
+export function checkOptionalKey(
+  object: { [key: string]: unknown },
+  place: IssuePlace,
+  key: string,
+  check: (value: unknown, place: IssuePlace) => void,
+): void {
+  const value = readKey(object, key);
+  if (value !== undefined) check(value, enter(place, key));
+}
+
+export function refuseKey(
+  object: { [key: string]: unknown },
+  place: IssuePlace,
+  key: string,
+): void {
+  const value = readKey(object, key);
+  if (value !== undefined) unknownKey(place, key, value);
 }
 
 export function typeName(value: unknown): string {

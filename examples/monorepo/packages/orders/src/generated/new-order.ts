@@ -22,8 +22,8 @@ export function parseNewOrder(json: string): NewOrder {
 
 export const NewOrderSchema: StandardSchema<NewOrder> = /* @__PURE__ */ standardSchema(validateNewOrder);
 
-const ADDRESS_COUNTRY_PATTERN = /* @__PURE__ */ new RegExp("^[A-Z]{2}$", "u");
 const LINE_SKU_PATTERN = /* @__PURE__ */ new RegExp("^[A-Z0-9-]+$", "u");
+const ADDRESS_COUNTRY_PATTERN = /* @__PURE__ */ new RegExp("^[A-Z]{2}$", "u");
 
 function matchesNewOrder(value: unknown): boolean {
   if (!isObject(value)) return false;
@@ -84,27 +84,9 @@ function matchesCurrency(value: unknown): boolean {
 
 function checkNewOrder(value: unknown, place: IssuePlace): void {
   if (!isObject(value)) return wrongType(place, "object", value);
-  const { lines, shipTo, note } = value;
-  if (lines === undefined) {
-    missingKey(place, "lines", "array");
-  } else if (!Array.isArray(lines)) {
-    wrongType(enter(place, "lines"), "array", lines);
-  } else {
-    if (lines.length < 1) {
-      wrongValue(enter(place, "lines"), "too_small", "at least 1 item", lines.length);
-    }
-    for (const [index, item] of lines.entries()) {
-      checkLine(item, enter(enter(place, "lines"), index));
-    }
-  }
-  if (shipTo === undefined) {
-    missingKey(place, "shipTo", "object");
-  } else {
-    checkAddress(shipTo, enter(place, "shipTo"));
-  }
-  if (note !== undefined) {
-    if (typeof note !== "string") wrongType(enter(place, "note"), "string", note);
-  }
+  checkKey(value, place, "lines", checkNewOrderLines, "array");
+  checkKey(value, place, "shipTo", checkAddress, "object");
+  checkOptionalKey(value, place, "note", checkString);
   for (const key in value) {
     if (key !== "lines" && key !== "shipTo" && key !== "note") unknownKey(place, key, value[key]);
   }
@@ -112,26 +94,9 @@ function checkNewOrder(value: unknown, place: IssuePlace): void {
 
 function checkLine(value: unknown, place: IssuePlace): void {
   if (!isObject(value)) return wrongType(place, "object", value);
-  const { quantity, sku, price } = value;
-  if (quantity === undefined) {
-    missingKey(place, "quantity", "integer");
-  } else if (!isInteger(quantity)) {
-    wrongType(enter(place, "quantity"), "integer", quantity);
-  } else if (quantity < 1) {
-    wrongValue(enter(place, "quantity"), "too_small", "at least 1", quantity);
-  }
-  if (sku === undefined) {
-    missingKey(place, "sku", "string");
-  } else if (typeof sku !== "string") {
-    wrongType(enter(place, "sku"), "string", sku);
-  } else if (!LINE_SKU_PATTERN.test(sku)) {
-    wrongValue(enter(place, "sku"), "invalid_string", "a match for /^[A-Z0-9-]+$/", sku);
-  }
-  if (price === undefined) {
-    missingKey(place, "price", "object");
-  } else {
-    checkMoney(price, enter(place, "price"));
-  }
+  checkKey(value, place, "quantity", checkLineQuantity, "integer");
+  checkKey(value, place, "sku", checkLineSku, "string");
+  checkKey(value, place, "price", checkMoney, "object");
   for (const key in value) {
     if (key !== "quantity" && key !== "sku" && key !== "price") unknownKey(place, key, value[key]);
   }
@@ -139,33 +104,10 @@ function checkLine(value: unknown, place: IssuePlace): void {
 
 function checkAddress(value: unknown, place: IssuePlace): void {
   if (!isObject(value)) return wrongType(place, "object", value);
-  const { street, city, postcode, country } = value;
-  if (street === undefined) {
-    missingKey(place, "street", "string");
-  } else if (typeof street !== "string") {
-    wrongType(enter(place, "street"), "string", street);
-  } else if (street.length === 0) {
-    wrongValue(enter(place, "street"), "too_small", "at least 1 character", countCharacters(street));
-  }
-  if (city === undefined) {
-    missingKey(place, "city", "string");
-  } else if (typeof city !== "string") {
-    wrongType(enter(place, "city"), "string", city);
-  } else if (city.length === 0) {
-    wrongValue(enter(place, "city"), "too_small", "at least 1 character", countCharacters(city));
-  }
-  if (postcode === undefined) {
-    missingKey(place, "postcode", "string");
-  } else if (typeof postcode !== "string") {
-    wrongType(enter(place, "postcode"), "string", postcode);
-  }
-  if (country === undefined) {
-    missingKey(place, "country", "string");
-  } else if (typeof country !== "string") {
-    wrongType(enter(place, "country"), "string", country);
-  } else if (!ADDRESS_COUNTRY_PATTERN.test(country)) {
-    wrongValue(enter(place, "country"), "invalid_string", "a match for /^[A-Z]{2}$/", country);
-  }
+  checkKey(value, place, "street", checkAddressStreet, "string");
+  checkKey(value, place, "city", checkAddressStreet, "string");
+  checkKey(value, place, "postcode", checkString, "string");
+  checkKey(value, place, "country", checkAddressCountry, "string");
   for (const key in value) {
     if (key !== "street" && key !== "city" && key !== "postcode" && key !== "country") {
       unknownKey(place, key, value[key]);
@@ -175,19 +117,8 @@ function checkAddress(value: unknown, place: IssuePlace): void {
 
 function checkMoney(value: unknown, place: IssuePlace): void {
   if (!isObject(value)) return wrongType(place, "object", value);
-  const { amount, currency } = value;
-  if (amount === undefined) {
-    missingKey(place, "amount", "integer");
-  } else if (!isInteger(amount)) {
-    wrongType(enter(place, "amount"), "integer", amount);
-  } else if (amount < 0) {
-    wrongValue(enter(place, "amount"), "too_small", "at least 0", amount);
-  }
-  if (currency === undefined) {
-    missingKey(place, "currency", '"EUR" | "GBP" | "USD"');
-  } else {
-    checkCurrency(currency, enter(place, "currency"));
-  }
+  checkKey(value, place, "amount", checkMoneyAmount, "integer");
+  checkKey(value, place, "currency", checkCurrency, '"EUR" | "GBP" | "USD"');
   for (const key in value) {
     if (key !== "amount" && key !== "currency") unknownKey(place, key, value[key]);
   }
@@ -199,12 +130,60 @@ function checkCurrency(value: unknown, place: IssuePlace): void {
   }
 }
 
+function checkLineQuantity(value: unknown, place: IssuePlace): void {
+  if (!isInteger(value)) return wrongType(place, "integer", value);
+  if (value < 1) wrongValue(place, "too_small", "at least 1", value);
+}
+
+function checkLineSku(value: unknown, place: IssuePlace): void {
+  if (typeof value !== "string") return wrongType(place, "string", value);
+  if (!LINE_SKU_PATTERN.test(value)) {
+    wrongValue(place, "invalid_string", "a match for /^[A-Z0-9-]+$/", value);
+  }
+}
+
+function checkMoneyAmount(value: unknown, place: IssuePlace): void {
+  if (!isInteger(value)) return wrongType(place, "integer", value);
+  if (value < 0) wrongValue(place, "too_small", "at least 0", value);
+}
+
+function checkNewOrderLines(value: unknown, place: IssuePlace): void {
+  if (!Array.isArray(value)) return wrongType(place, "array", value);
+  if (value.length < 1) wrongValue(place, "too_small", "at least 1 item", value.length);
+  for (const [index, item] of value.entries()) {
+    checkLine(item, enter(place, index));
+  }
+}
+
+function checkAddressStreet(value: unknown, place: IssuePlace): void {
+  if (typeof value !== "string") return wrongType(place, "string", value);
+  if (value.length === 0) {
+    wrongValue(place, "too_small", "at least 1 character", countCharacters(value));
+  }
+}
+
+function checkString(value: unknown, place: IssuePlace): void {
+  if (typeof value !== "string") wrongType(place, "string", value);
+}
+
+function checkAddressCountry(value: unknown, place: IssuePlace): void {
+  if (typeof value !== "string") return wrongType(place, "string", value);
+  if (!ADDRESS_COUNTRY_PATTERN.test(value)) {
+    wrongValue(place, "invalid_string", "a match for /^[A-Z]{2}$/", value);
+  }
+}
+
 function isObject(value: unknown): value is { [key: string]: unknown } {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 function isInteger(value: unknown): value is number {
   return Number.isInteger(value);
+}
+
+/** Reads a key without seeing what every object inherits, such as `constructor`. */
+function ownValue(object: { [key: string]: unknown }, key: string): unknown {
+  return Object.prototype.hasOwnProperty.call(object, key) ? object[key] : undefined;
 }
 
 /** Counts code points, as JSON Schema does: `length` counts most emoji twice. */
@@ -388,6 +367,33 @@ function unknownKey(place: IssuePlace, key: string, value: unknown): void {
     typeName(value),
     `Unrecognized key ${preview(key)}`,
   );
+}
+
+/** One property of an object, unless it is one that every object inherits. */
+function readKey(object: { [key: string]: unknown }, key: string): unknown {
+  return key in Object.prototype ? ownValue(object, key) : object[key];
+}
+
+function checkKey(
+  object: { [key: string]: unknown },
+  place: IssuePlace,
+  key: string,
+  check: (value: unknown, place: IssuePlace) => void,
+  expected: string,
+): void {
+  const value = readKey(object, key);
+  if (value === undefined) missingKey(place, key, expected);
+  else check(value, enter(place, key));
+}
+
+function checkOptionalKey(
+  object: { [key: string]: unknown },
+  place: IssuePlace,
+  key: string,
+  check: (value: unknown, place: IssuePlace) => void,
+): void {
+  const value = readKey(object, key);
+  if (value !== undefined) check(value, enter(place, key));
 }
 
 function typeName(value: unknown): string {
