@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
+import { gitHubDocument } from "./apis.mjs";
 import { median, repeat, run, time } from "./measure.mjs";
 import { LEAF, Workload, writeFiles } from "./workload.mjs";
 
@@ -9,19 +10,6 @@ const BREAKING = 13;
 
 /** Two releases of @octokit/openapi, which holds GitHub's API document. */
 const GITHUB_RELEASES = ["22.0.0", "23.0.0"];
-
-/**
- * Downloads one release, and gives the name of its document.
- * @param {string} release
- * @param {string} root
- */
-function gitHubDocument(release, root) {
-  const archive = run(["npm", "pack", "--silent", `@octokit/openapi@${release}`], root).stdout.trim();
-  const member = "package/generated/api.github.com.json";
-  run(["tar", "-xzf", archive, member], root);
-  fs.renameSync(path.join(root, member), path.join(root, `${release}.json`));
-  return `${release}.json`;
-}
 
 /**
  * @param {import("./run.mjs").Setup} setup
@@ -46,7 +34,7 @@ export function changeMeasures({ binary, folder, packages, runs }) {
     "diff-api": () => {
       const root = path.join(folder, "diff-api");
       fs.mkdirSync(root);
-      const documents = GITHUB_RELEASES.map((release) => gitHubDocument(release, root));
+      const documents = GITHUB_RELEASES.map(gitHubDocument);
       /** @param {string} document */
       const toTypes = (document) => time([binary, "convert", document, "--format", "types"], root);
       const other = median(repeat(runs, () => documents.reduce((sum, document) => sum + toTypes(document), 0)));

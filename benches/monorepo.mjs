@@ -3,8 +3,10 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import path from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
+import { writeShape } from "./growth.mjs";
 import { cost, median, once, repeat, run, time, typical } from "./measure.mjs";
 import { fastestPeer, peer } from "./peers.mjs";
+import { BARREL } from "./shapes.mjs";
 import { endure, timeSaves } from "./watch.mjs";
 import { LEAF, SHARED, Workload } from "./workload.mjs";
 
@@ -119,7 +121,7 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
     return { measure, ours, other, against: "`git status`", ratio: "cost" };
   }
 
-  const leafOf = (/** @type {Workload} */ workload) => ({ binary, workload, type: LEAF, outputs: 1 });
+  const leafOf = (/** @type {Workload} */ workload) => ({ binary, root: workload.root, type: LEAF, outputs: 1 });
   const smallSave = once(() => timeSaves(leafOf(small()), runs * 4 + 1));
   const fastestName = "typescript-json-schema, one program";
 
@@ -199,10 +201,24 @@ export function monorepoMeasures({ binary, folder, packages, runs, peers }) {
         ratio: "cost",
       },
     ],
+    "watch-barrel": async () => {
+      const root = path.join(folder, "barrel");
+      writeShape(root, BARREL, 1000, ["json", "json"]);
+      const type = { source: "src/item7.ts", declaration: "interface Item7 {", output: "out/item7.json" };
+      return [
+        {
+          measure: "save → output under `watch`, 1,000 `{name}` outputs whose inputs import one barrel",
+          other: await smallSave(),
+          ours: await timeSaves({ binary, root, type, outputs: 1 }, runs * 4 + 1),
+          against: `itself, ${smallName}`,
+          ratio: "cost",
+        },
+      ];
+    },
     "watch-shared": async () => [
       {
         measure: `save → outputs under \`watch\`, a type that ${small().outputs.length.toLocaleString("en-US")} targets share`,
-        ours: await timeSaves({ binary, workload: small(), type: SHARED, outputs: small().outputs.length }, runs),
+        ours: await timeSaves({ binary, root: small().root, type: SHARED, outputs: small().outputs.length }, runs),
         other: fastest()?.ms,
         against: fastestName,
       },

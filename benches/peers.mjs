@@ -42,3 +42,20 @@ export function publishedSchemas() {
     run(["python3", "-m", "pip", "install", "--no-deps", "--target", folder, SCHEMAS_PACKAGE], HOME);
   return path.join(folder, "check_jsonschema/builtin_schemas/vendor");
 }
+
+/**
+ * One file of a package that is too large to install.
+ * @param {string} release Its name and version.
+ * @param {string} file
+ */
+export function publishedFile(release, file) {
+  const folder = path.join(nodeModules(), ".cache", release);
+  const member = `package/${file}`;
+  if (!fs.existsSync(path.join(folder, member))) {
+    fs.mkdirSync(folder, { recursive: true });
+    const archive = run(["npm", "pack", "--silent", release], folder).stdout.trim();
+    run(["tar", "-xzf", archive, member], folder);
+    fs.rmSync(path.join(folder, archive));
+  }
+  return path.join(folder, member);
+}

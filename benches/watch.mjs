@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
+import path from "node:path";
 import readline from "node:readline";
 import { setTimeout as pause } from "node:timers/promises";
 import { median } from "./measure.mjs";
@@ -11,7 +12,7 @@ import { writeFiles } from "./workload.mjs";
 /**
  * @typedef {object} Scene
  * @property {string} binary
- * @property {import("./workload.mjs").Workload} workload
+ * @property {string} root
  * @property {import("./workload.mjs").Editable} type The type that each save gives another property.
  * @property {number} outputs How many outputs hold the type.
  */
@@ -28,9 +29,9 @@ const PATIENCE_MS = 600_000;
  * @param {Scene} scene
  * @param {(save: () => Promise<number>, pid: number | undefined) => Promise<T>} work
  */
-async function underWatch({ binary, workload, type, outputs }, work) {
+async function underWatch({ binary, root, type, outputs }, work) {
   const watcher = spawn(binary, ["watch", "--json"], {
-    cwd: workload.root,
+    cwd: root,
     stdio: ["ignore", "pipe", "inherit"],
     timeout: PATIENCE_MS,
   });
@@ -48,18 +49,19 @@ async function underWatch({ binary, workload, type, outputs }, work) {
     }
   }
 
-  const original = workload.read(type.source);
+  const read = (/** @type {string} */ file) => fs.readFileSync(path.join(root, file), "utf8");
+  const original = read(type.source);
   let saves = 0;
   async function save() {
     const property = `added${saves++}`;
     const edited = original.replace(type.declaration, `$&\n  ${property}?: string;`);
     const start = performance.now();
-    writeFiles(workload.root, { [type.source]: edited });
+    writeFiles(root, { [type.source]: edited });
     let written = 0;
     while (written < outputs) written += await nextBuild();
     const ms = performance.now() - start;
     assert.equal(written, outputs, "`watch` wrote more than the edit reaches");
-    assert.ok(workload.read(type.output).includes(`"${property}"`), `${type.output} is stale`);
+    assert.ok(read(type.output).includes(`"${property}"`), `${type.output} is stale`);
     return ms;
   }
 
@@ -70,7 +72,7 @@ async function underWatch({ binary, workload, type, outputs }, work) {
   } finally {
     watcher.kill();
     await ended;
-    writeFiles(workload.root, { [type.source]: original });
+    writeFiles(root, { [type.source]: original });
   }
 }
 
