@@ -13,6 +13,7 @@ mod diff;
 mod emit;
 mod files;
 mod git;
+mod lsp;
 mod schema;
 mod session;
 mod typescript;

@@ -4,6 +4,7 @@
 //! files. It rebuilds them in memory (`rounds`, `plan`, `target`). Then it writes the changes, or reports
 //! them (`commit`).
 
+mod assumed;
 mod bundles;
 mod by_value;
 mod caller;
@@ -37,7 +38,7 @@ pub use persist::Save;
 pub use record::{Record, Target};
 pub use report::{Outdated, Reason, Report};
 pub use store::{FOLDER as STORE_FOLDER, is_of_store};
-pub use target::Job;
+pub use target::{Job, unless_it_panics};
 
 use crate::config::{self, Discovery};
 use crate::convert::Caches;
@@ -65,6 +66,9 @@ pub struct Options {
     /// The store's folder; None to keep no store.
     pub store: Option<PathBuf>,
     pub allow_exec: bool,
+    /// Without `allow_exec`, a target with a `through` program is then no error. It is converted for its
+    /// diagnostics alone, and its output stays as it is.
+    pub skips_programs: bool,
     pub allow_outside: bool,
 }
 
@@ -160,6 +164,10 @@ impl Workspace {
         self.graph.records()
     }
 
+    pub fn record(&self, config: &Node) -> Option<&Record> {
+        self.graph.get(config)
+    }
+
     /// Brings the graph up to date, and the outputs too if the mode says so. After the first build
     /// it looks only where it was hinted to, and its report is `idle` if nothing there had changed.
     pub fn build(&mut self, mode: Mode, progress: Progress) -> Report {
@@ -176,6 +184,7 @@ impl Workspace {
         let _turn = early_turn.unwrap_or_else(|| take_turn(self));
 
         let mut settled = self.settle(stale, mode, pass, progress, &mut report);
+        report.rebuilt = settled.rebuilt.keys().chain(self.graph.departed()).cloned().collect();
         self.narrow(&mut settled, mode, pass, &mut report);
         self.commit(settled, mode, pass, &mut report);
         report.finish(&self.graph, started.elapsed());

@@ -24,6 +24,8 @@ pub struct Report {
     pub idle: bool,
     /// The files and folders that were found changed since the last build.
     pub changed: BTreeSet<PathBuf>,
+    /// The configs whose records were made again, and those that are gone.
+    pub rebuilt: Vec<Node>,
     /// The targets that were evaluated again, by output.
     pub regenerated: FxHashMap<PathBuf, Reason>,
     pub written: Vec<PathBuf>,

@@ -138,7 +138,8 @@ impl Job<'_> {
         if let Some(fault) = self.fault {
             return Err(fault.clone());
         }
-        if let (Some(program), false) = (self.rule.through.first(), planner.options.allow_exec) {
+        let is_refused = !planner.options.allow_exec && !planner.options.skips_programs;
+        if let Some(program) = self.rule.through.first().filter(|_| is_refused) {
             let error = Diagnostic::new(
                 Kind::Generation,
                 format!("this output is piped through `{program}`, and running programs is not allowed"),
@@ -214,8 +215,11 @@ impl Job<'_> {
         config_reader: &Reader,
         outputs: &mut [Output],
     ) -> Result<Evidence> {
-        let (converted, reads) = self.convert(planner, source, config_reader, &self.rule.through)?;
-        for (output, (_, content)) in outputs.iter_mut().zip(converted.files) {
+        // Without its program the text is not the output's, so it serves for the diagnostics alone.
+        let is_whole = self.rule.through.is_empty() || planner.options.allow_exec;
+        let through = if is_whole { &self.rule.through[..] } else { &[] };
+        let (converted, reads) = self.convert(planner, source, config_reader, through)?;
+        for (output, (_, content)) in outputs.iter_mut().zip(converted.files).filter(|_| is_whole) {
             let mut text = Arc::new(Text::new(output.node.path().to_owned(), content));
             if let Some(syntax) = self.rule.compared_as(&self.own.path)
                 && let Ok(found) = planner.files.stored_text(&output.node)

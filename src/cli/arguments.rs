@@ -50,6 +50,9 @@ pub struct Flags {
     /// Print every file and whole diffs, and log what the build does
     #[arg(long, short, global = true, env = "SCHEMA_AUTOGEN_VERBOSE", value_parser = FalseyValueParser::new())]
     pub verbose: bool,
+    /// End when this process, which must be the parent, has ended. The npm package passes it.
+    #[arg(long, global = true, value_name = "PID", hide = true)]
+    pub parent: Option<u32>,
     /// The files and folders after `generate`, `test` or `clean`, which are parsed with the command.
     #[arg(skip)]
     pub paths: Vec<PathBuf>,
@@ -108,6 +111,7 @@ impl Flags {
             threads: self.jobs.map_or(0, |jobs| jobs.get().into()),
             store: (!self.no_cache).then_some(store),
             allow_exec: self.allow_exec,
+            skips_programs: false,
             allow_outside: self.allow_outside,
         })
     }

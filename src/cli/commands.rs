@@ -7,7 +7,9 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use super::arguments::Flags;
 use super::terminal::Terminal;
-use super::{build, changes, convert, explain, graph, hook, init, staged, validate, watch};
+use super::{
+    build, changes, convert, explain, graph, hook, init, lsp, parent, signals, staged, validate, watch,
+};
 use crate::build::Mode;
 use crate::diagnostic::{Diagnostic, Kind, Result};
 
@@ -58,7 +60,7 @@ pub enum Command {
         scope: Scope,
     },
     /// Generate, then again on every change, until stopped
-    Watch(watch::Arguments),
+    Watch(watch::PollingFlags),
     /// Install or remove a pre-commit hook that runs `test --staged`
     Hook(hook::Arguments),
     /// Say why an output is stale, and what it depends on
@@ -71,6 +73,8 @@ pub enum Command {
     Convert(convert::Arguments),
     /// Check JSON and YAML files against their `$schema`
     Validate(validate::Arguments),
+    /// Run the language server, on standard input and output
+    Lsp(lsp::Arguments),
     /// Write a first config for this project
     Init(init::Arguments),
     /// Print a completion script for a shell
@@ -93,6 +97,10 @@ pub fn dispatch(mut command: Command, mut flags: Flags, terminal: &Terminal) -> 
         flags.paths = std::mem::take(&mut scope.paths);
     }
     let flags = &flags;
+    // `watch` has a store to save first.
+    if !matches!(command, Command::Watch(_)) {
+        parent::follow(flags.parent, || std::process::exit(signals::INTERRUPTED));
+    }
     match command {
         // Not left to clap, which takes `SCHEMA_AUTOGEN_FORCE=0` for the flag.
         Command::Generate { staged: true, force: true, .. } => {
@@ -112,6 +120,7 @@ pub fn dispatch(mut command: Command, mut flags: Flags, terminal: &Terminal) -> 
         Command::Diff(arguments) => changes::run(arguments, flags, terminal),
         Command::Convert(arguments) => convert::run(arguments, flags, terminal),
         Command::Validate(arguments) => validate::run(arguments, flags, terminal),
+        Command::Lsp(arguments) => lsp::run(arguments, flags, terminal),
         Command::Init(arguments) => init::run(arguments, flags, terminal),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -10,6 +10,8 @@ mod explain;
 mod graph;
 mod hook;
 mod init;
+mod lsp;
+mod parent;
 mod progress;
 mod render;
 mod shell;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
-use std::path::{MAIN_SEPARATOR, Path};
+use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
@@ -25,7 +25,7 @@ pub fn for_people(diagnostic: &Diagnostic, cwd: &Path) -> String {
 /// The same under another first word, and with no empty line after it.
 pub fn headed(word: &str, diagnostic: &Diagnostic, cwd: &Path) -> String {
     let colour = if diagnostic.is_error() { FAILURE } else { AnsiColor::Yellow.on_default() }.bold();
-    let prose = |text: &str| printable(&shorten(cwd, text)).into_owned();
+    let prose = |text: &str| printable(&paths::shorten(cwd, text)).into_owned();
     let show = |path: &Path| printable(&paths::relative(cwd, path)).into_owned();
     let message = prose(&diagnostic.message);
     let label = diagnostic.label.as_deref().map(|label| format!(" {}", prose(label))).unwrap_or_default();
@@ -81,33 +81,9 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     spaced.replace(|character: char| character.is_control() && character != '\n', "\u{FFFD}").into()
 }
 
-/// Text in which the paths under the working folder are relative to it.
-pub fn shorten(cwd: &Path, text: &str) -> String {
-    if cwd.parent().is_none() {
-        return text.to_owned();
-    }
-    let (prefix, mut short, mut end) = (format!("{}{MAIN_SEPARATOR}", cwd.display()), String::new(), 0);
-    let is_in_a_path = |letter: char| letter.is_alphanumeric() || "._-".contains(letter);
-    for (start, _) in text.match_indices(&prefix).filter(|(start, _)| !text[..*start].ends_with(is_in_a_path))
-    {
-        short.push_str(&text[end..start]);
-        end = start + prefix.len();
-    }
-    short + &text[end..]
-}
-
 #[cfg(all(test, unix))]
 mod tests {
     use super::*;
-
-    #[test]
-    fn only_whole_paths_under_the_working_folder_are_shortened() {
-        let text = "/repo/a.ts, `/repo/b/c.ts`, /other/repo/d.ts and /repository/e.ts";
-        assert_eq!(
-            shorten(Path::new("/repo"), text),
-            "a.ts, `b/c.ts`, /other/repo/d.ts and /repository/e.ts"
-        );
-    }
 
     #[test]
     fn control_characters_never_reach_the_terminal() {

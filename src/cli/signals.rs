@@ -4,7 +4,7 @@ use std::io;
 use std::time::{Duration, Instant};
 
 /// The exit code of a program that was interrupted.
-const INTERRUPTED: i32 = 130;
+pub const INTERRUPTED: i32 = 130;
 
 /// Ctrl-C reaches us twice under a launcher that passes signals on, as npm does. So a signal that comes
 /// this soon after the first is ignored.

@@ -87,12 +87,12 @@ impl Terminal {
     }
 
     pub fn diagnostic(&self, diagnostic: &Diagnostic) {
-        let message = render::shorten(&self.cwd, &diagnostic.message);
+        let message = paths::shorten(&self.cwd, &diagnostic.message);
         let location = if let Place::Line(location) = &diagnostic.place { Some(location) } else { None };
         self.event(|| {
             let message = diagnostic.label.as_ref().map_or_else(
                 || message.clone(),
-                |label| format!("{message} ({})", render::shorten(&self.cwd, label)),
+                |label| format!("{message} ({})", paths::shorten(&self.cwd, label)),
             );
             json!({
                 "event": render::severity(diagnostic),
@@ -185,7 +185,7 @@ impl Terminal {
         if let Some(root) = &self.annotations_root {
             drop(
                 std::io::stderr().write_all(
-                    render::annotation(diagnostic, &render::shorten(&self.cwd, &diagnostic.message), root)
+                    render::annotation(diagnostic, &paths::shorten(&self.cwd, &diagnostic.message), root)
                         .as_bytes(),
                 ),
             );

@@ -7,15 +7,15 @@ use std::time::Duration;
 use super::arguments::Flags;
 use super::build::summarise;
 use super::progress::with_progress;
-use super::signals;
 use super::style::{DIM, FAILURE, SUCCESS};
 use super::terminal::{Terminal, count, duration};
+use super::{parent, signals};
 use crate::build::{Mode, Report};
 use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::watch::Watch;
+use crate::watch::{Polling, Watch};
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct PollingFlags {
     /// Look for changes on a timer, for containers and network drives that give no file events
     #[arg(long, env = "SCHEMA_AUTOGEN_POLL", value_parser = clap::builder::FalseyValueParser::new())]
     poll: bool,
@@ -25,9 +25,16 @@ pub struct Arguments {
     poll_interval: u64,
 }
 
-pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u8> {
+impl PollingFlags {
+    pub fn polling(&self) -> Polling {
+        Polling { is_forced: self.poll, interval: Duration::from_millis(self.poll_interval) }
+    }
+}
+
+pub fn run(arguments: PollingFlags, flags: &Flags, terminal: &Terminal) -> Result<u8> {
     let options = flags.build_options(terminal.cwd())?;
-    let mut watch = Watch::new(options, arguments.poll, Duration::from_millis(arguments.poll_interval))?;
+    let mut watch = Watch::new(options, arguments.polling())?;
+    parent::follow(flags.parent, watch.stopper());
     signals::listen(watch.stopper())
         .map_err(|error| Diagnostic::new(Kind::Fatal, format!("cannot listen for signals: {error}")))?;
     let (mut last, _) = with_progress(terminal, |progress| watch.build(progress));

@@ -1,4 +1,4 @@
-//! Files that exist only in memory, such as standard input, laid over another volume.
+//! Files that exist only in memory, such as standard input or an editor's buffers, laid over another volume.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -26,6 +26,11 @@ impl Overlay {
     /// Puts a file at a real path. A session that has looked there already needs a `refresh`.
     pub fn insert(&self, path: PathBuf, bytes: Vec<u8>) {
         self.files.write().insert(path, bytes);
+    }
+
+    /// Uncovers whatever lies below a file in memory. The session needs a `refresh` here too.
+    pub fn remove(&self, path: &Path) {
+        self.files.write().remove(path);
     }
 
     /// The files in memory that are directly in a folder, and the folders that lead to the others.

@@ -1,6 +1,6 @@
 //! Lexical operations on paths. None of them touches the file system.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
 /// `path` taken from the absolute folder `base`, with `.` and `..` worked out.
 pub fn join(base: &Path, path: impl AsRef<Path>) -> PathBuf {
@@ -42,6 +42,21 @@ pub fn stem(path: &Path) -> String {
         .map_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), str::to_owned)
 }
 
+/// Text in which the paths under the working folder are relative to it.
+pub fn shorten(cwd: &Path, text: &str) -> String {
+    if cwd.parent().is_none() {
+        return text.to_owned();
+    }
+    let (prefix, mut short, mut end) = (format!("{}{MAIN_SEPARATOR}", cwd.display()), String::new(), 0);
+    let is_in_a_path = |letter: char| letter.is_alphanumeric() || "._-".contains(letter);
+    for (start, _) in text.match_indices(&prefix).filter(|(start, _)| !text[..*start].ends_with(is_in_a_path))
+    {
+        short.push_str(&text[end..start]);
+        end = start + prefix.len();
+    }
+    short + &text[end..]
+}
+
 #[cfg(all(test, unix))]
 mod tests {
     use super::*;
@@ -58,6 +73,15 @@ mod tests {
         for (path, expected) in [("/a/b", "."), ("/a/b/c", "c"), ("/a/bc/d", "../bc/d"), ("/", "../..")] {
             assert_eq!(relative(Path::new("/a/b"), Path::new(path)), expected);
         }
+    }
+
+    #[test]
+    fn only_whole_paths_under_the_working_folder_are_shortened() {
+        let text = "/repo/a.ts, `/repo/b/c.ts`, /other/repo/d.ts and /repository/e.ts";
+        assert_eq!(
+            shorten(Path::new("/repo"), text),
+            "a.ts, `b/c.ts`, /other/repo/d.ts and /repository/e.ts"
+        );
     }
 
     #[test]

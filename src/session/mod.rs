@@ -10,6 +10,7 @@
 mod contracts;
 mod convert;
 mod diff;
+mod preview;
 #[cfg(test)]
 mod tests;
 mod validate;
@@ -20,6 +21,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub use self::convert::{ARGUMENTS, Conversion, STANDARD_INPUT};
 pub use self::diff::Unbuilt;
+pub use self::preview::{Findings, Preview};
 pub use self::validate::Validation;
 use crate::build::{Mode, Options, Progress, Record, Report, Save, Workspace};
 use crate::convert::Caches;

@@ -25,6 +25,7 @@ impl Project {
             store: None,
             threads: 1,
             allow_exec: false,
+            skips_programs: false,
             allow_outside: false,
         };
         Self { session: Session::new(options, volume.clone()).unwrap(), volume }

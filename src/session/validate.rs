@@ -4,11 +4,10 @@ use std::time::Instant;
 
 use super::Session;
 use crate::build::{Options, Report};
-use crate::config::{DEFAULT_IGNORED, Discovery};
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::Glob;
 use crate::schema::Reference;
-use crate::validate::{self, Address, SCRIPT_PATTERN, Sources};
+use crate::validate::{self, Address, Sources};
 
 pub struct Validation {
     /// Paths and globs, from the working folder.
@@ -32,7 +31,7 @@ impl Session {
                 return Err(Diagnostic::new(Kind::Read, message));
             }
             let schema = schema.as_ref().map(|stated| Address::parse(stated, cwd, root)).transpose()?;
-            let scripts = &Discovery::new(SCRIPT_PATTERN, DEFAULT_IGNORED.map(str::to_owned).into(), true)?;
+            let scripts = &validate::scripts()?;
             Ok(validate::check(&files, &Sources { reader, caches, root, scripts, references, schema }))
         })?;
         Ok(Report {

@@ -49,6 +49,11 @@ impl Address {
         Ok(Self::File { path, fragment: format!("#{fragment}") })
     }
 
+    /// The name of the type, if the address leaves its file to be found.
+    pub fn sought(&self) -> Option<&str> {
+        if let Self::Type { path: None, symbol, .. } = self { Some(symbol) } else { None }
+    }
+
     fn of_type(location: &str, symbol: &str, folder: &Path, root: &Path) -> Result<Self> {
         if symbol.is_empty() {
             return Err(Diagnostic::new(Kind::Generation, "this `tsschema:` address names no type")

@@ -3,18 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use jsonschema::Validator;
-use rayon::prelude::*;
 use serde_json::{Map, Value};
 
 use super::address::Address;
-use super::{Sources, engine};
+use super::{Search, Sources, engine};
 use crate::data::Indent;
-use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::emit::json::{self, Draft};
 use crate::emit::{Input, Root};
 use crate::files::paths;
 use crate::schema::{Graph, Loader, Place, SchemaId};
-use crate::typescript::{CompilerOptions, Defaults, Program, Settings, declares_type};
+use crate::typescript::{
+    CompilerOptions, Defaults, Evaluated, LoweredSymbols, Natives, Needs, Program, Settings,
+};
 
 pub struct Compiled {
     pub validator: Validator,
@@ -40,8 +41,10 @@ pub fn compile(address: &Address, sources: &Sources) -> Result<Compiled> {
             loader.find(referrer, url)?
         }
         Address::Type { path, settings, symbol } => {
-            let path = path.clone().map_or_else(|| find_type(symbol, sources), Ok)?;
-            let schema = lower(&path, settings, symbol, sources, &mut warnings)?;
+            let path = file_of(path.as_deref(), symbol, sources)?;
+            let schema = evaluate(&path, settings, sources, &mut warnings, |program| {
+                program.document(&[symbol.as_str()], false, Defaults::Sound)
+            })?;
             Place::root(loader.adopt(schema, &path)?)
         }
     };
@@ -69,38 +72,36 @@ fn knows_schema_key(graph: &Graph, root: SchemaId) -> bool {
     })
 }
 
-fn lower(
+/// The type at an address as a graph, in which each schema knows its line. None if it cannot be made.
+pub fn lower(address: &Address, sources: &Sources) -> Option<(Graph, SchemaId)> {
+    let Address::Type { path, settings, symbol } = address else { return None };
+    let path = file_of(path.as_deref(), symbol, sources).ok()?;
+    let needs = Needs { natives: Natives::All, ..Needs::default() };
+    let lowered = evaluate(&path, settings, sources, &mut Vec::new(), |program| {
+        program.lower(&[symbol.as_str()], false, &needs, &mut Vec::clear)
+    });
+    let LoweredSymbols { schemas, roots, .. } = lowered.ok()?;
+    let loader = Loader::new(sources.reader, &sources.caches.documents, sources.references);
+    Some((loader.starting_with(schemas, &path).ok()?.finish(), roots.first()?.schema))
+}
+
+fn file_of(stated: Option<&Path>, symbol: &str, sources: &Sources) -> Result<PathBuf> {
+    stated.map_or_else(|| Search::new(symbol, sources).only(sources.root), |path| Ok(path.to_owned()))
+}
+
+/// Runs `work` on the program of one file, with the settings of an address.
+fn evaluate<T>(
     path: &Path,
     given: &Map<String, Value>,
-    symbol: &str,
     sources: &Sources,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<Value> {
+    work: impl FnOnce(&Program) -> Result<Evaluated<T>>,
+) -> Result<T> {
     let (settings, unknown) = Settings::read(given, paths::folder(path)).map_err(|fault| fault.diagnostic)?;
     let (inputs, options) = ([path.to_owned()], CompilerOptions::default());
     let program =
         Program::open(&sources.caches.typescript, sources.reader, &inputs, &options, None, &settings)?;
-    let lowered = program.document(&[symbol], false, Defaults::Sound)?;
-    warnings.extend(unknown.into_iter().map(|fault| fault.diagnostic).chain(lowered.warnings));
-    Ok(lowered.content)
-}
-
-/// The one TypeScript file of the project that declares `symbol`.
-fn find_type(symbol: &str, sources: &Sources) -> Result<PathBuf> {
-    let declares = |path: &PathBuf| sources.reader.text(path).is_ok_and(|text| declares_type(&text, symbol));
-    let scripts = sources.scripts.find(sources.reader, sources.root, sources.root);
-    let mut found: Vec<PathBuf> = scripts.into_par_iter().filter(declares).collect();
-    let names: Vec<_> = found.iter().map(|path| paths::relative(sources.root, path)).collect();
-    match &names[..] {
-        [] => Err(Diagnostic::new(
-            Kind::Generation,
-            format!("no TypeScript file of the project declares `{symbol}`"),
-        )),
-        [_] => Ok(found.remove(0)),
-        [first, ..] => {
-            let message = format!("`{symbol}` is declared in more than one file: {}", names.join(", "));
-            Err(Diagnostic::new(Kind::Generation, message)
-                .help(format!("name the file, as in `tsschema://{first}#{symbol}`")))
-        }
-    }
+    let evaluated = work(&program)?;
+    warnings.extend(unknown.into_iter().map(|fault| fault.diagnostic).chain(evaluated.warnings));
+    Ok(evaluated.content)
 }

@@ -4,23 +4,20 @@
 
 mod batch;
 mod coverage;
+mod monitor;
 mod saver;
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
-use crate::build::{self, Mode, Options, Progress, Report};
-use crate::diagnostic::{Diagnostic, Kind, Result};
-use crate::git::Activity;
-use crate::session::Session;
-use batch::Batch;
-use coverage::Coverage;
-use saver::Saver;
+pub use monitor::{Monitor, Polling};
 
-/// The pause after a poll is at least this many times as long as the poll took.
-const POLL_PAUSE_FACTOR: u32 = 4;
+use crate::build::{Mode, Options, Progress, Report};
+use crate::diagnostic::Result;
+use crate::session::Session;
+use saver::Saver;
 
 /// How many queued events are taken before the next check for a due build.
 const MAX_EVENTS_AT_ONCE: usize = 4096;
@@ -33,37 +30,24 @@ enum Message {
 pub struct Watch {
     session: Session,
     store: Option<PathBuf>,
-    coverage: Coverage,
+    monitor: Monitor,
     sender: Sender<Message>,
     messages: Receiver<Message>,
-    git: Activity,
     saver: Saver,
-    batch: Batch,
-    poll_interval: Duration,
-    /// None while file events are available.
-    next_poll: Option<Instant>,
 }
 
 impl Watch {
-    /// With `poll`, it asks for no events. Without events it looks at every file once in `poll_interval`.
-    pub fn new(options: Options, poll: bool, poll_interval: Duration) -> Result<Self> {
+    pub fn new(options: Options, polling: Polling) -> Result<Self> {
         let (sender, messages) = channel();
         let events = sender.clone();
-        let coverage = match poll {
-            true => Coverage::none(),
-            false => Coverage::new(&options.root, move |event| drop(events.send(Message::Event(event)))),
-        };
+        let monitor = Monitor::new(&options, polling, move |event| drop(events.send(Message::Event(event))));
         Ok(Self {
-            git: Activity::of(&options.root),
             store: options.store.clone(),
-            session: Session::new(options, coverage.clone())?,
+            session: Session::new(options, monitor.volume())?,
+            monitor,
             sender,
-            coverage,
             messages,
             saver: Saver::default(),
-            batch: Batch::new(),
-            poll_interval,
-            next_poll: None,
         })
     }
 
@@ -77,32 +61,21 @@ impl Watch {
     /// those events. When it returns, all that the build read is watched.
     pub fn build(&mut self, progress: Progress) -> (Report, BTreeSet<PathBuf>) {
         let started = Instant::now();
-        let batch = std::mem::replace(&mut self.batch, Batch::new());
-        batch.paths.iter().for_each(|path| self.session.refresh(path));
-        // The build reads the refreshed paths again, which places their watches anew.
-        batch.paths.iter().for_each(|path| self.coverage.forget(path));
-        if batch.is_everything {
-            self.session.refresh_all();
-            self.coverage.forget_all();
-        }
+        let paths = self.monitor.refresh(&mut self.session);
         let mut report = self.session.build(Mode::Generate, progress);
         if !report.idle {
             self.saver.note_change();
         }
-        if !self.coverage.is_watching() {
-            let rest = if report.idle { started.elapsed() * POLL_PAUSE_FACTOR } else { Duration::ZERO };
-            self.next_poll = Some(Instant::now() + self.poll_interval.max(rest));
-        }
-        report.diagnostics.extend(self.coverage.take_failure().map(|error| polling_instead(&error)));
-        (report, batch.paths)
+        let wasted = if report.idle { started.elapsed() } else { Duration::ZERO };
+        report.diagnostics.extend(self.monitor.after_build(wasted));
+        (report, paths)
     }
 
     /// Waits until a build is due. False if it was stopped first.
     pub fn wait(&mut self) -> bool {
         loop {
-            let build_due = self.batch.due().map(|due| self.git.after(due));
-            let timer_due = self.saver.due().into_iter().chain(self.next_poll).min();
-            let message = match build_due.or(timer_due) {
+            let timer_due = self.saver.due().into_iter().chain(self.monitor.next_poll()).min();
+            let message = match self.monitor.batch_due().or(timer_due) {
                 Some(due) => self.messages.recv_timeout(due.saturating_duration_since(Instant::now())).ok(),
                 None => self.messages.recv().ok(),
             };
@@ -114,14 +87,10 @@ impl Watch {
                     Message::Event(event) => self.handle(event),
                 }
             }
-            let now = Instant::now();
-            if self.saver.due().is_some_and(|due| due <= now) {
+            if self.saver.due().is_some_and(|due| due <= Instant::now()) {
                 self.saver.advance(&mut self.session);
             }
-            if self.next_poll.take_if(|due| *due <= now).is_some() {
-                self.batch.add_everything();
-            }
-            if self.batch.due().is_some_and(|due| self.git.after(due) <= now) && !self.git.is_busy() {
+            if self.monitor.is_due() {
                 return true;
             }
         }
@@ -134,45 +103,10 @@ impl Watch {
     }
 
     fn handle(&mut self, event: notify::Result<notify::Event>) {
-        match event {
-            Ok(event) if !event.need_rescan() => {
-                for path in &event.paths {
-                    if self.store.as_ref() == Some(path) {
-                        self.saver.note_change();
-                    }
-                    if !self.is_scratch(path) {
-                        for (path, concern) in self.coverage.concerns(path) {
-                            self.batch.add(path, concern, event.kind);
-                        }
-                    }
-                }
-            }
-            Ok(_) => {
-                tracing::debug!("events were lost, so every file is checked");
-                self.batch.add_everything();
-            }
-            Err(error) => {
-                self.coverage.give_up(error);
-                self.batch.add_everything();
-            }
+        let mut paths = event.iter().flat_map(|event| &event.paths);
+        if paths.any(|path| self.store.as_ref() == Some(path)) {
+            self.saver.note_change();
         }
+        self.monitor.handle(event);
     }
-
-    /// Whether builds write the path for their own use. Reacting to it would start builds in an endless loop.
-    fn is_scratch(&self, path: &Path) -> bool {
-        path.file_name().is_some_and(|name| build::write::is_temporary(name) || name == build::STORE_FOLDER)
-            || self.store.as_ref().is_some_and(|store| build::is_of_store(store, path))
-    }
-}
-
-fn polling_instead(error: &notify::Error) -> Diagnostic {
-    let (cause, help) = match error.kind {
-        notify::ErrorKind::MaxFilesWatch => (
-            "the system's limit on watches is reached".to_owned(),
-            "for quicker builds, raise the limit (on Linux, `fs.inotify.max_user_watches`) and start again",
-        ),
-        _ => (format!("cannot watch for file events: {error}"), "`--poll` asks for polling from the start"),
-    };
-    let message = format!("{cause}; polling instead");
-    Diagnostic::new(Kind::Fatal, message).help(help).into_warning()
 }

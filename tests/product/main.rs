@@ -19,6 +19,7 @@ mod graph;
 mod hook;
 mod init;
 mod ledger;
+mod lsp;
 mod migrating;
 mod model_apis;
 mod node;

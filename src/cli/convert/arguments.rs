@@ -30,6 +30,12 @@ pub struct Arguments {
     /// An option of the format, a schema setting, or name, indent, references, tsconfig or compilerOptions.KEY
     #[arg(long, value_name = "KEY=VALUE", value_parser = parse_setting)]
     pub set: Vec<(String, Value)>,
+    /// The file that standard input stands for. Its extension gives the language, and imports start from its folder
+    #[arg(long, value_name = "PATH")]
+    pub stdin_name: Option<String>,
+    /// With --json, print each text as a `text` event
+    #[arg(long)]
+    pub text_events: bool,
 }
 
 fn format_help() -> String {

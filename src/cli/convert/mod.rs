@@ -6,6 +6,8 @@ mod instruction;
 
 use std::path::Path;
 
+use serde_json::json;
+
 pub use self::arguments::Arguments;
 use self::inputs::Inputs;
 use self::instruction::Destination;
@@ -22,8 +24,9 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
     let mut patterns = arguments.inputs.clone();
     if let Some(dash) = patterns.iter_mut().find(|pattern| *pattern == "-") {
         let text = inputs::standard_input(cwd)?;
-        *dash = paths::relative(cwd, &text.path);
-        volume.insert(text.path, text.content.into_bytes());
+        let path = arguments.stdin_name.as_ref().map_or(text.path, |name| paths::join(cwd, name));
+        *dash = paths::relative(cwd, &path);
+        volume.insert(path, text.content.into_bytes());
     }
     // Whoever typed the output's path meant it, wherever it is.
     let options = Options { allow_outside: true, store: None, ..flags.build_options(cwd)? };
@@ -50,7 +53,12 @@ pub fn run(arguments: Arguments, flags: &Flags, terminal: &Terminal) -> Result<u
 
     let writes = output.is_some();
     let (report, texts) = session.convert(&Conversion { inputs, folder, protected: skipped, writes })?;
-    texts.iter().for_each(|text| terminal.print(text));
+    for text in &texts {
+        match arguments.text_events && flags.json {
+            true => terminal.event(|| json!({ "event": "text", "text": text })),
+            false => terminal.print(text),
+        }
+    }
     if writes || report.failed > 0 {
         terminal.report(&report)
     } else {
