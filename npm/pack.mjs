@@ -81,18 +81,28 @@ for (const { name, platform, system, cpu, binary } of binaries) {
   pack(manifest, { [`bin/${binaryName(platform)}`]: binary }, options.out);
 }
 
+const sources = fs.readdirSync(inRepository("npm")).filter((name) => /\.(cjs|d\.ts|md)$/.test(name));
 pack(
   {
     name: "schema-autogen",
     description: crate("description"),
     bin: { "schema-autogen": "launcher.cjs", "ts-schema-autogen": "launcher.cjs" },
-    types: "config.d.ts",
+    main: "index.cjs",
+    types: "index.d.ts",
+    // One CommonJS module serves `import` too, so that there is only one error class.
+    exports: {
+      ".": { types: "./index.d.ts", default: "./index.cjs" },
+      "./vite": { types: "./vite.d.ts", default: "./vite.cjs" },
+      "./config": { types: "./config.d.ts" },
+      "./config.schema": "./config.schema.json",
+      "./package": "./package.json",
+      "./*": "./*",
+    },
     engines: { node: ">=18" },
     optionalDependencies: Object.fromEntries(binaries.map(({ name }) => [name, crate("version")])),
   },
   {
-    "launcher.cjs": inRepository("npm/launcher.cjs"),
-    "README.md": inRepository("npm/README.md"),
+    ...Object.fromEntries(sources.map((name) => [name, inRepository(`npm/${name}`)])),
     "config.schema.json": inRepository("config-schema/config.schema.json"),
     "config.d.ts": inRepository("config-schema/config.d.ts"),
   },

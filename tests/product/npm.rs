@@ -29,7 +29,8 @@ fn packed() -> Packed {
     let node = |words: &[&str]| Run::of(project.program("node").args(words)).exits(0).stdout;
     let platform = node(&["--print", "`${process.platform}-${process.arch}`"]).trim().to_owned();
     // A script stands in for the unoptimised binary, which would take long to compress.
-    project.write("binary", format!("#!/bin/sh\nexec '{BINARY}' \"$@\"\n"));
+    // While it runs, it holds the file `$ALIVE` open.
+    project.write("binary", format!("#!/bin/sh\nexec '{BINARY}' \"$@\" 9> \"${{ALIVE:-/dev/null}}\"\n"));
     let script = repository("npm/pack.mjs");
     let tarballs = node(&[script.to_str().unwrap(), "--out", "packed", &format!("{platform}=binary")]);
     let [binary, launcher] =
@@ -75,17 +76,28 @@ fn assert_works(project: &Project) {
     }
 }
 
+fn installed_with_npm() -> Packed {
+    let packed = packed();
+    let words = ["install", "--save-optional", "--offline", "--no-audit", &packed.binary_tarball];
+    Run::of(packed.project.program("npm").args(words)).exits(0);
+    packed
+}
+
+#[test]
+fn the_javascript_api_and_the_vite_plugin_work_from_the_tarballs() {
+    let project = installed_with_npm().project;
+    for package in ["@types", "typescript", "vite", "ws"] {
+        project.symlink(&format!("node_modules/{package}"), tools("editors").join(package));
+    }
+    for script in ["project.mjs", "api.test.mjs", "vite.test.mjs"] {
+        project.write(script, std::fs::read(repository("tests/tools/editors").join(script)).unwrap());
+    }
+    Run::of(project.program("node").args(["--test", "api.test.mjs", "vite.test.mjs"])).exits(0);
+}
+
 #[test]
 fn it_works_when_installed_with_npm() {
-    let Packed { project, binary_package, binary_tarball } = packed();
-    Run::of(project.program("npm").args([
-        "install",
-        "--save-optional",
-        "--offline",
-        "--no-audit",
-        &binary_tarball,
-    ]))
-    .exits(0);
+    let Packed { project, binary_package, .. } = installed_with_npm();
     assert_works(&project);
 
     let package = format!("node_modules/{binary_package}");
