@@ -7,6 +7,7 @@ import { parseArgs } from "node:util";
 import { apiMeasures } from "./apis.mjs";
 import { changeMeasures } from "./changes.mjs";
 import { growthMeasures } from "./growth.mjs";
+import { keystrokeMeasures } from "./keystrokes.mjs";
 import { run } from "./measure.mjs";
 import { monorepoMeasures } from "./monorepo.mjs";
 import { publishedMeasures } from "./published.mjs";
@@ -55,6 +56,7 @@ const setup = {
 const growth = growthMeasures(setup);
 const measures = {
   ...monorepoMeasures(setup),
+  ...keystrokeMeasures(setup),
   ...publishedMeasures(setup),
   ...apiMeasures(setup),
   ...changeMeasures(setup),
