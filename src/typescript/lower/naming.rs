@@ -62,7 +62,7 @@ impl Lowering<'_> {
                     Some(ty)
                 }
                 Type::Deferred { .. } => self.walker.types.step(inner)?,
-                Type::Choice(_) | Type::Union(_) => self.walker.mapped_union(inner)?,
+                Type::Choice(_) | Type::Union(_) | Type::Object { .. } => self.walker.loosened(inner)?,
                 _ => None,
             };
             let Some(next) = next else { break };

@@ -84,6 +84,17 @@ impl Walker<'_> {
         Ok(variants)
     }
 
+    /// Under the preset, the type to write for `ty` if its own schema would refuse values that both the compiler and
+    /// ts-json-schema-generator accept.
+    pub fn loosened(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
+        match self.types.get(ty) {
+            _ if self.vocabulary.preset.is_none() => Ok(None),
+            Type::Choice(_) | Type::Union(_) => self.mapped_union(ty),
+            // What does not evaluate is reported where it is written out.
+            _ => Ok(self.types.with_unlisted_values(ty).unwrap_or(None)),
+        }
+    }
+
     /// What a type such as `Partial<A | B>` stands for under the preset, if that is not `Partial<A> | Partial<B>`.
     /// ts-json-schema-generator gives it the properties of both, and the compiler takes a value that mixes them.
     pub fn mapped_union(&mut self, ty: TypeId) -> Result<Option<TypeId>> {

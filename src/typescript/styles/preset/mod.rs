@@ -184,9 +184,7 @@ impl<'p> Writer<'p> {
             return checked::write(checked, &mut |ty| self.lower(ty));
         }
         match self.walker.types.get(ty).clone() {
-            Type::Choice(_) | Type::Union(_) if let Some(widened) = self.walker.mapped_union(ty)? => {
-                return self.lower(widened);
-            }
+            _ if let Some(loosened) = self.walker.loosened(ty)? => return self.lower(loosened),
             Type::Choice(members) => return self.union(&members),
             Type::Picked { member, ty } => {
                 let notes = self.walker.annotations(self.walker.member_docs(&[member]))?;

@@ -198,7 +198,7 @@ impl<'p> Evaluator<'p> {
     }
 
     /// The type whose properties lend their modifiers and JSDoc: the `T` of `keyof T`, or of `K extends keyof T`.
-    fn modifiers_source(&mut self, keys: Node<TypeNodeId>, env: Env) -> Result<Option<TypeId>> {
+    pub(crate) fn modifiers_source(&mut self, keys: Node<TypeNodeId>, env: Env) -> Result<Option<TypeId>> {
         let constraint =
             self.written_parameter(keys).and_then(|id| self.program.get(keys.with(id)).constraint);
         if let Some(operand) = self.keyof_operand(constraint.map_or(keys, |id| keys.with(id))) {

@@ -106,6 +106,30 @@ impl Evaluator<'_> {
         Ok((widened != members).then(|| self.choice(widened)))
     }
 
+    /// A mapped type together with the JSON values that the compiler takes for it and that its members do not show.
+    /// None if `ty` is not mapped, or has no such values.
+    pub fn with_unlisted_values(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
+        let Type::Object { node, env } = *self.get(ty) else { return Ok(None) };
+        let Some(mapped) = self.mapped_syntax(node) else { return Ok(None) };
+        let shape = self.shape(ty)?;
+        // `Omit<A | B, K>` is `{}` if nothing else is common to both, and no property is excess in that.
+        if shape.is_empty() {
+            let Some(source) = self.modifiers_source(node.with(mapped.keys), env)? else { return Ok(None) };
+            return Ok((self.members_of(source)?.len() > 1).then_some(TypeId::NON_PRIMITIVE));
+        }
+        // An array is a `Record<number, T>`.
+        if let ([index], true) = (&shape.indexes[..], shape.properties.is_empty())
+            && index.key == TypeId::NUMBER
+        {
+            let element = self.force(index.ty)?;
+            let members = vec![self.synthetic(Shape::clone(&shape)), self.array(element)];
+            return Ok(Some(self.choice(members)));
+        }
+        // `{}` is a `Partial<Date>`.
+        let imitated = self.imitated(&shape)?.filter(|_| shape.properties().all(|it| it.optional));
+        Ok(imitated.map(|original| self.choice(vec![original, TypeId::EMPTY_OBJECT])))
+    }
+
     /// What a value of this type becomes in JSON, if it has a `toJSON` method.
     pub fn json_replacement(&mut self, ty: TypeId) -> Result<Option<TypeId>> {
         let bare = self.bare(ty)?;

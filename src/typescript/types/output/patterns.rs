@@ -3,6 +3,7 @@
 use regress::escape;
 
 use crate::diagnostic::Result;
+use crate::typescript::settings::Style;
 use crate::typescript::types::{Case, Evaluator, Type, TypeId};
 
 /// `.` would not match a line break.
@@ -21,7 +22,11 @@ impl Evaluator<'_> {
     pub fn pattern(&mut self, ty: TypeId) -> Result<String> {
         let body =
             if self.bare(ty)? == TypeId::NUMBER { NUMERIC_KEY.to_owned() } else { self.pattern_body(ty)? };
-        Ok(format!("^{body}$"))
+        Ok(match self.program.settings.style {
+            Style::Classic(_) => format!("^{body}$"),
+            // The compiler allows white space, and the preset refuses nothing that its tool takes too.
+            Style::Preset(_) => format!("^{}$", body.replace(NUMBER, &format!(r"(?:\s*{NUMBER}\s*|\s+)"))),
+        })
     }
 
     fn pattern_body(&mut self, ty: TypeId) -> Result<String> {
