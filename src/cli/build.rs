@@ -3,7 +3,6 @@
 use super::arguments::Flags;
 use super::progress::with_progress;
 use super::render::printable;
-use super::shell;
 use super::style::{FAILURE, SUCCESS};
 use super::terminal::{Terminal, count, duration};
 use crate::build::{Mode, Report};
@@ -16,9 +15,9 @@ pub fn run(mode: Mode, flags: &Flags, terminal: &Terminal) -> Result<u8> {
     let report = with_progress(terminal, |progress| session.build(mode, progress));
     terminal.report(&report);
     if !report.outdated.is_empty() {
-        let flags: String = flags.repeated().iter().map(|flag| format!(" {}", shell::quote(flag))).collect();
         terminal.help(&printable(&format!(
-            "run `schema-autogen generate{flags}` to bring the outputs up to date"
+            "run `{}` to bring the outputs up to date",
+            terminal.generate_command()
         )));
     }
     summarise(&report, mode, terminal);

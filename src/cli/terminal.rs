@@ -11,6 +11,7 @@ use anstream::{AutoStream, ColorChoice};
 use serde_json::{Value, json};
 
 use super::arguments::{Flags, workspace_root};
+use super::shell;
 use super::style::{DIM, FAILURE, NOTICE};
 use super::{diff, render};
 use crate::build::{Outdated, Report};
@@ -27,6 +28,7 @@ pub struct Terminal {
     verbose: bool,
     /// On GitHub Actions, the folder that annotations' paths start from.
     annotations_root: Option<PathBuf>,
+    generate_command: String,
 }
 
 impl Terminal {
@@ -34,7 +36,14 @@ impl Terminal {
         let annotates =
             !flags.json && std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true");
         let annotations_root = annotates.then(|| workspace_root(&cwd).to_owned());
-        Self { cwd, json: flags.json, quiet: flags.quiet, verbose: flags.verbose, annotations_root }
+        let words = [shell::PROGRAM, "generate"].map(str::to_owned).into_iter().chain(flags.repeated());
+        let Flags { json, quiet, verbose, .. } = *flags;
+        Self { cwd, json, quiet, verbose, annotations_root, generate_command: shell::line(words) }
+    }
+
+    /// The command that brings outputs up to date, with this run's flags.
+    pub fn generate_command(&self) -> &str {
+        &self.generate_command
     }
 
     pub fn cwd(&self) -> &Path {
@@ -176,7 +185,7 @@ impl Terminal {
         let path = self.show(&outdated.path);
         let text = format!("{FAILURE}outdated{FAILURE:#} {path}{remark}\n{}", diff.unwrap_or_default());
         drop(anstream::stdout().write_all(text.as_bytes()));
-        let message = format!("{path} is outdated{remark}. Run `schema-autogen generate`.");
+        let message = format!("{path} is outdated{remark}. Run `{}`.", self.generate_command);
         self.annotate(&Diagnostic::new(Kind::Outdated, message).in_file(&outdated.path));
     }
 

@@ -131,6 +131,12 @@ fn github_actions_get_annotations_from_the_repositorys_root() {
     Run::of(project.command(&["test", "--cwd", "a,b"]).env("GITHUB_ACTIONS", "true"))
         .exits(12)
         .says("\n::error title=schema-autogen,file=a%2Cb/.schema.autogen.yaml,line=2,col=10::wrong value for `input`");
+
+    project.write("a,b/.schema.autogen.yaml", "instruction: { input: a.json, symbol: '#', output: a.ts }");
+    project.write("a,b/a.json", "{}");
+    Run::of(project.command(&["test", "--allow-exec"]).env("GITHUB_ACTIONS", "true"))
+        .exits(9)
+        .says("it is missing. Run `schema-autogen generate --allow-exec`.");
 }
 
 #[test]
