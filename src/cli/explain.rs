@@ -171,7 +171,8 @@ impl<'a> Subject<'a> {
         let (own, others): (Vec<_>, Vec<_>) =
             read(&[Aspect::Content]).into_iter().partition(|node| sources.contains(&files.real(node)));
         let configs = layers.iter().filter(has_changed).collect();
-        let moved = read(&[Aspect::Kind, Aspect::Listing, Aspect::RealPath, Aspect::Ambient]);
+        let moved =
+            read(&[Aspect::Kind, Aspect::Listing, Aspect::RealPath, Aspect::Ambient, Aspect::Imports]);
         let suspects = match self.report.regenerated.get(self.target.node().path()) {
             Some(Reason::Config) => [configs, moved, own, others],
             Some(Reason::File(_) | Reason::Declaration) => [own, others, moved, configs],

@@ -86,7 +86,7 @@ fn files(session: &Session, terminal: &Terminal) -> Value {
         for read in record.reads.iter() {
             let found = match (read.aspect, files.kind(&read.node)) {
                 (Aspect::Content, Some(FileKind::File)) => &mut inputs,
-                (Aspect::Listing | Aspect::Ambient, Some(FileKind::Folder)) => &mut folders,
+                (Aspect::Listing | Aspect::Ambient | Aspect::Imports, Some(FileKind::Folder)) => &mut folders,
                 _ => continue,
             };
             let name = terminal.relative(files.real(&read.node).path());

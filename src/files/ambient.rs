@@ -34,6 +34,19 @@ pub(super) fn may_be_ambient(name: &OsStr, text: &str) -> bool {
         || (is_declarations && (has("import", &["\"", "'"]) || has("as", &["namespace"])))
 }
 
+/// The specifiers in a text that may name a package. Some may stand in comments or strings.
+pub(super) fn package_specifiers(text: &str) -> impl Iterator<Item = &str> {
+    let starts = ["from", "import", "require"].into_iter().flat_map(|word| {
+        memmem::find_iter(text.as_bytes(), word).map(|at| text[at + word.len()..].trim_start())
+    });
+    starts.filter_map(|rest| {
+        let quoted = rest.strip_prefix('(').map_or(rest, str::trim_start).strip_prefix(['"', '\''])?;
+        let end = quoted.find(|it: char| !it.is_alphanumeric() && !"@/._-:+~".contains(it))?;
+        let is_name = quoted.strip_prefix('@').unwrap_or(quoted).starts_with(char::is_alphanumeric);
+        (is_name && quoted[end..].starts_with(['"', '\''])).then(|| &quoted[..end])
+    })
+}
+
 /// Whether a top-level `import` or `export` comes before anything that only a parser can skip.
 fn is_surely_module(text: &str) -> bool {
     let mut rest = if text.starts_with("#!") { after(text, "\n") } else { text };
@@ -77,7 +90,14 @@ fn after<'t>(text: &'t str, end: &str) -> &'t str {
 
 #[cfg(test)]
 mod tests {
-    use super::may_be_ambient;
+    use super::{may_be_ambient, package_specifiers};
+
+    #[test]
+    fn only_names_of_packages_are_taken_for_them() {
+        let text = "import a from 'a/b'; import\n\"@c/d\"; export * from './e'; import('f'); import g = require('g');
+            import '@/alias'; import '#own'; Array.from('two words'); // from \"";
+        assert_eq!(Vec::from_iter(package_specifiers(text)), ["a/b", "@c/d", "f", "g"]);
+    }
 
     #[test]
     fn modules_are_not_ambient() {

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use compact_str::CompactString;
 use parking_lot::Mutex;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -22,6 +23,8 @@ pub enum Aspect {
     RealPath,
     /// Which TypeScript files at or under it may declare globals.
     Ambient,
+    /// Which packages the TypeScript files at or under it may import.
+    Imports,
 }
 
 /// A question and the digest of its answer.
@@ -46,6 +49,7 @@ fn answer(files: &Files, node: &Node, aspect: Aspect) -> Digest {
         Aspect::Listing => files.list(node).digest,
         Aspect::RealPath => real_path_answer(node, &files.real(node)),
         Aspect::Ambient => Digest::of(&files.survey(node)),
+        Aspect::Imports => Digest::of(&files.imports(node)),
     }
 }
 
@@ -126,6 +130,14 @@ impl<'f> Reader<'f> {
         text
     }
 
+    /// The text of a file that other programs read as bytes. What is not valid UTF-8 in it becomes U+FFFD.
+    pub fn lossy_text(&self, path: &Path) -> Option<String> {
+        self.text(path).map(|text| text.content.clone()).ok().or_else(|| {
+            let bytes = self.files.stored_bytes(&self.files.node(path))?;
+            Some(String::from_utf8_lossy(&bytes).trim_start_matches('\u{FEFF}').to_owned())
+        })
+    }
+
     /// The digest of a file of any content; None if there is no file.
     pub fn digest(&self, path: &Path) -> Option<Digest> {
         let node = self.files.node(path);
@@ -174,6 +186,19 @@ impl<'f> Reader<'f> {
         let found = self.files.survey(&node);
         self.record(node, Aspect::Ambient, Digest::of(&found));
         found.iter().map(|inside| super::paths::join(path, inside)).collect()
+    }
+
+    /// What the TypeScript files at or under a path may import by name, each with the folder to resolve it from. This
+    /// read changes only when a package gets its first import or loses its last.
+    pub fn imports(&self, path: &Path) -> Vec<(PathBuf, CompactString)> {
+        let node = self.files.node(path);
+        let (found, is_file) = (self.files.imports(&node), self.is_file(path));
+        self.record(node, Aspect::Imports, Digest::of(&found));
+        let folder = if is_file { super::paths::folder(path) } else { path };
+        let from = |package: &Option<PathBuf>| {
+            super::paths::join(folder, package.as_deref().unwrap_or(Path::new("")))
+        };
+        found.iter().map(|it| (from(&it.package), it.specifier.clone())).collect()
     }
 
     /// Records the reads of other work, whose result is used here.

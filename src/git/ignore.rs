@@ -28,7 +28,7 @@ impl IgnoreRules {
     pub fn with(mut self, cache: &IgnoreFiles, reader: &Reader, folder: &Path, file: PathBuf) -> Self {
         let key = (folder.to_owned(), file, self.ignores_case);
         self.files.extend(cache.0.get(reader, &key, |reader| {
-            parse(folder, &reader.text(&key.1).ok()?.content, self.ignores_case).map(Arc::new)
+            parse(folder, &reader.lossy_text(&key.1)?, self.ignores_case).map(Arc::new)
         }));
         self
     }

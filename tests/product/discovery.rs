@@ -73,6 +73,13 @@ fn braces_and_case_mean_what_they_mean_to_git() {
 }
 
 #[test]
+fn an_ignore_file_need_not_be_utf8() {
+    let project = with_configs(&["a", "dist"]);
+    project.write(".gitignore", b"# g\xE9n\xE9r\xE9\r\ndist\r\n");
+    assert_finds_as_git_does(&project, &["a"]);
+}
+
+#[test]
 fn a_tracked_config_counts_whatever_the_rules_say() {
     let project = with_configs(&["dist/deep/tracked", "dist/untracked", "local", "named"]);
     project.git("add dist/deep local named");

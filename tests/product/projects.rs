@@ -51,6 +51,25 @@ fn watch_follows_sources_and_augmentations() {
 }
 
 #[test]
+fn watch_and_the_store_follow_which_packages_the_other_files_import() {
+    let project = workspace();
+    project.write("plugin/index.ts", adding("plugged"));
+    project.symlink("node_modules/plugin", "../plugin");
+    project.generate();
+    for (text, is_plugged) in [("import 'plugin';", true), ("export {}; // import 'plugin';", false)] {
+        project.write("shop/src/deep/other.ts", text);
+        project.generate();
+        assert_eq!(project.read(OUTPUT).contains("plugged"), is_plugged);
+    }
+    project.write("shop/src/deep/other.ts", "export {};");
+    let mut daemon = Daemon::start(&project, &[]);
+    project.write("shop/src/deep/other.ts", "import 'plugin';");
+    daemon.writes(&project, OUTPUT, "plugged");
+    project.remove("shop/src/deep/other.ts");
+    daemon.build_where(|_| !project.read(OUTPUT).contains("plugged"));
+}
+
+#[test]
 fn the_hook_sees_staged_sources_and_augmentations() {
     for (path, content) in [
         ("money/src/index.ts", "export interface Money { pence: number }".to_owned()),

@@ -2,6 +2,7 @@
 //! until the path is refreshed.
 
 mod changes;
+mod imports;
 mod node;
 mod survey;
 
@@ -212,6 +213,13 @@ impl Files {
         let bytes = self.read(&real, &mut state).map_err(|error| unreadable(node, error))?;
         let text = Text::decode_hashed(real.path().to_owned(), bytes, state.digest.unwrap_or(UNREADABLE))?;
         Ok(Arc::clone(state.text.insert(Arc::new(text))))
+    }
+
+    /// The bytes of a regular file on the volume.
+    pub(super) fn stored_bytes(&self, node: &Node) -> Option<Vec<u8>> {
+        let (real, entry) = self.resolve(node, 0);
+        entry.filter(|entry| entry.kind == FileKind::File)?;
+        Some(self.volume.read(real.path()).ok()?.0)
     }
 
     pub(super) fn list(&self, node: &Node) -> Arc<Listing> {

@@ -8,15 +8,17 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use dashmap::{DashMap, DashSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Files;
+use super::imports::{Import, Imports};
 use super::node::{Node, Place};
 use crate::files::ambient::{is_skipped_name, is_source_name, may_be_ambient};
-use crate::files::{Entry, FileKind, Stamp};
+use crate::files::{Entry, FileKind, Stamp, Text};
 
 /// A text up to this size stays in memory, because reading it again for an import would cost more.
 const KEPT_BYTES: usize = 4096;
@@ -27,21 +29,28 @@ const UNSAVED_SHARE: usize = 64;
 #[derive(Default)]
 pub(super) struct Surveys {
     /// By real path. A folder has an entry only while all that it was surveyed from has one.
-    known: DashMap<Node, Survey, FxBuildHasher>,
+    pub(super) known: DashMap<Node, Survey, FxBuildHasher>,
     /// The folders above a change, with what they held before it.
-    outdated: FxHashMap<Node, Vec<PathBuf>>,
+    outdated: FxHashMap<Node, Survey>,
     /// The fingerprints of the files that are known to be ordinary modules.
     modules: DashSet<u64, FxBuildHasher>,
-    unsaved: AtomicUsize,
+    /// By fingerprint, the imports of those modules for which they were asked.
+    pub(super) imports: DashMap<u64, Imports, FxBuildHasher>,
+    pub(super) unsaved: AtomicUsize,
 }
 
 #[derive(Default)]
-struct Survey {
+pub(super) struct Survey {
     /// Sorted, and relative to what was surveyed.
     found: Vec<PathBuf>,
     /// Set for an ordinary module that has a stamp.
-    fingerprint: Option<u64>,
+    pub fingerprint: Option<u64>,
+    /// Set once they are asked for.
+    pub imports: Option<Imports>,
 }
+
+/// The fingerprints of the ordinary modules, and each list of imports with those of the modules that have it.
+type Saved = (Vec<[u8; 8]>, Vec<(Vec<Import>, Vec<[u8; 8]>)>);
 
 fn fingerprint(node: &Node, stamp: Stamp) -> u64 {
     let mut hasher = DefaultHasher::new();
@@ -57,7 +66,7 @@ impl Files {
             return known.found.clone();
         }
         let survey = match self.kind(&real) {
-            Some(FileKind::Folder) => Survey { found: self.survey_folder(&real), fingerprint: None },
+            Some(FileKind::Folder) => Survey { found: self.survey_folder(&real), ..Survey::default() },
             Some(FileKind::File) => self.survey_file(&real),
             _ => Survey::default(),
         };
@@ -87,26 +96,30 @@ impl Files {
 
     fn survey_file(&self, file: &Node) -> Survey {
         let modules = &self.surveys.modules;
-        let (is_planned, had_text) = {
-            let state = file.state();
-            (state.planned.is_some(), state.text.is_some())
-        };
+        let is_planned = file.state().planned.is_some();
         let stamp = (!is_planned && !modules.is_empty()).then(|| self.current_stamp(file)).flatten();
         if let Some(known) = stamp.map(|stamp| fingerprint(file, stamp)).filter(|it| modules.contains(it)) {
-            return Survey { found: Vec::new(), fingerprint: Some(known) };
+            return Survey { fingerprint: Some(known), ..Survey::default() };
         }
-        let text = self.text(file).ok();
-        if !had_text && text.as_ref().is_some_and(|text| text.content.len() > KEPT_BYTES) {
-            file.state().text = None;
-        }
-        let Some(text) = text.filter(|text| !may_be_ambient(file.name(), &text.content)) else {
-            return Survey { found: vec![PathBuf::new()], fingerprint: None };
+        let Some(text) = self.passing_text(file).filter(|text| !may_be_ambient(file.name(), &text.content))
+        else {
+            return Survey { found: vec![PathBuf::new()], ..Survey::default() };
         };
         let fingerprint = self.stamp(file, text.digest).map(|stamp| fingerprint(file, stamp));
         if fingerprint.is_some_and(|it| modules.insert(it)) {
             self.surveys.unsaved.fetch_add(1, Relaxed);
         }
-        Survey { found: Vec::new(), fingerprint }
+        Survey { fingerprint, ..Survey::default() }
+    }
+
+    /// The text of a file, for one look. It does not stay in memory unless it is small or was there before.
+    pub(super) fn passing_text(&self, file: &Node) -> Option<Arc<Text>> {
+        let had_text = file.state().text.is_some();
+        let text = self.text(file).ok()?;
+        if !had_text && text.content.len() > KEPT_BYTES {
+            file.state().text = None;
+        }
+        Some(text)
     }
 
     /// Asks the volume only once, so that checking the file's digest later costs nothing more.
@@ -127,37 +140,59 @@ impl Files {
         }
         let folders = std::iter::successors(node.0.parent.as_ref(), |folder| folder.0.parent.as_ref());
         for (folder, survey) in folders.map_while(|folder| known.remove(folder)) {
-            outdated.entry(folder).or_insert(survey.found);
+            outdated.entry(folder).or_insert(survey);
         }
     }
 
     /// The folders above a change whose survey now has another answer.
     pub(super) fn take_changed_surveys(&mut self) -> Vec<Node> {
         let outdated = std::mem::take(&mut self.surveys.outdated).into_iter();
-        outdated.filter(|(folder, before)| self.survey(folder) != *before).map(|(folder, _)| folder).collect()
+        let has_changed = |(folder, before): &(Node, Survey)| {
+            self.survey(folder) != before.found
+                || before.imports.as_ref().is_some_and(|imports| self.imports(folder) != *imports)
+        };
+        outdated.filter(has_changed).map(|(folder, _)| folder).collect()
     }
 
     /// Frees what is known of deleted paths and of older versions of files.
     pub(super) fn sweep_surveys(&mut self) {
         let known = &self.surveys.known;
         // A path that someone still asks about is referred to by more than the two tables.
-        known.retain(|node, _| std::sync::Arc::strong_count(&node.0) > 2 || self.kind(node).is_some());
+        known.retain(|node, _| Arc::strong_count(&node.0) > 2 || self.kind(node).is_some());
         self.surveys.modules = known.iter().filter_map(|survey| survey.fingerprint).collect();
+        self.surveys.imports.retain(|fingerprint, _| self.surveys.modules.contains(fingerprint));
     }
 
     /// Takes an earlier run's [`Self::unsaved_modules`].
     pub fn remember_modules(&self, saved: &[u8]) {
-        for bytes in saved.as_chunks().0 {
-            self.surveys.modules.insert(u64::from_le_bytes(*bytes));
+        let (modules, lists): Saved = postcard::from_bytes(saved).unwrap_or_default();
+        for bytes in modules {
+            self.surveys.modules.insert(u64::from_le_bytes(bytes));
+        }
+        for (list, importers) in lists {
+            let list = Imports::from(list);
+            for bytes in importers {
+                self.surveys.imports.insert(u64::from_le_bytes(bytes), Arc::clone(&list));
+            }
         }
     }
 
-    /// The fingerprints of the ordinary modules, if enough of them are new to be worth saving.
+    /// What is known of the ordinary modules, if enough of it is new to be worth saving.
     pub fn unsaved_modules(&self) -> Option<Vec<u8>> {
-        let Surveys { known, unsaved, .. } = &self.surveys;
-        (unsaved.load(Relaxed) * UNSAVED_SHARE > known.len()).then(|| {
-            unsaved.store(0, Relaxed);
-            known.iter().filter_map(|survey| survey.fingerprint).flat_map(u64::to_le_bytes).collect()
-        })
+        let Surveys { known, imports, unsaved, .. } = &self.surveys;
+        if unsaved.load(Relaxed) * UNSAVED_SHARE <= known.len() {
+            return None;
+        }
+        unsaved.store(0, Relaxed);
+        let (mut modules, mut lists) = (Vec::new(), FxHashMap::<Imports, Vec<_>>::default());
+        for fingerprint in known.iter().filter_map(|survey| survey.fingerprint) {
+            modules.push(fingerprint.to_le_bytes());
+            if let Some(list) = imports.get(&fingerprint) {
+                lists.entry(Arc::clone(&list)).or_default().push(fingerprint.to_le_bytes());
+            }
+        }
+        let saved: Saved =
+            (modules, lists.into_iter().map(|(list, importers)| (list.to_vec(), importers)).collect());
+        postcard::to_stdvec(&saved).ok()
     }
 }

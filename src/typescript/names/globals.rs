@@ -5,17 +5,17 @@
 //! | source | read for |
 //! |---|---|
 //! | the built-in library, what the inputs reach, the tsconfig's ambient files | every name |
-//! | `@types` packages that nothing imports | a name that the built-in library lacks |
+//! | `@types` packages that nothing imports | a name that the built-in library lacks, or that they may add to |
 //! | the installed compiler's library | a name that nothing else declares, or that has a placeholder |
-//! | all that the tsconfig's other files import | a name that would else be an error |
+//! | all that the tsconfig's other files import | a name that would else be an error, or that they may add to |
 
 use super::scopes::{Declarations, Meaning, Scopes};
 use crate::typescript::library::{PLACEHOLDERS, WEB};
-use crate::typescript::program::{FileId, Globals, Node};
+use crate::typescript::program::{Distance, FileId, Globals, Imports, Node};
 use crate::typescript::resolve::{LibraryFile, is_in_node_modules};
-use crate::typescript::syntax::{DeclarationId, ScopeId};
+use crate::typescript::syntax::{DeclarationId, DeclarationKind, MemberKind, ScopeId, ScopeKind};
 
-impl Scopes<'_> {
+impl<'p> Scopes<'p> {
     /// A global that a file mentions or declares, and that must therefore be somewhere.
     pub fn expected_global(&self, name: &str, meaning: Option<Meaning>) -> Declarations {
         let found = self.global(name, meaning);
@@ -36,6 +36,11 @@ impl Scopes<'_> {
         }
         found = self.keep(found, meaning);
         found.extend(self.declared_in(layers, name, meaning));
+        if found.iter().any(|&it| self.is_open(it)) {
+            let mut added = self.additions(Distance::Installed, |globals| globals.names.get(name));
+            added.retain(|it| !found.contains(it));
+            found.extend(self.keep(added, meaning));
+        }
         found
     }
 
@@ -74,5 +79,57 @@ impl Scopes<'_> {
     fn in_compiler(&self, name: &str) -> Option<Declarations> {
         let file = if name == "Temporal" { LibraryFile::Temporal } else { LibraryFile::Dom };
         self.program.compiler_globals(file).names.get(name).cloned()
+    }
+
+    /// What `pick` finds in the files up to `farthest` that the inputs do not import, and not in the program's own
+    /// globals. Such files are many, so this is asked only for a declaration that [is open](Self::is_open).
+    pub fn additions(
+        &self,
+        farthest: Distance,
+        pick: impl Fn(&'p Globals) -> Option<&'p Declarations>,
+    ) -> Declarations {
+        let program = self.program;
+        let new_in = |globals: &'p Globals, found: &Declarations| -> Declarations {
+            let own = pick(program.globals());
+            let is_new = |it: &&_| !found.contains(it) && own.is_none_or(|own| !own.contains(it));
+            pick(globals).into_iter().flatten().filter(is_new).copied().collect()
+        };
+        let mut found = match farthest {
+            Distance::Project => return Vec::new(),
+            Distance::Workspace => Vec::new(),
+            Distance::Installed => new_in(program.automatic_globals(), &Vec::new()),
+        };
+        if !new_in(program.imported_globals(farthest, Imports::Likely), &found).is_empty() {
+            found.extend(new_in(program.imported_globals(farthest, Imports::Exact), &found));
+        }
+        found
+    }
+
+    /// Whether another declaration can merge with this one, and so change a schema.
+    pub fn is_open(&self, declaration: Node<DeclarationId>) -> bool {
+        let program = self.program;
+        let is_library = program.is_library(declaration.file);
+        match &program.get(declaration).kind {
+            // One that has methods, as `Array` and `Date` do, is not written member by member.
+            DeclarationKind::Interface { members, .. } if is_library => !members
+                .iter()
+                .any(|&it| matches!(program.get(declaration.with(it)).kind, MemberKind::Method(_))),
+            // The checks of a Zod schema are known without its declarations.
+            _ if is_library || program.is_zod(declaration.file) => false,
+            DeclarationKind::Interface { .. } | DeclarationKind::Class(_) | DeclarationKind::Enum { .. } => {
+                true
+            }
+            &DeclarationKind::Namespace { body } => {
+                program.get(declaration.with(body)).kind == ScopeKind::Namespace
+            }
+            _ => false,
+        }
+    }
+
+    /// All the `declare module "name"` blocks of scripts.
+    pub fn ambient_module(&self, name: &str) -> Declarations {
+        let mut parts = self.globals().modules.get(name).cloned().unwrap_or_default();
+        parts.extend(self.additions(Distance::Installed, |globals| globals.modules.get(name)));
+        parts
     }
 }

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::scopes::{Declarations, Found, Meaning, Missing, Scopes, Step, miss};
-use crate::typescript::program::{FileId, Globals, Node};
+use crate::typescript::program::{Distance, FileId, Globals, Node};
 use crate::typescript::resolve::{best_match, is_in_node_modules, is_relative};
 use crate::typescript::syntax::{
     DeclarationId, Dialect, Link, LinkTarget, Name, Scope, ScopeId, split_resolution_mode,
@@ -52,8 +52,10 @@ impl<'p> Scopes<'p> {
         // Packages import optional peers that are not installed, which is no reason to read the whole project.
         let may_be_distant = !is_relative(written)
             && (written.starts_with("node:") || !is_in_node_modules(self.program.path(file)));
-        let found = (ambient(self.globals()).or_else(in_file).or_else(|| matched(self.globals())))
-            .or_else(|| declared_in(self.program.automatic_globals()))
+        let merged = |globals: &Globals| ambient(globals).map(|_| self.ambient_module(written));
+        let found = (merged(self.globals()).or_else(in_file).or_else(|| matched(self.globals())))
+            .or_else(|| merged(self.program.automatic_globals()))
+            .or_else(|| matched(self.program.automatic_globals()))
             .or_else(|| self.globals().augmenting_blocks.get(written).cloned())
             .or_else(|| may_be_distant.then(|| declared_in(self.distant_globals()))?);
         found.ok_or_else(|| miss(Missing::Module(written.into())))
@@ -170,17 +172,27 @@ impl<'p> Scopes<'p> {
         outcome
     }
 
-    /// Each declaration called `name` in an augmentation, with the module that it adds to.
-    fn augmentations(&self, name: &str) -> impl Iterator<Item = (Node<DeclarationId>, Declarations)> {
-        let declarations = self.globals().augmentations.get(name).into_iter().flatten();
-        declarations.map(|&it| (it, self.merged_owner(it.with(self.program.get(it).scope))))
+    /// Those of some declarations in augmentations whose module is wanted.
+    fn adding_to(
+        &self,
+        mut declarations: Declarations,
+        is_wanted: impl Fn(&Declarations) -> bool,
+    ) -> Declarations {
+        declarations.retain(|&it| is_wanted(&self.merged_owner(it.with(self.program.get(it).scope))));
+        declarations
     }
 
-    /// What augmentations declare as `name` in the module `parts`.
+    /// What the program's own augmentations declare as `name` in the module `parts`.
     pub fn added(&self, parts: &[Node<DeclarationId>], name: &str) -> Declarations {
-        let adding =
-            self.augmentations(name).filter(|(_, module)| module.iter().any(|part| parts.contains(part)));
-        adding.map(|(declaration, _)| declaration).collect()
+        let declared = self.globals().augmentations.get(name).cloned().unwrap_or_default();
+        self.adding_to(declared, |module| module.iter().any(|part| parts.contains(part)))
+    }
+
+    /// The same for the augmentations in files that the inputs do not import.
+    pub fn added_from_afar(&self, parts: &[Node<DeclarationId>], name: &str) -> Declarations {
+        let Some(first) = parts.first() else { return Vec::new() };
+        let declared = self.additions(self.program.distance(first.file), |it| it.augmentations.get(name));
+        self.adding_to(declared, |module| module.iter().any(|part| parts.contains(part)))
     }
 
     /// Adds the declarations that merge into `found` from augmentations of any module that exports it.
@@ -188,18 +200,19 @@ impl<'p> Scopes<'p> {
         let Some(&first) = found.first() else { return found };
         let name = &self.program.get(first).name;
         self.note(self.globals().broken_augmentations.get(name));
-        if !self.globals().augmentations.contains_key(name) {
+        let mut declared = self.globals().augmentations.get(name).cloned().unwrap_or_default();
+        // Imports lead outwards, so a file that adds to it lies no farther out than it does.
+        let distance = self.program.distance(first.file);
+        if distance != Distance::Project && found.iter().any(|&it| self.is_open(it)) {
+            declared.extend(self.additions(distance, |globals| globals.augmentations.get(name)));
+        }
+        if declared.is_empty() {
             return found;
         }
         let merging = self.guarded(Step::Augmentations(first), || {
-            let reaches = |module: &Declarations| {
+            Ok(self.adding_to(declared, |module| {
                 self.unaugmented(module, name).is_ok_and(|base| base.iter().any(|it| found.contains(it)))
-            };
-            Ok(self
-                .augmentations(name)
-                .filter(|(_, module)| reaches(module))
-                .map(|(declaration, _)| declaration)
-                .collect())
+            }))
         });
         for declaration in merging.unwrap_or_default() {
             if !found.contains(&declaration) {

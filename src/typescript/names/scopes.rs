@@ -185,7 +185,10 @@ impl<'p> Scopes<'p> {
         meaning: Option<Meaning>,
     ) -> Found {
         for (index, name) in path.iter().enumerate() {
-            let found = self.exported(&container, name)?;
+            let mut found = self.exported(&container, name)?;
+            if found.is_empty() && name != "default" {
+                found = self.added_from_afar(&container, name);
+            }
             let found =
                 self.keep(found, if index + 1 == path.len() { meaning } else { Some(Meaning::Namespace) });
             if found.is_empty() {
@@ -271,8 +274,8 @@ impl<'p> Scopes<'p> {
                 let holding = |globals: &Globals| {
                     globals.modules.get(&declaration.name).filter(|it| it.contains(&owner)).cloned()
                 };
-                holding(self.globals())
-                    .or_else(|| holding(self.program.automatic_globals()))
+                Some(self.ambient_module(&declaration.name))
+                    .filter(|parts| parts.contains(&owner))
                     .or_else(|| holding(self.distant_globals()))
                     .unwrap_or_default()
             }

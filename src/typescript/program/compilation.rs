@@ -16,6 +16,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::exporters::Exporters;
 use super::globals::{Globals, declares_globals};
 use super::ids::FileId;
+use super::outside::{self, Distance};
 use super::setup::Setup;
 use super::source::{Parsing, SourceFile};
 use super::units::{Cache, Unit, Units};
@@ -33,12 +34,13 @@ pub struct File {
     dependencies: Box<[OnceLock<FileId>]>,
     /// Over its `export *`.
     pub exporters: OnceLock<Exporters>,
+    pub distance: OnceLock<Distance>,
 }
 
 impl File {
     fn new(unit: Arc<Unit>) -> Self {
         let dependencies = unit.dependencies.iter().map(|_| OnceLock::new()).collect();
-        Self { unit, dependencies, exporters: OnceLock::new() }
+        Self { unit, dependencies, exporters: OnceLock::new(), distance: OnceLock::new() }
     }
 }
 
@@ -73,6 +75,7 @@ pub struct Compilation<'a> {
     /// Whether an input reaches a script that the tsconfig makes a module for the inputs that do not reach it.
     pub has_ambiguous_script: bool,
     tables: Mutex<FxHashMap<(Vec<FileId>, Ambient), Arc<Globals>>>,
+    pub outside: outside::Tables,
 }
 
 impl<'a> Compilation<'a> {
@@ -89,6 +92,7 @@ impl<'a> Compilation<'a> {
             ambient: Default::default(),
             has_ambiguous_script: false,
             tables: Mutex::default(),
+            outside: Default::default(),
         };
         this.load_in_parallel(inputs, |_| Parsing::AsWritten, Follow::All);
         this.find_declaring_files();

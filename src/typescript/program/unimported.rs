@@ -7,11 +7,9 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::globals::{Globals, declares_globals};
-use super::source::Parsing;
-use super::units::Units;
-use super::{Ambient, Follow, Program};
+use super::{Ambient, Follow, Imports, Program};
 use crate::files::paths;
-use crate::typescript::resolve::{LibraryFile, Project, is_relative};
+use crate::typescript::resolve::LibraryFile;
 
 /// Each is read when it is first asked for.
 #[derive(Default)]
@@ -52,8 +50,7 @@ impl Program<'_> {
     pub(in crate::typescript) fn distant_globals(&self) -> &Globals {
         self.unimported.distant.get_or_init(|| {
             let (reader, known) = (self.units().reader, &self.units().cache.resolution.projects);
-            let mut files: Vec<_> =
-                self.compilation.projects.iter().flat_map(|it| self.imported_packages(it)).collect();
+            let mut files = self.compilation.imported_from_outside(Imports::Exact);
             let reached = self.closure().iter().filter_map(|&file| {
                 let project = known.of(reader, self.path(file))?;
                 project.files.contains(self.path(file)).then(|| (project.path.clone(), project))
@@ -65,20 +62,6 @@ impl Program<'_> {
             }
             self.index(files)
         })
-    }
-
-    /// What a tsconfig's files import from outside it. They are only outlined: those with globals are loaded already.
-    fn imported_packages(&self, project: &Project) -> Vec<PathBuf> {
-        let Units { cache, reader, .. } = *self.units();
-        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-        for file in project.files.all(reader) {
-            let source = cache.source(reader, &file, Parsing::AsWritten);
-            let new =
-                source.outline.specifiers.iter().filter(|&it| !is_relative(it) && seen.insert(it.clone()));
-            let resolver = self.units().resolver(&file);
-            found.extend(new.filter_map(|it| resolver.import(it)).filter(|it| !project.files.contains(it)));
-        }
-        found
     }
 
     /// What `roots` and their imports declare, but for the files that the program's own globals cover.

@@ -6,6 +6,7 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use compact_str::CompactString;
 use rustc_hash::FxHashSet;
 
 use super::specifier::{declared_stem, with_suffix};
@@ -146,11 +147,8 @@ impl FileSet {
 
     /// Its files that may declare globals or augment modules. An edit to any other file leaves the reads unchanged.
     pub fn ambient(&self, reader: &Reader) -> Vec<PathBuf> {
-        let mut pending: Vec<_> = self.include.iter().flat_map(|it| self.to_survey(reader, it)).collect();
-        pending.extend_from_slice(&self.files);
-        pending.sort();
-        pending.dedup();
-        let (mut found, mut followed) = (Vec::new(), FxHashSet::default());
+        let (mut pending, mut found, mut followed) =
+            (self.surveyed(reader), Vec::new(), FxHashSet::default());
         while let Some(surveyed) = pending.pop() {
             for path in reader.ambient(&surveyed) {
                 if self.contains(&path) && path.file_name().is_some_and(is_source_name) {
@@ -164,6 +162,24 @@ impl FileSet {
             }
         }
         self.tidy(reader, found)
+    }
+
+    /// The packages that its files import, and perhaps more, each with the folder to resolve it from.
+    pub fn likely_imports(&self, reader: &Reader) -> Vec<(PathBuf, CompactString)> {
+        let mut imports: Vec<_> =
+            self.surveyed(reader).iter().flat_map(|path| reader.imports(path)).collect();
+        imports.sort();
+        imports.dedup();
+        imports
+    }
+
+    /// Files and folders that between them hold all its files.
+    fn surveyed(&self, reader: &Reader) -> Vec<PathBuf> {
+        let mut paths: Vec<_> = self.include.iter().flat_map(|it| self.to_survey(reader, it)).collect();
+        paths.extend_from_slice(&self.files);
+        paths.sort();
+        paths.dedup();
+        paths
     }
 
     fn may_hold_files(&self, folder: &Path) -> bool {
