@@ -17,7 +17,7 @@ use crate::diagnostic::{Diagnostic, Kind, Place, Result};
 use crate::diff::{Change, Options, Verdict};
 use crate::files::{Disk, paths};
 use crate::git::{Git, Index, Staged, Untracked};
-use crate::session::{Session, Unbuilt};
+use crate::session::{Session, Unbuilt, Version};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -108,16 +108,20 @@ fn since(revision: &str, options: Options, flags: &Flags, terminal: &Terminal) -
     let build_options = || flags.build_options(terminal.cwd());
     let discovery = build_options()?.discovery;
     let volume = Staged::new(&index, Untracked::Hidden, move |name| discovery.names_a_config(name));
-    let old = Session::built_in_memory(build_options()?, volume)?;
+    let (mut old, mut new) = (Version::new(build_options()?, volume)?, Version::new(build_options()?, Disk)?);
+    // Git lists the revision's files while the working tree is read.
+    let changes = std::thread::scope(|scope| {
+        scope.spawn(|| index.check());
+        new.changes_since(&mut old, options)
+    });
+    old.leak();
+    new.leak();
     index.check()?;
-    let new = Session::built_in_memory(build_options()?, Disk)?;
-    if old.records().chain(new.records()).next().is_none() {
-        let error = Diagnostic::new(Kind::Fatal, format!("there is no config here, nor at `{revision}`"));
-        return Err(
-            error.help("`schema-autogen init` writes one, and `schema-autogen diff OLD NEW` needs none")
-        );
-    }
-    let changes = new.changes_since(&old, options).map_err(|Unbuilt { old, new }| {
+    let no_config = || {
+        Diagnostic::new(Kind::Fatal, format!("there is no config here, nor at `{revision}`"))
+            .help("`schema-autogen init` writes one, and `schema-autogen diff OLD NEW` needs none")
+    };
+    changes.ok_or_else(no_config)?.map_err(|Unbuilt { old, new }| {
         let (faults, side) = if new.is_empty() {
             (old, format!("`{revision}`"))
         } else {
@@ -125,10 +129,7 @@ fn since(revision: &str, options: Options, flags: &Flags, terminal: &Terminal) -
         };
         faults.iter().for_each(|fault| terminal.diagnostic(fault));
         Diagnostic::new(Kind::Generation, format!("nothing was compared, because {side} does not build"))
-    });
-    old.leak();
-    new.leak();
-    changes
+    })
 }
 
 fn word(verdict: Verdict) -> &'static str {

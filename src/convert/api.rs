@@ -139,6 +139,7 @@ impl Source<'_> {
                     keywords: &needs.keywords,
                     closes_objects: needs.closes_objects,
                     natives: Natives::Bytes,
+                    is_lax: false,
                 };
                 let Evaluated { content: (schemas, operations), warnings, lookups } =
                     program.operations(&symbols, &needs)?;

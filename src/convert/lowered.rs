@@ -8,7 +8,7 @@ use crate::diagnostic::Result;
 use crate::emit::{Neighbour, Root, SchemaNeeds, names};
 use crate::files::Reader;
 use crate::schema::Place;
-use crate::typescript::{Evaluated, LoweredSymbols, Natives, Needs, Program};
+use crate::typescript::{Defaults, Evaluated, LoweredSymbols, Natives, Needs, Program};
 
 impl<T> From<Evaluated<T>> for Loaded<T> {
     fn from(Evaluated { content, warnings, lookups }: Evaluated<T>) -> Self {
@@ -58,7 +58,7 @@ pub(super) fn schemas(
     let lowered = program.lower(
         &ids(selection),
         selection.collection,
-        &Needs { natives, ..Needs::default() },
+        &Needs { natives, is_lax: selection.defaults == Defaults::Lax, ..Needs::default() },
         &mut keep_neighbours,
     )?;
     Loaded::from(lowered).try_map(|LoweredSymbols { schemas, roots, neighbours }| {

@@ -41,6 +41,10 @@ impl Symbol {
         matches!(self.address().1, Address::Pointer(own) if format!("{own}/").starts_with(&format!("{pointer}/")))
     }
 
+    pub fn is_part_of_operation(&self) -> bool {
+        matches!(self.address().1, Address::Operation(_))
+    }
+
     pub(super) fn is_whole_document(&self) -> bool {
         self.id.ends_with('#')
     }

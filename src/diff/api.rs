@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::comparison::{self, Question};
-use super::{Change, Options, Role, Side, Verdict, pair_by, security};
+use super::{Change, Options, Reading, Role, Side, Verdict, pair_by, security};
 use crate::data::pointer_to;
 use crate::schema::analysis::possible_types;
 use crate::schema::api::{Api, Callback, Media, Operation, Parameter, Response, Slot};
@@ -24,9 +24,9 @@ struct Entry<'a> {
     caller: Side,
 }
 
-pub fn compare(apis: [&Api; 2], graphs: [&Graph; 2], options: Options) -> Vec<Change> {
+pub fn compare(apis: [&Api; 2], graphs: [&Graph; 2], reading: Reading, options: Options) -> Vec<Change> {
     let mut entries = apis.map(entries);
-    let (mut changes, mut questions) = (Vec::new(), Vec::new());
+    let (mut changes, mut questions, had_operations) = (Vec::new(), Vec::new(), !entries[0].is_empty());
     let pairs = pair_by(&mut entries, |_, entry| Some(entry.key.clone()));
     for [old, new] in &pairs {
         let mut pairing = Pairing { entry: new, graphs, changes: &mut changes, questions: &mut questions };
@@ -45,28 +45,47 @@ pub fn compare(apis: [&Api; 2], graphs: [&Graph; 2], options: Options) -> Vec<Ch
         let mut pairing = Pairing { entry, graphs, changes: &mut changes, questions: &mut questions };
         pairing.note(side == Side::Old, "", format!("`{}` was {}", entry.name, fate(side)));
     }
-    questions.extend(unused_components(apis, graphs, &questions, options.role));
+    let (kept, removed) = unused_components(apis, graphs, &questions, options);
+    questions.extend(kept);
+    // Only an output of the components, or a document of nothing else, promises that they exist.
+    let is_promised = reading == Reading::Components || !had_operations;
+    changes.extend(removed.into_iter().map(|(name, id)| Change {
+        verdict: if is_promised { Verdict::Breaking } else { Verdict::Compatible },
+        symbol: name.clone(),
+        pointer: String::new(),
+        route: String::new(),
+        message: format!("`{name}` is gone{}", if is_promised { "" } else { ", and no operation used it" }),
+        place: graphs[0].error(*id, &[], "").place.clone(),
+        example: None,
+    }));
     changes.extend(comparison::answer(graphs, &questions, options, true));
     changes
 }
 
-/// No operation says in which direction these go, so they are compared as any symbol is.
-fn unused_components(apis: [&Api; 2], graphs: [&Graph; 2], asked: &[Question], role: Role) -> Vec<Question> {
-    let mut unused = [0, 1].map(|side| {
-        let operations = entries(apis[side]).into_iter().map(|entry| entry.operation);
-        let stated = operations.flat_map(|it| {
-            let content =
-                it.body.iter().map(|body| &body.content).chain(it.responses.iter().map(|it| &it.content));
-            content.flatten().filter_map(|media| media.schema).chain(it.parameters.iter().map(|it| it.schema))
-        });
-        let used =
-            FxHashSet::from_iter(graphs[side].reached(stated.chain(asked.iter().map(|it| it.roots[side]))));
-        Vec::from_iter(apis[side].components.iter().filter(|(_, id)| !used.contains(id)))
+/// No operation of the old version says in which direction these go, so they are compared as any symbol is. Also gives
+/// those that the new version lacks under any name.
+fn unused_components<'a>(
+    apis: [&'a Api; 2],
+    graphs: [&Graph; 2],
+    asked: &[Question],
+    options: Options,
+) -> (Vec<Question>, Vec<&'a (String, SchemaId)>) {
+    let stated = entries(apis[0]).into_iter().map(|entry| entry.operation).flat_map(|it| {
+        let content =
+            it.body.iter().map(|body| &body.content).chain(it.responses.iter().map(|it| &it.content));
+        content.flatten().filter_map(|media| media.schema).chain(it.parameters.iter().map(|it| it.schema))
     });
-    let pairs = pair_by(&mut unused, |_, (name, _)| Some(name.clone()));
+    let used = FxHashSet::from_iter(graphs[0].reached(stated.chain(asked.iter().map(|it| it.roots[0]))));
+    let mut components = apis.map(|api| Vec::from_iter(&api.components));
+    let pairs = pair_by(&mut components, |_, (name, _)| Some(name.clone()));
     let question =
-        |[(_, old), (name, new)]: [&(String, SchemaId); 2]| Question::about(name, [*old, *new], role);
-    pairs.into_iter().map(question).collect()
+        |[(_, old), (name, new)]: [&(String, SchemaId); 2]| Question::about(name, [*old, *new], options.role);
+    let questions = pairs.into_iter().filter(|[(_, old), _]| !used.contains(old)).map(question).collect();
+
+    components[0].retain(|(_, id)| !used.contains(id));
+    let roots = components.each_ref().map(|side| Vec::from_iter(side.iter().map(|(_, id)| *id)));
+    let removed = components[0].iter().zip(comparison::have_equals(graphs, &roots, options));
+    (questions, removed.filter(|(_, is_renamed)| !is_renamed).map(|(component, _)| *component).collect())
 }
 
 fn entries(api: &Api) -> Vec<Entry<'_>> {

@@ -72,15 +72,8 @@ pub fn answer(
     options: Options,
     tells_once: bool,
 ) -> Vec<Change> {
-    let mut terms = Terms::new();
-    let mut translators = graphs.map(|graph| Translator::new(graph, options.checks_formats));
-    for (side, translator) in translators.iter_mut().enumerate() {
-        for question in questions {
-            translator.lit(&mut terms, question.roots[side]);
-        }
-    }
-    let renaming = terms.minimise();
-    translators.iter_mut().for_each(|translator| translator.rename(&renaming));
+    let roots = [0, 1].map(|side| questions.iter().map(|question| question.roots[side]).collect());
+    let (mut terms, translators) = translate(graphs, &roots, options);
     let mut versions = Versions { translators, analyses: graphs.map(Analysis::new) };
     let differs = |question: &&Question| {
         let [old, new] = versions.lits(&mut terms, &question.roots.map(|id| vec![id]));
@@ -98,6 +91,31 @@ pub fn answer(
         comparison.changes(question)
     });
     each.collect()
+}
+
+/// For each of the old `roots`, whether one of the new ones states the same rules.
+pub fn have_equals(graphs: [&Graph; 2], roots: &[Vec<SchemaId>; 2], options: Options) -> Vec<bool> {
+    let (mut terms, [mut old, mut new]) = translate(graphs, roots, options);
+    let stated: FxHashSet<_> = roots[1].iter().map(|&id| new.lit(&mut terms, id)).collect();
+    roots[0].iter().map(|&id| stated.contains(&old.lit(&mut terms, id))).collect()
+}
+
+/// Turns the schemas of both versions into terms, of which no two state the same rules.
+fn translate<'g>(
+    graphs: [&'g Graph; 2],
+    roots: &[Vec<SchemaId>; 2],
+    options: Options,
+) -> (Terms, [Translator<'g>; 2]) {
+    let mut terms = Terms::new();
+    let mut translators = graphs.map(|graph| Translator::new(graph, options.checks_formats));
+    for (translator, roots) in translators.iter_mut().zip(roots) {
+        for &root in roots {
+            translator.lit(&mut terms, root);
+        }
+    }
+    let renaming = terms.minimise();
+    translators.iter_mut().for_each(|translator| translator.rename(&renaming));
+    (terms, translators)
 }
 
 impl Comparison<'_> {

@@ -23,7 +23,7 @@ mod solver;
 
 use serde_json::Value;
 
-pub use contracts::{Contract, Subject, compare};
+pub use contracts::{Contract, Reading, Subject, compare};
 
 use crate::config::Role;
 use crate::diagnostic::Place;

@@ -13,23 +13,21 @@ mod diff;
 mod preview;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod validate;
 
 use std::path::Path;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
 pub use self::convert::{ARGUMENTS, Conversion, STANDARD_INPUT};
-pub use self::diff::Unbuilt;
+pub use self::diff::{Unbuilt, Version};
 pub use self::preview::{Findings, Preview};
 pub use self::validate::Validation;
 use crate::build::{Mode, Options, Progress, Record, Report, Save, Workspace};
 use crate::convert::Caches;
-use crate::diagnostic::{Diagnostic, Kind, Result};
+use crate::diagnostic::Result;
 use crate::files::{Files, Reader, Volume};
-
-/// Parsers and the evaluator recurse as deep as their stated limits allow. Untouched stack costs nothing.
-const STACK_BYTES: usize = 256 << 20;
 
 pub struct Session {
     /// All work on inputs runs here, since only these threads have the large stack.
@@ -39,9 +37,7 @@ pub struct Session {
 
 impl Session {
     pub fn new(options: Options, volume: impl Volume + 'static) -> Result<Self> {
-        let threads = ThreadPoolBuilder::new().num_threads(options.threads).stack_size(STACK_BYTES).build();
-        let threads = threads
-            .map_err(|error| Diagnostic::new(Kind::Fatal, format!("cannot start threads: {error}")))?;
+        let threads = threads::start(options.threads)?;
         Ok(Self { threads, workspace: Workspace::new(options, volume) })
     }
 

@@ -137,7 +137,7 @@ impl<'p> Lowering<'p> {
         if self.rules.closes_objects && rules.additional.is_none() {
             rules.additional = Some(self.schemas.add(never()));
         }
-        if self.rules.classic.required == Some(false) || annotations.keywords.contains_key("required") {
+        if !self.rules.requires_properties || annotations.keywords.contains_key("required") {
             rules.required.clear();
         }
         if self.rules.sorts_values {

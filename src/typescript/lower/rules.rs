@@ -17,6 +17,8 @@ pub struct Needs<'n> {
     /// Whether `noExtraProps` holds where the config does not say.
     pub closes_objects: bool,
     pub natives: Natives,
+    /// Whether `required` and `strict` are off where the config does not say, as in a config's JSON Schema.
+    pub is_lax: bool,
 }
 
 /// The values without a form in JSON that a format can take. Any other is an error, or a warning where the value
@@ -53,6 +55,8 @@ pub struct Rules<'p> {
     pub(super) vocabulary: Vocabulary<'p>,
     pub(super) checks_null: bool,
     pub(super) closes_objects: bool,
+    /// `required`
+    pub(super) requires_properties: bool,
     pub(super) natives: Natives,
     pub(super) naming: Naming,
     pub(super) functions: Functions,
@@ -77,8 +81,9 @@ impl<'p> Rules<'p> {
                 classic: Cow::Borrowed(classic),
                 preset: None,
                 vocabulary,
-                checks_null: program.checks_null.unwrap_or(true),
+                checks_null: program.checks_null.unwrap_or(!needs.is_lax),
                 closes_objects: classic.no_extra_props.unwrap_or(needs.closes_objects),
+                requires_properties: classic.required.unwrap_or(!needs.is_lax),
                 natives: needs.natives,
                 naming: match (classic.r#ref, classic.alias_ref) {
                     (false, _) => Naming::Nothing,
@@ -98,6 +103,7 @@ impl<'p> Rules<'p> {
                 vocabulary,
                 checks_null: true,
                 closes_objects: !preset.additional_properties,
+                requires_properties: true,
                 natives: needs.natives,
                 naming: match preset.expose {
                     Expose::None => Naming::Nothing,

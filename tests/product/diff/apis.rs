@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{between, lines};
+use crate::project::Project;
 
 fn shop() -> Value {
     let item = json!({ "$ref": "#/components/schemas/Item" });
@@ -53,6 +54,39 @@ fn the_direction_follows_from_the_place() {
         after("/components/schemas/Spare", json!({ "minLength": 1 })),
         ["breaking: `Spare` now has `minLength` 1"]
     );
+}
+
+#[test]
+fn a_component_that_no_operation_used_may_go() {
+    let expected = ["compatible: `Spare` is gone, and no operation used it"];
+    assert_eq!(after("/components/schemas", json!({ "Spare": null })), expected);
+}
+
+#[test]
+fn types_beside_operations_are_compared_unless_those_use_them() {
+    let old = "
+        export type Get = { path: '/a'; method: 'GET'; responses: { 200: Reply } };
+        export interface Reply { state: State }
+        export type State = 'open' | 'shut';
+        export interface Settings { mode: 'x' | 'y' }
+        export type Level = 1;
+        export type Handler = (reply: Reply) => void;";
+    let after = |from, to| {
+        let project = Project::new(&[("old.ts", old), ("new.ts", &old.replace(from, to))]);
+        lines(&project.run(&["diff", "old.ts", "new.ts", "--json"]))
+    };
+    assert_eq!(after(" | 'y'", ""), ["breaking: `mode` no longer accepts \"y\""]);
+    assert_eq!(after("export type Level", "type Level"), ["breaking: `Level` is gone"]);
+    assert_eq!(after(" | 'shut'", ""), ["compatible: `state` no longer accepts \"shut\""]);
+}
+
+#[test]
+fn definitions_that_no_link_uses_are_compared() {
+    let schema = |most: u32| {
+        let link = json!({ "href": "/a", "method": "GET", "rel": "self", "title": "Info" });
+        json!({ "links": [link], "definitions": { "size": { "type": "integer", "maximum": most } } })
+    };
+    between(&schema(2), &schema(1), &[]).exits(13);
 }
 
 #[test]

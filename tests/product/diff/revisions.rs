@@ -63,6 +63,49 @@ fn a_config_sets_the_role_and_a_symbol_that_is_gone_breaks() {
 }
 
 #[test]
+fn each_entry_of_a_symbol_and_each_config_counts() {
+    let config = |roles: &[&str]| {
+        let entry = |role| json!({ "symbol": "A", "as": role, "output": format!("{role}.json") });
+        json!({ "instruction": { "input": "a.ts", "list": Vec::from_iter(roles.iter().map(entry)) } })
+            .to_string()
+    };
+    let project = committed(&[
+        ("a.schema.autogen.json", &config(&["input", "output"])),
+        ("b.schema.autogen.json", &config(&["both"])),
+        ("a.ts", "export type A = 1 | 2;"),
+    ]);
+    project.remove("b.schema.autogen.json");
+    project.run(&["diff"]).exits(0).says("no changes");
+    project.commit_all();
+    project.edit("a.ts", "2", "2 | 3");
+    project.run(&["diff", "--as", "input"]).exits(13);
+}
+
+#[test]
+fn a_symbol_has_the_defaults_of_its_outputs() {
+    for (output, code) in [("a.json", 0), ("[a.json, { filename: a.guard.ts, format: validator }]", 13)] {
+        let config = format!("instruction: {{ input: a.ts, symbol: A, output: {output} }}");
+        let project = committed(&[(".schema.autogen.yaml", &config), ("a.ts", "export type A = { a?: 1 };")]);
+        project.edit("a.ts", "?", "");
+        project.run(&["diff"]).exits(code);
+    }
+}
+
+#[test]
+fn the_components_that_an_output_holds_must_stay() {
+    let api =
+        "{ openapi: 3.1.0, paths: { /a: { get: {} } }, components: { schemas: { Spare: { enum: [1] } } } }";
+    let config = "instruction: { input: api.yaml, symbol: '*', as: input, output: api.ts }";
+    let project = committed(&[(".schema.autogen.yaml", config), ("api.yaml", api)]);
+    project.edit("api.yaml", "[1]", "[1, 2]");
+    project.run(&["diff"]).exits(0).says("1 compatible");
+    project.edit("api.yaml", "Spare", "Other");
+    assert_eq!(lines(&project.run(&["diff", "--json"]).exits(13)), ["breaking: `Spare` is gone"]);
+    project.edit("api.yaml", "[1, 2]", "[1]");
+    project.run(&["diff"]).exits(0).says("no changes");
+}
+
+#[test]
 fn moved_sources_and_configs_are_no_change() {
     let project = tickets();
     project.git("mv src lib");

@@ -99,6 +99,14 @@ fn a_chain_of_symlinks() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn many_jobs_fit_in_a_limited_address_space() {
+    let project = Project::new(&[("in.json", "{}")]);
+    let script = r#"ulimit -v 4194304 && exec "$0" convert in.json --jobs 64"#;
+    Run::of(project.program("sh").args(["-c", script, crate::project::BINARY])).exits(0);
+}
+
+#[test]
 fn callbacks_in_callbacks() {
     holds(4, API_FORMATS, "nested more than 4 times", |depth| {
         let wrap = |inner, _| json!({"callbacks": {"done": {"{$url}": {"post": inner}}}});
