@@ -1,7 +1,10 @@
 //! Says a check in Zod: its unions, intersections and arrays. A schema takes at least what its check takes, and
 //! [`Survey::is_exact`](super::survey::Survey::is_exact) tells whether it takes more.
 
+use serde_json::Value;
+
 use super::Zod;
+use super::shapes::Discriminator;
 use super::survey::{Effects, Step, admitted_types};
 use crate::emit::layout::Layout;
 use crate::emit::validator::check::{Array, Bounds, Branch, Check, NativeCheck, Union};
@@ -75,8 +78,8 @@ impl<'p> Zod<'p> {
         if let [only] = steps[..] {
             return self.add_step(check, only, within, choices);
         }
-        let schema = match self.survey.extensions(check, &steps).filter(|_| !steps.is_empty()) {
-            Some(objects) => self.extended(&steps, &objects),
+        let schema = match self.survey.extension(check, &steps) {
+            Some(shape) => self.extended(&shape, None),
             None if self.survey.effects(check).contains(Effects::REBUILDS) => self.anything(),
             None => {
                 let mut side = |step| {
@@ -159,10 +162,11 @@ impl<'p> Zod<'p> {
 
     fn add_union(&mut self, union: &'p Union<'p>, within: Types, choices: &mut Choices) {
         let tag = self.survey.tag(union);
-        let is_tagged = |branch: &&Branch| tag.is_some() && branch.types.contains(Types::OBJECT);
-        let (tagged, mut others): (Vec<&'p Branch<'p>>, Vec<_>) = union.branches.iter().partition(is_tagged);
-        if let Some(key) = tag {
-            let options = tagged.into_iter().map(|branch| self.described(&branch.check)).collect();
+        let is_tagged = |branch: &Branch| tag.is_some() && branch.types.contains(Types::OBJECT);
+        let mut others: Vec<_> = union.branches.iter().filter(|branch| !is_tagged(branch)).collect();
+        if let Some(Discriminator { key, missing_tags }) = &tag {
+            let tagged = union.branches.iter().zip(missing_tags).filter(|(branch, _)| is_tagged(branch));
+            let options = tagged.map(|(branch, tags)| self.with_tags(&branch.check, key, tags)).collect();
             choices
                 .schemas
                 .push(self.call("discriminatedUnion", vec![self.string(key), Layout::brackets(options)]));
@@ -188,6 +192,18 @@ impl<'p> Zod<'p> {
                 None => self.add_choices(&other.check, within, choices),
             }
         }
+    }
+
+    /// A branch of a discriminated union, limited to `tags` if there are any.
+    fn with_tags(&mut self, check: &'p Check<'p>, key: &str, tags: &[&Value]) -> Layout {
+        let mut schema = self.expression(check, Types::all());
+        if !tags.is_empty() {
+            let mut choices = Choices::default();
+            self.add_values(tags, &mut choices);
+            let member = self.any_of(choices).after(format!("{}: ", self.printer.style.key(key)));
+            schema = schema.method("extend", vec![Layout::braces(vec![member])]);
+        }
+        self.annotated(schema, check)
     }
 
     fn array(&mut self, array: &'p Array<'p>) -> Layout {

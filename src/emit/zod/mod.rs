@@ -9,6 +9,7 @@
 mod expressions;
 mod objects;
 mod scalars;
+mod shapes;
 mod survey;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -244,6 +245,12 @@ impl<'p> Zod<'p> {
         let check = &self.printer.plan[id].body;
         if let Some(object) = self.survey.plain_object(id, Types::all()) {
             return self.object(check, object, Some(id));
+        }
+        if let Some(shape) = self.survey.shape(id) {
+            let schema = self.extended(&shape, Some(id));
+            // A cast would hide that it is an object, on which a union or another constant is built.
+            self.traits.needs_cast &= !self.types.contains_key(&id);
+            return schema;
         }
         self.typed_enum(id).unwrap_or_else(|| self.checked(id, Types::all()))
     }

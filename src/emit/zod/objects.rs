@@ -2,21 +2,23 @@
 //!
 //! Each getter states its type. TypeScript cannot infer one that depends on the constant being defined.
 
-use super::survey::{OtherKeys, Step};
+use super::shapes::{Member, Shape};
+use super::survey::OtherKeys;
 use super::{Traits, Zod};
 use crate::emit::layout::Layout;
 use crate::emit::names::is_inherited;
-use crate::emit::validator::check::{Check, Field, FunctionId, Object, Part};
+use crate::emit::validator::check::{Check, FunctionId, Object, Part};
 use crate::schema::Types;
 
 impl<'p> Zod<'p> {
     /// `owner` is set if the object is all of that function's constant.
     pub(super) fn object(
         &mut self,
-        check: &Check,
+        check: &'p Check<'p>,
         object: &'p Object<'p>,
         owner: Option<FunctionId>,
     ) -> Layout {
+        let members = self.survey.members(check, object);
         let function = match self.survey.other_keys(check, object) {
             OtherKeys::Dropped => "object",
             OtherKeys::Kept => "looseObject",
@@ -27,56 +29,44 @@ impl<'p> Zod<'p> {
             }
             OtherKeys::Checked(rest) => {
                 self.traits.needs_cast = true;
-                let (shape, value) = (self.shape(object, None), self.described(rest));
+                let (shape, value) = (self.shape(&members, None), self.described(rest));
                 return self.call("object", vec![shape]).method("catchall", vec![value]);
             }
         };
-        let shape = self.shape(object, owner);
+        let shape = self.shape(&members, owner);
         self.call(function, vec![shape])
     }
 
-    /// `First.extend(Second.shape).extend({ … })`. `objects` holds the object of each step.
-    pub(super) fn extended(
-        &mut self,
-        steps: &[Step<'p>],
-        objects: &[(&'p Check<'p>, &'p Object<'p>)],
-    ) -> Layout {
-        let mut joined: Option<Layout> = None;
-        for (step, &(check, object)) in steps.iter().zip(objects) {
-            let constant = match *step {
-                Step::Call(id) if !self.is_inline(id) && check.types == Types::OBJECT => {
-                    Some(self.reference(id, Types::all()))
-                }
-                _ => None,
-            };
-            joined = Some(match (joined, constant) {
-                (None, Some(constant)) => constant,
-                (None, None) => self.object(check, object, None),
-                (Some(base), Some(constant)) => {
-                    base.method("extend", vec![Layout::Row(vec![constant, ".shape".into()])])
-                }
-                (Some(base), None) => base.method("extend", vec![self.shape(object, None)]),
-            });
+    /// `First.extend(Second.shape).extend({ … })`. `owner` is set if that is all of a function's constant.
+    pub(super) fn extended(&mut self, shape: &Shape<'p>, owner: Option<FunctionId>) -> Layout {
+        let bases: Vec<_> = shape.bases.iter().map(|&base| self.reference(base, Types::all())).collect();
+        let extend =
+            |joined: Layout, base| joined.method("extend", vec![Layout::Row(vec![base, ".shape".into()])]);
+        let added = self.shape(&shape.added, owner);
+        match bases.into_iter().reduce(extend) {
+            Some(joined) if shape.added.is_empty() => joined,
+            Some(joined) => joined.method("extend", vec![added]),
+            None => self.call(if shape.drops_keys { "object" } else { "looseObject" }, vec![added]),
         }
-        joined.unwrap_or_else(|| self.anything())
     }
 
-    fn shape(&mut self, object: &'p Object<'p>, owner: Option<FunctionId>) -> Layout {
-        let fields = self.printer.plan.fields(object).filter(|field| !is_inherited(field.key));
-        Layout::braces(fields.map(|field| self.member(field, owner)).collect())
+    fn shape(&mut self, members: &[Member<'p>], owner: Option<FunctionId>) -> Layout {
+        let members = members.iter().filter(|member| !is_inherited(member.field.key));
+        Layout::braces(members.map(|&member| self.member(member, owner)).collect())
     }
 
-    fn member(&mut self, field: &'p Field<'p>, owner: Option<FunctionId>) -> Layout {
+    fn member(&mut self, member: Member<'p>, owner: Option<FunctionId>) -> Layout {
+        let Member { field, is_required, .. } = member;
         let (mut schema, Traits { needs_cast, is_deferred }) =
             self.apart(|this| this.expression(&field.check, Types::all()));
         let recursive =
             owner.filter(|_| is_deferred && !needs_cast).and_then(|id| self.recursive_type(&field.check, id));
         let mut zod_type = recursive.clone().unwrap_or_else(|| format!("{}.ZodType", self.z));
         if recursive.is_none() && (needs_cast || is_deferred) {
-            match owner.and_then(|id| self.declared_type(id, field)) {
+            match owner.and_then(|id| self.declared_type(id, member)) {
                 Some(output) => {
                     schema = self.cast(schema, &output);
-                    if !field.required || self.has_notes(&field.check) {
+                    if !is_required || self.has_notes(&field.check) {
                         schema = Layout::Row(vec!["(".into(), schema, ")".into()]);
                     }
                     zod_type = format!("{zod_type}<{output}>");
@@ -85,7 +75,7 @@ impl<'p> Zod<'p> {
                 None => self.traits.needs_cast |= owner.is_none_or(|id| !self.types.contains_key(&id)),
             }
         }
-        if !field.required {
+        if !is_required {
             schema = schema.method("optional", Vec::new());
             zod_type = format!("{}.ZodOptional<{zod_type}>", self.z);
         }
@@ -97,8 +87,12 @@ impl<'p> Zod<'p> {
     }
 
     /// The type of a property, as `User["id"]`, if the file has a type for its `owner`.
-    fn declared_type(&self, owner: FunctionId, field: &Field) -> Option<String> {
-        let (name, schema) = (self.types.get(&owner)?, self.schema(&self.printer.plan[owner].body)?);
+    fn declared_type(
+        &self,
+        owner: FunctionId,
+        Member { field, is_required, holder }: Member,
+    ) -> Option<String> {
+        let (name, schema) = (self.types.get(&owner)?, self.schema(holder)?);
         let property = &self.graph[*schema.object.as_ref()?.properties.get(field.key)?];
         // A tag can state a property that the TypeScript type does not have.
         let is_declared = match &schema.origin {
@@ -108,7 +102,7 @@ impl<'p> Zod<'p> {
             None => schema.notes.as_ref().is_none_or(|notes| notes.ts_type.is_none()),
         };
         let indexed = format!("{name}[{}]", self.printer.style.string(field.key));
-        is_declared.then(|| if field.required { indexed } else { format!("Exclude<{indexed}, undefined>") })
+        is_declared.then(|| if is_required { indexed } else { format!("Exclude<{indexed}, undefined>") })
     }
 
     /// The Zod type of the usual ways in which a type holds itself: `T`, `T[]` and `T | null`.

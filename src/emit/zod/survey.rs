@@ -3,9 +3,13 @@
 //! Zod does more than judge a value: it builds a new one. `z.object` drops undeclared keys, and an intersection
 //! merges the outputs of its sides, throws if they disagree, and forgives a key that only one side refuses.
 
-use bitflags::bitflags;
-use rustc_hash::FxHashSet;
+use std::cell::RefCell;
+use std::rc::Rc;
 
+use bitflags::bitflags;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::shapes::Shape;
 use crate::emit::names::is_inherited;
 use crate::emit::validator::check::{
     Array, Branch, Check, FunctionId, NativeCheck, Object, Part, Plan, Union, is_scalar,
@@ -25,7 +29,6 @@ bitflags! {
         const REBUILDS = 1 << 2;
         /// It drops a declared `__proto__`, or fills up a short tuple.
         const DISTORTS = 1 << 3;
-        const RECURSES = 1 << 4;
         const CHANGES = Self::STRIPS.bits() | Self::REVIVES.bits() | Self::REBUILDS.bits() | Self::DISTORTS.bits();
     }
 }
@@ -51,8 +54,8 @@ pub enum Step<'p> {
 }
 
 pub struct Survey<'p> {
-    graph: &'p Graph,
-    plan: &'p Plan<'p>,
+    pub(super) graph: &'p Graph,
+    pub(super) plan: &'p Plan<'p>,
     /// The option `additionalProperties`.
     documents_are_open: bool,
     /// By function, as are the next two: how often it is called.
@@ -60,6 +63,9 @@ pub struct Survey<'p> {
     effects: Vec<Effects>,
     /// Whether it can refuse the value itself for having another key.
     is_closed: Vec<bool>,
+    /// The checks of the functions that lead back to themselves.
+    recursive: FxHashSet<*const Check<'p>>,
+    pub(super) shapes: RefCell<FxHashMap<FunctionId, Option<Rc<Shape<'p>>>>>,
 }
 
 impl<'p> Survey<'p> {
@@ -70,12 +76,15 @@ impl<'p> Survey<'p> {
         let in_place: Vec<_> = plan.functions.iter().map(|function| calls_in_place(&function.body)).collect();
         let is_closed = leading_to(&in_place, |index| refuses_keys(&plan.functions[index].body));
         let effects = vec![Effects::empty(); count];
-        let mut survey = Self { graph, plan, documents_are_open, uses, effects, is_closed };
+        let mut recursive = FxHashSet::default();
+        for (function, _) in plan.functions.iter().zip(cycles(&calls)).filter(|(_, cycle)| cycle.is_some()) {
+            function.body.for_each_inline(&mut |check| recursive.extend([std::ptr::from_ref(check)]));
+        }
+        let shapes = RefCell::default();
+        let mut survey =
+            Self { graph, plan, documents_are_open, uses, effects, is_closed, recursive, shapes };
 
-        let mut own: Vec<_> = plan.functions.iter().map(|function| survey.effects(&function.body)).collect();
-        own.iter_mut()
-            .zip(cycles(&calls))
-            .for_each(|(own, cycle)| own.set(Effects::RECURSES, cycle.is_some()));
+        let own: Vec<_> = plan.functions.iter().map(|function| survey.effects(&function.body)).collect();
         for effect in Effects::all().iter() {
             let reached = leading_to(&calls, |index| own[index].contains(effect));
             survey.effects.iter_mut().zip(reached).for_each(|(effects, has)| effects.set(effect, has));
@@ -85,6 +94,10 @@ impl<'p> Survey<'p> {
 
     pub fn uses(&self, function: FunctionId) -> usize {
         self.uses[function.0]
+    }
+
+    pub fn is_recursive(&self, check: &'p Check<'p>) -> bool {
+        self.recursive.contains(&std::ptr::from_ref(check))
     }
 
     pub fn effects(&self, check: &'p Check<'p>) -> Effects {
@@ -137,7 +150,7 @@ impl<'p> Survey<'p> {
         });
         let steps = self.steps(check);
         let intersection = steps.len() < 2
-            || self.extensions(check, &steps).is_some()
+            || self.extension(check, &steps).is_some()
             || !(self.effects(check).intersects(Effects::REVIVES | Effects::REBUILDS)
                 || refuses_keys(check)
                 || calls_in_place(check).into_iter().any(|index| self.is_closed[index]));
@@ -146,7 +159,7 @@ impl<'p> Survey<'p> {
     }
 
     /// Zod reads a key such as `constructor` from the prototype, so a shape cannot hold one.
-    fn says_all_of_object(&self, object: &Object) -> bool {
+    pub(super) fn says_all_of_object(&self, object: &Object) -> bool {
         object.has_only_fields_and_rest()
             && !self.plan.fields(object).any(|field| is_inherited(field.key))
             && (object.rest.as_ref().is_none_or(|rest| rest.check.is_any())
@@ -170,7 +183,7 @@ impl<'p> Survey<'p> {
     }
 
     /// Whether the declared type of an object has no index signature, and nothing else is said of its other keys.
-    fn drops_keys(&self, check: &Check, object: &Object) -> bool {
+    pub(super) fn drops_keys(&self, check: &Check, object: &Object) -> bool {
         let Some(schema) = check.schema.map(|id| &self.graph[id]) else { return false };
         (schema.origin.is_some() || !self.documents_are_open)
             && schema.object.as_ref().is_some_and(|rules| {
@@ -195,33 +208,11 @@ impl<'p> Survey<'p> {
         self.own_object(check, within).filter(|_| is_alone && self.is_exact(function))
     }
 
-    fn own_object(&self, check: &'p Check<'p>, within: Types) -> Option<&'p Object<'p>> {
+    pub(super) fn own_object(&self, check: &'p Check<'p>, within: Types) -> Option<&'p Object<'p>> {
         let is_only_object =
             check.types & within == Types::OBJECT && check.values.is_none() && !check.takes_date;
         let object = check.object.as_deref().filter(|_| is_only_object)?;
         (!matches!(self.other_keys(check, object), OtherKeys::Checked(_))).then_some(object)
-    }
-
-    /// The key by which `z.discriminatedUnion` can pick among the branches that take objects.
-    pub fn tag(&self, union: &'p Union<'p>) -> Option<&'p str> {
-        let tag = union.tag.as_ref()?;
-        let mut expected = vec![0; union.branches.len()];
-        for case in &tag.cases {
-            let &[only] = &case.branches[..] else { return None };
-            expected[only] += case.values.len();
-        }
-        // Zod takes the tags from each branch's own shape, and knows nothing of a `mapping`.
-        let lists_its_tags = |(branch, count): (&Branch, usize)| {
-            let object = self.plain_object(branch.check.as_call()?, Types::all())?;
-            let field = self.plan.fields(object).find(|field| field.key == tag.key && field.required)?;
-            let called = field.check.as_call();
-            let check = called.map_or(&field.check, |function| &self.plan[function].body);
-            let is_bare = check.is_flat() && !check.nullable && check.refined_types().is_empty();
-            (is_bare && check.values.as_ref()?.len() == count).then_some(())
-        };
-        let objects = union.branches.iter().zip(expected);
-        let mut objects = objects.filter(|(branch, _)| branch.types.contains(Types::OBJECT));
-        objects.all(|counted| lists_its_tags(counted).is_some()).then_some(tag.key)
     }
 
     /// The schemas whose intersection a check is.
@@ -257,7 +248,7 @@ impl<'p> Survey<'p> {
         let says_more = |union: Option<&'p Union<'p>>| {
             let only_requires_tag = |object: &Object| {
                 matches!(&object.fields[..], [field] if field.check.is_any()
-                    && union.and_then(|union| self.tag(union)) == Some(field.key))
+                    && union.and_then(|union| self.tag(union)).is_some_and(|tag| tag.key == field.key))
                     && object.rest.is_none()
             };
             check.values.is_some()
@@ -286,39 +277,6 @@ impl<'p> Survey<'p> {
             (None, false) => check.own_types(),
         }
     }
-
-    /// The check and the object of each step, if `.extend()` can join them: they are open, and share no key.
-    pub fn extensions(
-        &self,
-        check: &'p Check<'p>,
-        steps: &[Step<'p>],
-    ) -> Option<Vec<(&'p Check<'p>, &'p Object<'p>)>> {
-        // `.extend()` reads the shapes at once, which would run the getters of a recursive one too early.
-        if admitted_types(check) - Types::NULL != Types::OBJECT
-            || self.effects(check).contains(Effects::RECURSES)
-        {
-            return None;
-        }
-        let mut keys = FxHashSet::default();
-        let extension = |step: &Step<'p>| {
-            let (check, object) = match *step {
-                Step::Own => (check, self.own_object(check, admitted_types(check))?),
-                Step::Call(id) => {
-                    let is_constant = self.uses(id) > 1
-                        || self.plan[id].schema.is_some_and(|id| self.graph.definition_key(id).is_some());
-                    let within = if is_constant { Types::all() } else { admitted_types(check) };
-                    (&self.plan[id].body, self.plain_object(id, within)?)
-                }
-                Step::Union(_) | Step::KeepKeys => return None,
-            };
-            let is_open = !refuses_keys(check) && self.says_all_of_object(object);
-            (is_open && self.plan.fields(object).all(|field| keys.insert(field.key)))
-                .then_some((check, object))
-        };
-        let objects = steps.iter().map(extension).collect::<Option<Vec<_>>>()?;
-        let dropping = objects.iter().filter(|(check, object)| self.drops_keys(check, object)).count();
-        (dropping == 0 || dropping == objects.len()).then_some(objects)
-    }
 }
 
 /// The types that can pass a check together with its parts. Integers and fractions count as one.
@@ -327,7 +285,7 @@ pub fn admitted_types(check: &Check) -> Types {
     if types.intersects(Types::NUMBER) { types | Types::NUMBER } else { types }
 }
 
-fn refuses_keys(check: &Check) -> bool {
+pub(super) fn refuses_keys(check: &Check) -> bool {
     check.object.as_ref().and_then(|object| object.rest.as_ref()).is_some_and(|rest| rest.check.is_never())
 }
 
