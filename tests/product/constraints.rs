@@ -57,8 +57,12 @@ fn random_schemas_have_zods_verdicts_or_a_warning() {
             project.write(script, std::fs::read(repository("tests/tools/constraints").join(script)).unwrap());
         }
         Run::of(project.program("node").args(["random.mjs", module, &seed, &COUNT.to_string()])).exits(0);
-        let lines = warned_lines(&project.run(&["generate", "--no-cache", "--json"]).exits(0));
-        let judge = Run::of(project.program("node").arg("judge.mjs").args(lines.iter().map(u64::to_string)));
+        let warnings = project.run(&["generate", "--no-cache", "--json"]).exits(0).events("warning");
+        let lines = warnings.iter().map(|warning| match warning["message"].as_str().unwrap() {
+            message if message.contains("every other length") => "0".to_owned(),
+            _ => warning["line"].to_string(),
+        });
+        let judge = Run::of(project.program("node").arg("judge.mjs").args(lines));
         let report: Value = serde_json::from_str(&judge.exits(0).stdout).unwrap();
         assert_eq!(report["faults"], json!([]), "{module}: {:#}", report["faults"]);
         assert!(report["schemas"].as_u64() > Some(COUNT as u64 / 3), "{report}");
@@ -157,12 +161,87 @@ fn an_edit_to_a_chain_or_to_what_it_uses_makes_the_target_stale() {
 }
 
 #[test]
+fn where_zod_counts_or_rounds_in_another_way_there_is_a_warning() {
+    let model = r#"import { z } from "MODULE";
+export const form = z.object({
+  filled: z.string().min(1).regex(/^.+$/),
+  name: z.string().max(9),
+  city: z.string().max(9),
+  initial: z.string().regex(/^.$/),
+  price: z.number().multipleOf(0.01),
+  half: z.number().multipleOf(0.5),
+});
+"#;
+    let warnings = |module| convert(&model.replace("MODULE", module), "form", json!({})).1;
+    assert_eq!((warnings("zod"), warnings("zod/v3")), (vec![6, 7], vec![4, 6, 7]));
+}
+
+#[test]
+fn lists_are_computed_and_strings_are_checked_as_they_arrive() {
+    let model = r#"import { z } from "zod";
+const verbs = ["Read", "Write"].map((verb) => verb.toLowerCase());
+const scopes = [...new Set(["a", "b", "a"].flatMap((noun) => verbs.map((verb) => `${noun}:${verb}`)))];
+export const form = z.object({
+  scope: z.enum(scopes.concat("all").filter((scope) => !["b:write"].includes(scope))),
+  code: z.string().trim().regex(/^[a-z]+$/),
+  on: z.stringbool({ truthy: ["y"], falsy: ["n"], case: "sensitive" }),
+  email: z.string().trim().toLowerCase().email(),
+  page: z.string().pipe(z.coerce.number()),
+});
+"#;
+    let (form, warnings) = convert(model, "form", json!({}));
+    let properties = &form["properties"];
+    assert_eq!(warnings, [9]);
+    let mut scopes: Vec<_> =
+        properties["scope"]["enum"].as_array().unwrap().iter().map(Value::as_str).collect();
+    scopes.sort_unstable();
+    assert_eq!(scopes, ["a:read", "a:write", "all", "b:read"].map(Some));
+    assert_eq!(properties["code"]["pattern"], r"^\s*[a-z]+\s*$");
+    assert_eq!(properties["on"], json!({ "type": "string", "pattern": "^(?:y|n)$" }));
+    assert_eq!(properties["page"], json!({ "type": "string" }));
+}
+
+#[test]
+fn a_constant_that_code_changes_is_not_taken_as_it_is_declared() {
+    let model =
+        "import { z } from 'zod';\nimport { roles } from './roles';\nexport const role = z.enum(roles);\n";
+    for file in ["model.ts", "roles.ts"] {
+        let project = project(model, "role", json!({}));
+        project.write("roles.ts", "export const roles = ['admin'];\n");
+        project.generate();
+        assert!(project.read("out.json").contains("admin"));
+        project.write(file, project.read(file) + "roles.push('guest');");
+        assert_eq!(warned_lines(&project.generate()), [3], "{file}");
+        assert_eq!(project.json("out.json")["type"], "string", "{file}");
+    }
+}
+
+#[test]
+fn decorators_have_class_validators_verdicts_or_a_warning() {
+    let project = Project::new(&[]);
+    project.symlink("node_modules", tools("constraints"));
+    project.write(
+        "decorators.mjs",
+        std::fs::read(repository("tests/tools/constraints/decorators.mjs")).unwrap(),
+    );
+    let node = |arguments: &[String]| {
+        Run::of(project.program("node").arg("decorators.mjs").args(arguments)).exits(0)
+    };
+    node(&[]);
+    let arguments =
+        ["convert", "model.ts", "-f", "validator", "-o", "checks.mjs", "--set", "constraints=true", "--json"];
+    let lines = warned_lines(&project.run(&arguments).exits(0));
+    assert_eq!(lines, [2, 3, 4, 5, 6, 7]);
+    node(&lines.iter().map(u64::to_string).collect::<Vec<_>>()).says("no differences");
+}
+
+#[test]
 fn decorators_are_known_by_their_import() {
     let model = r#"import { IsInt, IsOptional, Matches, Max as AtMost, IsCreditCard, ValidateIf } from "class-validator";
 import * as rules from "class-validator";
 const Min = (_: number) => (..._: unknown[]) => {};
 export class Order {
-  @IsInt() @AtMost(9) @Min(5) count!: number | null;
+  @IsOptional() @IsInt() @AtMost(9) @Min(5) count!: number | null;
   @IsInt({ each: true }) @rules.ArrayNotEmpty() sizes!: number[];
   @IsOptional() @Matches(/^x/) code!: string;
   @IsCreditCard() card!: string;

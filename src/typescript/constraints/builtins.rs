@@ -2,11 +2,27 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+use serde_json::Value as Json;
+
 use super::{Interpreter, Value};
 use crate::typescript::syntax::{BinaryOperator, Name};
 
 /// `Number.MAX_SAFE_INTEGER`
 pub(super) const MAX_SAFE_INTEGER: f64 = ((1u64 << 53) - 1) as f64;
+
+/// A value that `===` compares by its content.
+fn scalar(value: &Value) -> Option<Json> {
+    value.json().filter(|it| !it.is_array() && !it.is_object())
+}
+
+pub(super) fn text_method(text: &str, name: &str) -> Option<Value> {
+    Some(Value::String(match name {
+        "toLowerCase" => text.to_lowercase().into(),
+        "toUpperCase" => text.to_uppercase().into(),
+        _ => return None,
+    }))
+}
 
 pub(super) fn binary(operator: BinaryOperator, left: &Value, right: &Value) -> Option<Value> {
     use BinaryOperator::*;
@@ -14,11 +30,7 @@ pub(super) fn binary(operator: BinaryOperator, left: &Value, right: &Value) -> O
         (Value::Undefined, other) | (other, Value::Undefined) => {
             other.is_truthy().map(|_| matches!(other, Value::Undefined))
         }
-        _ => left
-            .json()
-            .zip(right.json())
-            .filter(|(it, _)| !it.is_array() && !it.is_object())
-            .map(|(a, b)| a == b),
+        _ => scalar(left).zip(right.json()).map(|(a, b)| a == b),
     };
     Some(match (operator, left, right) {
         (StrictEquality, ..) => Value::Boolean(is_equal()?),
@@ -50,7 +62,7 @@ pub(super) fn property(object: &Value, name: &str) -> Option<Value> {
             ("Number", "MIN_SAFE_INTEGER") => Value::Number(-MAX_SAFE_INTEGER),
             ("Number", "MAX_VALUE") => Value::Number(f64::MAX),
             ("Number", "POSITIVE_INFINITY") => Value::Number(f64::INFINITY),
-            ("Object" | "Math", _) => Value::Global(format!("{path}.{name}").into()),
+            ("Array" | "Math" | "Object", _) => Value::Global(format!("{path}.{name}").into()),
             _ => return None,
         },
         _ => return None,
@@ -66,6 +78,16 @@ impl Interpreter<'_> {
                 Value::Regex { source: source.clone(), flags: flags.into() }
             }
             ("RegExp", [value @ Value::Regex { .. }]) | ("Object.freeze", [value]) => value.clone(),
+            ("Array.from", [list @ Value::List(_)]) => list.clone(),
+            // A set is only ever spread into a list, so it can be one.
+            ("Set", [Value::List(items)]) => {
+                self.spend(items.len())?;
+                let (mut seen, mut distinct) = (FxHashSet::default(), Vec::new());
+                for item in items.iter() {
+                    distinct.extend(seen.insert(scalar(item)?).then(|| item.clone()));
+                }
+                Value::List(distinct.into())
+            }
             ("Math.pow", [base, exponent]) => Value::Number(base.number()?.powf(exponent.number()?)),
             ("Math.min", _) => Value::Number(numbers()?.into_iter().reduce(f64::min)?),
             ("Math.max", _) => Value::Number(numbers()?.into_iter().reduce(f64::max)?),
@@ -96,6 +118,18 @@ impl Interpreter<'_> {
         })
     }
 
+    /// None if a value is unknown, since it may be a list.
+    fn flattened(&mut self, values: &[Value]) -> Option<Value> {
+        let mut all = Vec::new();
+        for value in values {
+            value.is_truthy()?;
+            let items = value.list().unwrap_or(std::slice::from_ref(value));
+            self.spend(items.len())?;
+            all.extend_from_slice(items);
+        }
+        Some(Value::List(all.into()))
+    }
+
     pub(super) fn list_method(
         &mut self,
         items: &Rc<[Value]>,
@@ -115,6 +149,16 @@ impl Interpreter<'_> {
                     }
                 }
                 Value::List(results.into())
+            }
+            ("flatMap", _) => {
+                let lists = self.list_method(items, "map", arguments)?;
+                self.flattened(lists.list()?)?
+            }
+            ("flat", []) => self.flattened(items)?,
+            ("concat", _) => self.flattened(&[&[Value::List(items.clone())], arguments].concat())?,
+            ("includes", [wanted]) => {
+                let all = items.iter().map(scalar).collect::<Option<Vec<_>>>()?;
+                Value::Boolean(all.contains(&scalar(wanted)?))
             }
             ("join", [Value::String(separator)]) => {
                 let texts = items.iter().map(Value::printed).collect::<Option<Vec<_>>>()?;

@@ -6,11 +6,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::builtins::binary;
+use super::builtins::{binary, text_method};
 use super::values::{Closure, Entries, Entry, Frame, Value};
 use super::zod::{Call, Kind, Version, Zod};
 use crate::typescript::names::{Meaning, Names, Symbol};
-use crate::typescript::program::{Node, Program};
+use crate::typescript::program::{FileId, Node, Program};
 use crate::typescript::syntax::{
     self, DeclarationId, DeclarationKind, Dialect, Element, ExpressionId, ExpressionKind, Key, Literal,
     LogicalOperator, MemberId, MemberKind, Name, Span, UnaryOperator, Variable,
@@ -86,7 +86,10 @@ impl<'p> Interpreter<'p> {
             }
             Syntax::Identifier { scope, name } => {
                 let path = std::slice::from_ref(name);
-                self.named(self.names.resolve(node.with(*scope), path, Meaning::Value, written.span).ok()?)?
+                let symbol =
+                    self.names.resolve(node.with(*scope), path, Meaning::Value, written.span).ok()?;
+                let value = self.named(symbol)?;
+                self.unless_changed(value, node.file, name)?
             }
             Syntax::Parameter { signature, index } => {
                 let mut frames = std::iter::successors(frame, |frame| frame.function.frame.as_ref());
@@ -168,6 +171,12 @@ impl<'p> Interpreter<'p> {
         })
     }
 
+    /// None for a list or an object whose contents `file` changes, under the `name` that it has there.
+    fn unless_changed(&self, value: Value, file: FileId, name: &Name) -> Option<Value> {
+        let has_contents = matches!(value, Value::List(_) | Value::Object(_, None));
+        (!has_contents || !self.names.is_changed_in(file, name)).then_some(value)
+    }
+
     /// The value that `symbol` declares.
     pub fn named(&mut self, symbol: Symbol) -> Option<Value> {
         if let Some(known) = self.constants.get(&symbol) {
@@ -206,7 +215,7 @@ impl<'p> Interpreter<'p> {
                     Value::Schema(inner) if !self.program.get(first).name.is_empty() => {
                         Value::Schema(self.add(Kind::Named(symbol, inner), self[inner].version, initializer))
                     }
-                    value => value,
+                    value => self.unless_changed(value, first.file, &self.program.get(first).name)?,
                 }
             }
             DeclarationKind::Function(signature) if declarations.len() == 1 => {
@@ -319,7 +328,7 @@ impl<'p> Interpreter<'p> {
             _ => (None, callee.span),
         };
         let function = match &receiver {
-            Some((Value::Schema(_) | Value::List(_), _)) => None,
+            Some((Value::Schema(_) | Value::List(_) | Value::String(_), _)) => None,
             Some((object, name)) => Some(self.member(object, name)?),
             None => Some(known(self.eval(node.with(written.callee), frame))?),
         };
@@ -333,6 +342,7 @@ impl<'p> Interpreter<'p> {
                 self.zod_method(*schema, call(name)).map(Value::Schema)
             }
             (None, Some((Value::List(items), name))) => self.list_method(items, name, &arguments),
+            (None, Some((Value::String(text), name))) => text_method(text, name),
             _ => None,
         }
     }

@@ -12,5 +12,5 @@ mod values;
 pub mod zod;
 
 pub use interpreter::Interpreter;
-pub use regex::{escaped, pattern_of};
+pub use regex::{SPLITS_CHARACTERS, before_trimming, counts_characters, escaped, pattern_of};
 pub use values::Value;

@@ -68,6 +68,11 @@ impl Names<'_> {
                 self.log.borrow_mut().say(text.digest);
                 Answer::Nothing
             }
+            Query::Changes(anchor, name) => {
+                let changes = program.file(at(*anchor)?.file).changes(name);
+                self.log.borrow_mut().say(changes);
+                Answer::Nothing
+            }
             Query::Position(anchor) => {
                 let position = self.position_of(at(*anchor)?);
                 self.log.borrow_mut().say(position);

@@ -51,6 +51,8 @@ pub enum Query {
     Position(Anchor),
     /// Whether the first ends before the second starts.
     Precedes(Anchor, Anchor),
+    /// Whether the anchor's file changes the contents of what it calls by this name.
+    Changes(Anchor, Name),
 }
 
 pub struct Log {

@@ -212,8 +212,7 @@ impl<'p> Names<'p> {
         meaning: Meaning,
         span: Span,
     ) -> Result<Symbol> {
-        let known = self.log.borrow().anchor_in_file(file);
-        let anchor = known.unwrap_or_else(|| self.anchor(Node { file, id: DeclarationId::FILE }));
+        let anchor = self.anchor_in_file(file);
         let mut answer = self.ask(Query::Import(anchor, Box::new((specifier.into(), path.into())), meaning));
         if matches!(&answer, Answer::Miss(miss) if self.scopes.is_silenced(miss, (file, span))) {
             self.ask(Query::Silenced(anchor));
@@ -291,6 +290,12 @@ impl<'p> Names<'p> {
         Some(body)
     }
 
+    /// Whether `file` changes the contents of the object or the array that it calls `name`.
+    pub fn is_changed_in(&self, file: FileId, name: &Name) -> bool {
+        self.ask(Query::Changes(self.anchor_in_file(file), name.clone()));
+        self.program().file(file).changes(name)
+    }
+
     /// The file of a symbol's first declaration, and the offset at which the token before it ends.
     pub fn position(&self, symbol: Symbol) -> (&'p Path, u32) {
         self.anchor_of(symbol).map(|anchor| self.ask(Query::Position(anchor)));
@@ -340,6 +345,11 @@ impl<'p> Names<'p> {
             self.is_whole.set(false);
             log.say_declaration(self.program(), declaration)
         })
+    }
+
+    fn anchor_in_file(&self, file: FileId) -> Anchor {
+        let known = self.log.borrow().anchor_in_file(file);
+        known.unwrap_or_else(|| self.anchor(Node { file, id: DeclarationId::FILE }))
     }
 
     fn intern(&self, declarations: &[Node<DeclarationId>]) -> Symbol {

@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, OnceLock};
 
+use rustc_hash::FxHashSet;
+
 use crate::diagnostic::{Diagnostic, Kind, Result};
 use crate::files::{Digest, Reader, Text};
 use crate::typescript::resolve::LibraryFile;
 use crate::typescript::syntax::{
-    DeclarationId, DeclarationKind, Dialect, Outline, ScopeId, ScopeKind, Span, Summary, SyntaxError,
+    DeclarationId, DeclarationKind, Dialect, Name, Outline, ScopeId, ScopeKind, Span, Summary, SyntaxError,
+    changed_names,
 };
 use crate::typescript::{error, library};
 
@@ -33,13 +36,15 @@ struct Parsed {
     summary: Summary,
     fault: Option<Diagnostic>,
     digests: Box<[OnceLock<Digest>]>,
+    changed_names: OnceLock<FxHashSet<Name>>,
 }
 
 impl Parsed {
     fn new(summary: Result<Summary>) -> Self {
         let (summary, fault) =
             summary.map_or_else(|fault| (Summary::empty(), Some(fault)), |summary| (summary, None));
-        Self { digests: (0..summary.declaration_count()).map(|_| OnceLock::new()).collect(), summary, fault }
+        let digests = (0..summary.declaration_count()).map(|_| OnceLock::new()).collect();
+        Self { digests, summary, fault, changed_names: OnceLock::new() }
     }
 }
 
@@ -118,6 +123,12 @@ impl SourceFile {
     /// False only if the file surely does not export `name`. This does not parse it.
     pub fn may_export(&self, name: &str) -> bool {
         self.outline.may_export(name, &self.text.content)
+    }
+
+    /// Whether its code changes the contents of the object or the array that it calls `name`.
+    pub fn changes(&self, name: &str) -> bool {
+        let find = || changed_names(&self.text.content, self.dialect);
+        self.fault().is_none() && self.parsed().changed_names.get_or_init(find).contains(name)
     }
 
     pub fn slice(&self, span: Span) -> &str {

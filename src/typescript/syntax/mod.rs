@@ -3,6 +3,7 @@
 //! Nodes live in per-file arenas and refer to each other by id: `summary[id]` gives the node. Type parameters,
 //! function parameters and function locals are bound here; every other name is left to `names`.
 
+mod changes;
 mod declarations;
 mod expressions;
 mod outline;
@@ -12,6 +13,7 @@ mod types;
 
 use std::ops::{Index, Range};
 
+pub use changes::changed_names;
 pub use declarations::*;
 pub use expressions::*;
 pub use outline::{Outline, Reference, word_hash};

@@ -145,7 +145,7 @@ impl<'p> Walker<'p> {
             return Ok(());
         }
         let mut checks = match self.program.get(member).is_field {
-            true => self.decorator_checks(member),
+            true => self.decorator_checks(property, member)?,
             false => Annotations::of(self.shape_checks(member)?),
         };
         if !checks.keywords.is_empty() {
@@ -187,6 +187,13 @@ impl<'p> Walker<'p> {
         // `@IsNotEmpty()` is written on values of any type.
         if matches!(form, Form::Number | Form::Boolean | Form::Date | Form::Array(_) | Form::Object(_)) {
             keywords.shift_remove("minLength");
+        }
+        // `@ArrayUnique()` compares objects by identity, so no parsed JSON fails it.
+        if let Form::Array(item) = form
+            && keywords.contains_key("uniqueItems")
+            && matches!(self.form(item)?, Form::Object(_) | Form::Array(_) | Form::Tuple(_) | Form::AnyObject)
+        {
+            keywords.shift_remove("uniqueItems");
         }
         match (keywords.get_mut("items"), form) {
             (Some(Json::Object(items)), Form::Array(item)) => {

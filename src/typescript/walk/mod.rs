@@ -85,6 +85,8 @@ pub struct Walker<'p> {
     faults: Vec<Diagnostic>,
     /// The message and the place of each warning so far.
     reported: FxHashSet<(String, Place)>,
+    /// Whether a warning has said that an older Zod counts the length of a string in another way.
+    has_warned_of_lengths: bool,
     /// How many subschemas have been written.
     written: usize,
     /// Whether the type being written is that of an optional property, or one member of a union.
@@ -203,6 +205,7 @@ impl<'p> Walker<'p> {
             warnings: Vec::new(),
             faults: Vec::new(),
             reported: FxHashSet::default(),
+            has_warned_of_lengths: false,
             written: 0,
             vocabulary,
             checks_null,

@@ -67,6 +67,15 @@ impl<'w, 'p> Translation<'w, 'p> {
                 self.walker.warn(error(&gap.message).at(self.walker.program.locate(gap.file, gap.span)));
             }
         }
+        // Nearly every schema has a length, so a target is told once.
+        if let Some((file, span)) = schema.length_in_units.filter(|_| self.warns)
+            && !std::mem::replace(&mut self.walker.has_warned_of_lengths, true)
+        {
+            let message = "this release of Zod counts an emoji as two characters, here and in every other length, \
+                and the schema counts it as one";
+            let help = "Zod counts as JSON Schema does since 4.5";
+            self.walker.warn(error(message).at(self.walker.program.locate(file, span)).help(help));
+        }
         self.depth += 1;
         let checked = stacker::maybe_grow(1 << 20, 16 << 20, || self.unchecked(&schema));
         self.depth -= 1;
@@ -157,7 +166,15 @@ impl<'w, 'p> Translation<'w, 'p> {
         if pipe.gaps.iter().any(|gap| gap.side == Some(Side::Input)) {
             return self.schema(first);
         }
-        if self.walker.interpreter.peeled(first).only_checks() {
+        let [before, after] = [first, second].map(|side| self.walker.interpreter.peeled(side));
+        // Only `z.stringbool()` and `z.coerce.boolean()` lead from a string to a boolean, and add no check.
+        if matches!((&before.kind, &after.kind), (Kind::Typed(Types::STRING), Kind::Typed(Types::BOOLEAN)))
+            && after.gaps.iter().all(|gap| gap.side.is_some())
+        {
+            return self.schema(first);
+        }
+        // In `z.string().pipe(z.coerce.number())` no value fits both.
+        if before.only_checks() && after.gaps.iter().all(|gap| gap.side != Some(Side::Input)) {
             return Ok(Layout::AllOf(self.all(&[first, second])?).into());
         }
         self.warn_at(

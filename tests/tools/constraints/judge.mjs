@@ -1,5 +1,6 @@
 // Compares Zod's verdicts with those of each output, for every schema of `model.mjs` that gave no warning.
-// Usage: node judge.mjs LINE...    where the lines are those of the warnings
+// Usage: node judge.mjs LINE...    where the lines are those of the warnings. The line 0 stands for the one
+// warning that all lengths are counted in another way.
 
 import fs from "node:fs";
 
@@ -43,7 +44,7 @@ for (const [index, line] of lines.entries()) {
   const near = Array.from({ length: 150 }, () => valueNear(documents[0].definitions[name], documents[0], random));
   for (const value of [...SCALARS, ...near]) {
     const verdict = zodAccepts(model[name], value);
-    if (verdict === undefined) continue;
+    if (verdict === undefined || (warnedLines.has(0) && JSON.stringify(value).includes("😀"))) continue;
     report[verdict ? "accepted" : "refused"]++;
     const differing = Object.keys(outputs).filter((output) => outputs[output](value) !== verdict);
     if (differing.length > 0) {

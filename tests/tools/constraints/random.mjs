@@ -11,6 +11,7 @@ const isThree = /v3|zod-3/.test(module);
 
 const STRING_CHECKS = [
   ".min(1)", ".min(2)", ".max(2)", ".max(LIMIT)", ".length(2)", ".nonempty()", ".regex(/^[a-c]+$/)", ".regex(/^A/i)",
+  ".regex(/^.$/)", ".regex(/^.{2}$/u)", ".regex(/^[^b]+$/)",
   String.raw`.regex(/\-|\d/)`, '.startsWith("a")', '.endsWith(".")', '.includes("b")', ".trim()", ".toLowerCase()",
   '.describe("text")',
 ];
@@ -21,7 +22,7 @@ const FORMATS = [
 ];
 const NUMBER_CHECKS = [
   ".int()", ".min(1)", ".max(LIMIT)", ".gt(0)", ".lt(2)", ".positive()", ".negative()", ".nonnegative()", ".nonpositive()",
-  ".multipleOf(2)", ".multipleOf(0.5)", ".finite()", ".safe()",
+  ".multipleOf(2)", ".multipleOf(0.5)", ".multipleOf(0.01)", ".finite()", ".safe()",
 ];
 const LEAVES = [
   "z.boolean()", "z.null()", "z.any()", "z.unknown()", "z.never()", "z.undefined()", 'z.literal("a")', "z.literal(1)",
@@ -29,7 +30,7 @@ const LEAVES = [
   'z.string().min(2).default("")', 'z.string().default("a")', "z.number().default(1)", "z.number().catch(0)",
   "z.string().max(2).pipe(z.string().min(1))", "z.coerce.number()", "z.string().refine((text) => text !== 'a')",
   ...(isThree ? [] : ["z.int()", "z.uint32()", "z.email()", "z.iso.date()", 'z.literal(["a", 2])', "z.string().check(z.minLength(2))",
-    'z.string().min(2).prefault("")']),
+    'z.string().min(2).prefault("")', "z.stringbool()"]),
 ];
 
 const checks = (choices) => (chance(0.2) ? "" : some(3, () => pick(choices)).join(""));
@@ -52,7 +53,8 @@ function schema(depth, own) {
   const part = () => schema(depth - 1, own);
   const keys = () => pick(["z.string()", "z.string().min(2)", 'z.enum(["a", "b"])', 'z.literal("a").or(z.literal("c"))']);
   const leaves = [
-    () => `z.string()${checks(STRING_CHECKS)}`, () => `z.string().${pick(FORMATS)}`, () => `z.number()${checks(NUMBER_CHECKS)}`,
+    () => `z.string()${checks(STRING_CHECKS)}`, () => `z.string()${pick(["", "", ".trim()", ".trim().toLowerCase()"])}.${pick(FORMATS)}`,
+    () => `z.number()${checks(NUMBER_CHECKS)}`,
     () => pick(LEAVES), () => pick(LEAVES),
   ];
   const composites = [

@@ -2,16 +2,20 @@
 
 use serde_json::Value as Json;
 
-use super::{Call, Check, Kind, Rewrite, Zod, formats};
+use super::{Call, Check, Kind, Rewrite, Version, Zod, formats};
 use crate::schema::Types;
 use crate::typescript::constraints::builtins::MAX_SAFE_INTEGER;
-use crate::typescript::constraints::{Value, escaped, pattern_of};
+use crate::typescript::constraints::{
+    SPLITS_CHARACTERS, Value, before_trimming, counts_characters, escaped, pattern_of,
+};
 use crate::typescript::types::Side;
 
 type Keywords = Vec<(&'static str, Json)>;
 
 const COMPUTED: &str = "is given a value that is computed at run time, so the schema leaves that check out";
 const INEXPRESSIBLE: &str = "has no exact form in JSON Schema, so the schema leaves that check out";
+const ROUNDS: &str =
+    "allows for rounding in Zod, and validators of JSON Schema differ on whether 0.07 is a multiple of 0.01";
 
 /// Why a check cannot be written.
 pub(super) enum Unwritten {
@@ -49,11 +53,25 @@ impl Zod {
         Some(self)
     }
 
-    /// After `trim` and the like, a check holds for the output. The input can only be asked for a trimmed length.
+    /// After `trim` and the like, a check holds for the output. The input gets one that says the same, if there is one.
     fn add(&mut self, keyword: &'static str, value: Json, call: Call) {
+        let is_email = call.name == "email" && call.argument(0).option("pattern").is_truthy() == Some(false);
         let side = match (self.rewrite, keyword, value.as_u64()) {
             (Rewrite::None, ..) | (Rewrite::Case, "minLength" | "maxLength", _) => None,
-            (Rewrite::Trim, "minLength" | "maxLength", Some(count)) => {
+            // An email address is one in upper and in lower case.
+            (Rewrite::Case, "pattern", _) if is_email => None,
+            (Rewrite::Trim | Rewrite::TrimAndCase, "pattern", _)
+                if (self.rewrite == Rewrite::Trim || is_email)
+                    && let Some(pattern) = value.as_str().and_then(before_trimming) =>
+            {
+                self.checks.push(Check { keyword, value: pattern.into(), side: Some(Side::Input) });
+                Some(Side::Output)
+            }
+            // The pattern that comes with any other format says all.
+            (Rewrite::Trim, "format", _) if call.name != "url" && call.name != "httpUrl" => {
+                Some(Side::Output)
+            }
+            (Rewrite::Trim | Rewrite::TrimAndCase, "minLength" | "maxLength", Some(count)) => {
                 let pattern = match (keyword, count) {
                     ("minLength", 0) => None,
                     ("minLength", 1) => Some(r"\S".to_owned()),
@@ -95,8 +113,10 @@ impl Zod {
             .filter(|check| !survives(check))
             .for_each(|check| check.side = Some(Side::Input));
         self.rewrite = match (self.rewrite, rewrite) {
-            (Rewrite::Other, _) | (Rewrite::Trim, Rewrite::Case) => self.rewrite,
-            _ => rewrite,
+            (Rewrite::Other, _) | (_, Rewrite::Other) => Rewrite::Other,
+            (Rewrite::None, _) => rewrite,
+            _ if self.rewrite == rewrite => rewrite,
+            _ => Rewrite::TrimAndCase,
         };
     }
 
@@ -116,7 +136,11 @@ impl Zod {
         let pattern = match call.name {
             "regex" => {
                 let Value::Regex { source, flags } = &first else { return Err(Unwritten::Computed) };
-                pattern_of(source, flags).ok_or(Unwritten::Inexpressible)?
+                let pattern = pattern_of(source, flags).ok_or(Unwritten::Inexpressible)?;
+                if !flags.contains('u') && counts_characters(source) {
+                    self.gaps.push(call.gap(None, SPLITS_CHARACTERS));
+                }
+                pattern
             }
             "startsWith" => format!("^{}", text()?),
             "endsWith" => format!("{}$", text()?),
@@ -134,7 +158,17 @@ impl Zod {
                 return Ok([("format", "uri".into())].into_iter().chain(scheme).collect());
             }
             name if formats::is_format(name) => return formats::keywords(name, &first, self.version),
-            _ => return length(call, ["minLength", "maxLength"]),
+            _ => {
+                let keywords = length(call, ["minLength", "maxLength"])?;
+                // However it is counted, an emoji is at least one character and more than none.
+                let depends_on_units = |(keyword, count): &(&str, Json)| {
+                    count.as_u64() > Some(u64::from(*keyword == "minLength"))
+                };
+                if self.version < Version::V4_5 && keywords.iter().any(depends_on_units) {
+                    self.length_in_units.get_or_insert((call.node.file, call.span));
+                }
+                return Ok(keywords);
+            }
         };
         Ok(vec![("pattern", pattern.into())])
     }
@@ -168,7 +202,13 @@ impl Zod {
             "multipleOf" | "step" if call.argument(0).number().is_some_and(|step| step <= 0.0) => {
                 Err(Unwritten::Inexpressible)
             }
-            "multipleOf" | "step" => bound("multipleOf"),
+            "multipleOf" | "step" => {
+                // Steps such as 0.25 are exact in binary.
+                if call.argument(0).number().is_some_and(|step| (step * 1024.0).fract() != 0.0) {
+                    self.gaps.push(call.gap(None, ROUNDS));
+                }
+                bound("multipleOf")
+            }
             _ => Err(Unwritten::Unknown),
         }
     }

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::{Call, Kind, Others, Version, Zod, ZodId, formats};
+use super::{Call, Check, Kind, Others, Version, Zod, ZodId, formats};
 use crate::schema::Types;
 use crate::typescript::constraints::values::{Entries, Entry};
-use crate::typescript::constraints::{Interpreter, Value};
+use crate::typescript::constraints::{Interpreter, Value, escaped, pattern_of};
 use crate::typescript::syntax::Name;
 use crate::typescript::types::Side;
 
@@ -16,6 +16,22 @@ const CHECKS: &str = "lt lte gt gte minimum maximum positive negative nonpositiv
 
 pub(super) const CHANGES_VALUE: &str = "computes its output with code, so only the output's type is checked";
 const CONVERTS_INPUT: &str = "converts its input, so Zod takes values that the schema refuses";
+
+/// A pattern for the words that `z.stringbool(options)` takes.
+fn boolean_words(options: &Value) -> Option<String> {
+    let mut words = Vec::new();
+    for (option, usual) in [("truthy", "true|1|yes|on|y|enabled"), ("falsy", "false|0|no|off|n|disabled")] {
+        match options.option(option) {
+            Value::Undefined => words.push(usual.to_owned()),
+            given => words.extend(
+                given.list()?.iter().map(|word| word.text().map(escaped)).collect::<Option<Vec<_>>>()?,
+            ),
+        }
+    }
+    let case = options.option("case");
+    case.is_truthy()?;
+    pattern_of(&format!("^(?:{})$", words.join("|")), if case.text() == Some("sensitive") { "" } else { "i" })
+}
 
 impl Interpreter<'_> {
     pub(in crate::typescript::constraints) fn zod_function(
@@ -73,11 +89,16 @@ impl Interpreter<'_> {
             "custom" | "instanceof" => opaque(None, "checks with code, so only its type is checked"),
             "transform" => opaque(None, CHANGES_VALUE),
             "stringbool" => {
-                let input = self.keep(typed(Types::STRING));
-                let gaps =
-                    vec![call.gap(Some(Side::Input), "takes only certain words, and the schema any string")];
-                let output = self.keep(typed(Types::BOOLEAN));
-                Zod { gaps, ..new(Kind::Pipe(input, output)) }
+                let mut input = typed(Types::STRING);
+                match boolean_words(&call.argument(0)) {
+                    Some(pattern) => {
+                        input.checks.push(Check { keyword: "pattern", value: pattern.into(), side: None })
+                    }
+                    None => {
+                        input.gaps.push(call.gap(None, "takes only certain words, and the schema any string"))
+                    }
+                }
+                new(Kind::Pipe(self.keep(input), self.keep(typed(Types::BOOLEAN))))
             }
             _ if formats::is_format(name) => typed(Types::STRING).checked(Call { name, ..call })?,
             _ => return None,

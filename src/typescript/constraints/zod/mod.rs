@@ -33,7 +33,7 @@ pub enum Version {
     V4_3,
     /// A property may be absent only if its schema is optional, and no longer whenever that takes `undefined`.
     V4_4,
-    /// A time with a zone needs its seconds.
+    /// A time with a zone needs its seconds, and a length counts code points.
     V4_5,
 }
 
@@ -59,6 +59,8 @@ pub struct Zod {
     /// Its description and other metadata, as keywords.
     pub notes: Members,
     pub gaps: Vec<Gap>,
+    /// The first check of a string's length that counts UTF-16 units, where JSON Schema counts code points.
+    pub length_in_units: Option<(FileId, Span)>,
     /// What has been done to a string so far. The checks that follow see the result, and not the input.
     rewrite: Rewrite,
 }
@@ -115,6 +117,7 @@ enum Rewrite {
     None,
     Case,
     Trim,
+    TrimAndCase,
     Other,
 }
 
@@ -159,7 +162,7 @@ impl Call<'_> {
 impl Zod {
     fn new(kind: Kind, version: Version, node: Node<ExpressionId>) -> Self {
         let (checks, notes, gaps, rewrite) = Default::default();
-        Self { kind, version, node, checks, notes, gaps, rewrite }
+        Self { kind, version, node, checks, notes, gaps, length_in_units: None, rewrite }
     }
 
     fn takes_any_string(&self) -> bool {
