@@ -72,7 +72,7 @@ export function createClient(options: ClientOptions): ApiClient {
       return send(options, request, {
         method: "GET",
         path: withQuery("/books", request.query),
-        headers: headerValues(request.headers),
+        headers: textHeaders(request.headers),
         read: byStatus({ 200: readJson(reviveListBooks200) }),
       });
     },
@@ -80,7 +80,7 @@ export function createClient(options: ClientOptions): ApiClient {
       return send(options, request, {
         method: "POST",
         path: "/books",
-        headers: headerValues(request.headers),
+        headers: textHeaders(request.headers),
         content: { body: JSON.stringify(request.body), type: "application/json" },
         read: byStatus({ 201: readJson(reviveBook) }),
       });
@@ -88,8 +88,8 @@ export function createClient(options: ClientOptions): ApiClient {
     async getBook(request) {
       return send(options, request, {
         method: "GET",
-        path: `/books/${pathSegment(request.params.id)}`,
-        headers: headerValues(request.headers),
+        path: `/books/${pathScalar(request.params.id)}`,
+        headers: textHeaders(request.headers),
         read: byStatus({ 200: readJson(reviveBook) }),
       });
     },
@@ -184,7 +184,7 @@ interface ClientCall {
   path: string;
   authorize?: Authorizer;
   headers: Record<string, string>;
-  cookies?: string[];
+  cookies?: (headers: Headers) => void;
   content?: EncodedBody;
   read?: BodyReader;
 }
@@ -201,7 +201,7 @@ async function send<Result>(options: ClientOptions, request: CallOptions, call: 
     new Headers(own).forEach((value, name) => headers.set(name, value));
   }
   if (type === null) headers.delete("content-type");
-  if (call.cookies?.length) headers.set("cookie", withCookies(headers.get("cookie"), call.cookies));
+  call.cookies?.(headers);
 
   const given = { ...options.init, ...request.init };
   const signal = request.signal ?? given.signal ?? null;
@@ -303,12 +303,6 @@ function percentEncode(value: unknown): string {
   return encodeURIComponent(toText(value));
 }
 
-/** The items of an array or the fields of an object, which are `name=value` when exploded. */
-function partsOf(value: unknown, explode: boolean, encode: (value: unknown) => string): string[] {
-  if (!hasFields(value)) return itemsOf(value).map(encode);
-  return fieldsOf(value).map((field) => field.map(encode).join(explode ? "=" : ","));
-}
-
 /** Refuses a value that would send the request to another route. */
 function inPath(value: unknown, text: string): string {
   if (value === undefined || text === "" || /(?:^|\/)\.\.?(?:\/|$)/.test(text)) {
@@ -317,8 +311,8 @@ function inPath(value: unknown, text: string): string {
   return text;
 }
 
-function pathSegment(value: unknown, explode = false): string {
-  return inPath(value, partsOf(value, explode, percentEncode).join(","));
+function pathScalar(value: unknown): string {
+  return inPath(value, percentEncode(value));
 }
 
 /** `id=3&id=4` for an array, and `role=admin&name=Al` for an object, whose lists repeat their keys too. */
@@ -339,19 +333,9 @@ function withQuery(path: string, values: object | undefined, ...styles: [string,
   return pairs.length === 0 ? path : path + (path.includes("?") ? "&" : "?") + pairs.join("&");
 }
 
-function headerValues(
-  values: object | undefined,
-  ...styles: [string, (value: unknown) => string][]
-): Record<string, string> {
-  const styleOf = new Map(styles);
-  const write = (name: string, value: unknown) => styleOf.get(name)?.(value) ?? partsOf(value, false, toText).join(",");
-  return Object.fromEntries(fieldsOf(values).map(([name, value]) => [name.toLowerCase(), write(name, value)]));
-}
-
-/** Adds `name=value` pairs to a `Cookie` header, in place of the cookies that have their names. */
-function withCookies(header: string | null | undefined, pairs: string[]): string {
-  const isKept = (old: string) => old && !pairs.some((pair) => pair.startsWith(`${old.split("=")[0]}=`));
-  return [...(header ?? "").split(/; */).filter(isKept), ...pairs].join("; ");
+/** For an operation that declares no header, so that every value is text. */
+function textHeaders(values: object | undefined): Record<string, string> {
+  return Object.fromEntries(fieldsOf(values).map(([name, value]) => [name.toLowerCase(), String(value)]));
 }
 
 function reviveListBooks200(value: unknown): unknown {
@@ -470,8 +454,12 @@ function reviveDate(text: unknown): unknown {
   return new Date(leap ? time + 1000 : time);
 }
 
-/** For data that is not checked: every string becomes a `Date`, an invalid one if it names no time. */
-function reviveAnyDate(text: unknown): unknown {
-  const date = reviveDate(text);
+/**
+ * For data that is not checked: every string becomes a `Date`, an invalid one if it names no time. A number counts
+ * seconds since 1970, or milliseconds if as seconds it would lie past the year 5000.
+ */
+function reviveAnyDate(value: unknown): unknown {
+  if (typeof value === "number") return new Date(Math.abs(value) < 1e11 ? Math.round(value * 1000) : value);
+  const date = reviveDate(value);
   return typeof date === "string" ? new Date(date) : date;
 }

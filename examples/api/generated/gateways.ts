@@ -42,7 +42,7 @@ export class BooksGateway {
     headers?: Record<string, string>;
   } = {}): Observable<Book[]> {
     return this.http.request<Book[]>("GET", this.host + withQuery("/books", request.query), {
-      headers: headerValues(request.headers),
+      headers: textHeaders(request.headers),
     });
   }
 
@@ -56,7 +56,7 @@ export class BooksGateway {
     body: NewBook;
   }): Observable<Book> {
     return this.http.request<Book>("POST", this.host + "/books", {
-      headers: headerValues(request.headers),
+      headers: textHeaders(request.headers),
       body: request.body,
     });
   }
@@ -72,8 +72,8 @@ export class BooksGateway {
     };
     headers?: Record<string, string>;
   }): Observable<Book> {
-    return this.http.request<Book>("GET", this.host + `/books/${pathSegment(request.params.id)}`, {
-      headers: headerValues(request.headers),
+    return this.http.request<Book>("GET", this.host + `/books/${pathScalar(request.params.id)}`, {
+      headers: textHeaders(request.headers),
     });
   }
 }
@@ -116,12 +116,6 @@ function percentEncode(value: unknown): string {
   return encodeURIComponent(toText(value));
 }
 
-/** The items of an array or the fields of an object, which are `name=value` when exploded. */
-function partsOf(value: unknown, explode: boolean, encode: (value: unknown) => string): string[] {
-  if (!hasFields(value)) return itemsOf(value).map(encode);
-  return fieldsOf(value).map((field) => field.map(encode).join(explode ? "=" : ","));
-}
-
 /** Refuses a value that would send the request to another route. */
 function inPath(value: unknown, text: string): string {
   if (value === undefined || text === "" || /(?:^|\/)\.\.?(?:\/|$)/.test(text)) {
@@ -130,8 +124,8 @@ function inPath(value: unknown, text: string): string {
   return text;
 }
 
-function pathSegment(value: unknown, explode = false): string {
-  return inPath(value, partsOf(value, explode, percentEncode).join(","));
+function pathScalar(value: unknown): string {
+  return inPath(value, percentEncode(value));
 }
 
 /** `id=3&id=4` for an array, and `role=admin&name=Al` for an object, whose lists repeat their keys too. */
@@ -152,11 +146,7 @@ function withQuery(path: string, values: object | undefined, ...styles: [string,
   return pairs.length === 0 ? path : path + (path.includes("?") ? "&" : "?") + pairs.join("&");
 }
 
-function headerValues(
-  values: object | undefined,
-  ...styles: [string, (value: unknown) => string][]
-): Record<string, string> {
-  const styleOf = new Map(styles);
-  const write = (name: string, value: unknown) => styleOf.get(name)?.(value) ?? partsOf(value, false, toText).join(",");
-  return Object.fromEntries(fieldsOf(values).map(([name, value]) => [name.toLowerCase(), write(name, value)]));
+/** For an operation that declares no header, so that every value is text. */
+function textHeaders(values: object | undefined): Record<string, string> {
+  return Object.fromEntries(fieldsOf(values).map(([name, value]) => [name.toLowerCase(), String(value)]));
 }

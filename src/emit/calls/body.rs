@@ -7,8 +7,8 @@ use serde_json::Value;
 use super::{Calls, Transport};
 use crate::emit::layout::Layout;
 use crate::schema::analysis::possible_types;
-use crate::schema::api::{Encoding, Media, Operation, Payload, Slot, Style};
-use crate::schema::{Graph, Types};
+use crate::schema::api::{Encoding, Fields, Media, Operation, Payload, Slot, Style};
+use crate::schema::{Graph, SchemaId, Types};
 
 /// Where the `Content-Type` of a request comes from.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,12 +70,42 @@ impl Calls<'_> {
             }
             Payload::Multipart => {
                 let name = stated.and_then(|name| name.split(';').next()).unwrap_or("multipart/form-data");
-                let head = [value.into(), self.style.string(&name.trim().to_ascii_lowercase()).into()];
+                let name = name.trim().to_ascii_lowercase();
                 let styles = self.field_styles(media, Self::part_style);
-                (self.call("multipartBody", head.into_iter().chain(styles)), BodyType::WithBoundary)
+                let code = if name == "multipart/form-data" && styles.is_empty() && self.is_flat(media) {
+                    self.call("flatFormData", [value.into()])
+                } else {
+                    let head = [value.into(), self.style.string(&name).into()];
+                    self.call("multipartBody", head.into_iter().chain(styles))
+                };
+                (code, BodyType::WithBoundary)
             }
             Payload::Text | Payload::Binary => (value.into(), body_type(stated)),
         }
+    }
+
+    /// Whether no field of a form can hold an object, so that a bundle needs no code for JSON parts.
+    fn is_flat(&self, media: &Media) -> bool {
+        let graph = self.graph;
+        let is_scalar_or_list = |&id: &SchemaId| {
+            let items = graph[graph.unalias(id)].array.as_deref().filter(|rules| rules.prefix.is_empty());
+            self.is_scalar(id)
+                || !possible_types(graph, id).contains(Types::OBJECT)
+                    && items.and_then(|rules| rules.rest).is_some_and(|item| self.is_scalar(item))
+        };
+        let holds_no_object = |&id: &SchemaId| {
+            let schema = &graph[graph.unalias(id)];
+            let is_flat_union =
+                |branches: &[SchemaId]| !branches.is_empty() && branches.iter().all(is_scalar_or_list);
+            is_scalar_or_list(&id) || is_flat_union(&schema.any_of) || is_flat_union(&schema.one_of)
+        };
+        media.schema.and_then(|id| Fields::of(id, &|id| &graph[id])).is_some_and(|fields| {
+            let is_known_flat =
+                |schemas: &[SchemaId]| !schemas.is_empty() && schemas.iter().all(holds_no_object);
+            fields.others.is_none()
+                && !fields.named.is_empty()
+                && fields.named.values().all(|field| is_known_flat(&field.schemas))
+        })
     }
 
     /// `[name, style]` for each field that is not written in the usual way.

@@ -48,6 +48,10 @@ export function pathSegment(value: unknown, explode = false): string {
   return inPath(value, partsOf(value, explode, percentEncode).join(","));
 }
 
+export function pathScalar(value: unknown): string {
+  return inPath(value, percentEncode(value));
+}
+
 export function pathLabel(value: unknown, explode = false): string {
   return inPath(value, "." + partsOf(value, explode, percentEncode).join(explode ? "." : ","));
 }
@@ -122,6 +126,11 @@ export function headerValues(
   return Object.fromEntries(fieldsOf(values).map(([name, value]) => [name.toLowerCase(), write(name, value)]));
 }
 
+/** For an operation that declares no header, so that every value is text. */
+export function textHeaders(values: object | undefined): Record<string, string> {
+  return Object.fromEntries(fieldsOf(values).map(([name, value]) => [name.toLowerCase(), String(value)]));
+}
+
 /** Escapes only what would end the cookie. */
 export function cookieText(value: unknown): string {
   return toText(value).replace(/;/g, "%3B");
@@ -178,6 +187,17 @@ export function styledParts(style: QueryStyle): PartStyle {
     if (itemsOf(value).some((item) => item instanceof Blob)) return partsAs()(name, value);
     return style(name, value).map((pair) => pair.split("=").map(decodeURIComponent) as BodyPart);
   };
+}
+
+/** For a multipart body whose fields are files, scalars and lists of them, and state no encoding. */
+export function flatFormData(body: unknown): FormData | undefined {
+  if (body instanceof FormData) return body;
+  if (!hasFields(body)) return undefined;
+  const form = new FormData();
+  for (const [name, value] of fieldsOf(body)) {
+    for (const item of itemsOf(value)) form.append(name, item instanceof Blob ? item : toText(item));
+  }
+  return form;
 }
 
 export function multipartBody(body: unknown, type: string, ...styles: [string, PartStyle][]): FormData | Blob | undefined {

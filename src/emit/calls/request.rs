@@ -7,9 +7,9 @@ use serde_json::Value;
 use super::Calls;
 use crate::emit::layout::Layout;
 use crate::emit::writer::push_escaped;
-use crate::schema::Types;
 use crate::schema::analysis::possible_types;
 use crate::schema::api::{self, KEEPS_SLASHES, Media, Operation, Parameter, Part, Payload, Slot, WILDCARD};
+use crate::schema::{SchemaId, Types};
 
 impl Calls<'_> {
     /// The expression for the path with its query. If `is_untyped`, the argument's `params` are an optional record.
@@ -85,8 +85,13 @@ impl Calls<'_> {
             "matrix" => {
                 self.call("pathMatrix", once(self.style.string(&parameter.name).into()).chain(arguments))
             }
+            _ if self.is_scalar(parameter.schema) => self.call("pathScalar", arguments.take(1)),
             _ => self.call("pathSegment", arguments),
         }
+    }
+
+    pub(super) fn is_scalar(&self, schema: SchemaId) -> bool {
+        !possible_types(self.graph, schema).intersects(Types::ARRAY | Types::OBJECT)
     }
 
     /// `[name, style]` for each parameter that is not written in the usual way.
@@ -94,14 +99,12 @@ impl Calls<'_> {
         let mut styles = Vec::new();
         for parameter in operation.parameters_in(slot) {
             let is_json = self.is_json(parameter.media_type.as_deref());
-            let is_scalar =
-                !possible_types(self.graph, parameter.schema).intersects(Types::ARRAY | Types::OBJECT);
             let style = match slot {
                 Slot::Header if is_json => Some("JSON.stringify".into()),
                 Slot::Header => parameter.style().explode.then(|| self.helper("explodedHeader").into()),
                 _ if is_json => Some(self.helper("asJson").into()),
                 _ if parameter.style().name == "cookie" => Some(self.cookie_style(parameter)),
-                _ if is_scalar && !parameter.style().allow_reserved => None,
+                _ if self.is_scalar(parameter.schema) && !parameter.style().allow_reserved => None,
                 _ => self.query_style(parameter.style()),
             };
             styles.extend(style.map(|style| self.entry(&parameter.name, style)));
@@ -144,7 +147,8 @@ impl Calls<'_> {
     /// The expression for a record of headers: the `members` of an object literal, and the call's own over them.
     pub fn headers(&mut self, operation: &Operation, members: Vec<Layout>) -> Layout {
         let arguments = once("request.headers".into()).chain(self.styles(operation, Slot::Header));
-        let own = self.call("headerValues", arguments);
+        let declares_some = operation.parameters_in(Slot::Header).next().is_some();
+        let own = self.call(if declares_some { "headerValues" } else { "textHeaders" }, arguments);
         if members.is_empty() {
             return own;
         }

@@ -46,6 +46,15 @@ export function firstOf(...alternatives: AuthScheme[][]): Authorizer {
   };
 }
 
+/** What `firstOf` does for one scheme, in less code. */
+export function onlyScheme([name, write, ...scopes]: AuthScheme): Authorizer {
+  return async (auth = {}, request) => {
+    const value = new Map<string, AuthValue<never>>(Object.entries(auth)).get(name);
+    const secret = typeof value === "function" ? await value(scopes) : value;
+    if (secret) write(secret, request);
+  };
+}
+
 export function inHeader(name: string, prefix = ""): AuthWriter<string> {
   return (secret, request) => request.headers.set(name, prefix + secret);
 }

@@ -141,7 +141,7 @@ impl ClientWriter<'_> {
             ("path", Some(self.calls.path(operation, is_untyped))),
             ("authorize", self.security.authorizer(operation, &mut self.calls)),
             ("headers", Some(self.headers(endpoint))),
-            ("cookies", self.calls.cookies(operation)),
+            ("cookies", self.calls.cookies(operation).map(|pairs| self.calls.call("setCookies", [pairs]))),
             ("content", self.content(operation)),
             ("read", self.reader(endpoint)?),
         ];

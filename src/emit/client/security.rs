@@ -109,9 +109,13 @@ impl<'a> Security<'a> {
                 Some(Layout::brackets(head.into_iter().chain(scopes).collect()))
             };
             let schemes: Vec<_> = requirement.iter().filter_map(scheme).collect();
-            alternatives.extend((!schemes.is_empty()).then(|| Layout::brackets(schemes)));
+            alternatives.extend((!schemes.is_empty()).then_some(schemes));
         }
-        (!alternatives.is_empty()).then(|| calls.call("firstOf", alternatives))
+        match &mut alternatives[..] {
+            [] => None,
+            [only] if only.len() == 1 => Some(calls.call("onlyScheme", only.pop())),
+            _ => Some(calls.call("firstOf", alternatives.into_iter().map(Layout::brackets))),
+        }
     }
 
     /// The `security` of the whole API. Where several documents make one client, each has its own.

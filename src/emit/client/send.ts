@@ -61,7 +61,7 @@ export interface ClientCall {
   path: string;
   authorize?: Authorizer;
   headers: Record<string, string>;
-  cookies?: string[];
+  cookies?: (headers: Headers) => void;
   content?: EncodedBody;
   read?: BodyReader;
 }
@@ -78,7 +78,7 @@ export async function send<Result>(options: ClientOptions, request: CallOptions,
     new Headers(own).forEach((value, name) => headers.set(name, value));
   }
   if (type === null) headers.delete("content-type");
-  if (call.cookies?.length) headers.set("cookie", withCookies(headers.get("cookie"), call.cookies));
+  call.cookies?.(headers);
 
   const given = { ...options.init, ...request.init };
   const signal = request.signal ?? given.signal ?? null;
@@ -103,6 +103,12 @@ export function transmit(options: ClientOptions, url: string, init: RequestInit)
     return fetcher(request.url, changed);
   };
   return middleware.length ? step(0)(new globalThis.Request(url, init)) : fetcher(url, init);
+}
+
+export function setCookies(pairs: string[]): (headers: Headers) => void {
+  return (headers) => {
+    if (pairs.length > 0) headers.set("cookie", withCookies(headers.get("cookie"), pairs));
+  };
 }
 
 /** What belongs to the media type that a call chose, or else the `usual` one. */

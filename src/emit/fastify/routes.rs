@@ -161,6 +161,14 @@ impl RouteWriter<'_> {
     ) {
         let (graph, types) = (self.graph, possible_types(self.graph, id));
         if style.name == "deepObject" {
+            // Fastify's own parser leaves `name[key]` as one key, and one such as `qs` makes an object.
+            for (key, field) in Fields::of(id, &|id| &graph[id]).unwrap_or_default().named {
+                if let [only] = field.schemas[..]
+                    && !possible_types(graph, only).intersects(Types::ARRAY | Types::OBJECT)
+                {
+                    properties.push((format!("{name}[{key}]"), self.exporter.schema(only), false));
+                }
+            }
             properties.push((name, self.exporter.schema(id), false));
         } else if is_compound(types) && !style.explode {
             properties.push((name, json!({ "type": "string" }), is_required));

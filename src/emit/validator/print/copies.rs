@@ -49,7 +49,13 @@ impl<'p> Printer<'p> {
         let (mut members, mut also) = (Vec::new(), Vec::new());
         let subject = Subject::root(name, None);
         if let Some(revival) = check.revival {
-            members.push(format!("revive: {}", self.helper(revival.helper())).into());
+            let revive: Layout = format!("revive: {}", self.helper(revival.helper())).into();
+            // A client takes a number for a timestamp, unless the type has numbers too.
+            if check.native.is_none() && check.types.intersects(Types::NUMBER) {
+                also.push((Some(!self.type_test(Types::NUMBER, "value")), Layout::braces(vec![revive])));
+            } else {
+                members.push(revive);
+            }
         }
         if check.native.is_some() && self.settings.remove_additional {
             members.push("keep: true".into());
@@ -114,6 +120,7 @@ impl<'p> Printer<'p> {
     fn union_shapes(&mut self, union: &'p Union<'p>, subject: &Subject, also: &mut Vec<Also>) {
         let branches: Vec<_> = union.branches.iter().collect();
         let (tagged, shared) = (&union.tag, Branch::shared_kinds(&branches));
+        let has_numbers = branches.iter().any(|branch| branch.types.intersects(Types::NUMBER));
         for (index, branch) in branches.into_iter().enumerate() {
             let shape = match branch.check.as_call() {
                 Some(function) => self.named_shape(function).map(|(name, _)| name.into()),
@@ -145,6 +152,9 @@ impl<'p> Printer<'p> {
                     Some(Test::all(tests))
                 }
                 _ if branch.kinds().intersects(shared) => Some(self.test(&branch.check, subject)),
+                _ if has_numbers && branch.kinds() & (Types::STRING | Types::NUMBER) == Types::STRING => {
+                    Some(!self.type_test(Types::NUMBER, "value"))
+                }
                 _ => None,
             };
             also.push((test, shape));

@@ -73,8 +73,12 @@ export function looksLikeDateTime(text: string): boolean {
   return /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d/i.test(text);
 }
 
-/** For data that is not checked: every string becomes a `Date`, an invalid one if it names no time. */
-export function reviveAnyDate(text: unknown): unknown {
-  const date = reviveDate(text);
+/**
+ * For data that is not checked: every string becomes a `Date`, an invalid one if it names no time. A number counts
+ * seconds since 1970, or milliseconds if as seconds it would lie past the year 5000.
+ */
+export function reviveAnyDate(value: unknown): unknown {
+  if (typeof value === "number") return new Date(Math.abs(value) < 1e11 ? Math.round(value * 1000) : value);
+  const date = reviveDate(value);
   return typeof date === "string" ? new Date(date) : date;
 }

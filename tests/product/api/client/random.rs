@@ -5,8 +5,11 @@ use fastrand::Rng;
 use serde_json::{Map, Value, json};
 
 use super::{fixture, node};
+use crate::node::tools;
 
-const OPERATIONS: usize = 40;
+const OPERATIONS: usize = 48;
+const JSON: &str = "application/json";
+const BODY_TYPES: [&str; 4] = [JSON, JSON, "application/x-www-form-urlencoded", "multipart/form-data"];
 const CALLS: usize = 5;
 const KEYS: [&str; 6] = ["a", "b", "kind", "x-y", "é", "two words"];
 const TEXTS: [&str; 10] =
@@ -49,6 +52,20 @@ impl Dice {
             5 => json!({ "oneOf": [self.tagged("x", depth - 1), self.tagged("y", depth - 1)] }),
             _ => self.object(&KEYS, |dice| dice.schema(depth - 1)),
         }
+    }
+
+    /// The fields of a form or of a multipart body, of which `nested` is an object.
+    fn form(&mut self, has_files: bool) -> Value {
+        let mut form = self.object(&KEYS, Self::scalar_or_list);
+        form["properties"]["id"] = self.scalar();
+        form["required"].as_array_mut().unwrap().push("id".into());
+        if self.0.bool() {
+            form["properties"]["nested"] = self.object(&KEYS, |dice| dice.schema(1));
+        }
+        if has_files {
+            form["properties"]["file"] = json!({ "type": "string", "format": "binary" });
+        }
+        form
     }
 
     fn tagged(&mut self, tag: &str, depth: usize) -> Value {
@@ -96,7 +113,14 @@ fn is_required(object: &Value, key: &str) -> bool {
 }
 
 fn parameters(object: &Value, slot: &str) -> Vec<Value> {
-    let parameter = |(name, schema): (&String, &Value)| json!({ "name": name, "in": slot, "required": is_required(object, name), "schema": schema });
+    let parameter = |(name, schema): (&String, &Value)| {
+        let mut parameter = json!({ "name": name, "in": slot, "schema": schema });
+        parameter["required"] = is_required(object, name).into();
+        if name == "deep" {
+            (parameter["style"], parameter["explode"]) = ("deepObject".into(), true.into());
+        }
+        parameter
+    };
     object["properties"].as_object().unwrap().iter().map(parameter).collect()
 }
 
@@ -104,24 +128,30 @@ fn parameters(object: &Value, slot: &str) -> Vec<Value> {
 fn what_the_client_sends_arrives_equal_and_so_does_the_reply() {
     let mut dice = Dice(Rng::with_seed(std::env::var("SEED").map_or(1, |seed| seed.parse().unwrap())));
     let (mut paths, mut calls) = (Map::new(), Vec::new());
-    let content = |schema: &Value| json!({ "application/json": { "schema": schema } });
+    let content = |media_type: &str, schema: &Value| json!({ media_type: { "schema": schema } });
     for index in 0..OPERATIONS {
         let (name, method) = (format!("call{index}"), dice.pick(&["get", "post", "put", "patch"]));
         let params = json!({ "type": "object", "required": ["id"], "properties": { "id": dice.scalar() } });
         let mut query = dice.object(&KEYS, Dice::scalar_or_list);
         query["properties"]["spread"] = dice.object(&["page", "sort"], Dice::scalar_or_list);
+        query["properties"]["deep"] = dice.object(&KEYS, Dice::scalar);
         // A header cannot hold every character.
         let text = json!({ "type": "string", "enum": &TEXTS[..9] });
         let headers =
             dice.object(&["x-one", "x-two"], |dice| dice.pick(&[text.clone(), json!({ "type": "integer" })]));
-        let (body, reply) = ((method != "get").then(|| dice.schema(3)), dice.schema(3));
+        let body_type = BODY_TYPES[index % BODY_TYPES.len()];
+        let body = (method != "get").then(|| match body_type {
+            JSON => dice.schema(3),
+            _ => dice.form(body_type.starts_with("multipart")),
+        });
+        let reply = dice.schema(3);
 
         let all = [parameters(&params, "path"), parameters(&query, "query"), parameters(&headers, "header")];
-        let responses = json!({ "200": { "content": content(&reply) } });
+        let responses = json!({ "200": { "content": content(JSON, &reply) } });
         let mut operation =
             json!({ "operationId": name, "parameters": all.concat(), "responses": responses });
         if let Some(body) = &body {
-            operation["requestBody"] = json!({ "required": true, "content": content(body) });
+            operation["requestBody"] = json!({ "required": true, "content": content(body_type, body) });
         }
         paths.insert(format!("/{name}/{{id}}"), json!({ method: operation }));
         for _ in 0..CALLS {
@@ -129,7 +159,7 @@ fn what_the_client_sends_arrives_equal_and_so_does_the_reply() {
             if let Some(body) = &body {
                 request["body"] = dice.value(body);
             }
-            calls.push(json!({ "name": name, "request": request, "reply": dice.value(&reply) }));
+            calls.push(json!({ "name": name, "bodyType": body_type, "request": request, "reply": dice.value(&reply) }));
         }
     }
 
@@ -141,5 +171,7 @@ fn what_the_client_sends_arrives_equal_and_so_does_the_reply() {
     project
         .run(&[&["convert", "random.json", "-f", "client", "-o", "client.mjs"][..], &options].concat())
         .exits(0);
-    node(&project, &["round-trip.mjs"]).says(&format!("made {} calls", OPERATIONS * CALLS));
+    let plugins = tools("client");
+    node(&project, &["round-trip.mjs", plugins.to_str().unwrap()])
+        .says(&format!("made {} calls to each of 2 servers", OPERATIONS * CALLS));
 }
