@@ -106,6 +106,8 @@ impl<'p> Plan<'p> {
                     let gone =
                         || Diagnostic::new(Kind::Generation, format!("no operation has the part `{part}`"));
                     let part = parts.by_name.get(&part).ok_or_else(gone)?;
+                    // The part may be in another file, and the children of its schemas among the API's components.
+                    loader.open(document)?;
                     warnings.extend(part.warnings.iter().cloned());
                     (part.load(&mut loader, self.needs.closes_parameters)?, Some(part.direction))
                 }

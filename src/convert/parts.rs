@@ -13,7 +13,7 @@ use crate::emit::{Root, names};
 use crate::files::{Digest, Memo, Reader};
 use crate::schema::analysis::Direction;
 use crate::schema::api::{self, Api, Media, Operation, Remarks, Slot};
-use crate::schema::{Graph, Loader, Notes, ObjectRules, Place, Schema, SchemaId, Types};
+use crate::schema::{Dialect, Graph, Loader, Notes, ObjectRules, Place, Schema, SchemaId, Types};
 
 /// The parts of one document. They hold places, not schemas, so that each of a large API's targets loads only its own.
 #[derive(Default)]
@@ -34,8 +34,8 @@ pub(super) struct Part {
 #[derive(Default)]
 pub struct Cache(Memo<(PathBuf, Digest), Result<Arc<Parts>>>);
 
-/// A file and a pointer. `None` where any value will do.
-type FilePointer = Option<(PathBuf, String)>;
+/// A file, the dialect that it has or takes from the API, and a pointer. `None` where any value will do.
+type FilePointer = Option<(PathBuf, Dialect, String)>;
 
 enum Shape {
     Parameters(Vec<Parameter>),
@@ -121,7 +121,8 @@ impl Parts {
 fn parts_of(graph: &Graph, operation: &Operation) -> Vec<(String, Shape, Direction)> {
     let pointer_of = |id: SchemaId| {
         let place = graph.place(id)?;
-        Some((graph.document(place.document).path()?.to_owned(), place.pointer.clone()))
+        let path = graph.document(place.document).path()?.to_owned();
+        Some((path, graph.dialect(place.document), place.pointer.clone()))
     };
     let content = |media: &[Media], remarks| {
         // Swagger's form is in no document: it is made of parameters.
@@ -211,7 +212,7 @@ impl Part {
                     // A shared body or response is declared once, under its own name.
                     let id = load_at(loader, at)?;
                     let is_shared =
-                        at.as_ref().is_some_and(|(_, pointer)| pointer.starts_with("/components/"));
+                        at.as_ref().is_some_and(|(.., pointer)| pointer.starts_with("/components/"));
                     let refers = is_shared && loader.get(id).alias().is_none();
                     options.push(if refers {
                         loader.add(Schema { reference: Some(id), ..Schema::default() })
@@ -246,8 +247,8 @@ impl Part {
 }
 
 fn load_at(loader: &mut Loader, at: &FilePointer) -> Result<SchemaId> {
-    let Some((path, pointer)) = at else { return Ok(loader.add(Schema::default())) };
-    let document = loader.open(path)?;
+    let Some((path, dialect, pointer)) = at else { return Ok(loader.add(Schema::default())) };
+    let document = loader.open_as(path, *dialect)?;
     loader.schema(&Place { document, pointer: pointer.clone() })
 }
 

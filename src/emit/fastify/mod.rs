@@ -2,6 +2,7 @@
 
 mod ajv;
 mod keys;
+mod merging;
 mod replies;
 mod routes;
 mod shared;

@@ -7,12 +7,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
+use super::merging::{UNIONS, without_conflicts};
 use super::shared::{Shared, entries, is_scalar};
 use crate::data::Members;
 use crate::emit::{names, subschemas};
 use crate::schema::digraph;
 
-const UNIONS: [&str; 2] = ["anyOf", "oneOf"];
+/// Merging copies definitions into a schema, which would never end for a recursive one.
+const MAX_NESTED_MERGES: usize = 4;
 
 /// The keywords that refuse values and have no bearing on how a value is written.
 const RULES: &str = "contains dependencies exclusiveMaximum exclusiveMinimum maxLength maxProperties maximum minLength \
@@ -53,6 +55,7 @@ pub fn loosen_unions(
         changing: FxHashSet::default(),
         names: FxHashMap::default(),
         waiting: Vec::new(),
+        merges: 0,
     };
     rewriter.find_changing(definitions);
     roots.into_iter().for_each(|root| rewriter.rewrite(root, Form::Reply));
@@ -70,6 +73,8 @@ struct Rewriter<'a> {
     /// The name of each of these in that form, once it is needed.
     names: FxHashMap<(String, Form), String>,
     waiting: Vec<(String, Value, Form)>,
+    /// How many of the schemas around the current one have been merged.
+    merges: usize,
 }
 
 impl Rewriter<'_> {
@@ -101,6 +106,17 @@ impl Rewriter<'_> {
 
     fn rewrite(&mut self, schema: &mut Value, form: Form) {
         let Value::Object(members) = schema else { return };
+        let Some(merged) = without_conflicts(members, &self.shared) else {
+            return self.rewrite_keywords(members, form);
+        };
+        // An empty schema writes the value as it is.
+        *members = if self.merges < MAX_NESTED_MERGES { merged } else { Members::new() };
+        self.merges += 1;
+        self.rewrite_keywords(members, form);
+        self.merges -= 1;
+    }
+
+    fn rewrite_keywords(&mut self, members: &mut Members, form: Form) {
         if form == Form::Loose {
             drop_rules(members);
         }

@@ -84,8 +84,8 @@ pub fn emit(input: &ApiInput, options: &Options) -> Result<String> {
     api.webhooks
         .iter()
         .for_each(|hook| webhooks.entry(hook.key.clone()).or_default().extend(&hook.operations));
-    out.declare("paths", paths.iter(), |out, (path, operations)| out.path_item(path, operations));
-    out.declare("webhooks", webhooks.iter(), |out, (name, operations)| out.path_item(name, operations));
+    out.declare("paths", paths.iter(), |out, (path, operations)| out.path_item(path, Some(path), operations));
+    out.declare("webhooks", webhooks.iter(), |out, (name, operations)| out.path_item(name, None, operations));
     out.components(api);
     out.declare("$defs", std::iter::empty::<()>(), |_, ()| {});
     let named = std::mem::take(&mut out.named);
@@ -98,8 +98,11 @@ pub fn emit(input: &ApiInput, options: &Options) -> Result<String> {
 
 /// Every schema that is written in place, and those of them that are multipart bodies.
 fn schemas_in(api: &Api, graph: &Graph) -> (Vec<SchemaId>, Vec<SchemaId>) {
-    let operations = || api.operations.iter().chain(api.webhooks.iter().flat_map(|hook| &hook.operations));
     let shared = &api.shared;
+    let operations = || {
+        (api.operations.iter().chain(api.webhooks.iter().flat_map(|hook| &hook.operations)))
+            .chain(shared.path_items.iter().flat_map(|(_, operations)| operations))
+    };
     let bodies = operations().flat_map(|it| &it.body).chain(shared.bodies.iter().map(|(_, body)| body));
     let sent: Vec<&Media> = bodies.flat_map(|body| &body.content).collect();
     let responses =

@@ -36,8 +36,9 @@ impl<'a> PathsWriter<'a> {
         self.writer.close("}");
     }
 
-    pub fn path_item(&mut self, path: &str, operations: &[&'a Operation]) {
-        self.object(path, true, |out| {
+    /// `path` is the template that holds the path parameters. A webhook or a component has none.
+    pub fn path_item(&mut self, key: &str, path: Option<&str>, operations: &[&'a Operation]) {
+        self.object(key, true, |out| {
             let is_common = |own: &&Parameter| {
                 let is_same = |other: &Parameter| {
                     (&other.name, other.slot, other.schema) == (&own.name, own.slot, own.schema)
@@ -45,8 +46,10 @@ impl<'a> PathsWriter<'a> {
                 operations.iter().all(|operation| operation.parameters.iter().any(is_same))
             };
             let first = operations.first().into_iter().flat_map(|operation| &operation.parameters);
-            let is_absent =
-                |own: &Parameter| own.slot == Slot::Path && !path.contains(&format!("{{{}}}", own.name));
+            let is_absent = |own: &Parameter| {
+                own.slot == Slot::Path
+                    && path.is_some_and(|path| !path.contains(&format!("{{{}}}", own.name)))
+            };
             out.parameters(&first.filter(is_common).filter(|own| !is_absent(own)).collect::<Vec<_>>(), None);
             for &operation in operations {
                 let method = operation.method.to_ascii_lowercase();
@@ -71,7 +74,7 @@ impl<'a> PathsWriter<'a> {
         self.object(name, true, |out| out.operation(operation));
     }
 
-    pub fn components(&mut self, api: &Api) {
+    pub fn components(&mut self, api: &'a Api) {
         let (types, shared) = (self.types, &api.shared);
         self.writer.blank();
         self.writer.open("export interface components {");
@@ -89,12 +92,19 @@ impl<'a> PathsWriter<'a> {
         self.group("parameters", &shared.parameters, |out, key, it| out.member(key, true, Some(it.schema)));
         self.group("requestBodies", &shared.bodies, |out, key, body| out.body(key, true, body));
         self.group("headers", &shared.headers, |out, key, it| out.member(key, true, Some(it.schema)));
-        self.writer.statement("pathItems: never");
+        self.group("pathItems", &shared.path_items, |out, key, operations| {
+            out.path_item(key, None, &Vec::from_iter(operations))
+        });
         self.writer.close("}");
     }
 
     /// One kind of component. Of several documents that use one name, the first has it.
-    fn group<T>(&mut self, name: &str, entries: &[(String, T)], write: impl Fn(&mut Self, &str, &T)) {
+    fn group<'e, T>(
+        &mut self,
+        name: &str,
+        entries: &'e [(String, T)],
+        write: impl Fn(&mut Self, &str, &'e T),
+    ) {
         if entries.is_empty() {
             return self.writer.statement(format_args!("{name}: never"));
         }

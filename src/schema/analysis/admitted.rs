@@ -41,12 +41,16 @@ pub(super) struct Conjunction<'g> {
     pub unions: Vec<(SchemaId, &'g [SchemaId])>,
 }
 
+type TagsByTarget<'g> = FxHashMap<SchemaId, Vec<&'g str>>;
+
 /// The answers about one graph, each worked out once.
 pub struct Analysis<'g> {
     pub(super) graph: &'g Graph,
     domains: RefCell<FxHashMap<Term, Rc<Domain<'g>>>>,
     long_enums: RefCell<FxHashMap<SchemaId, Domain<'g>>>,
     properties: RefCell<FxHashMap<(SchemaId, &'g str), Property<'g>>>,
+    /// The `mapping` of each union's discriminator.
+    mappings: RefCell<FxHashMap<SchemaId, TagsByTarget<'g>>>,
     depth: Cell<usize>,
 }
 
@@ -57,8 +61,8 @@ pub fn possible_types(graph: &Graph, id: SchemaId) -> Types {
 
 impl<'g> Analysis<'g> {
     pub fn new(graph: &'g Graph) -> Self {
-        let (domains, long_enums, properties, depth) = Default::default();
-        Self { graph, domains, long_enums, properties, depth }
+        let (domains, long_enums, properties, mappings, depth) = Default::default();
+        Self { graph, domains, long_enums, properties, mappings, depth }
     }
 
     /// The JSON types that a valid value can have.
@@ -124,8 +128,17 @@ impl<'g> Analysis<'g> {
         let graph = self.graph;
         let discriminator = graph[union].discriminator.as_ref()?;
         let target = graph.unalias(branch);
-        let mapped = discriminator.mapping.iter().filter(|(_, id)| graph.unalias(*id) == target);
-        let mut tags: Values = mapped.map(|(tag, _)| Literal::String(tag.as_str().into())).collect();
+        let mut tags: Values = {
+            let mut mappings = self.mappings.borrow_mut();
+            let by_target = mappings.entry(union).or_insert_with(|| {
+                let mut by_target = TagsByTarget::default();
+                for (tag, id) in &discriminator.mapping {
+                    by_target.entry(graph.unalias(*id)).or_default().push(tag);
+                }
+                by_target
+            });
+            by_target.get(&target).into_iter().flatten().map(|&tag| Literal::String(tag.into())).collect()
+        };
         if tags.is_empty() {
             tags = Values::from_iter([Literal::String(graph.definition_key(graph[branch].reference?)?)]);
         }

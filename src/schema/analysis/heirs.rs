@@ -2,6 +2,8 @@
 //!
 //! A parent need not mention its children, so following its references does not load them.
 
+use std::borrow::Cow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
@@ -9,13 +11,16 @@ use crate::data::pointer;
 use crate::diagnostic::Result;
 use crate::schema::{DocumentId, Graph, Loader, Place, SchemaId};
 
-/// For each schema of a document, the components that include it directly.
-type Children = FxHashMap<Place, Vec<Place>>;
+/// How many files a component may lead through, as `Cat: { $ref: cat.yaml }` does, before it is passed over.
+const MAX_ALIASES: usize = 64;
+
+/// For each schema, the components that include it directly: each one's own place, and that of its keywords.
+type Children = FxHashMap<Place, Vec<(Place, Place)>>;
 
 impl Loader<'_> {
     /// Loads the components that descend from a loaded schema that has a `discriminator` and lists no branches.
     pub(super) fn load_heirs(&mut self) -> Result<()> {
-        let (mut by_document, mut seen) = (FxHashMap::<_, Children>::default(), FxHashSet::default());
+        let (mut children, mut searched, mut seen) = (Children::default(), 0, FxHashSet::default());
         let mut next = 0;
         while let Some(id) = self.graph.id_at(next) {
             next += 1;
@@ -24,33 +29,49 @@ impl Loader<'_> {
                 schema.discriminator.is_some() && schema.one_of.is_empty() && schema.any_of.is_empty();
             let mut waiting = Vec::from_iter(self.graph.place(id).filter(|_| is_parent).cloned());
             while let Some(place) = waiting.pop() {
-                let children =
-                    by_document.entry(place.document).or_insert_with(|| self.children_in(place.document));
-                for child in children.get(&place).into_iter().flatten().filter(|&it| seen.insert(it.clone()))
-                {
-                    self.schema(child)?;
-                    waiting.push(child.clone());
+                while searched < self.resolver.documents.len() {
+                    self.add_children_in(DocumentId(searched), &mut children);
+                    searched += 1;
+                }
+                for (component, child) in children.get(&place).into_iter().flatten() {
+                    if seen.insert(component.clone()) {
+                        self.schema(component)?;
+                        waiting.push(child.clone());
+                    }
                 }
             }
         }
         Ok(())
     }
 
-    fn children_in(&mut self, document: DocumentId) -> Children {
-        let (source, mut children) = (self.document(document), Children::default());
+    /// A reference that leads nowhere is reported if its component is ever loaded.
+    fn add_children_in(&mut self, document: DocumentId, children: &mut Children) {
+        let source = self.document(document);
         for (_, pointer) in source.definitions().filter(|_| source.is_api()) {
-            let schema = pointer::find(source.value(), &pointer);
+            let component = Place { document, pointer };
+            let child = self.behind_aliases(component.clone());
+            let holder = self.document(child.document);
+            let schema = pointer::find(holder.value(), &child.pointer);
             let parts = schema.and_then(|it| it.get("allOf")?.as_array()).into_iter().flatten();
-            let place = Place { document, pointer };
-            // A reference to another file cannot lead to a parent in this one.
-            let references = parts.filter_map(|part| part.get("$ref")).filter_map(Value::as_str);
-            for reference in references.filter(|reference| reference.starts_with('#')) {
-                if let Ok(parent) = self.resolve(&place, reference) {
-                    children.entry(parent).or_default().push(place.clone());
+            for reference in parts.filter_map(|part| part.get("$ref")).filter_map(Value::as_str) {
+                if let Ok(parent) = self.resolve(&child, reference) {
+                    let parent = self.behind_aliases(parent);
+                    children.entry(parent).or_default().push((component.clone(), child.clone()));
                 }
             }
         }
-        children
+    }
+
+    /// Where the keywords of the schema at `place` are, if it is nothing but a `$ref`.
+    fn behind_aliases(&mut self, mut place: Place) -> Place {
+        for _ in 0..MAX_ALIASES {
+            let source = self.document(place.document);
+            let schema = pointer::find(source.value(), &place.pointer).filter(|it| it.get("allOf").is_none());
+            let Some(reference) = schema.and_then(|it| it.get("$ref")?.as_str()) else { break };
+            let Ok(target) = self.resolve(&place, reference) else { break };
+            place = target;
+        }
+        place
     }
 }
 
@@ -59,6 +80,8 @@ impl Loader<'_> {
 pub(super) struct Heirs {
     /// For each parent: a child, and the schema in that child whose `$ref` leads to the parent.
     children: FxHashMap<SchemaId, Vec<(SchemaId, SchemaId)>>,
+    /// For a schema in a file of its own: the first definition that is only a reference to it.
+    aliases: FxHashMap<SchemaId, SchemaId>,
 }
 
 impl Heirs {
@@ -68,10 +91,14 @@ impl Heirs {
         let mapped: FxHashSet<_> =
             discriminators.flat_map(|stated| &stated.mapping).map(|(_, id)| graph.unalias(*id)).collect();
         let mut heirs = Self::default();
+        for (alias, _) in graph.placed() {
+            if graph[alias].alias().is_some() && graph.definition_key(alias).is_some() {
+                heirs.aliases.entry(graph.unalias(alias)).or_insert(alias);
+            }
+        }
         for (child, place) in graph.placed().filter(|(id, _)| graph[*id].alias().is_none()) {
-            let is_named = || {
-                place.pointer.is_empty() || mapped.contains(&child) || graph.definition_key(child).is_some()
-            };
+            let is_named =
+                || place.pointer.is_empty() || mapped.contains(&child) || heirs.name(graph, child).is_some();
             let mut parts = Vec::from_iter((graph[child].combines() && is_named()).then_some(child));
             while let Some(part) = parts.pop() {
                 parts.extend(&graph[part].all_of);
@@ -81,6 +108,11 @@ impl Heirs {
             }
         }
         heirs
+    }
+
+    /// The key of the definition that is the schema, or that refers to it.
+    pub fn name<'g>(&self, graph: &'g Graph, id: SchemaId) -> Option<Cow<'g, str>> {
+        graph.definition_key(id).or_else(|| graph.definition_key(*self.aliases.get(&id)?))
     }
 
     pub fn children(&self, parent: SchemaId) -> &[(SchemaId, SchemaId)] {

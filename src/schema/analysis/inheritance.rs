@@ -93,9 +93,10 @@ fn inherit_tags(families: &mut [Family], graph: &Graph) {
         {
             family.members.insert(family.parent, own);
         }
+        let mapped: FxHashSet<_> = stated.mapping.iter().map(|(_, id)| graph.unalias(*id)).collect();
         for (member, tags) in &mut family.members {
             let first = known.entry((*member, &stated.property)).or_insert_with(|| tags.clone());
-            if stated.mapping.iter().all(|(_, id)| graph.unalias(*id) != *member) {
+            if !mapped.contains(member) {
                 tags.clone_from(first);
             }
         }
@@ -128,9 +129,7 @@ impl Family {
             let extension = || TAG_EXTENSIONS.iter().find_map(|key| graph.source(id)?.get(key)?.as_str());
             let name = || {
                 Some(vec![
-                    extension()
-                        .map(CompactString::from)
-                        .or_else(|| graph.definition_key(id).map(Into::into))?,
+                    extension().map(CompactString::from).or_else(|| heirs.name(graph, id).map(Into::into))?,
                 ])
             };
             let own = analysis.property(id, &stated.property).domain;

@@ -51,6 +51,13 @@ impl<'g> Analysis<'g> {
 
     /// Whether it is certain that no value matches two of these `branches` of `union`.
     pub fn are_exclusive(&self, union: SchemaId, branches: &[SchemaId]) -> bool {
+        // A tag settles it without comparing every pair.
+        let picks_one = |case: &Case| case.branches.len() == 1 && case.values.iter().all(Option::is_some);
+        if branches.iter().all(|&branch| self.types(branch) == Types::OBJECT)
+            && self.tag(union, branches).is_some_and(|tag| tag.cases.iter().all(picks_one))
+        {
+            return true;
+        }
         let describe =
             |&branch: &SchemaId| (self.domain(Term::Is(branch)), self.listed_properties(union, branch));
         let described: Vec<_> = branches.iter().map(describe).collect();

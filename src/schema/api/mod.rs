@@ -52,6 +52,8 @@ pub struct Shared {
     pub headers: Vec<(String, Parameter)>,
     pub bodies: Vec<(String, Body)>,
     pub responses: Vec<(String, Response)>,
+    /// Their operations have no route.
+    pub path_items: Vec<(String, Vec<Operation>)>,
 }
 
 pub struct Operation {
@@ -192,6 +194,7 @@ impl Api {
         self.shared.headers.extend(other.shared.headers);
         self.shared.bodies.extend(other.shared.bodies);
         self.shared.responses.extend(other.shared.responses);
+        self.shared.path_items.extend(other.shared.path_items);
         self.documents.extend(other.documents);
         self.problems.extend(other.problems);
         merge(&mut other.remarks, &self.remarks);

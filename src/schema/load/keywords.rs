@@ -341,8 +341,10 @@ impl<'k, 'a> Keywords<'k, 'a> {
     /// The schema that a discriminator names: a component's key, or a reference.
     fn mapped(&mut self, target: &Value) -> Result<Option<SchemaId>> {
         let Some(target) = target.as_str() else { return Ok(None) };
-        let by_name = self.loader.refer(&pointer_to("#/components/schemas", target), None, self.position);
-        match by_name.or_else(|_| self.loader.refer(target, None, self.position)) {
+        // A reference that fails is slow, since it looks for a similar name to suggest.
+        let component = pointer_to("#/components/schemas", target);
+        let is_key = pointer::find(self.source.value(), &component[1..]).is_some();
+        match self.loader.refer(if is_key { &component } else { target }, None, self.position) {
             Ok(schema) => Ok(Some(schema)),
             Err(Dangling::File(fault)) => Err(fault),
             Err(Dangling::Target(..)) => Ok(None),

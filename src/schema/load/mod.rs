@@ -16,7 +16,9 @@ use self::keywords::{Keywords, describe};
 use super::dialect::Reading;
 use super::resolve::{Dangling, Resolver};
 use super::resources::{ResourceId, address};
-use super::{Catalog, DocumentId, Documents, Graph, Place, Reference, Schema, SchemaId, Source, Types};
+use super::{
+    Catalog, Dialect, DocumentId, Documents, Graph, Place, Reference, Schema, SchemaId, Source, Types,
+};
 use crate::data::pointer;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::files::Reader;
@@ -85,6 +87,11 @@ impl<'a> Loader<'a> {
     /// Opens a JSON or YAML file.
     pub fn open(&mut self, path: &Path) -> Result<DocumentId> {
         self.resolver.open(path, None, Reading::UNSTATED)
+    }
+
+    /// Opens a file that has this `dialect` unless it names its own, as one does that an API refers to.
+    pub fn open_as(&mut self, path: &Path, dialect: Dialect) -> Result<DocumentId> {
+        self.resolver.open(path, None, Reading::stated(dialect))
     }
 
     /// Takes in the `json` output of the TypeScript file at `path`. Keywords beside a `$ref` count in it.

@@ -59,6 +59,36 @@ fn the_names_of_enum_values_make_an_enum_only_on_request() {
     convert(&["--set", "inferStringEnumKeysFromValues=true"]).says("Ground = 1");
 }
 
+#[test]
+fn a_part_in_another_file_is_read_as_its_api_is() {
+    let api = "
+openapi: 3.0.3
+paths: { /pet: { $ref: path.yaml } }
+components: { schemas: { Cat: { $ref: cat.yaml }, Dog: { allOf: [{ $ref: pet.yaml }], required: [bark] } } }
+";
+    let path = "
+get:
+  operationId: find
+  parameters: [{ name: age, in: query, schema: { type: integer, minimum: 0, exclusiveMinimum: true } }]
+  responses: { 200: { content: { application/json: { schema: { $ref: pet.yaml } } } } }
+";
+    let pet = "{ type: object, required: [kind], properties: { kind: { type: string } }, discriminator: { propertyName: kind } }";
+    let check = "import { isFindQuery as isQuery, isFindResponse200 as isPet } from './checks.mjs';
+        const pets = [{ kind: 'Cat', lives: 9 }, { kind: 'Cat' }, { kind: 'Dog', bark: 1 }, { kind: 'Dog' }, { kind: 'Ox' }];
+        console.log([isQuery({ age: 1 }), isQuery({ age: 0 }), ...pets.map((pet) => isPet(pet))].join());";
+    let project = Project::new(&[
+        ("api.yaml", api),
+        ("path.yaml", path),
+        ("pet.yaml", pet),
+        ("cat.yaml", "{ allOf: [{ $ref: pet.yaml }], required: [lives] }"),
+        ("check.mjs", check),
+    ]);
+    project
+        .run(&["convert", "api.yaml", "--symbol", "/^Find/", "-f", "validator", "-o", "checks.mjs"])
+        .exits(0);
+    Run::of(project.program("node").arg("check.mjs")).exits(0).says("true,false,true,false,true,false,false");
+}
+
 const FLAWED: &str = "
 openapi: 3.0.3
 paths:

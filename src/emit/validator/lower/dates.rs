@@ -66,9 +66,11 @@ impl Lowering<'_> {
             let is_other =
                 |part: &SchemaId| *part != member && rivals.is_none_or(|rivals| !rivals.contains(part));
             peers.push(owner);
-            peers.extend(
-                self.parts_with_dates(self.imposed(owner, &site.applying).filter(is_other), &site.applying),
-            );
+            // A union with nothing beside it has no other parts, and may have thousands of branches.
+            if rivals.is_none_or(|rivals| schema.parts_in_place().nth(rivals.len()).is_some()) {
+                let others = self.imposed(owner, &site.applying).filter(is_other);
+                peers.extend(self.parts_with_dates(others, &site.applying));
+            }
         }
         peers.sort_unstable();
         peers.dedup();

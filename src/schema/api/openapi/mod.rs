@@ -99,6 +99,11 @@ impl DocumentReader<'_, '_> {
         api.shared.bodies = self.shared(&components, "requestBodies", |reader, _, it| reader.body(it));
         api.shared.responses = self
             .shared(&components, "responses", |reader, _, it| reader.response(root, it, "default".into()));
+        api.shared.path_items = self.shared(&components, "pathItems", |reader, _, it| {
+            let mut operations = reader.path_item(it, &Route::default())?;
+            operations.retain(|operation| !operation.problems.iter().any(Diagnostic::is_error));
+            Ok(operations)
+        });
         let extensions = components.members().into_iter().flatten().filter(|(key, _)| key.starts_with("x-"));
         let mut kept: Remarks = extensions.map(|(key, value)| (key.clone(), value.clone())).collect();
         self.inline(&components, "securitySchemes", &mut kept)?;
