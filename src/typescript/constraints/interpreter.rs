@@ -205,6 +205,7 @@ impl<'p> Interpreter<'p> {
                 is_const: true,
                 annotation: Some(ty),
                 initializer: None,
+                ..
             }) => self.only_value(first.with(ty))?,
             DeclarationKind::Variable(variable) => {
                 // The values of a JSON file are declared as variables, so that their types widen.

@@ -160,10 +160,10 @@ impl SourceFile {
             let declaration = &summary[id];
             let parts: Vec<_> =
                 summary.without_bodies(declaration.span).map(|part| self.slice(part)).collect();
-            let is_const = match declaration.kind {
-                DeclarationKind::Variable(variable) => variable.is_const,
-                DeclarationKind::EnumMember { initializer, .. } => initializer.is_none(),
-                _ => false,
+            let kind = match declaration.kind {
+                DeclarationKind::Variable(variable) => (variable.is_const, variable.is_var),
+                DeclarationKind::EnumMember { initializer, .. } => (initializer.is_none(), false),
+                _ => (false, false),
             };
             let place = (
                 summary[declaration.scope].kind as u8,
@@ -171,7 +171,7 @@ impl SourceFile {
                 summary.is_module,
             );
             let doc = declaration.doc.map(|doc| (self.slice(doc), self.column(doc)));
-            Digest::of(&(self.qualified_name(id), summary.is_exported(id), is_const, place, doc, parts))
+            Digest::of(&(self.qualified_name(id), summary.is_exported(id), kind, place, doc, parts))
         })
     }
 }

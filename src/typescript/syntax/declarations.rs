@@ -57,6 +57,8 @@ pub enum DeclarationKind {
 #[derive(Clone, Copy, Debug)]
 pub struct Variable {
     pub is_const: bool,
+    /// Whether a statement outside any function declares it with `var`. Only such a global is part of `globalThis`.
+    pub is_var: bool,
     pub annotation: Option<TypeNodeId>,
     pub initializer: Option<ExpressionId>,
 }

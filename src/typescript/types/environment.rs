@@ -68,6 +68,10 @@ impl Environments {
         self.bindings(env).any(|binding| matches!(binding.binder, Binder::Parameter(_)))
     }
 
+    pub(super) fn is_type_argument(&self, env: Env, ty: TypeId) -> bool {
+        self.bindings(env).any(|binding| matches!(binding.binder, Binder::Parameter(_)) && binding.ty == ty)
+    }
+
     pub(super) fn is_open(&self, env: Env) -> bool {
         self.last(env).is_some_and(|binding| binding.is_open)
     }

@@ -96,7 +96,7 @@ impl<'a> Builder<'a> {
     ) -> Variable {
         let annotation = self.annotation(declarator.type_annotation.as_deref());
         let initializer = declarator.init.as_ref().map(|value| self.expression(value));
-        let whole = Variable { is_const, annotation, initializer };
+        let whole = Variable { is_const, is_var: false, annotation, initializer };
         if declarator.id.is_binding_identifier() {
             return whole;
         }
@@ -106,6 +106,7 @@ impl<'a> Builder<'a> {
         let whole = self.push_expression(ExpressionKind::Local(whole), declarator.span);
         Variable {
             is_const,
+            is_var: false,
             annotation: None,
             initializer: Some(self.destructure(&declarator.id, whole, name)),
         }

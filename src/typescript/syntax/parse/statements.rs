@@ -40,7 +40,8 @@ impl<'a> Builder<'a> {
             else {
                 continue;
             };
-            let variable = Variable { is_const: false, annotation: None, initializer: *initializer };
+            let variable =
+                Variable { is_const: false, is_var: false, annotation: None, initializer: *initializer };
             let (name, span) = (name.clone(), written.span());
             self.declare(&name, span, span.end, Head { start: span.start, exported: true }, |_, _| {
                 DeclarationKind::Variable(variable)
@@ -202,7 +203,12 @@ impl<'a> Builder<'a> {
                     Head { start: span.start, exported: false },
                     |this, _| {
                         let initializer = Some(this.expression(value));
-                        DeclarationKind::Variable(Variable { is_const: true, annotation: None, initializer })
+                        DeclarationKind::Variable(Variable {
+                            is_const: true,
+                            is_var: false,
+                            annotation: None,
+                            initializer,
+                        })
                     },
                 );
                 vec![name.into()]
@@ -303,7 +309,8 @@ impl<'a> Builder<'a> {
             let head = if index == 0 { head } else { Head { start: declarator.span.start, ..head } };
             for identifier in patterns::bound_names(&declarator.id) {
                 self.declare(&identifier.name, identifier.span, declarator.span.end, head, |this, _| {
-                    DeclarationKind::Variable(this.variable(declarator, &identifier.name, is_const))
+                    let variable = this.variable(declarator, &identifier.name, is_const);
+                    DeclarationKind::Variable(Variable { is_var: variables.kind.is_var(), ..variable })
                 });
             }
         }

@@ -42,7 +42,12 @@ impl Evaluator<'_> {
         let element = if types.is_empty() && !self.strict_null_checks {
             TypeId::ANY
         } else {
-            self.literal_union(&types)?
+            // The compiler drops subtypes before it knows the type arguments: `[t, u]` is `(T | U)[]`, whatever those are.
+            let (mut kept, others): (Vec<_>, Vec<_>) = types.iter().partition(|&&ty| {
+                self.environments.is_type_argument(env, ty) && !self.values.fresh.contains(&ty)
+            });
+            kept.push(self.literal_union(&others)?);
+            if let [only] = kept[..] { only } else { self.union(&kept)? }
         };
         let element = self.settled(element);
         Ok(self.array(element))

@@ -116,7 +116,7 @@ impl Evaluator<'_> {
 
     /// Further down in its own scope, a constant with a declared union type is known to hold what it was given.
     pub(super) fn is_narrowed_by_initializer(&mut self, variable: Variable, declared: Typed) -> Result<bool> {
-        Ok(matches!(variable, Variable { is_const: true, annotation: Some(_), initializer: Some(_) })
+        Ok(matches!(variable, Variable { is_const: true, annotation: Some(_), initializer: Some(_), .. })
             && self.members_of(declared.exact)?.len() > 1)
     }
 
@@ -193,7 +193,7 @@ impl Evaluator<'_> {
         let Type::StringLiteral(name) = self.get(key) else { return Ok(None) };
         let Some(symbol) = self.names.global(name, Meaning::Value) else { return Ok(None) };
         let is_property = match self.program.get(self.names.declarations(symbol)[0]).kind {
-            DeclarationKind::Variable(variable) => !variable.is_const,
+            DeclarationKind::Variable(variable) => variable.is_var,
             // The library's functions stand in for those of a browser, which packages test for.
             DeclarationKind::Function(_) | DeclarationKind::Namespace { .. } => {
                 !self.names.is_library(symbol)
