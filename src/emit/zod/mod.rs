@@ -222,7 +222,8 @@ impl<'p> Zod<'p> {
             .unwrap_or_else(|| self.printer.scope.claim(&self.options.constant_name(&function.name)));
         let unfinished = Traits { is_deferred: true, needs_cast: false };
         self.constants.insert(id, Constant { name: name.clone(), traits: unfinished });
-        let (mut schema, traits) = self.apart(|this| this.definition(id));
+        let (mut schema, traits) =
+            stacker::maybe_grow(16 << 20, 64 << 20, || self.apart(|this| this.definition(id)));
         if traits.is_deferred {
             schema = self.call("lazy", vec![schema.after(format!("(): {}.ZodType => ", self.z))]);
         }
