@@ -28,6 +28,17 @@ const DATA = JSON.stringify({
 });
 
 /**
+ * A property of one type as it is being typed, and how many diagnostics that type's file and the data file then have.
+ * Each changes those of the data file, or they would not be published.
+ */
+const KEYSTROKES = [
+  { property: "added: ;", counts: [1, 1] },
+  { property: "added: string;", counts: [0, 1] },
+  { property: "added: str;", counts: [1, 1] },
+  { property: "added?: string;", counts: [0, 0] },
+];
+
+/**
  * The protocol's messages in a stream.
  * @param {AsyncIterable<Buffer>} stream
  */
@@ -45,8 +56,7 @@ async function* messagesOf(stream) {
 }
 
 /**
- * The median time of some keystrokes. Each makes a property of one type required or optional, so its target is
- * converted again, and an open data file gains or loses an error.
+ * The median time of the slowest kind of keystroke.
  * @param {string} binary
  * @param {Workload} workload
  * @param {number} count
@@ -82,18 +92,19 @@ async function timeKeystrokes(binary, workload, count) {
     }
     assert.deepEqual(await nextCounts(), [0, 0]);
 
-    const times = [];
-    for (let version = 1; version <= count; version++) {
+    /** @type {number[][]} */
+    const times = KEYSTROKES.map(() => []);
+    for (let version = 1; version <= count * KEYSTROKES.length; version++) {
       await pause(TYPING_MS);
-      const isRequired = version % 2 === 1;
-      const text = original.replace(LEAF.declaration, `$&\n  added${isRequired ? "" : "?"}: string;`);
+      const kind = (version - 1) % KEYSTROKES.length;
+      const text = original.replace(LEAF.declaration, `$&\n  ${KEYSTROKES[kind].property}`);
       const start = performance.now();
       send({ method: "textDocument/didChange", params: { textDocument: { uri: source, version }, contentChanges: [{ text }] } });
       const counts = await nextCounts();
-      times.push(performance.now() - start);
-      assert.deepEqual(counts, [0, Number(isRequired)]);
+      times[kind].push(performance.now() - start);
+      assert.deepEqual(counts, KEYSTROKES[kind].counts);
     }
-    return median(times);
+    return Math.max(...times.map(median));
   } finally {
     server.kill();
     await messages.return();

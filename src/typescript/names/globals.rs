@@ -19,7 +19,8 @@ impl<'p> Scopes<'p> {
     /// A global that a file mentions or declares, and that must therefore be somewhere.
     pub fn expected_global(&self, name: &str, meaning: Option<Meaning>) -> Declarations {
         let found = self.global(name, meaning);
-        if found.is_empty() { self.declared_in(&[self.distant_globals()], name, meaning) } else { found }
+        let find = |globals| Some(self.declared_in(&[globals], name, meaning)).filter(|it| !it.is_empty());
+        if found.is_empty() { self.in_distant_globals(find).unwrap_or_default() } else { found }
     }
 
     pub fn global(&self, name: &str, meaning: Option<Meaning>) -> Declarations {

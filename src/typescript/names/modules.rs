@@ -57,7 +57,7 @@ impl<'p> Scopes<'p> {
             .or_else(|| merged(self.program.automatic_globals()))
             .or_else(|| matched(self.program.automatic_globals()))
             .or_else(|| self.globals().augmenting_blocks.get(written).cloned())
-            .or_else(|| may_be_distant.then(|| declared_in(self.distant_globals()))?);
+            .or_else(|| may_be_distant.then(|| self.in_distant_globals(declared_in))?);
         found.ok_or_else(|| miss(Missing::Module(written.into())))
     }
 

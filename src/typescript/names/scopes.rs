@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::Diagnostic;
-use crate::typescript::program::{FileId, Globals, Node, Program};
+use crate::typescript::program::{FileId, Globals, Imports, Node, Program};
 use crate::typescript::syntax::{DeclarationId, DeclarationKind, Name, ScopeId, ScopeKind, Span, Summary};
 
 /// The longest chain of re-exports and import aliases.
@@ -72,7 +72,7 @@ pub struct Scopes<'p> {
     depth: Cell<u32>,
     /// Whether the config's own outputs count as empty modules.
     pub hides_own_outputs: bool,
-    /// Whether a lookup has come to [`Self::distant_globals`].
+    /// Whether a lookup has come to [`Self::in_distant_globals`].
     pub needs_distant: Cell<bool>,
     /// False while the lookups of a conversion that did not are asked again.
     pub may_read_distant: bool,
@@ -111,10 +111,16 @@ impl<'p> Scopes<'p> {
         self.program.globals()
     }
 
-    /// They cost a look at every file of the project, which is not needed to tell that an answer has changed.
-    pub fn distant_globals(&self) -> &'p Globals {
+    /// What `find` finds among the distant globals. They cost a look at every file of the project, which is not needed
+    /// to tell that an answer has changed. Most names that come here are misspelt or half typed, so the likely
+    /// imports are asked first.
+    pub fn in_distant_globals<T>(&self, find: impl Fn(&'p Globals) -> Option<T>) -> Option<T> {
         self.needs_distant.set(true);
-        if self.may_read_distant { self.program.distant_globals() } else { self.program.globals() }
+        if !self.may_read_distant {
+            return find(self.program.globals());
+        }
+        find(self.program.distant_globals(Imports::Likely))?;
+        find(self.program.distant_globals(Imports::Exact))
     }
 
     /// The scope inside a module, a namespace or an enum.
@@ -276,7 +282,7 @@ impl<'p> Scopes<'p> {
                 };
                 Some(self.ambient_module(&declaration.name))
                     .filter(|parts| parts.contains(&owner))
-                    .or_else(|| holding(self.distant_globals()))
+                    .or_else(|| self.in_distant_globals(holding))
                     .unwrap_or_default()
             }
             ScopeKind::Namespace | ScopeKind::Enum => {

@@ -8,6 +8,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::compilation::Compilation;
@@ -16,6 +17,9 @@ use super::source::Parsing;
 use super::units::Units;
 use super::{Ambient, FileId, Follow, Program};
 use crate::typescript::resolve::{Project, is_in_node_modules, is_relative};
+
+/// From how many packages a name is tried. The first may have it only in a comment, and none resolves `node:fs`.
+const MAX_IMPORTERS: usize = 8;
 
 /// How far from the tsconfig's own files a file lies, or a search goes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,11 +91,25 @@ impl Compilation<'_> {
         imported.filter(|path| self.distance_of(path) != Distance::Project).collect()
     }
 
+    /// Like the likely imports, but with one file for each name, however many packages import it.
+    pub fn likely_packages(&self) -> Vec<PathBuf> {
+        let mut importers = IndexMap::<_, Vec<_>>::new();
+        for (folder, name) in self.projects.iter().flat_map(|it| it.files.likely_imports(self.units.reader)) {
+            importers.entry(name).or_default().push(folder);
+        }
+        let found = importers.iter().filter_map(|(name, folders)| {
+            folders.iter().take(MAX_IMPORTERS).find_map(|folder| self.import_from(folder, name))
+        });
+        found.filter(|path| self.distance_of(path) != Distance::Project).collect()
+    }
+
+    fn import_from(&self, folder: &Path, name: &str) -> Option<PathBuf> {
+        self.units.resolver(&folder.join("index.ts")).import(name)
+    }
+
     fn likely_imports(&self, project: &Project) -> Vec<PathBuf> {
         let imports = project.files.likely_imports(self.units.reader).into_iter();
-        let resolve =
-            |folder: PathBuf, name: &str| self.units.resolver(&folder.join("index.ts")).import(name);
-        imports.filter_map(|(folder, name)| resolve(folder, &name)).collect()
+        imports.filter_map(|(folder, name)| self.import_from(&folder, &name)).collect()
     }
 
     /// The files are only outlined: those with globals are loaded already.

@@ -17,7 +17,8 @@ pub struct Layers {
     automatic: OnceLock<Arc<Globals>>,
     dom: OnceLock<Arc<Globals>>,
     temporal: OnceLock<Arc<Globals>>,
-    distant: OnceLock<Arc<Globals>>,
+    /// By [`Imports`].
+    distant: [OnceLock<Arc<Globals>>; 2],
 }
 
 impl Program<'_> {
@@ -47,10 +48,13 @@ impl Program<'_> {
 
     /// What else may declare a global: a package that another file of the tsconfig imports, an ambient file of a
     /// workspace package that the inputs reach, or an `@types` package that version 6 leaves out by default.
-    pub(in crate::typescript) fn distant_globals(&self) -> &Globals {
-        self.unimported.distant.get_or_init(|| {
+    pub(in crate::typescript) fn distant_globals(&self, imports: Imports) -> &Globals {
+        self.unimported.distant[imports as usize].get_or_init(|| {
             let (reader, known) = (self.units().reader, &self.units().cache.resolution.projects);
-            let mut files = self.compilation.imported_from_outside(Imports::Exact);
+            let mut files = match imports {
+                Imports::Likely => self.compilation.likely_packages(),
+                Imports::Exact => self.compilation.imported_from_outside(imports),
+            };
             let reached = self.closure().iter().filter_map(|&file| {
                 let project = known.of(reader, self.path(file))?;
                 project.files.contains(self.path(file)).then(|| (project.path.clone(), project))
