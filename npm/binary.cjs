@@ -29,9 +29,8 @@ function findBinary() {
  * @param {"inherit" | "pipe"} stdio
  */
 function start(words, stdio) {
-  // With no word at all, the binary prints its help.
-  const all = words.length > 0 ? [`--parent=${process.pid}`, ...words] : [];
-  return spawn(findBinary(), all, { stdio, windowsHide: stdio === "pipe" });
+  const env = { ...process.env, SCHEMA_AUTOGEN_PARENT: String(process.pid) };
+  return spawn(findBinary(), words, { stdio, env, windowsHide: stdio === "pipe" });
 }
 
 /** @param {Error} error Why the binary did not start. */

@@ -99,6 +99,9 @@ pack(
       "./*": "./*",
     },
     engines: { node: ">=18" },
+    // For the plugin's types alone.
+    peerDependencies: { vite: "*" },
+    peerDependenciesMeta: { vite: { optional: true } },
     optionalDependencies: Object.fromEntries(binaries.map(({ name }) => [name, crate("version")])),
   },
   {

@@ -135,7 +135,11 @@ function schemaAutogen({ cwd: given = ".", poll, pollInterval, ...common } = {})
             for (const error of errors) logger.error(`[${NAME}] ${describe(error)}`);
           }));
         }
-        const { warnings } = await generate({ ...common, cwd });
+        const { warnings } = await generate({ ...common, cwd }).catch((error) => {
+          // The fault is in the user's files, so the plugin's own frames would only bury it.
+          if (error instanceof SchemaAutogenError) error.stack = String(error);
+          throw error;
+        });
         for (const warning of warnings) this.warn(describe(warning));
       },
     },

@@ -50,9 +50,6 @@ pub struct Flags {
     /// Print every file and whole diffs, and log what the build does
     #[arg(long, short, global = true, env = "SCHEMA_AUTOGEN_VERBOSE", value_parser = FalseyValueParser::new())]
     pub verbose: bool,
-    /// End when this process, which must be the parent, has ended. The npm package passes it.
-    #[arg(long, global = true, value_name = "PID", hide = true)]
-    pub parent: Option<u32>,
     /// The files and folders after `generate`, `test` or `clean`, which are parsed with the command.
     #[arg(skip)]
     pub paths: Vec<PathBuf>,

@@ -99,7 +99,7 @@ pub fn dispatch(mut command: Command, mut flags: Flags, terminal: &Terminal) -> 
     let flags = &flags;
     // `watch` has a store to save first.
     if !matches!(command, Command::Watch(_)) {
-        parent::follow(flags.parent, || std::process::exit(signals::INTERRUPTED));
+        parent::follow(|| std::process::exit(signals::INTERRUPTED));
     }
     match command {
         // Not left to clap, which takes `SCHEMA_AUTOGEN_FORCE=0` for the flag.

@@ -1,12 +1,24 @@
-//! Notices that the process which started this one has ended, even if it was killed with no chance to tell us.
+//! Notices that the program which started this one has ended, even if it was killed with no chance to tell us.
 
-/// Calls `stop` once `parent` is no longer the parent of this process: the system gives an orphan to another.
+/// Calls `stop` once the process that `SCHEMA_AUTOGEN_PARENT` names has ended. The npm package sets that.
 #[cfg(unix)]
-pub fn follow(parent: Option<u32>, stop: impl FnOnce() + Send + 'static) {
+pub fn follow(stop: impl FnOnce() + Send + 'static) {
+    use std::os::unix::process::parent_id;
+    use std::path::Path;
     const INTERVAL: std::time::Duration = std::time::Duration::from_millis(200);
-    let Some(parent) = parent else { return };
+
+    let named = std::env::var("SCHEMA_AUTOGEN_PARENT").ok().and_then(|id| id.parse::<u32>().ok());
+    let Some(named) = named else { return };
+    let first = parent_id();
+    let has_ended = move || match () {
+        // The system gives an orphan to another parent.
+        () if first == named => parent_id() != named,
+        // Either a script stands between the two, or it ended before this process had started.
+        () if Path::new("/proc/self").exists() => !Path::new(&format!("/proc/{named}")).exists(),
+        () => parent_id() == 1,
+    };
     let wait = move || {
-        while std::os::unix::process::parent_id() == parent {
+        while !has_ended() {
             std::thread::sleep(INTERVAL);
         }
         stop();
@@ -18,4 +30,4 @@ pub fn follow(parent: Option<u32>, stop: impl FnOnce() + Send + 'static) {
 
 /// On Windows, Node puts its children in a job that the system ends with it.
 #[cfg(not(unix))]
-pub fn follow(_: Option<u32>, _: impl FnOnce() + Send + 'static) {}
+pub fn follow(_: impl FnOnce() + Send + 'static) {}

@@ -34,7 +34,7 @@ impl PollingFlags {
 pub fn run(arguments: PollingFlags, flags: &Flags, terminal: &Terminal) -> Result<u8> {
     let options = flags.build_options(terminal.cwd())?;
     let mut watch = Watch::new(options, arguments.polling())?;
-    parent::follow(flags.parent, watch.stopper());
+    parent::follow(watch.stopper());
     signals::listen(watch.stopper())
         .map_err(|error| Diagnostic::new(Kind::Fatal, format!("cannot listen for signals: {error}")))?;
     let (mut last, _) = with_progress(terminal, |progress| watch.build(progress));

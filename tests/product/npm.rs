@@ -67,6 +67,10 @@ fn assert_works(project: &Project) {
     assert!(project.read("node_modules/schema-autogen/config.d.ts").contains("Config"));
     assert!(project.json("node_modules/schema-autogen/package.json")["scripts"].is_null());
 
+    let mut extension = project.program("node");
+    extension.arg(repository("tests/tools/editors/extension.test.mjs"));
+    Run::of(extension.env("EXTENSION", repository("editors/vscode/extension.cjs"))).exits(0);
+
     for signal in ["-INT", "-TERM"] {
         let (mut watch, lines) = watching(project);
         Run::of(Command::new("kill").args([signal, &watch.id().to_string()])).exits(0);
@@ -92,6 +96,7 @@ fn the_javascript_api_and_the_vite_plugin_work_from_the_tarballs() {
     for script in ["project.mjs", "api.test.mjs", "vite.test.mjs"] {
         project.write(script, std::fs::read(repository("tests/tools/editors").join(script)).unwrap());
     }
+    project.write("migrating.md", std::fs::read(repository("docs/migrating.md")).unwrap());
     Run::of(project.program("node").args(["--test", "api.test.mjs", "vite.test.mjs"])).exits(0);
 }
 

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import fs from "node:fs";
 import { createRequire } from "node:module";
 import it from "node:test";
 import { pathToFileURL } from "node:url";
@@ -56,6 +57,16 @@ it("`convert` takes paths, text or a schema", async () => {
   const warnings = [];
   await convert({ cwd, text: "export interface A { b?: Set<1> }", onWarning: (it) => warnings.push(it.line) });
   assert.deepEqual([warnings, names()], [[1], before]);
+});
+
+it("the replacements in the migration guide run", () => {
+  const [, code] = /^```js\n(.*?)^```/ms.exec(fs.readFileSync("migrating.md", "utf8"));
+  const before = 'const schema = { properties: { id: { type: "integer" } } };';
+  const after = "console.log(JSON.stringify([types, classic.required, preset.$ref]));";
+  const { root: cwd } = project({ "src/user.ts": user("string"), "tsconfig.json": "{}", "run.mjs": before + code + after });
+  const [types, ...schemas] = JSON.parse(execFileSync("node", ["run.mjs"], { cwd }));
+  assert.match(types, /export interface User \{\n  id\?: number;\n\}/);
+  assert.deepEqual(schemas, [["name"], "#/definitions/User"]);
 });
 
 it("a failure is an error with the diagnostics and the exit code", async () => {
