@@ -8,6 +8,7 @@ use std::path::Path;
 
 use super::Workspace;
 use super::ledger::Written;
+use crate::files::Node;
 
 impl Workspace {
     /// Takes note that the volume now holds what an output should. Gives the config that claims it.
@@ -15,12 +16,19 @@ impl Workspace {
         let node = self.files.node(path);
         self.files.refresh_written(&node);
         self.unwritten.clear();
-        let id = self.graph.claimants(&node).first()?;
-        let target = self.graph.target(id);
-        let digest = target.outputs.iter().find(|output| output.node == node)?.digest?;
-        let written = Written { digest, placeholder: target.from_placeholder, reported: false };
-        self.ledger.note_written(&id.config, &node, written);
-        Some(id.config.path())
+        Some(self.graph.claimants(&node).first()?.config.path())
+    }
+
+    /// Enters in the ledger the outputs of a config that hold what they should, as `generate` would. Otherwise the
+    /// next edit could take one for a file of the user's.
+    pub fn assume_owned(&mut self, config: &Node) {
+        for target in self.graph.get(config).into_iter().flat_map(|record| &record.targets) {
+            for output in target.claimed().iter().filter(|output| output.holds(&self.files)) {
+                let Some(digest) = output.digest else { continue };
+                let written = Written { digest, placeholder: target.from_placeholder, reported: false };
+                self.ledger.note_written(config, &output.node, written);
+            }
+        }
     }
 
     /// Whether a config has ceased to claim an output. One that cannot list its targets just now has not.

@@ -59,6 +59,7 @@ impl Preview {
                 self.drop_released(config.path());
             }
             report.outdated.iter().for_each(|output| self.keep(output));
+            report.rebuilt.iter().for_each(|config| self.session.workspace.assume_owned(config));
         }
         found
     }

@@ -33,6 +33,12 @@ pub fn compile(mut schema: Value) -> Result<Validator, ValidationError<'static>>
 fn adapt(schema: &mut Value) {
     let Value::Object(keywords) = schema else { return };
     keywords.retain(|key, _| !ANNOTATIONS.split(' ').any(|annotation| annotation == key));
+    // A message would show the bound 1 as `1.0`.
+    for (_, bound) in keywords.iter_mut().filter(|(key, _)| key.ends_with("imum") || *key == "multipleOf") {
+        if let Some(whole) = bound.as_f64().filter(|&number| number == f64::from(number as i32)) {
+            *bound = (whole as i32).into();
+        }
+    }
     // The crate's own matching is kept where it can be, since it gives up on runaway backtracking.
     if let Some(pattern) = keywords.get("pattern").and_then(Value::as_str).filter(|it| !is_accepted(it)) {
         keywords.insert(LENIENT_PATTERN.to_owned(), pattern.into());

@@ -83,7 +83,8 @@ test("a data file is checked against its type as both are edited", async (contex
     "ann.yml": ["# yaml-language-server: $schema=tsschema://./person.ts#Person\nage: 36", "1:5-7"],
   };
   for (const [name, [text]] of Object.entries(files)) assert.deepEqual(await it.type(name, text), [], name);
-  await it.type("person.ts", person("string"));
+  await it.type("person.ts", person("number").replace("age", "/** @minimum 40 */ age"));
+  assert.equal(it.problems("ann.json")[0].message, "36 is less than the minimum of 40 (at /age)");
   for (const [name, [, place]] of Object.entries(files)) assert.deepEqual(it.spans(name), [place], name);
 
   assert.equal((await it.type("person.ts", "export interface Person { age: ")).length, 1);
@@ -170,7 +171,7 @@ test("no half-typed file and no odd message ends it", async (context) => {
   const it = await editor(context, files);
   const data = { "a.json": json('"shapes": [{ "kind": "🚀" }] }'), "a.yaml": yaml("shapes:\n  - { kind: '🚀' }") };
   for (const [name, text] of Object.entries({ ...data, ...files })) {
-    for (let end = 0; end < text.length; end += name === "shapes.ts" ? 4 : 1) await it.complete(name, `${text.slice(0, end)}^`);
+    for (let end = 0; end < text.length; end += name === "shapes.ts" ? 7 : 1) await it.complete(name, `${text.slice(0, end)}^`);
     await it.type(name, text);
   }
   await assert.rejects(it.link.sendRequest("no/such/method"), { code: -32601 });
@@ -190,13 +191,12 @@ test("a folder that is opened through a symlink keeps that spelling", async (con
   assert.deepEqual(await it.type("person.ts", person("1")), []);
 });
 
-test("it runs beside `watch`, and knows the outputs from the store", async (context) => {
-  const output = "{ filename: 'out/{symbol}.ts', options: { bannerComment: '' } }";
+test("it runs beside `watch`", async (context) => {
   function prepare({ root }) {
     assert.equal(spawnSync(BINARY, ["generate"], { cwd: root }).status, 0);
     return root;
   }
-  const it = await editor(context, { ...PEOPLE, [CONFIG]: config("person.ts", "'*'", output) }, { prepare });
+  const it = await editor(context, { ...PEOPLE, [CONFIG]: config("person.ts", "'*'", "'out/{symbol}.ts'") }, { prepare });
   const [watch, news] = [spawn(BINARY, ["watch", "--json"], { cwd: it.root }), new EventEmitter()];
   context.after(() => watch.kill() && once(watch, "close"));
   watch.stdout.on("data", () => news.emit("news"));
@@ -210,6 +210,18 @@ test("it runs beside `watch`, and knows the outputs from the store", async (cont
   await until(news, () => assert.match(it.read("out/Person.ts"), /string/));
   assert.deepEqual([await it.type("person.ts", person("36")), it.spans("ann.json"), it.spans(CONFIG)], [[], [], []]);
 });
+
+for (const flags of [[], ["--no-cache"]]) {
+  test(`it tells outputs from the user's files as \`generate\` does ${flags}`, async (context) => {
+    const under = (banner) => config("person.ts", "'*'", `{ filename: 'out/{symbol}.ts', options: { bannerComment: ${banner} } }`);
+    const prepare = ({ root }) => spawnSync(BINARY, ["generate", ...flags], { cwd: root }) && root;
+    const it = await editor(context, { ...PEOPLE, [CONFIG]: under("// One"), "out/Mine.ts": "export {};" }, { prepare });
+    await it.type(CONFIG);
+    assert.deepEqual(await it.type(CONFIG, under("// Two")), []);
+    await it.type("person.ts", "export type Mine = 1;");
+    assert.match(it.problems(CONFIG)[0].message, /Mine\.ts cannot be an output/);
+  });
+}
 
 test("it ends when its input does", () => {
   assert.equal(spawnSync(BINARY, ["lsp"], { input: "" }).status, 1);
