@@ -66,6 +66,7 @@ impl Source<'_> {
             (path.to_owned(), Digest::of(&(&self.settings.references, self.inputs.digest, skips_faulty)));
         self.caches.parts.0.get(reader, &key, |reader| {
             let mut loader = self.loader(reader);
+            loader.skips_examples = true;
             let document = loader.open(path)?;
             let api = api::openapi::read(&mut loader, document)?;
             Ok(Arc::new(Parts::of(&api, &loader.finish(), skips_faulty)))

@@ -127,7 +127,7 @@ pub type Members = Map<String, Value>;
 
 /// The JSON pointer to the member `key` of what `pointer` points at.
 pub fn pointer_to(pointer: &str, key: &str) -> String {
-    format!("{pointer}/{}", pointer::escape(key))
+    [pointer, "/", &pointer::escape(key)].concat()
 }
 
 /// Merges objects deeply. Any other value of `from` replaces what is there.

@@ -23,12 +23,40 @@ const UNSAFE_IN_URL: &AsciiSet = &CONTROLS
     .add(b'|')
     .add(b'}');
 
+/// An object with no more members than this is searched faster than a key is hashed.
+const SMALL_OBJECT: usize = 16;
+
+fn needs_escape(key: &str) -> bool {
+    key.bytes().any(|byte| matches!(byte, b'~' | b'/'))
+}
+
 /// Writes `~` as `~0` and `/` as `~1`.
 pub fn escape(key: &str) -> Cow<'_, str> {
-    match key.bytes().any(|byte| matches!(byte, b'~' | b'/')) {
-        true => Cow::Owned(key.replace('~', "~0").replace('/', "~1")),
-        false => Cow::Borrowed(key),
+    if !needs_escape(key) {
+        return Cow::Borrowed(key);
     }
+    let mut escaped = String::with_capacity(key.len() + 8);
+    for character in key.chars() {
+        match character {
+            '~' => escaped.push_str("~0"),
+            '/' => escaped.push_str("~1"),
+            other => escaped.push(other),
+        }
+    }
+    Cow::Owned(escaped)
+}
+
+/// Undoes [`escape`]. A `~` before anything else stays.
+fn unescape(key: &str) -> Cow<'_, str> {
+    if !needs_escape(key) {
+        return Cow::Borrowed(key);
+    }
+    let (mut plain, mut characters) = (String::with_capacity(key.len()), key.chars().peekable());
+    while let Some(character) = characters.next() {
+        let code = characters.next_if(|code| character == '~' && matches!(code, '0' | '1'));
+        plain.push(if code == Some('1') { '/' } else { character });
+    }
+    Cow::Owned(plain)
 }
 
 /// Extends `pointer` by one key.
@@ -39,17 +67,16 @@ pub fn push(pointer: &mut String, key: &str) {
 
 /// The keys of a pointer, unescaped.
 pub fn keys(pointer: &str) -> impl DoubleEndedIterator<Item = Cow<'_, str>> {
-    pointer.strip_prefix('/').into_iter().flat_map(|rest| rest.split('/')).map(|key| {
-        match key.contains('~') {
-            true => Cow::Owned(key.replace("~1", "/").replace("~0", "~")),
-            false => Cow::Borrowed(key),
-        }
-    })
+    // Keys are short, and a test of each character finds their ends sooner than a search for `/` does.
+    pointer.strip_prefix('/').into_iter().flat_map(|rest| rest.split(['/'])).map(unescape)
 }
 
 /// The member or item of `value` that `key` names.
 pub fn step<'v>(value: &'v Value, key: &str) -> Option<&'v Value> {
     match value {
+        Value::Object(members) if members.len() <= SMALL_OBJECT => {
+            members.iter().find_map(|(own, member)| (own == key).then_some(member))
+        }
         Value::Object(members) => members.get(key),
         Value::Array(items) => items.get(key.parse::<usize>().ok()?),
         _ => None,

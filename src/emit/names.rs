@@ -1,6 +1,7 @@
 //! Identifiers made from users' text.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 
@@ -21,8 +22,8 @@ const GLOBALS: &str = "AggregateError Array ArrayBuffer ArrayLike AsyncIterable 
     Uncapitalize Uppercase WeakMap WeakRef WeakSet";
 
 pub fn is_reserved(word: &str) -> bool {
-    word.starts_with(|first: char| first.is_ascii_lowercase())
-        && RESERVED.split(' ').any(|known| known == word)
+    static ALL: LazyLock<FxHashSet<&str>> = LazyLock::new(|| RESERVED.split(' ').collect());
+    ALL.contains(word)
 }
 
 fn is_start(character: char) -> bool {
@@ -131,7 +132,8 @@ pub fn with_number(name: &str, number: usize) -> String {
 /// Whether a declaration of this name would hide one of the language's own types, or one that generated
 /// code relies on.
 pub fn is_global(name: &str) -> bool {
-    GLOBALS.split(' ').any(|global| global == name)
+    static ALL: LazyLock<FxHashSet<&str>> = LazyLock::new(|| GLOBALS.split(' ').collect());
+    ALL.contains(name)
 }
 
 /// `name`, with a suffix if it [is a global's](is_global).

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
+use rustc_hash::FxHashSet;
 use serde_json::Value;
 
 use super::Dialect;
@@ -91,7 +92,7 @@ impl Source {
         let mut is_name = false;
         for key in pointer::keys(pointer) {
             let holds_names = !is_name && matches!(&*key, "properties" | "definitions" | "$defs" | "schemas");
-            let is_media_type = pointer.contains("/content/") && key.contains('/') && !key.starts_with('/');
+            let is_media_type = key.contains('/') && !key.starts_with('/') && pointer.contains("/content/");
             if is_name || !(holds_names || is_media_type || is_structural(&key)) {
                 chosen.push(key);
             }
@@ -161,5 +162,6 @@ fn is_structural(key: &str) -> bool {
     const KEYWORDS: &str = "additionalItems additionalProperties allOf anyOf components contains content \
         dependencies dependentSchemas else if items not oneOf paths patternProperties prefixItems propertyNames \
         schema then unevaluatedItems unevaluatedProperties";
-    key.bytes().all(|byte| byte.is_ascii_digit()) || KEYWORDS.split(' ').any(|keyword| keyword == key)
+    static ALL: LazyLock<FxHashSet<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
+    key.bytes().all(|byte| byte.is_ascii_digit()) || ALL.contains(key)
 }

@@ -43,6 +43,8 @@ pub struct Loader<'a> {
     pub(super) resolver: Resolver<'a>,
     /// Whether a reference that leads nowhere is passed over, for the exporter to copy.
     pub keeps_dangling: bool,
+    /// Whether the examples of an API are left out. They can be most of its document.
+    pub skips_examples: bool,
     /// The slips in the schemas that have been loaded.
     pub warnings: Vec<Diagnostic>,
     pub(super) graph: Graph,
@@ -59,6 +61,7 @@ impl<'a> Loader<'a> {
         Self {
             resolver: Resolver::new(reader, files, references),
             keeps_dangling: false,
+            skips_examples: false,
             warnings: Vec::new(),
             graph: Graph::default(),
             ids: FxHashMap::default(),

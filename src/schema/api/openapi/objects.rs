@@ -1,6 +1,7 @@
 //! Reads the objects of an API document, any of which may be a `$ref` to another, in any file.
 
 use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use serde_json::Value;
 
 use super::DocumentReader;
@@ -31,13 +32,17 @@ impl Object {
         Origin::Document(self.source.clone(), self.place.join(key).pointer)
     }
 
+    fn value(&self) -> Option<&Value> {
+        pointer::find(self.source.value(), &self.place.pointer)
+    }
+
     pub(super) fn members(&self) -> Option<&Remarks> {
-        pointer::find(self.source.value(), &self.place.pointer)?.as_object()
+        self.value()?.as_object()
     }
 
     /// YAML gives `null` for a key with nothing after it, which counts as absent.
     pub(super) fn get(&self, key: &str) -> Option<&Value> {
-        self.members()?.get(key).filter(|value| !value.is_null())
+        pointer::step(self.value()?, key).filter(|value| !value.is_null())
     }
 
     pub(super) fn error(&self, key: &str, message: impl Into<String>) -> Diagnostic {
@@ -62,7 +67,7 @@ impl Object {
 
     /// Each key with the object that states it. What stands beside a `$ref` is added to what that leads to,
     /// and wins over it.
-    pub(super) fn holders(&self) -> IndexMap<&str, &Self> {
+    pub(super) fn holders(&self) -> IndexMap<&str, &Self, FxBuildHasher> {
         let layers = std::iter::successors(Some(self), |object| object.referrer.as_deref());
         let keyed = layers.flat_map(|layer| {
             layer.members().into_iter().flat_map(Remarks::keys).map(move |key| (key.as_str(), layer))
@@ -132,11 +137,18 @@ impl DocumentReader<'_, '_> {
     /// The members of an object, except those that the model holds. Beside a `$ref`, only a `description` or an
     /// example's `summary` overrides the target's.
     pub(super) fn remarks(&mut self, object: &Object, modelled: &[&str]) -> Remarks {
-        let is_example = object.get("value").or(object.get("externalValue")).is_some();
+        let Some(members) = object.members() else { return Remarks::new() };
+        let is_example = || object.get("value").or(object.get("externalValue")).is_some();
         let mut remarks = Remarks::new();
-        for (key, holder) in object.holders().into_iter().filter(|(key, _)| !modelled.contains(key)) {
-            let holder = if key == "description" || key == "summary" && is_example { holder } else { object };
-            if let Some(value) = holder.members().and_then(|members| members.get(key)) {
+        let skipped: &[&str] =
+            if self.loader.skips_examples { &["example", "examples", "value"] } else { &[] };
+        let is_remark = |key: &&str| !modelled.contains(key) && !skipped.contains(key);
+        for (key, holder) in object.holders().into_iter().filter(|(key, _)| is_remark(key)) {
+            let overrides =
+                !std::ptr::eq(holder, object) && (key == "description" || key == "summary" && is_example());
+            let (holder, members) =
+                if overrides { (holder, holder.members()) } else { (object, Some(members)) };
+            if let Some(value) = members.and_then(|members| members.get(key)) {
                 remarks.insert(key.to_owned(), self.copy(value, &holder.place));
             }
         }
@@ -153,7 +165,7 @@ impl DocumentReader<'_, '_> {
             }
             (file, _) => Syntax::of(file.as_ref()).is_some(),
         };
-        let url = value.get("$ref").and_then(Value::as_str).filter(is_lost);
+        let url = pointer::step(value, "$ref").and_then(Value::as_str).filter(is_lost);
         let shared = url.and_then(|url| self.loader.resolve(at, url).ok()).and_then(|place| {
             pointer::find(self.loader.document(place.document).value(), &place.pointer).cloned()
         });
