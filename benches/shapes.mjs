@@ -119,7 +119,7 @@ export type ByKind = { [K in Event["kind"]]: Extract<Event, { kind: K }> };\n`,
     size: 50,
     files: (size) => {
       const level = (/** @type {number} */ index) => {
-        const own = object({ [`field${index}`]: TEXT });
+        const own = { ...object({ [`field${index}`]: TEXT }), required: [`field${index}`] };
         return index === 0 ? own : { allOf: [{ $ref: `#/$defs/Level${index - 1}` }, own] };
       };
       return { "levels.json": JSON.stringify({ $defs: members(size, (index) => [`Level${index}`, level(index)]) }) };

@@ -6,7 +6,8 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashSet;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::choices::{Alternative, Choice, Fact, Step};
 use super::options::Options;
@@ -347,9 +348,11 @@ impl<'g> Solver<'g> {
                 || rules(old_atoms)
                     .any(|rules| rules.additional.is_some() || rules.properties.contains_key(key))
         };
-        let is_impossible = |key: &&str| {
-            let mut terms = Vec::new();
-            rules(0).for_each(|rules| self.terms_for_key(rules, key, &mut terms));
+        let size = required.len();
+        let touched = required.into_iter().filter(|key| is_touched(key));
+        let touched: IndexMap<&str, (), FxBuildHasher> = touched.map(|key| (key, ())).collect();
+        let terms = self.terms_for_keys(&touched, rules(0));
+        let is_impossible = |(key, mut terms): (&&str, Vec<Term>)| {
             for (_, fact) in branch.facts.iter().filter(|(own, _)| own == key) {
                 match fact {
                     Fact::Absent => return true,
@@ -359,10 +362,8 @@ impl<'g> Solver<'g> {
             }
             self.analysis.excludes_all(&terms)
         };
-        let size = required.len();
-        let touched: Vec<&str> = required.into_iter().filter(|key| is_touched(key)).collect();
         let work = size + touched.len() * branch.atoms.len();
-        let is_impossible = touched.iter().any(is_impossible);
+        let is_impossible = touched.keys().zip(terms).any(is_impossible);
         self.work += work;
         if is_impossible {
             self.infer_type(branch);

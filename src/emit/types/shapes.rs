@@ -1,6 +1,7 @@
 //! Merges the object keywords, and the array keywords, of all the schemas in one branch.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
+use std::hash::Hash;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -68,19 +69,20 @@ impl<'g> Solver<'g> {
             others: Vec::new(),
         };
 
-        let mut terms = Vec::new();
+        let mut terms_of_fields = self.terms_for_keys(&shape.fields, layers.iter().copied()).into_iter();
+        let limits_keys = |rules: &&&ObjectRules| rules.names.is_some() || rules.max_properties == Some(0);
+        let limiting: Vec<_> = layers.iter().filter(limits_keys).collect();
+        let refusals = layers.iter().filter_map(|rules| rules.additional).filter(|&id| graph[id].is_never());
+        let refusals: FxHashSet<_> = refusals.map(Term::Is).collect();
         shape.fields.retain(|key, field| {
-            layers.iter().for_each(|rules| self.terms_for_key(rules, key, &mut terms));
-            let mut is_allowed = layers.iter().all(|rules| self.allows_key(rules, key));
-            let is_unlisted = |rules: &&ObjectRules| {
-                rules.additional.is_some_and(|id| graph[id].is_never() && terms.contains(&Term::Is(id)))
-            };
-            let is_unlisted = !is_allowed || layers.iter().any(is_unlisted);
+            let mut terms = terms_of_fields.next().unwrap_or_default();
+            let mut is_allowed = limiting.iter().all(|rules| self.allows_key(rules, key));
+            let is_unlisted = !is_allowed || terms.iter().any(|term| refusals.contains(term));
             for (_, fact) in branch.facts.iter().filter(|(own, _)| own == key) {
                 is_allowed &= *fact != Fact::Absent;
                 terms.extend(if let Fact::Holds(term) = fact { Some(*term) } else { None });
             }
-            field.alternatives = vec![std::mem::take(&mut terms)];
+            field.alternatives = vec![terms];
             field.alternatives.retain(|_| is_allowed);
             for closure in
                 closures.iter().filter(|closure| closure.unevaluated.is_some() || !field.is_required)
@@ -103,6 +105,28 @@ impl<'g> Solver<'g> {
             }
         }
         shape
+    }
+
+    /// What `layers` ask of the value under each of `keys`, in order. Most layers speak only of their own few
+    /// properties, so a long chain of them is not asked about every key.
+    pub fn terms_for_keys<K: Borrow<str> + Hash + Eq, V>(
+        &mut self,
+        keys: &IndexMap<K, V, FxBuildHasher>,
+        layers: impl Iterator<Item = &'g ObjectRules>,
+    ) -> Vec<Vec<Term>> {
+        let mut terms = vec![Vec::new(); keys.len()];
+        for rules in layers {
+            if rules.patterns.is_empty() && rules.additional.is_none() && rules.properties.len() < keys.len()
+            {
+                for (key, &id) in &rules.properties {
+                    keys.get_index_of(key.as_str()).inspect(|&place| terms[place].push(Term::Is(id)));
+                }
+            } else {
+                let each = keys.keys().zip(&mut terms);
+                each.for_each(|(key, terms)| self.terms_for_key(rules, key.borrow(), terms));
+            }
+        }
+        terms
     }
 
     /// A field for every key that is named anywhere, with its alternatives still to be filled.
@@ -161,7 +185,7 @@ impl<'g> Solver<'g> {
     }
 
     /// Adds what `properties`, `patternProperties` and `additionalProperties` ask of one key's value.
-    pub fn terms_for_key(&mut self, rules: &'g ObjectRules, key: &str, terms: &mut Vec<Term>) {
+    fn terms_for_key(&mut self, rules: &'g ObjectRules, key: &str, terms: &mut Vec<Term>) {
         let before = terms.len();
         terms.extend(rules.properties.get(key).map(|&id| Term::Is(id)));
         let matching = rules.patterns.iter().filter(|(pattern, _)| self.patterns.matches(pattern, key));
