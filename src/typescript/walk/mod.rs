@@ -16,6 +16,7 @@ mod jsdoc;
 mod keywords;
 mod preset_tags;
 mod properties;
+mod size;
 mod unions;
 mod zod;
 
@@ -89,6 +90,7 @@ pub struct Walker<'p> {
     has_warned_of_lengths: bool,
     /// How many subschemas have been written.
     written: usize,
+    shares: size::Shares,
     /// Whether the type being written is that of an optional property, or one member of a union.
     is_optional: bool,
     trail: Vec<Step>,
@@ -140,8 +142,10 @@ pub trait Walk<'p>: Sized {
         }
         walker.trail.push(Step::Type(symbol));
         walker.named += 1;
+        let mark = walker.shares.begin(symbol, walker.written);
         let outcome = write(self).map_err(|error| self.walker().explain(error));
         let walker = self.walker();
+        walker.shares.end(symbol, mark, walker.written);
         walker.named -= 1;
         walker.trail.pop();
         walker.reentries.entry(symbol).and_modify(|entries| *entries -= 1);
@@ -207,6 +211,7 @@ impl<'p> Walker<'p> {
             reported: FxHashSet::default(),
             has_warned_of_lengths: false,
             written: 0,
+            shares: Default::default(),
             vocabulary,
             checks_null,
             annotated: FxHashMap::default(),
@@ -229,6 +234,7 @@ impl<'p> Walker<'p> {
         if let Err(error) = &outcome {
             self.add_fault(error.clone());
         }
+        self.warn_if_huge();
         Diagnostic::join(self.faults).map_or(Ok(()), Err)?;
         Ok(Evaluated { content: outcome?, warnings: self.warnings, lookups: self.names.lookups() })
     }
