@@ -136,3 +136,22 @@ fn every_property_that_a_guard_is_unsound_for_gets_a_warning() {
     assert_eq!(warned("format: validator, options: { natives: true }"), [6]);
     assert!(warned("format: types").is_empty());
 }
+
+#[test]
+fn an_object_that_is_spelled_out_twice_is_checked_by_one_function() {
+    let point = r#"{ "type": "object", "properties": { "latitude": { "type": "number" } } }"#;
+    let schema = format!(r#"{{ "properties": {{ "from": {point}, "to": {point} }} }}"#);
+    let project = Project::new(&[("trip.json", &schema)]);
+    let code = project.run(&["convert", "trip.json", "--format", "validator"]).exits(0).stdout;
+    assert_eq!(code.matches("const { latitude } = value").count(), 1, "{code}");
+    assert_eq!(code.matches(r#"place, "latitude""#).count(), 1, "{code}");
+}
+
+#[test]
+fn the_error_for_a_map_names_the_option_that_takes_it() {
+    let project = Project::new(&[("a.ts", "export interface A { counts: Map<string, number> }")]);
+    project
+        .run(&["convert", "a.ts", "--symbol", "A", "--format", "validator"])
+        .exits(11)
+        .says("`natives: true`");
+}

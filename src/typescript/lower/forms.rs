@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::Lowering;
+use super::natives::suggest_natives;
 use crate::diagnostic::Result;
 use crate::schema::{Native, Schema, StringRules, Types};
 use crate::typescript::settings::NumberType;
@@ -61,7 +62,10 @@ impl<'p> Lowering<'p> {
             Form::Date => formatted("date-time", Native::Date),
             Form::Url => formatted("uri", Native::Url),
             Form::Opaque(name) if is_preset && name == "RegExp" => formatted("regex", Native::RegExp),
-            Form::Opaque(_) => self.walker.report_opaque(ty).map(|()| never())?,
+            Form::Opaque(name) => {
+                self.walker.report_opaque(ty).map_err(|error| suggest_natives(error, &name))?;
+                never()
+            }
             Form::AnyObject => {
                 annotations.keywords.insert("additionalProperties".into(), true.into());
                 typed(Types::OBJECT)

@@ -2,7 +2,7 @@
 
 use super::forms::{formatted, typed, with_native};
 use super::{Lowering, Natives};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::schema::{Native, Schema, Types};
 use crate::typescript::names::Meaning;
 use crate::typescript::types::{Type, TypeId};
@@ -26,6 +26,17 @@ const TYPED_ARRAYS: &[&str] = &[
     "Uint16Array",
     "Uint32Array",
 ];
+
+/// Adds the option `natives` to the ways out of an error about `class`, if that would take it.
+pub(super) fn suggest_natives(error: Diagnostic, class: &str) -> Diagnostic {
+    let is_taken = ["Map", "ReadonlyMap", "Set", "ReadonlySet", "RegExp"].contains(&class)
+        || BODIES.contains(&class)
+        || TYPED_ARRAYS.contains(&class);
+    match error.help.clone().filter(|_| is_taken) {
+        Some(help) => error.help(format!("{help}. A `validator` with `natives: true` checks it as it is")),
+        None => error,
+    }
+}
 
 impl<'p> Lowering<'p> {
     /// The name of the global class that `ty` is, if that holds bytes and the format takes it.

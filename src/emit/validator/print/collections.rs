@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::code::{Block, Statement, Test};
 use super::scalars::Rule;
 use super::{Printer, Subject};
-use crate::emit::names::{is_inherited, numbered, value_name};
+use crate::emit::names::{is_identifier, is_inherited, numbered, value_name};
 use crate::emit::validator::check::{Array, Check, Cover, Field, Guard, Object, Part, Rest};
 use crate::schema::Types;
 
@@ -268,8 +268,10 @@ impl<'p> Printer<'p> {
 
     /// A variable for a field, which hides nothing that the function may use.
     fn local(&self, key: &str, locals: &FxHashSet<String>) -> String {
-        let mut name =
-            value_name(key).filter(|name| name.is_ascii() && name.len() <= 40).unwrap_or("field".into());
+        // A key in snake case can be no keyword and no global, and is shorter to unpack under its own name.
+        let is_snake_case = key.starts_with(|first: char| first.is_ascii_lowercase()) && key.contains('_');
+        let name = if is_snake_case && is_identifier(key) { Some(key.to_owned()) } else { value_name(key) };
+        let mut name = name.filter(|name| name.is_ascii() && name.len() <= 40).unwrap_or("field".into());
         let stem = name.trim_end_matches(|last: char| last.is_ascii_digit());
         if VARIABLES.contains(&stem) || self.scope.is_taken(&name) || name.ends_with('_') {
             name = format!("{}Field", name.trim_end_matches('_'));
