@@ -276,6 +276,7 @@ pub fn decode<'b>(
         targets: targets.collect::<Option<_>>()?,
         diagnostics: stored.diagnostics,
         unsettled: !stored.is_sound,
+        footprints: None,
     };
     Some((record, drift))
 }

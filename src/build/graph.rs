@@ -169,8 +169,11 @@ impl Graph {
         if touched.is_empty() {
             return Vec::new();
         }
-        let stale = failing(self.index().holding(touched), changed, |bundle| {
-            bundle.reads.iter().filter(|read| !read.holds(files)).map(|read| &read.node).collect()
+        let bundles = self.index().holding(touched);
+        let touched: FxHashSet<_> = touched.iter().filter(|_| !bundles.is_empty()).collect();
+        let stale = failing(bundles, changed, |bundle| {
+            let suspects = bundle.reads.iter().filter(|read| touched.contains(&read.node));
+            suspects.filter(|read| !read.holds(files)).map(|read| &read.node).collect()
         });
         stale.into_iter().flat_map(|bundle| &bundle.configs).cloned().collect()
     }

@@ -10,7 +10,7 @@ use crate::files::{Node, Reads};
 #[derive(Default)]
 pub struct Readers {
     /// The addresses of the bundles that hold each path.
-    holders: FxHashMap<Node, FxHashSet<usize>>,
+    holders: FxHashMap<Node, Vec<usize>>,
     bundles: FxHashMap<usize, Bundle>,
 }
 
@@ -23,8 +23,8 @@ impl Readers {
     pub fn add(&mut self, config: &Node, record: &Record) {
         for reads in record.reads.bundles() {
             let bundle = self.bundles.entry(reads.address()).or_insert_with(|| {
-                for read in reads.iter() {
-                    self.holders.entry(read.node.clone()).or_default().insert(reads.address());
+                for node in reads.nodes() {
+                    self.holders.entry(node.clone()).or_default().push(reads.address());
                 }
                 Bundle { reads: reads.clone(), configs: FxHashSet::default() }
             });
@@ -40,10 +40,11 @@ impl Readers {
                 continue;
             }
             self.bundles.remove(&address);
-            for read in reads.iter() {
-                if self.holders.get_mut(&read.node).is_some_and(|all| all.remove(&address) && all.is_empty())
-                {
-                    self.holders.remove(&read.node);
+            for node in reads.nodes() {
+                let Some(holders) = self.holders.get_mut(node) else { continue };
+                holders.retain(|holder| *holder != address);
+                if holders.is_empty() {
+                    self.holders.remove(node);
                 }
             }
         }

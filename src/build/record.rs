@@ -5,8 +5,11 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::bundles::Consulted;
 use crate::config::Origin;
+use crate::convert::Inputs;
 use crate::data::Syntax;
 use crate::diagnostic::Diagnostic;
 use crate::emit::Format;
@@ -24,6 +27,22 @@ pub struct Record {
     /// Whether the next build must rebuild it even if its reads hold, as after a failed write or a failed
     /// `through` program.
     pub unsettled: bool,
+    /// Set if an edit may be answered by rebuilding a part of it. None in a record from the store.
+    pub footprints: Option<Footprints>,
+}
+
+/// What each of a config's groups of TypeScript inputs depends on. All files are by real path.
+pub struct Footprints {
+    pub groups: Vec<Arc<Footprint>>,
+    /// The ordinary modules that the groups have loaded, with the digests of their outlines.
+    pub outlines: Arc<FxHashMap<Node, Digest>>,
+}
+
+pub struct Footprint {
+    pub inputs: Inputs,
+    pub nodes: Arc<[Node]>,
+    /// The files that the group depends on by more than their outline.
+    pub opened: Vec<Node>,
 }
 
 #[derive(Clone)]

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::TargetId;
 use super::orphans::{Orphan, OrphanState};
 use super::record::{Outcome, Target};
-use super::{Caller, Mode, Pass, Progress, Report, Workspace, cycles, guard, plan};
+use super::{Caller, Mode, Pass, Progress, Report, Workspace, cycles, guard, partial, plan};
 use crate::diagnostic::{Diagnostic, Kind, Place};
 use crate::files::{Digest, Node, Text};
 
@@ -196,7 +196,9 @@ impl Workspace {
     ) {
         let planner = self.planner(Caller::Config);
         let rebuild = |config: &Node| {
-            let rebuilt = plan::rebuild(&planner, config, self.graph.get(config));
+            let old = self.graph.get(config);
+            let in_part = old.and_then(|old| partial::rebuild(&planner, config, old));
+            let rebuilt = in_part.unwrap_or_else(|| plan::rebuild(&planner, config, old));
             done_one();
             rebuilt
         };

@@ -45,7 +45,8 @@ pub type Update = (String, Box<dyn Fn(Option<&[u8]>) -> Option<Vec<u8>> + Send>)
 
 /// Whether a path is one that the store in `folder` writes.
 pub fn is_of_store(folder: &Path, path: &Path) -> bool {
-    ["db", "db.new", "lease", "writer"].iter().any(|name| path.starts_with(part(folder, name)))
+    path.starts_with(folder)
+        && ["db", "db.new", "lease", "writer"].iter().any(|name| path.starts_with(part(folder, name)))
 }
 
 /// The folder of `--cache-dir` may hold the user's own `db`, so there the parts carry the program's name.

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::plan::{Group, Planner};
+use super::expansion::Group;
+use super::plan::Planner;
 use super::record::{Evidence, Outcome, Output, Target};
 use super::{Caller, Reason, by_value, guard};
 use crate::config::{Config, Rule};
@@ -21,7 +22,7 @@ pub struct Job<'a> {
     pub group: &'a Group<'a>,
     pub own: &'a Sibling,
     pub siblings: &'a Siblings,
-    /// The digest of `siblings`.
+    /// The digest of what it may learn from `siblings`.
     pub surroundings: Digest,
     /// Why the target cannot be built, if that is known already.
     pub fault: Option<&'a Diagnostic>,

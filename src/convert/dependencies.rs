@@ -5,7 +5,8 @@ use std::path::Path;
 use super::{Source, Symbol};
 use crate::diagnostic::Diagnostic;
 use crate::emit::Emitter;
-use crate::typescript::Lookups;
+use crate::files::Digest;
+use crate::typescript::{Lookups, Program};
 
 impl Source<'_> {
     /// Whether a result depends on neither the list of inputs nor the other files of its output, so
@@ -24,6 +25,16 @@ impl Source<'_> {
     /// The same for a conversion that this source has just made, without asking its lookups again.
     pub fn reached_by(&self, lookups: &Lookups) -> Vec<(&Path, String)> {
         self.program.as_ref().map_or_else(Vec::new, |program| program.reached_by(lookups))
+    }
+
+    /// The TypeScript files that it has looked into. Of the others it has used the outlines. None for documents.
+    pub fn opened_files(&self) -> Option<Vec<&Path>> {
+        self.program.as_ref().map(Program::opened_files)
+    }
+
+    /// The ordinary TypeScript modules that `sources` have loaded, with the digests of their outlines.
+    pub fn outlines<'s>(sources: impl Iterator<Item = &'s Source<'s>>) -> Vec<(&'s Path, Digest)> {
+        Program::outlines(sources.filter_map(|source| source.program.as_ref()))
     }
 
     /// Warns of each of `symbols` that two types compete for, since it then depends on the order of the inputs.

@@ -165,7 +165,7 @@ impl<'a> Source<'a> {
         settings: &'a SourceSettings,
     ) -> Vec<Result<Self>> {
         let SourceSettings { compiler_options, tsconfig, schema_settings, .. } = settings;
-        let kinds: Vec<_> = sets.iter().map(|inputs| are_typescript(&inputs)).collect();
+        let kinds: Vec<_> = sets.iter().map(|inputs| are_typescript(inputs)).collect();
         let scripts = sets.iter().zip(&kinds).filter(|(_, kind)| matches!(kind, Ok(true)));
         let scripts: Vec<_> = scripts.map(|(inputs, _)| &**inputs).collect();
         let (cache, tsconfig) = (&caches.typescript, tsconfig.as_deref());

@@ -1,6 +1,7 @@
 //! The files that one output's placeholders stand for. They refer to each other, so each needs to know what the
 //! others hold. That is indexed once for all of them.
 
+use std::cell::LazyCell;
 use std::ffi::OsString;
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
@@ -46,15 +47,17 @@ impl From<Vec<PathBuf>> for Inputs {
     }
 }
 
+type ByName<T> = FxHashMap<String, T>;
+
 #[derive(Default)]
 pub struct Siblings {
     pub files: Vec<Sibling>,
     /// Over the inputs of all the files, if there are several and they are made from documents.
     pub(super) catalog: Option<Catalog>,
     /// For each document, the place of the first file that holds each pointer.
-    of_pointers: OnceLock<FxHashMap<OsString, FxHashMap<String, usize>>>,
+    of_pointers: OnceLock<FxHashMap<OsString, ByName<usize>>>,
     /// For each set of inputs, the places of the first file that holds each type, and of the type in that file.
-    of_types: OnceLock<FxHashMap<Digest, FxHashMap<String, (usize, usize)>>>,
+    of_types: OnceLock<FxHashMap<Digest, ByName<(usize, usize)>>>,
 }
 
 impl Siblings {
@@ -70,10 +73,20 @@ impl Siblings {
         Self { files, catalog, ..Self::default() }
     }
 
-    /// Covers all that one of the files may learn about the others without reading them.
-    pub fn digest(&self) -> Digest {
-        let files = self.files.iter().map(|file| (file.path.as_os_str(), file.inputs.digest, &file.symbols));
-        Digest::of(&(Vec::from_iter(files), &self.catalog))
+    /// For each file, a digest of all that it may learn about the others without reading them. TypeScript shares
+    /// types only among the files that have the same inputs.
+    pub fn surroundings(&self) -> Vec<Digest> {
+        let describe = |files: &[Sibling]| {
+            Digest::of(&Vec::from_iter(
+                files.iter().map(|it| (it.path.as_os_str(), it.inputs.digest, &it.symbols)),
+            ))
+        };
+        let of_all = LazyCell::new(|| Digest::of(&(describe(&self.files), &self.catalog)));
+        let of_set = |set: &[Sibling]| match set[0].inputs.first().is_some_and(|path| is_typescript(path)) {
+            true => std::iter::repeat_n(describe(set), set.len()),
+            false => std::iter::repeat_n(*of_all, set.len()),
+        };
+        self.files.chunk_by(|a, b| a.inputs.digest == b.inputs.digest).flat_map(of_set).collect()
     }
 
     /// The place of the first file that holds the schema at `pointer` in `document`.

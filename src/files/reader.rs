@@ -84,6 +84,11 @@ impl Reads {
     pub fn iter(&self) -> std::slice::Iter<'_, Read> {
         self.0.iter()
     }
+
+    /// The paths that were asked about, each once.
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.0.chunk_by(|a, b| a.node == b.node).map(|reads| &reads[0].node)
+    }
 }
 
 impl From<Vec<Read>> for Reads {

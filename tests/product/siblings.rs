@@ -1,7 +1,9 @@
 //! The files of one placeholder share their work, and each is still what it would be alone.
 
+use fastrand::Rng;
 use serde_json::json;
 
+use crate::daemon::{Daemon, MARKER};
 use crate::project::Project;
 
 const CONFIG: &str = ".schema.autogen.yaml";
@@ -90,4 +92,59 @@ fn of_two_files_with_one_id_the_one_among_the_own_inputs_wins() {
     );
     project.generate();
     assert!(project.read("src/v2/types.ts").contains("Count[]"));
+}
+
+#[test]
+fn a_new_input_leaves_the_types_of_the_others_fresh() {
+    let project = Project::new(&[
+        (CONFIG, "instruction: {input: 'src/*.ts', symbol: '*', output: 'out/{name}.ts'}"),
+        ("src/a.ts", "export type A = 1"),
+    ]);
+    project.generate();
+    project.write("src/b.ts", "export type B = 2");
+    assert_eq!(project.generate().count("regenerated"), 1);
+}
+
+/// Most of these edits leave a module's outline alone, so that only a part of the config is rebuilt.
+#[test]
+fn saves_behind_a_barrel_leave_no_output_stale() {
+    const MODULES: usize = 40;
+    let (project, mut random) = (Project::new(&MARKER), Rng::with_seed(1));
+    let module = |number: usize, random: &mut Rng| {
+        let (other, value) = (random.usize(..MODULES), random.u8(..));
+        let body = match random.u8(..12) {
+            0 => format!("const Item{number} = {value}"),
+            1 => format!("interface Item{number} {{ broken: }}"),
+            2 => format!("interface Item{number} {{\n/** @format uuid */\nlist: string[] }}"),
+            3 => format!("interface Item{number} {{ pattern: {value} }}\nconst pattern = /{value}/"),
+            4..8 => format!("interface Item{number} {{ other?: import('../index').Item{other} }}"),
+            _ => format!("interface Item{number} {{ own: {value} }}"),
+        };
+        format!("import '../index'\nexport {body}")
+    };
+    let sound = |number: usize, value: usize| {
+        let parent = format!("import('../index').Item{}", number / 2);
+        format!("import '../index'\nexport interface Item{number} {{ own: {value}; parent?: {parent} }}")
+    };
+    let file = |number: usize| format!("src/item{number}.ts");
+    project.write(
+        CONFIG,
+        "instruction: {input: 'src/*.ts', symbol: '*', output: ['{name}.json', '{name}.d.ts']}",
+    );
+    project.write(
+        "index.ts",
+        String::from_iter((0..MODULES).map(|it| format!("export * from './src/item{it}'\n"))),
+    );
+    (0..MODULES).for_each(|number| project.write(&file(number), sound(number, 0)));
+
+    let mut daemon = Daemon::start(&project, &[]);
+    for step in 1..=20 {
+        let number = random.usize(..MODULES);
+        for text in [module(number, &mut random), sound(number, step), sound(number, step + 100)] {
+            project.write(&file(number), &text);
+            let failed = daemon.catch_up(&project).last().unwrap().count("failed");
+            let fresh = project.run(&["test", "--no-cache", "--json"]);
+            assert_eq!((fresh.paths("outdated").len(), fresh.count("failed")), (0, failed), "{text}");
+        }
+    }
 }

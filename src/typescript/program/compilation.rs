@@ -59,6 +59,9 @@ pub enum Ambient {
     Without,
 }
 
+/// By the files that each covers.
+type Tables = FxHashMap<(Vec<FileId>, Ambient), Arc<Globals>>;
+
 pub struct Compilation<'a> {
     pub units: Units<'a>,
     /// The tsconfigs that the inputs belong to.
@@ -74,7 +77,7 @@ pub struct Compilation<'a> {
     ambient: IndexSet<FileId, FxBuildHasher>,
     /// Whether an input reaches a script that the tsconfig makes a module for the inputs that do not reach it.
     pub has_ambiguous_script: bool,
-    tables: Mutex<FxHashMap<(Vec<FileId>, Ambient), Arc<Globals>>>,
+    tables: Mutex<Tables>,
     pub outside: outside::Tables,
 }
 
@@ -110,7 +113,7 @@ impl<'a> Compilation<'a> {
 
     /// While the inputs and what they reach are the only files.
     fn find_declaring_files(&mut self) {
-        let files = (0..self.files.count() as u32).map(FileId);
+        let files = self.ids();
         let declares: Vec<_> = files.clone().map(|file| declares_globals(self.source(file))).collect();
         self.declaring = declares.iter().filter(|&&it| it).count();
         if self.declaring > 0 {
@@ -127,6 +130,11 @@ impl<'a> Compilation<'a> {
     pub fn parsing_of(&self, path: &Path) -> Parsing {
         let is_forced = self.units.rules.options.forces_module(path) && declared_stem(path).is_none();
         if is_forced { Parsing::AsModule } else { Parsing::AsWritten }
+    }
+
+    /// Of the files that are loaded by now.
+    pub fn ids(&self) -> impl Iterator<Item = FileId> + Clone + use<> {
+        (0..self.files.count() as u32).map(FileId)
     }
 
     pub fn file(&self, file: FileId) -> &File {

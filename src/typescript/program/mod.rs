@@ -6,6 +6,7 @@
 mod compilation;
 mod exporters;
 mod expression;
+mod footprint;
 mod globals;
 mod ids;
 mod outside;
@@ -62,6 +63,8 @@ pub struct Program<'a> {
     /// What they and the ambient files declare.
     globals: Arc<Globals>,
     unimported: unimported::Layers,
+    /// None if it has its compilation to itself, so that it counts as looking into every file.
+    opened: Option<footprint::Opened>,
 }
 
 impl<'a> Program<'a> {
@@ -100,7 +103,8 @@ impl<'a> Program<'a> {
             let shared = Arc::new(Compilation::open(cache, reader, setup, &inputs));
             let open = |inputs| match shared.has_ambiguous_script && places.len() > 1 {
                 true => Self::open(cache, reader, inputs, options, tsconfig, settings),
-                false => Self::within(Arc::clone(&shared), inputs, settings),
+                false => Self::within(Arc::clone(&shared), inputs, settings)
+                    .map(|program| Self { opened: (places.len() > 1).then(Default::default), ..program }),
             };
             places.par_iter().map(|&place| (place, open(sets[place]))).collect()
         };
@@ -125,6 +129,7 @@ impl<'a> Program<'a> {
             globals: compilation.globals(declaring.clone(), Ambient::With),
             declaring,
             unimported: Default::default(),
+            opened: None,
             compilation,
         })
     }
@@ -160,12 +165,13 @@ impl<'a> Program<'a> {
         file_at: impl Fn(usize) -> Option<FileId>,
         name: &str,
     ) -> Vec<usize> {
-        let source_at = |place| file_at(place).map(|file| self.file(file));
+        // The index uses only outlines, so making it is no look into the files.
+        let outlined = |place| file_at(place).map(|file| self.compilation.source(file));
         let mut places = match count {
             ..INDEXED_LIST => (0..count).collect(),
-            _ => index.get_or_init(|| Exporters::new((0..count).map(source_at))).places(name),
+            _ => index.get_or_init(|| Exporters::new((0..count).map(outlined))).places(name),
         };
-        places.retain(|&place| source_at(place).is_none_or(|source| source.may_export(name)));
+        places.retain(|&place| file_at(place).is_none_or(|file| self.file(file).may_export(name)));
         places
     }
 
@@ -194,6 +200,7 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn file(&self, file: FileId) -> &SourceFile {
+        self.opened.iter().for_each(|opened| opened.note(file));
         self.compilation.source(file)
     }
 

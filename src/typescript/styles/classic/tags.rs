@@ -74,7 +74,11 @@ impl<'p> Writer<'p> {
 
     /// Whether an alias among those around a type, or the type itself, has `@ignore`.
     pub(super) fn is_ignored(&mut self, view: &View) -> Result<bool> {
-        Ok(matches!(self.walker.types.get(view.inner), Type::Alias { .. } | Type::Instance { .. })
-            && self.notes_of(view.inner)?.is_ignored)
+        match *self.walker.types.get(view.inner) {
+            Type::Alias { symbol, .. } | Type::Instance { symbol, .. } => {
+                Ok(self.walker.symbol_annotations(symbol)?.is_ignored)
+            }
+            _ => Ok(false),
+        }
     }
 }

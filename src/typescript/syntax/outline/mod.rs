@@ -21,7 +21,7 @@ const MAX_NESTING: u32 = 4_000;
 /// Parsing takes over 100 bytes of memory for each.
 const MAX_TOKENS: usize = 10_000_000;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Hash)]
 pub struct Outline {
     pub specifiers: Vec<Name>,
     pub references: Vec<Reference>,
@@ -37,7 +37,7 @@ pub struct Outline {
 }
 
 /// A `/// <reference … />` comment.
-#[derive(Debug)]
+#[derive(Debug, Hash)]
 pub enum Reference {
     Path(Name),
     Types(Name),
