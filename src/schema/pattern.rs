@@ -123,7 +123,8 @@ fn after_name_mark(text: &str) -> Option<&str> {
 }
 
 /// Drops the names of groups, unless it refers back to one, since older engines refuse a name that is used
-/// twice. Refuses a repeated word boundary, which `regress` takes and JavaScript does not.
+/// twice. Refuses a repeated word boundary, which `regress` takes and JavaScript does not. Reads `\A`, `\Z` and `\z`
+/// as the anchors that they are in Python, Ruby and Java, where JavaScript would see letters.
 fn portable(source: &str) -> Result<String, String> {
     let needs_names = source.contains("\\k<");
     let (mut out, mut after_boundary) = (String::with_capacity(source.len()), false);
@@ -135,6 +136,8 @@ fn portable(source: &str) -> Result<String, String> {
         match after_name_mark(token) {
             Some(name) if needs_names => out.extend(["(?<", name]),
             Some(_) => out.push('('),
+            None if !in_class && token == r"\A" => out.push('^'),
+            None if !in_class && matches!(token, r"\Z" | r"\z") => out.push('$'),
             None => out.push_str(token),
         }
     }
@@ -201,6 +204,7 @@ mod tests {
             (r"^\p{L}{2,}\u{1F600}\.\d{1,3}[{}]{é", r"^\p{L}{2,}\u{1F600}\.\d{1,3}[{}]\{é"),
             (r"^[\p{L}\s\'\-]+$", r"^[\p{L}\s'\-]+$"),
             (r"(?P<n>a)(?<m>b)(?<!c)", r"(a)(b)(?<!c)"),
+            (r"\Aa\\Z|b\Z|c\z", r"^a\\Z|b$|c$"),
             (r"(?P<n>a)\k<n>", r"(?<n>a)\k<n>"),
             (
                 r"(?i)^(?:é|\x41)\b[a-c\d]+[^x]\w{2}\.$",

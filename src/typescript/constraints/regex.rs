@@ -16,7 +16,9 @@ pub fn pattern_of(source: &str, flags: &str) -> Option<String> {
     };
     // Without the flag `u`, these escapes are plain letters.
     let needs_unicode = [r"\p{", r"\P{", r"\u{"].iter().any(|escape| source.contains(escape));
-    if flags.chars().any(matters) || needs_unicode && !flags.contains('u') {
+    // In JavaScript these are letters too, and a schema's pattern has them as anchors.
+    let has_anchors = [r"\A", r"\Z", r"\z"].iter().any(|escape| source.contains(escape));
+    if flags.chars().any(matters) || has_anchors || needs_unicode && !flags.contains('u') {
         return None;
     }
     let prefix = if flags.contains('i') { "(?i)" } else { "" };
