@@ -54,6 +54,7 @@ pub fn emit(input: &ApiInput, options: &Options) -> Value {
         &options.keep,
     );
     strict::state_types(schemas_of(&mut routes, &["request", "response"]), &mut definitions, &prefix);
+    strict::split_types_of_parameters(&mut routes, &definitions, &prefix);
     let requested = replies::reached(schemas_of(&mut routes, &["request"]), &mut definitions, &prefix);
     replies::loosen_unions(schemas_of(&mut routes, &["response"]), &requested, &mut definitions, &prefix);
     let mut document = json!({ "schema": { "$schema": Dialect::Draft7.url(), "$id": id, "type": "object" } });

@@ -37,6 +37,50 @@ pub fn state_types(roots: Vec<&mut Value>, definitions: &mut Members, prefix: &s
     }
 }
 
+/// Strict mode also objects to a list of types. A parameter arrives as text, so for one that takes strings a union with
+/// the string first coerces nothing, and says the same. In a body it would turn `5` into `"5"`.
+pub fn split_types_of_parameters(routes: &mut Members, definitions: &Members, prefix: &str) {
+    let slots =
+        routes.values_mut().filter_map(|route| route["request"]["properties"].as_object_mut()).flatten();
+    let objects = slots.filter(|(slot, _)| *slot != "body");
+    let parameters = objects.filter_map(|(_, object)| object.get_mut("properties")?.as_object_mut());
+    for parameter in parameters.flat_map(Members::values_mut) {
+        let name = parameter.get("$ref").and_then(|url| url.as_str()?.strip_prefix(prefix));
+        let mut schema = name.and_then(|name| definitions.get(name)).unwrap_or(parameter).clone();
+        if split_types(&mut schema) {
+            *parameter = schema;
+        }
+    }
+}
+
+/// Returns whether the schema changed.
+fn split_types(schema: &mut Value) -> bool {
+    let Value::Object(members) = schema else { return false };
+    if !members.contains_key("type") {
+        let branches = members.get_mut("anyOf").and_then(Value::as_array_mut).into_iter().flatten();
+        return branches.map(split_types).filter(|&is_split| is_split).count() > 0;
+    }
+    let types = stated_types(members) - Types::NULL;
+    let is_combined =
+        ["allOf", "anyOf", "oneOf", "not", "if"].iter().any(|keyword| members.contains_key(*keyword));
+    if is_combined || types == Types::STRING || !types.contains(Types::STRING) {
+        return false;
+    }
+    let others = (types - Types::STRING).names().filter_map(Types::named);
+    let branches = std::iter::once(Types::STRING).chain(others).map(|kind| {
+        let rules =
+            members.iter().filter(|(keyword, _)| applies_to(keyword).is_some_and(|own| own.intersects(kind)));
+        of_types(kind)
+            .into_iter()
+            .chain(rules.map(|(keyword, rule)| (keyword.clone(), rule.clone())))
+            .collect::<Value>()
+    });
+    let branches = branches.collect();
+    members.retain(|keyword, _| applies_to(keyword).is_none() && keyword != "type" && keyword != "nullable");
+    members.insert("anyOf".into(), branches);
+    true
+}
+
 fn applies_to(keyword: &str) -> Option<Types> {
     TYPED_KEYWORDS
         .iter()
