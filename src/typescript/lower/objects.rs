@@ -36,7 +36,7 @@ impl<'p> Lowering<'p> {
         }
         let unknown = || Some(Field { schema: Schema::default(), is_required: !property.optional });
         let field = self.within_property(property, |this| {
-            this.attempt(unknown, |this| {
+            this.recovering(unknown, |this| {
                 this.with_optional(property.optional, |this| this.typed_field(property, bases))
             })
         })?;
@@ -212,7 +212,7 @@ impl<'p> Lowering<'p> {
 
     /// Only the preset reads the JSDoc of an index signature.
     fn index_value(&mut self, index: &IndexSignature, outer: Annotations<'p>) -> Result<Schema> {
-        self.attempt(Schema::default, |this| {
+        self.recovering(Schema::default, |this| {
             let member = index.member.filter(|_| this.rules.preset.is_some());
             let mut annotations = this.walker.annotations(this.walker.member_docs(member.as_slice()))?;
             annotations.add(outer);

@@ -44,7 +44,7 @@ use crate::diagnostic::{Diagnostic, Place, Result};
 use crate::schema::Site;
 
 /// The most subschemas that one conversion writes.
-const MAX_SCHEMAS: usize = 1_000_000;
+const MAX_SCHEMAS: usize = 500_000;
 /// From this many subschemas on, a named type is no longer copied where typescript-json-schema would copy it, unless it is tiny.
 const LARGE_OUTPUT: usize = 50_000;
 const MAX_COPIED_IN_LARGE_OUTPUT: usize = 8;
@@ -124,9 +124,17 @@ pub trait Walk<'p>: Sized {
             (_, true) => Err(walker.limit_passed(format!("types nest more than {MAX_DEPTH} levels deep"))),
             _ => stacker::maybe_grow(32 << 20, 128 << 20, || write(self)),
         };
-        let walker = self.walker();
-        walker.depth -= 1;
-        outcome.or_else(|error| walker.recover(error).map(|()| fallback()))
+        self.walker().depth -= 1;
+        self.recovering(fallback, |_| outcome)
+    }
+
+    /// As [`Self::attempt`], for a step around a subschema, such as its property. It counts towards no limit.
+    fn recovering<T>(
+        &mut self,
+        fallback: impl FnOnce() -> T,
+        write: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        write(self).or_else(|error| self.walker().recover(error).map(|()| fallback()))
     }
 
     /// Runs `write` inside the named type `ty`.

@@ -107,6 +107,20 @@ fn many_jobs_fit_in_a_limited_address_space() {
 }
 
 #[test]
+fn rounds_in_which_outputs_change_their_own_inputs() {
+    let generate = |rounds: usize| {
+        let links = (0..rounds).map(|at| format!("export type T{} = import('./{at}').T{at};\n", at + 1));
+        let entry = |at| json!({"symbol": format!("T{at}"), "output": {"filename": format!("{at}.ts"), "format": "types"}});
+        let config =
+            json!({"instruction": {"input": "in.ts", "list": Value::from_iter((0..=rounds).map(entry))}});
+        let source = format!("export type T0 = 1;\n{}", String::from_iter(links));
+        Project::new(&[("in.ts", &source), (".schema.autogen.json", &config.to_string())]).run(&["generate"])
+    };
+    generate(30).exits(0);
+    generate(31).says("keep changing its own inputs");
+}
+
+#[test]
 fn callbacks_in_callbacks() {
     holds(4, API_FORMATS, "nested more than 4 times", |depth| {
         let wrap = |inner, _| json!({"callbacks": {"done": {"{$url}": {"post": inner}}}});
@@ -137,6 +151,15 @@ fn the_size_and_nesting_of_typescript_types() {
     holds(200, SCHEMA_FORMATS, "expands without end", |depth| {
         alias(nest("B<", "1", ">", depth) + "; interface B<T> { a: T }")
     });
+    let chain = |length: usize| {
+        let links = (0..length).map(|at| format!("interface T{at} {{ a: T{} }}\n", at + 1));
+        alias(format!("T0; type T{length} = 1;\n{}", String::from_iter(links)))
+    };
+    convert(&chain(4990), &["json", "types"]).exits(0);
+    convert(&chain(5010), &["types"]).exits(11).says("more than 10000 levels deep");
+    let literals = |count: usize| Vec::from_iter((0..count).map(|at| format!("'{at}_'"))).join("|");
+    let product = alias(format!("`${{{}}}${{{}}}`", literals(400), literals(250)));
+    convert(&product, &["json"]).exits(11).says("100,000 members or more");
     let steps = |count: usize| {
         alias(format!("L<'{}'>; type L<S> = S extends `a${{infer R}}` ? L<R> : 1", "a".repeat(count)))
     };

@@ -23,7 +23,7 @@ impl Writer<'_> {
         for property in shape.properties().filter(|property| !hidden.contains(&property.members)) {
             let unknown = || Some((Schema::new(), !property.optional));
             let field = self.within_property(property, |this| {
-                this.attempt(unknown, |this| this.field(property, &bases, is_closed))
+                this.recovering(unknown, |this| this.field(property, &bases, is_closed))
             })?;
             let Some((schema, is_required)) = field else { continue };
             required.extend(is_required.then_some(property.name.as_str()));
@@ -112,7 +112,7 @@ impl Writer<'_> {
     }
 
     fn add_index(&mut self, index: &IndexSignature, takes_any_key: bool, object: &mut Schema) -> Result<()> {
-        let value = self.attempt(Schema::new, |this| {
+        let value = self.recovering(Schema::new, |this| {
             let notes = this.walker.annotations(this.walker.member_docs(index.member.as_slice()))?;
             let ty = this.walker.types.force(index.ty)?;
             this.annotated(ty, notes, Self::lower)

@@ -19,7 +19,7 @@ use super::{Dialect, Name, Span, SyntaxError};
 /// Open brackets, plus the operators and keywords whose operand has not ended.
 const MAX_NESTING: u32 = 4_000;
 /// Parsing takes over 100 bytes of memory for each.
-const MAX_TOKENS: usize = 10_000_000;
+const MAX_TOKENS: usize = 8_000_000;
 
 #[derive(Debug, Default, Hash)]
 pub struct Outline {
@@ -170,7 +170,9 @@ impl Scanner<'_> {
                 _ if is_word_byte(byte) => self.word(),
                 _ => self.mark(byte),
             };
-            tokens += 1;
+            // Between two words, a line break stands for a semicolon.
+            let are_words = matches!([token, self.recent[0]], [Token::Word(..), Token::Word(..)]);
+            tokens += 1 + usize::from(self.after_newline && are_words);
             if tokens > MAX_TOKENS || self.level.nesting() > MAX_NESTING {
                 let message = match tokens > MAX_TOKENS {
                     true => format!("this file has more than {} million tokens", MAX_TOKENS / 1_000_000),
