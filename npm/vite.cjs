@@ -100,9 +100,11 @@ async function serve(server, options) {
     show();
   });
 
-  // A hook would not say which server has closed, and at a restart the new one starts before the old one closes.
-  const close = server.close.bind(server);
-  server.close = async () => {
+  // At a restart the new server starts before the old one closes, and a hook would not say which has closed. Each
+  // server closes its own watcher, however it ends.
+  const { watcher } = server;
+  const close = watcher.close.bind(watcher);
+  watcher.close = async () => {
     await Promise.all([close(), stop()]);
   };
 }

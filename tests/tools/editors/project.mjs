@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
+import { after } from "node:test";
 
 export const BINARY = process.env.BINARY;
 
@@ -29,3 +30,12 @@ export async function until(emitter, check) {
     }
   }
 }
+
+// A process that is left running would keep the tests from ending, so that is made a failure.
+after(() => {
+  const fail = () => {
+    console.error(`left running: ${process.getActiveResourcesInfo()}`);
+    process.exit(1);
+  };
+  setTimeout(fail, 60_000).unref();
+});
